@@ -1,0 +1,55 @@
+//! Ranges of speed that share a first filter.
+//!
+//! Above 1× the anti-alias filter removes the top of the tape's band anyway, so the first filter
+//! may roll off earlier and be much shorter.
+
+use super::PASSBAND_EDGE;
+
+/// The head is read at twice the output rate, where what lands above 1.5 times the sample rate
+/// folds back into the output's band.
+const FOLDS_BACK_ABOVE: f64 = 1.5;
+
+/// The slowest and fastest speed of each band. The last leaves room for Wow and Flutter at 4×.
+const SPEEDS: [(f64, f64); 6] =
+    [(0.0, 3.0), (1.15, 3.0), (1.4, 3.0), (1.9, 3.0), (2.6, 3.0), (2.5, 4.4)];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Band(u8);
+
+impl Band {
+    /// Keeps the tape's whole passband.
+    pub const FULL: Self = Self(0);
+    const FASTEST: Self = Self(SPEEDS.len() as u8 - 1);
+
+    pub fn all() -> impl DoubleEndedIterator<Item = Self> {
+        (0..SPEEDS.len() as u8).map(Self)
+    }
+
+    /// The band with the shortest filter for these speeds. If none covers them, the one that does
+    /// not alias.
+    pub fn cheapest(slowest: f64, fastest: f64) -> Self {
+        Self::all()
+            .rev()
+            .skip(1)
+            .find(|band| band.covers(slowest, fastest))
+            .unwrap_or(Self::FASTEST)
+    }
+
+    pub fn covers(self, slowest: f64, fastest: f64) -> bool {
+        let (from, to) = SPEEDS[self.index()];
+        slowest >= from && fastest <= to
+    }
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    /// Where the filter's passband ends, as a share of the tape's sample rate.
+    pub fn pass(self) -> f64 {
+        PASSBAND_EDGE / SPEEDS[self.index()].0.max(1.0)
+    }
+
+    pub fn stop(self) -> f64 {
+        FOLDS_BACK_ABOVE / SPEEDS[self.index()].1
+    }
+}

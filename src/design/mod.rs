@@ -1,0 +1,15 @@
+//! Making kernels and filters. None of this runs on the audio thread.
+
+pub mod band;
+pub mod bank;
+#[cfg(feature = "cli")]
+pub mod evolution;
+pub mod lowpass;
+#[cfg(feature = "cli")]
+pub mod minimax;
+pub mod pre_emphasis;
+#[cfg(feature = "cli")]
+pub mod problem;
+
+/// Where the passband ends, as a share of the sample rate: 20 kHz at 44.1 kHz.
+pub const PASSBAND_EDGE: f64 = 0.4535;

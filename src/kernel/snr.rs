@@ -1,0 +1,51 @@
+//! Modified SNR, the paper's quality measure.
+
+use super::{Polynomial, response};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+/// Images fall off beyond the first few stopbands, even for a kernel of the ninth order.
+pub const STOPBANDS: usize = 10;
+/// The pink weighting is held flat below 5 Hz of 22,050 Hz.
+const PINK_KNEE: f64 = 5.0 / 22_050.0;
+
+/// The image that sets a kernel's modified SNR.
+#[derive(Clone, Copy, Debug)]
+pub struct WorstImage {
+    pub snr_db: f64,
+    #[cfg_attr(not(any(feature = "plugin", feature = "cli")), allow(dead_code))]
+    pub radians: f64,
+}
+
+pub fn worst_image(polynomial: &Polynomial, ratio: usize) -> WorstImage {
+    let mut worst = (0.0, 0.0);
+    for share in passband_shares(160) {
+        let tone = share * PI / ratio as f64;
+        let scale = pink_weight(share) / response::image_gain(polynomial, 0, tone).abs();
+        for (band, offset) in images(tone, STOPBANDS) {
+            let level = scale * response::image_gain(polynomial, band, offset).abs();
+            if level > worst.0 {
+                worst = (level, TAU * band as f64 + offset);
+            }
+        }
+    }
+    WorstImage { snr_db: -20.0 * f64::log10(worst.0), radians: worst.1 }
+}
+
+/// The amplitude of pink noise at a share of the passband, relative to its top.
+pub fn pink_weight(share: f64) -> f64 {
+    share.max(PINK_KNEE).sqrt().recip()
+}
+
+/// Where the images of a tone lie, as whole turns and an offset.
+pub fn images(tone_radians: f64, stopbands: usize) -> impl Iterator<Item = (usize, f64)> {
+    (1..=stopbands).flat_map(move |band| [(band, -tone_radians), (band, tone_radians)])
+}
+
+/// Shares of the passband from the knee to the top, closest together at both ends, where peaks are
+/// narrowest.
+pub fn passband_shares(count: usize) -> impl Iterator<Item = f64> {
+    (0..count).map(move |index| {
+        let spread = (FRAC_PI_2 * index as f64 / (count - 1) as f64).sin().powi(2);
+        PINK_KNEE + (1.0 - PINK_KNEE) * spread
+    })
+}
