@@ -1,0 +1,135 @@
+//! The signal path, one block at a time: recorder, tape, heads, monitor, output.
+
+use super::crossfade::Fade;
+use super::heads::{Heads, Moment, RESYNC_FADE_MS, Restart};
+use super::history::History;
+use super::monitor::Monitor;
+use super::output::{Inputs, Output};
+use super::recorder::Recorder;
+use super::settings::Settings;
+use super::tape::Tape;
+use super::timeline::Timeline;
+use super::units::{BLOCK, Frame, LATENCY_FRAMES, LOOK_AHEAD, SILENCE, SampleRate};
+use crate::design::bank::DECIMATOR_REACH;
+use fearless_simd::{Level, dispatch};
+
+/// All that changes at one frame.
+#[derive(Clone, Copy)]
+pub struct Cue {
+    pub settings: Settings,
+    pub to_live: bool,
+    pub restart: Option<Restart>,
+}
+
+pub struct Deck {
+    pub rate: SampleRate,
+    level: Level,
+    recorder: Recorder,
+    pub tape: Tape,
+    timeline: Timeline<Cue>,
+    /// The settings in force at the heads.
+    pub settings: Settings,
+    pub heads: Heads,
+    pub monitor: Monitor,
+    untouched: History,
+    output: Output,
+    block: [Frame; BLOCK],
+}
+
+impl Deck {
+    pub fn new(rate: SampleRate, level: Level) -> Self {
+        Self {
+            rate,
+            level,
+            recorder: Recorder::new(rate),
+            tape: Tape::new(rate),
+            timeline: Timeline::new(),
+            settings: Settings::default(),
+            heads: Heads::new(rate, level),
+            monitor: Monitor::new(rate, level),
+            untouched: History::new(LATENCY_FRAMES - BLOCK),
+            output: Output::new(rate),
+            block: [SILENCE; BLOCK],
+        }
+    }
+
+    /// Empties everything, ready for a first frame with these settings.
+    pub fn reset(&mut self, settings: &Settings) {
+        self.recorder.reset();
+        self.tape.reset();
+        self.timeline.clear();
+        self.settings = Settings { hold: false, ..*settings };
+        self.heads.reset(settings);
+        self.monitor.reset(settings);
+        self.untouched.clear();
+        self.output.reset(settings);
+    }
+
+    /// Schedules a change for an input frame that is not yet recorded.
+    pub fn cue(&mut self, frame: i64, cue: &Cue) {
+        let starts = matches!(cue.restart, Some(Restart::Start { .. }))
+            && !(self.heads.is_holding() && cue.settings.hold);
+        self.recorder.cue(frame, &cue.settings, starts || cue.restart == Some(Restart::First));
+        self.timeline.push(frame, *cue);
+        self.output.cue(
+            frame,
+            (&cue.settings).into(),
+            matches!(cue.restart, Some(Restart::First | Restart::Start { hushed: true })),
+        );
+    }
+
+    /// Takes up to [`BLOCK`] frames of each channel, and gives as many, `LATENCY_FRAMES − BLOCK` late.
+    pub fn process(&mut self, input: [&[f32]; 2], output: [&mut [f32]; 2]) {
+        dispatch!(self.level, _ => self.process_inline(input, output));
+    }
+
+    /// Inlined with all the small loops under it, so that they too get the vector instructions.
+    #[inline(always)]
+    fn process_inline(&mut self, [left, right]: [&[f32]; 2], output: [&mut [f32]; 2]) {
+        let count = left.len();
+        let block_start = self.tape.written() - LOOK_AHEAD;
+        let input = &mut self.untouched.next_block()[..count];
+        for (frame, (&left, &right)) in input.iter_mut().zip(left.iter().zip(right)) {
+            *frame = [left, right];
+        }
+        self.recorder.record(input, &mut self.tape);
+
+        self.move_heads(block_start, count);
+        let heard = self.monitor.render(&self.tape, &self.heads, count);
+        self.heads.begin_block(block_start + count as i64, count);
+
+        let inputs = Inputs { heard, tape: &self.tape, untouched: self.untouched.advance(count) };
+        self.output.render(&inputs, block_start - DECIMATOR_REACH as i64, &mut self.block[..count]);
+        let [left, right] = output;
+        for (frame, (left, right)) in self.block.iter().zip(left.iter_mut().zip(right)) {
+            [*left, *right] = *frame;
+        }
+    }
+
+    #[inline(always)]
+    fn move_heads(&mut self, block_start: i64, count: usize) {
+        let mut now = Moment { block_start, index: 0 };
+        while now.index < count {
+            let (cue, span) = self.timeline.next_span(block_start, now.index, count);
+            let snap = cue.and_then(|cue| self.follow(&cue, now));
+            let speeds = self.heads.advance(&self.settings, &mut self.tape, now, span.len());
+            now.index = span.end;
+            self.monitor.follow(&self.settings, speeds, snap, span);
+        }
+        self.heads.end_block(count);
+    }
+
+    /// After a restart, returns how the monitor is to change.
+    fn follow(&mut self, cue: &Cue, now: Moment) -> Option<Fade> {
+        self.settings = cue.settings;
+        self.heads.aim(&self.settings, now);
+        if cue.to_live {
+            self.heads.return_to_live();
+        }
+        let restart = cue.restart?;
+        self.heads.restart(restart, now);
+        let silent_before = matches!(restart, Restart::First | Restart::Start { hushed: true })
+            && !self.heads.is_holding();
+        Some(Fade::Cross(if silent_before { 0 } else { self.rate.frames(RESYNC_FADE_MS) }))
+    }
+}

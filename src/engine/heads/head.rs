@@ -1,0 +1,225 @@
+//! One head: a place on the tape that follows the shared movement.
+
+use crate::engine::motion::{Movement, Step};
+use crate::engine::read::Path;
+use crate::engine::units::{BLOCK, FRACTION_BITS, Fixed, MAX_FINE_FRAMES, ONE};
+use std::ops::Range;
+
+/// What a head's drift is measured from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Anchor {
+    Live,
+    /// A frame of the tape: the end of a held loop.
+    Held(i64),
+}
+
+/// A moment within a block.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    /// The live frame at the start of the block.
+    pub block_start: i64,
+    pub index: usize,
+}
+
+impl Moment {
+    pub fn frame(self) -> i64 {
+        self.block_start + self.index as i64
+    }
+}
+
+#[derive(Clone)]
+pub struct Head {
+    pub anchor: Anchor,
+    pub drift: Fixed,
+    /// Delay, Fine, Wow and Flutter. A held head counts them as drift instead.
+    pub delay: Fixed,
+    /// The tape that this head may hear.
+    pub visible: Range<i64>,
+    /// Set on a head that is fading out after the shared movement has jumped.
+    coasting: Option<(Fixed, f32)>,
+    pub path: Path,
+    levels: [f32; BLOCK],
+    /// The level of the whole block so far, as long as it has not changed.
+    steady_level: Option<f32>,
+}
+
+impl Head {
+    /// A head that will first be heard at `now`.
+    pub fn new(
+        anchor: Anchor,
+        drift: Fixed,
+        delay: Fixed,
+        visible: Range<i64>,
+        now: Moment,
+        level: f32,
+    ) -> Self {
+        let (origin, position) = match anchor {
+            Anchor::Live => {
+                (now.block_start, ((now.index as i64 - 1) << FRACTION_BITS) - drift - delay)
+            }
+            Anchor::Held(frame) => (frame, -drift),
+        };
+        let path = Path::steady(origin, position, 0);
+        Self {
+            anchor,
+            drift,
+            delay,
+            visible,
+            coasting: None,
+            path,
+            levels: [level; BLOCK],
+            steady_level: Some(level),
+        }
+    }
+
+    /// Where the head was at the frame before `now`: a tape frame, and the distance from there.
+    pub fn place(&self, now: Moment) -> (i64, Fixed) {
+        let position = self.path.positions[now.index];
+        (self.path.origin + (position >> FRACTION_BITS), position & (ONE - 1))
+    }
+
+    pub fn levels(&self) -> Option<&[f32; BLOCK]> {
+        (self.steady_level != Some(1.0)).then_some(&self.levels)
+    }
+
+    pub fn is_audible(&self) -> bool {
+        self.steady_level != Some(0.0)
+    }
+
+    /// Carries on at this speed and level, whatever the shared movement does.
+    pub fn coast(&mut self, speed: Fixed, level: f32) {
+        if self.coasting.is_none() && self.anchor == Anchor::Live {
+            // It may now use up its delay too, but no more.
+            let earliest = -MAX_FINE_FRAMES << FRACTION_BITS;
+            (self.drift, self.delay) = (self.drift + self.delay - earliest, earliest);
+        }
+        self.coasting.get_or_insert((speed, level));
+    }
+
+    /// Starts a block at live frame `block_start`, after one of `count` frames.
+    pub fn begin_block(&mut self, block_start: i64, count: usize) {
+        let mut position = self.path.positions[count];
+        if self.anchor == Anchor::Live {
+            position -= (block_start - std::mem::replace(&mut self.path.origin, block_start))
+                << FRACTION_BITS;
+        }
+        (self.path.positions[0], self.path.lowest, self.path.highest) =
+            (position, position, position);
+    }
+
+    /// Parks the head for the rest of a short block.
+    pub fn end_block(&mut self, count: usize) {
+        let last = self.path.positions[count];
+        self.path.positions[count..].fill(last);
+    }
+
+    /// Speed is capped at `1 + drift / 2^braking_bits`, which eases the head up to live and never past it.
+    #[inline(always)]
+    pub fn advance(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
+        let movement = self.coasting.map_or(movement, |(speed, level)| Movement::Line {
+            speed,
+            slope: 0,
+            level,
+        });
+        match movement {
+            Movement::Line { speed, slope, level } => {
+                if now.index == 0 && self.steady_level != Some(level) {
+                    (self.levels, self.steady_level) = ([level; BLOCK], Some(level));
+                } else if self.steady_level != Some(level) {
+                    self.levels[now.index..].fill(level);
+                    self.steady_level = None;
+                }
+                if !self.follow_line(speed, slope, now, frames, braking_bits) {
+                    let steps = (0..frames as i64).map(|index| Step {
+                        speed: speed + index * slope,
+                        delay_growth: 0,
+                        level,
+                    });
+                    self.follow_steps(steps, now, braking_bits);
+                }
+            }
+            Movement::Steps(steps) => {
+                self.levels[now.index..]
+                    .iter_mut()
+                    .zip(steps)
+                    .for_each(|(level, step)| *level = step.level);
+                self.steady_level =
+                    self.steady_level.filter(|&level| steps.iter().all(|step| step.level == level));
+                self.follow_steps(steps.iter().copied(), now, braking_bits);
+            }
+        }
+    }
+
+    /// Gives the same positions as `follow_steps` in closed form, unless the head has to brake or turn.
+    #[inline(always)]
+    fn follow_line(
+        &mut self,
+        speed: Fixed,
+        slope: Fixed,
+        now: Moment,
+        frames: usize,
+        braking_bits: u32,
+    ) -> bool {
+        /// For each frame, how many times the speed and how many times the slope it has moved.
+        const MOVES: [[u32; BLOCK]; 2] = {
+            let mut moves = [[0; BLOCK]; 2];
+            let mut index = 0;
+            while index < BLOCK {
+                (moves[0][index], moves[1][index]) =
+                    (index as u32 + 1, (index * (index + 1) / 2) as u32);
+                index += 1;
+            }
+            moves
+        };
+        let count = frames as i64;
+        let last_speed = speed + (count - 1) * slope;
+        let gain_on_live = (speed.max(last_speed) - ONE).max(0);
+        let room = match self.anchor {
+            Anchor::Live => self.drift,
+            Anchor::Held(_) => self.room_when_held(now.frame() - 1) + self.drift,
+        };
+        if room < gain_on_live * (count + (1 << braking_bits)) || (speed < 0) != (last_speed < 0) {
+            return false;
+        }
+        let path = &mut self.path;
+        let start = path.positions[now.index];
+        let positions = &mut path.positions[now.index + 1..][..frames];
+        for (index, position) in positions.iter_mut().enumerate().take(BLOCK) {
+            *position =
+                start + speed * i64::from(MOVES[0][index]) + slope * i64::from(MOVES[1][index]);
+        }
+        let moved = speed * count + slope * (count * (count - 1) / 2);
+        (path.lowest, path.highest) =
+            (path.lowest.min(start + moved), path.highest.max(start + moved));
+        self.drift += if self.anchor == Anchor::Live { count * ONE - moved } else { -moved };
+        true
+    }
+
+    #[inline(always)]
+    fn follow_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment, braking_bits: u32) {
+        for (index, step) in (now.index..BLOCK).zip(steps) {
+            let position = match self.anchor {
+                Anchor::Live => {
+                    self.drift += ONE - step.speed.min(ONE + (self.drift.max(0) >> braking_bits));
+                    self.delay += step.delay_growth;
+                    let lag =
+                        (self.drift + self.delay).max(-(MAX_FINE_FRAMES + 1) << FRACTION_BITS);
+                    ((index as i64) << FRACTION_BITS) - lag
+                }
+                Anchor::Held(_) => {
+                    let earliest = -self.room_when_held(now.block_start + index as i64);
+                    self.drift = (self.drift + step.delay_growth - step.speed).max(earliest);
+                    -self.drift
+                }
+            };
+            let path = &mut self.path;
+            path.positions[index + 1] = position;
+            (path.lowest, path.highest) = (path.lowest.min(position), path.highest.max(position));
+        }
+    }
+
+    /// How far past its anchor a held head can read at live frame `frame`.
+    fn room_when_held(&self, frame: i64) -> Fixed {
+        (frame + MAX_FINE_FRAMES + 1 - self.path.origin).min(1 << 24) << FRACTION_BITS
+    }
+}

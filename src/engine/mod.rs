@@ -1,0 +1,235 @@
+//! The varispeed itself. It knows no plugin framework.
+
+mod bus;
+mod clock;
+mod crossfade;
+mod deck;
+mod heads;
+mod history;
+mod monitor;
+pub(crate) mod motion;
+#[cfg(feature = "plugin")]
+pub(crate) mod observe;
+#[cfg(any(feature = "plugin", feature = "cli"))]
+pub(crate) mod offline;
+mod output;
+pub(crate) mod read;
+pub(crate) mod recorder;
+pub(crate) mod settings;
+pub(crate) mod simd;
+mod smoother;
+mod sources;
+mod sync;
+pub(crate) mod tape;
+mod timeline;
+pub(crate) mod units;
+
+pub use clock::Transport;
+pub use settings::{DelayChange, Listen, Resync, Settings, Slot, Source};
+pub use units::LATENCY_FRAMES;
+
+use clock::{Clock, Event};
+use deck::{Cue, Deck};
+use fearless_simd::Level;
+use heads::Restart;
+use units::{BLOCK, LOOK_AHEAD, SampleRate};
+
+const MAX_SAMPLE_RATE_HZ: f64 = 768_000.0;
+
+/// The error for a sample rate that is not from 1 Hz to 768 kHz.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UnsupportedSampleRate(f64);
+
+impl std::fmt::Display for UnsupportedSampleRate {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "a sample rate of {} Hz is outside 1 Hz to 768 kHz", self.0)
+    }
+}
+
+impl std::error::Error for UnsupportedSampleRate {}
+
+/// A tape machine for one mono or stereo track.
+///
+/// [`Engine::new`] and dropping an engine allocate and free. Every other method is real-time safe:
+/// it does not allocate, lock, wait or panic.
+pub struct Engine {
+    deck: Box<Deck>,
+    clock: Clock,
+    /// As given, before Sync.
+    settings: Settings,
+    /// What has changed since the last frame.
+    pending: Option<Cue>,
+    /// Frames since the last reset.
+    frame: i64,
+    /// The block being filled, and the one being played out; both by channel.
+    incoming: [[f32; BLOCK]; 2],
+    outgoing: [[f32; BLOCK]; 2],
+    filled: usize,
+}
+
+impl Engine {
+    /// An empty tape with default settings. The first engine in a process also designs the filters.
+    pub fn new(sample_rate_hz: f64) -> Result<Self, UnsupportedSampleRate> {
+        Self::with(sample_rate_hz, simd::chosen_level(), 0)
+    }
+
+    /// `position_slack_frames` is how far off the transport may be just after a jump or a new tempo.
+    pub(crate) fn with(
+        sample_rate_hz: f64,
+        level: Level,
+        position_slack_frames: i64,
+    ) -> Result<Self, UnsupportedSampleRate> {
+        if !(1.0..=MAX_SAMPLE_RATE_HZ).contains(&sample_rate_hz) {
+            return Err(UnsupportedSampleRate(sample_rate_hz));
+        }
+        let rate = SampleRate::new(sample_rate_hz);
+        let mut engine = Self {
+            deck: Box::new(Deck::new(rate, level)),
+            clock: Clock::new(rate, position_slack_frames),
+            settings: Settings::default(),
+            pending: None,
+            frame: 0,
+            incoming: [[0.0; BLOCK]; 2],
+            outgoing: [[0.0; BLOCK]; 2],
+            filled: 0,
+        };
+        engine.reset();
+        Ok(engine)
+    }
+
+    /// Erases the tape and forgets the transport. The settings stay.
+    pub fn reset(&mut self) {
+        self.clock.reset();
+        (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
+        self.pending = None;
+        self.cue().restart = Some(Restart::First);
+    }
+
+    /// Changes the settings from the next input frame on, gliding and fading as usual. Before the
+    /// first frame, they are in force at once.
+    pub fn set(&mut self, settings: &Settings) {
+        let catches_up = settings.catch_up && !self.settings.catch_up;
+        self.settings = *settings;
+        self.settings.clamp();
+        self.cue().to_live |= catches_up;
+    }
+
+    /// As [`Engine::set`], but for a recalled state: speed and delay do not glide there.
+    pub fn load(&mut self, settings: &Settings) {
+        self.set(settings);
+        self.cue().restart.get_or_insert(Restart::Load);
+    }
+
+    /// Tells the engine where the host is at the next input frame. Call it before each block, or
+    /// never if there is no transport.
+    pub fn set_transport(&mut self, transport: &Transport) {
+        let before =
+            (self.clock.tempo_bpm().filter(|_| self.settings.sync), self.clock.has_pulse());
+        match self.clock.follow(transport, self.frame) {
+            Some(Event::Start) if self.frame > 0 => {
+                self.cue().restart = Some(Restart::Start { hushed: false })
+            }
+            Some(Event::Break) if self.settings.resync != Resync::Off => self.cue().to_live = true,
+            _ => {}
+        }
+        if before != (self.clock.tempo_bpm().filter(|_| self.settings.sync), self.clock.has_pulse())
+        {
+            self.cue();
+        }
+    }
+
+    /// Processes a block of any length in place. The output is [`LATENCY_FRAMES`] late.
+    pub fn process_mono(&mut self, samples: &mut [f32]) {
+        self.process(samples, None);
+    }
+
+    /// As [`Engine::process_mono`]. If the channels differ in length, the excess is left alone.
+    pub fn process_stereo(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let frames = left.len().min(right.len());
+        self.process(&mut left[..frames], Some(&mut right[..frames]));
+    }
+
+    /// How long the tape can still sound once the input is silent, at any rate and delay. `None`
+    /// means for ever: Hold is on, or a built-in source is playing.
+    pub fn tail_frames(&self) -> Option<usize> {
+        let ends = !self.settings.hold && self.settings.source == Source::Input;
+        ends.then(|| self.deck.rate.frames(tape::REACH_MS) as usize + 2 * LATENCY_FRAMES)
+    }
+
+    fn cue(&mut self) -> &mut Cue {
+        self.pending.get_or_insert(Cue { settings: self.settings, to_live: false, restart: None })
+    }
+
+    fn process(&mut self, left: &mut [f32], mut right: Option<&mut [f32]>) {
+        let block_frames = self.deck.rate.block_frames();
+        let mut done = 0;
+        while done < left.len() {
+            let frames_to_pulse = self.follow_pulse();
+            if let Some(cue) = self.pending.take() {
+                self.send(cue);
+            }
+            let count = (left.len() - done).min(block_frames - self.filled).min(frames_to_pulse);
+            let (span, staged) = (done..done + count, self.filled..self.filled + count);
+            self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
+            self.incoming[1][staged.clone()]
+                .copy_from_slice(&right.as_deref().unwrap_or(left)[span.clone()]);
+            left[span.clone()].copy_from_slice(&self.outgoing[0][staged.clone()]);
+            if let Some(right) = &mut right {
+                right[span].copy_from_slice(&self.outgoing[1][staged]);
+            }
+            (done, self.filled, self.frame) =
+                (done + count, self.filled + count, self.frame + count as i64);
+            if self.filled == block_frames {
+                self.run_block();
+            }
+        }
+    }
+
+    /// Cues a resync if a beat or bar falls on this frame. Returns the frames until the next.
+    fn follow_pulse(&mut self) -> usize {
+        let bars = self.settings.resync == Resync::Bar;
+        if bars || self.settings.resync == Resync::Beat {
+            while let Some((frame, beats)) = self.clock.next_pulse(self.frame, bars) {
+                if frame > self.frame {
+                    return (frame - self.frame) as usize;
+                }
+                self.clock.take_pulse(beats);
+                self.cue().to_live = true;
+            }
+        }
+        usize::MAX
+    }
+
+    fn send(&mut self, mut cue: Cue) {
+        cue.settings = self.settings;
+        cue.settings.snap_to_notes(self.clock.tempo_bpm());
+        if cue.settings.resync != Resync::Off && !self.clock.has_pulse() {
+            cue.settings.resync = Resync::Auto;
+        }
+        match &mut cue.restart {
+            Some(Restart::First) => {
+                self.deck.reset(&cue.settings);
+                cue.to_live = false;
+            }
+            Some(Restart::Start { hushed }) => {
+                // Blocks count from the start, so that every pass makes the same decisions.
+                self.run_block();
+                *hushed = self.deck.tape.latest_sound().end <= self.frame - LOOK_AHEAD;
+            }
+            _ => {}
+        }
+        self.deck.cue(self.frame, &cue);
+    }
+
+    fn run_block(&mut self) {
+        let count = std::mem::take(&mut self.filled);
+        if count == 0 {
+            return;
+        }
+        let output = self.outgoing.each_mut().map(|channel| {
+            channel.copy_within(count.., 0);
+            &mut channel[BLOCK - count..]
+        });
+        self.deck.process(self.incoming.each_ref().map(|channel| &channel[..count]), output);
+    }
+}

@@ -1,0 +1,174 @@
+//! What is listened to: which slots read the heads, and by which route. Any change is a crossfade.
+
+use super::bus::Bus;
+use super::crossfade::{Crossfade, Fade};
+use super::heads::Heads;
+use super::read::{Reader, Reads, Route};
+use super::settings::{Listen, Settings, Slot};
+use super::tape::Tape;
+use super::units::{BLOCK, Frame, SampleRate};
+use fearless_simd::Level;
+use std::ops::Range;
+
+const FADE_MS: f64 = 10.0;
+/// A cheaper route is taken only once it would have served this long, so that a speed which
+/// hovers at a boundary does not keep two routes running.
+const SETTLE_MS: f64 = 50.0;
+const MAX_LAYERS: usize = 4;
+/// No head moves faster, even with Wow and Flutter at full depth.
+const MAX_HEAD_SPEED: f64 = 6.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Blend {
+    One(Slot),
+    Difference([Slot; 2]),
+    /// Both slots are read, whatever their gains, so that the load gives nothing away.
+    Blind([Slot; 2], [f32; 2]),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Setup {
+    blend: Blend,
+    route: Route,
+}
+
+/// A block of each bus, or `None` for silence.
+pub struct Heard<'a> {
+    pub slots: Option<&'a [Frame; BLOCK]>,
+    pub difference: Option<&'a [Frame; BLOCK]>,
+}
+
+pub struct Monitor {
+    rate: SampleRate,
+    setups: Crossfade<Setup>,
+    /// How long a cheaper route has been on offer.
+    waited_frames: i64,
+    switches: Option<u32>,
+    /// What is left of the dip that follows a switch in a blind test.
+    dip_frames: i64,
+    reader: Reader,
+    scratch: Reads,
+    slots_bus: Bus,
+    difference_bus: Bus,
+}
+
+impl Monitor {
+    pub fn new(rate: SampleRate, level: Level) -> Self {
+        Self {
+            rate,
+            setups: Crossfade::new(
+                Setup { blend: Blend::One(Settings::default().a), route: Route::Direct },
+                MAX_LAYERS,
+            ),
+            waited_frames: 0,
+            switches: None,
+            dip_frames: 0,
+            reader: Reader::new(level, MAX_HEAD_SPEED),
+            scratch: Reads::SILENT,
+            slots_bus: Bus::new(level),
+            difference_bus: Bus::new(level),
+        }
+    }
+
+    pub fn reset(&mut self, settings: &Settings) {
+        (self.waited_frames, self.dip_frames) = (0, 0);
+        self.switches = settings.audition.map(|audition| audition.switches);
+        self.setups.reset(Setup { blend: self.blend(settings), route: Route::Direct });
+        self.slots_bus.reset();
+        self.difference_bus.reset();
+    }
+
+    #[cfg(feature = "plugin")]
+    pub fn route(&self) -> Route {
+        self.setups.current().route
+    }
+
+    /// Follows the settings and the head's slowest and fastest speed over a span. With `snap`, any
+    /// change is made that way, and the route is chosen afresh.
+    #[inline(always)]
+    pub fn follow(
+        &mut self,
+        settings: &Settings,
+        (slowest, fastest): (f64, f64),
+        snap: Option<Fade>,
+        span: Range<usize>,
+    ) {
+        let switches = settings.audition.map(|audition| audition.switches);
+        if std::mem::replace(&mut self.switches, switches) != switches && switches.is_some() {
+            self.dip_frames = self.rate.frames(2.0 * FADE_MS);
+        }
+        let current = *self.setups.current();
+        let cheapest =
+            if settings.anti_alias { Route::cheapest(slowest, fastest) } else { Route::Direct };
+        let can_wait = cheapest != current.route
+            && settings.anti_alias
+            && snap.is_none()
+            && self.waited_frames < self.rate.frames(SETTLE_MS)
+            && current.route.covers(slowest, fastest);
+        self.waited_frames = if can_wait { self.waited_frames + span.len() as i64 } else { 0 };
+        let wanted = Setup {
+            blend: self.blend(settings),
+            route: if can_wait { current.route } else { cheapest },
+        };
+        if wanted != current {
+            self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.rate.frames(FADE_MS))));
+        }
+        self.dip_frames = (self.dip_frames - span.len() as i64).max(0);
+        self.setups.advance(span);
+    }
+
+    fn blend(&self, settings: &Settings) -> Blend {
+        let both = || [settings.a.effective(), settings.b.effective()];
+        match (settings.audition, settings.listen) {
+            (Some(_), _) if self.dip_frames > 0 => Blend::Blind(both(), [0.0; 2]),
+            (Some(audition), _) => {
+                Blend::Blind(both(), [!audition.plays_b, audition.plays_b].map(f32::from))
+            }
+            (None, Listen::A) => Blend::One(settings.a.effective()),
+            (None, Listen::B) => Blend::One(settings.b.effective()),
+            (None, Listen::Difference) => Blend::Difference(both()),
+        }
+    }
+
+    /// Reads a block of `count` frames through every head and setup that can be heard.
+    #[inline(always)]
+    pub fn render(&mut self, tape: &Tape, heads: &Heads, count: usize) -> Heard<'_> {
+        for (head, fade_gains) in heads.audible() {
+            let view = tape.view(head.visible.clone());
+            for (setup, setup_gains) in self.setups.layers() {
+                let (bus, slots, weights): (_, &[Slot], _) = match &setup.blend {
+                    Blend::One(slot) => (&mut self.slots_bus, std::slice::from_ref(slot), None),
+                    Blend::Difference(slots) => {
+                        (&mut self.difference_bus, slots, Some([1.0, -1.0]))
+                    }
+                    Blend::Blind(slots, weights) => (&mut self.slots_bus, slots, Some(*weights)),
+                };
+                for (index, &slot) in slots.iter().enumerate() {
+                    let gains = product(
+                        [fade_gains, head.levels(), setup_gains],
+                        weights.map(|weights| weights[index]),
+                    );
+                    let read = |out: &mut Reads| {
+                        self.reader.read(&view, &head.path, slot, setup.route, out)
+                    };
+                    bus.feed(setup.route, gains.as_ref(), &mut self.scratch, read);
+                }
+            }
+        }
+        self.setups.prune();
+        Heard { slots: self.slots_bus.finish(count), difference: self.difference_bus.finish(count) }
+    }
+}
+
+/// `None` stands for unity.
+#[inline(always)]
+fn product(gains: [Option<&[f32; BLOCK]>; 3], weight: Option<f32>) -> Option<[f32; BLOCK]> {
+    if weight.is_none() && gains.iter().all(Option::is_none) {
+        return None;
+    }
+    let mut product = [weight.unwrap_or(1.0); BLOCK];
+    for gains in gains.into_iter().flatten() {
+        product.iter_mut().zip(gains).for_each(|(product, gain)| *product *= gain);
+    }
+    Some(product)
+}

@@ -1,0 +1,178 @@
+//! How the heads move from frame to frame: speed, delay, Wow and Flutter. Jumps are not made here.
+
+mod delay;
+mod glide;
+pub mod level;
+mod speed;
+mod wobble;
+
+use super::settings::{DelayChange, Settings};
+use super::units::{BLOCK, Fixed, ONE, SampleRate, fixed, real};
+use delay::Delay;
+use level::Level;
+use speed::Speed;
+use wobble::Wobble;
+
+/// How far ahead the anti-alias route is chosen, so that its crossfade is over in time.
+const FORESIGHT_MS: f64 = 12.0;
+
+/// One frame of movement.
+#[derive(Clone, Copy, Default)]
+pub struct Step {
+    pub speed: Fixed,
+    /// How much Delay, Fine, Wow and Flutter together grow.
+    pub delay_growth: Fixed,
+    pub level: f32,
+}
+
+/// The movement over a span of frames.
+#[derive(Clone, Copy)]
+pub enum Movement<'a> {
+    /// The usual case: only the speed changes, and in a straight line.
+    Line {
+        speed: Fixed,
+        slope: Fixed,
+        level: f32,
+    },
+    Steps(&'a [Step]),
+}
+
+pub struct Motion {
+    rate: SampleRate,
+    speed: Speed,
+    delay: Delay,
+    wobble: Wobble,
+    level: Level,
+    steps: [Step; BLOCK],
+    /// Delay and Fine as set.
+    delay_setting: Fixed,
+    /// How fast the tape last passed the head, with changes of delay included.
+    last_tape_speed: Fixed,
+    /// How long speed has rested at 1×.
+    pub rested_frames: i64,
+    /// How long speed has been too low to hear.
+    pub still_frames: i64,
+}
+
+impl Motion {
+    pub fn new(rate: SampleRate) -> Self {
+        Self {
+            rate,
+            speed: Speed::unity(),
+            delay: Delay::new(rate),
+            wobble: Wobble::new(rate),
+            level: Level::at(ONE, rate),
+            steps: [Step::default(); BLOCK],
+            delay_setting: 0,
+            last_tape_speed: ONE,
+            rested_frames: 0,
+            still_frames: 0,
+        }
+    }
+
+    /// Runs at 1×, with the delay of these settings.
+    pub fn reset(&mut self, settings: &Settings) {
+        (self.speed, self.wobble) = (Speed::unity(), Wobble::new(self.rate));
+        self.delay_setting = self.delay_of(settings);
+        self.arrive();
+    }
+
+    fn delay_of(&self, settings: &Settings) -> Fixed {
+        fixed(self.rate.exact_frames(settings.delay_ms) + settings.fine_samples)
+    }
+
+    pub fn aim(&mut self, settings: &Settings, now: i64) {
+        let inertia_frames =
+            if settings.inertia_ms > 0.0 { self.rate.frames(settings.inertia_ms) } else { 0 };
+        self.speed.aim(settings, now, inertia_frames, self.rate);
+        self.delay_setting = self.delay_of(settings);
+        if settings.delay_change == DelayChange::Glide {
+            self.delay.aim(self.delay_setting, now, inertia_frames, self.rate);
+        }
+        self.wobble.aim(settings, self.rate);
+    }
+
+    /// Ends every glide at once, and starts Wow and Flutter over.
+    pub fn arrive(&mut self) {
+        self.speed.arrive();
+        self.jump_to_delay();
+        self.last_tape_speed = self.speed_after(0);
+        self.wobble.restart(real(self.last_tape_speed));
+        self.level = Level::at(self.last_tape_speed, self.rate);
+        (self.rested_frames, self.still_frames) = (0, 0);
+    }
+
+    pub fn jump_to_delay(&mut self) {
+        self.delay.jump_to(self.delay_setting);
+    }
+
+    pub fn delay_is_due(&self) -> bool {
+        self.delay.value != self.delay_setting
+    }
+
+    /// Delay, Fine, Wow and Flutter together.
+    pub fn delay(&self) -> Fixed {
+        self.delay.value + self.wobble.value
+    }
+
+    pub fn speed_after(&self, frames: i64) -> Fixed {
+        self.speed.after(frames)
+    }
+
+    pub fn tape_speed(&self) -> Fixed {
+        self.last_tape_speed
+    }
+
+    pub fn level(&self) -> f32 {
+        self.level.value() as f32
+    }
+
+    /// Moves on by `frames`. Also returns the slowest and fastest that the tape passes the head,
+    /// now or soon.
+    #[inline(always)]
+    pub fn advance(&mut self, frames: usize) -> (Movement<'_>, (f64, f64)) {
+        let count = frames as i64;
+        let (first, soon) =
+            (self.speed_after(1), self.speed_after(count + self.rate.frames(FORESIGHT_MS)));
+        let was_steady = self.speed.is_steady();
+        let mut slowest = if (first < 0) == (soon < 0) { first.abs().min(soon.abs()) } else { 0 };
+        let mut fastest = first.abs().max(soon.abs());
+
+        let only_speed = self.delay.is_steady() && self.wobble.is_idle();
+        let holds_level =
+            |&(speed, slope): &(Fixed, Fixed)| self.level.holds(speed, speed + (count - 1) * slope);
+        let line = self.speed.line(count).filter(|line| only_speed && holds_level(line));
+        let mut swing = 0.0;
+        if line.is_some() {
+            self.last_tape_speed = self.speed.advance(count);
+        } else {
+            swing = self.wobble.swing();
+            for step in &mut self.steps[..frames] {
+                let speed = self.speed.advance(1);
+                let glide = if self.delay.is_steady() { 0 } else { self.delay.next(speed) };
+                let heard = (speed - glide).abs();
+                (slowest, fastest) = (slowest.min(heard), fastest.max(heard));
+                let delay_growth = glide + self.wobble.next(real(speed));
+                *step = Step {
+                    speed,
+                    delay_growth,
+                    level: self.level.next(heard.min(speed.abs())) as f32,
+                };
+                self.last_tape_speed = speed - delay_growth;
+            }
+        }
+
+        let last = self.speed_after(0);
+        self.rested_frames = if was_steady && last == ONE { self.rested_frames + count } else { 0 };
+        self.still_frames = if first.abs().max(last.abs()) < level::SILENT_BELOW {
+            self.still_frames + count
+        } else {
+            0
+        };
+        let movement = match line {
+            Some((speed, slope)) => Movement::Line { speed, slope, level: self.level() },
+            None => Movement::Steps(&self.steps[..frames]),
+        };
+        (movement, (real(slowest) * (1.0 - swing), real(fastest) * (1.0 + swing)))
+    }
+}

@@ -1,0 +1,126 @@
+//! The one loop that runs every kernel, vectorised across reads.
+
+use crate::design::bank::{MAX_POINTS, Weights};
+use crate::engine::simd::{self, MAX_LANES};
+use crate::engine::units::Frame;
+use fearless_simd::{Level, Simd, dispatch, prelude::*};
+
+/// Evaluates the z-form for a vector of reads. `points[p]` holds each read's `p`th point.
+#[inline(always)]
+fn evaluate<S: Simd, V: SimdFloat<S>, const POINTS: usize>(
+    weights: &Weights<V::Element>,
+    points: &[V; MAX_POINTS],
+    z: V,
+) -> V {
+    let pairs = POINTS / 2;
+    let (mut sums, mut differences) = ([z; MAX_POINTS / 2], [z; MAX_POINTS / 2]);
+    for pair in 0..pairs {
+        let (later, earlier) = (points[pairs + pair], points[pairs - 1 - pair]);
+        (sums[pair], differences[pair]) = (later + earlier, later - earlier);
+    }
+    let (powers, highest) = weights.z_form.as_chunks::<2>();
+    let (mut value, lower) = match (highest, powers) {
+        ([even], lower) => (coefficient(even, &sums[..pairs]), lower),
+        (_, [lower @ .., [even, odd]]) => (
+            coefficient(odd, &differences[..pairs]).mul_add(z, coefficient(even, &sums[..pairs])),
+            lower,
+        ),
+        _ => return points[0],
+    };
+    for [even, odd] in lower.iter().rev() {
+        value = value.mul_add(z, coefficient(odd, &differences[..pairs]));
+        value = value.mul_add(z, coefficient(even, &sums[..pairs]));
+    }
+    value
+}
+
+/// The outer pair, whose weight is smallest, goes first.
+#[inline(always)]
+fn coefficient<S: Simd, V: SimdFloat<S>>(weights: &[V::Element; MAX_POINTS / 2], pairs: &[V]) -> V {
+    let outer = pairs.len() - 1;
+    let mut sum = pairs[outer] * weights[outer];
+    for pair in (0..outer).rev() {
+        sum = pairs[pair].mul_add(V::splat(sum.token(), weights[pair]), sum);
+    }
+    sum
+}
+
+/// One output for each of `first_points`, whose length is a multiple of [`MAX_LANES`]. `input` has
+/// [`MAX_POINTS`] frames from each of them.
+pub fn interpolate(
+    level: Level,
+    weights: &Weights<f32>,
+    input: &[Frame],
+    first_points: &[u32],
+    z: &[Frame],
+    out: &mut [Frame],
+) {
+    match weights.points {
+        1 => {
+            out.iter_mut().zip(first_points).for_each(|(out, &point)| *out = input[point as usize])
+        }
+        2 => dispatch!(level, simd => run::<_, 2>(simd, weights, input, first_points, z, out)),
+        4 => dispatch!(level, simd => run::<_, 4>(simd, weights, input, first_points, z, out)),
+        6 => dispatch!(level, simd => run::<_, 6>(simd, weights, input, first_points, z, out)),
+        _ => dispatch!(level, simd => run::<_, 8>(simd, weights, input, first_points, z, out)),
+    }
+}
+
+#[inline(always)]
+fn run<S: Simd, const POINTS: usize>(
+    simd: S,
+    weights: &Weights<f32>,
+    input: &[Frame],
+    first_points: &[u32],
+    z: &[Frame],
+    out: &mut [Frame],
+) {
+    let lanes = simd::lanes::<S>();
+    let Some(last_start) = input.len().checked_sub(MAX_POINTS) else { return };
+    let reads = first_points.chunks_exact(lanes).zip(z.chunks_exact(lanes));
+    for ((first_points, z), out) in reads.zip(out.chunks_exact_mut(lanes)) {
+        let z = simd::load(simd, z);
+        let mut points = [z; MAX_POINTS];
+        for part in 0..POINTS.div_ceil(lanes) {
+            let rows = &mut points[part * lanes..][..lanes];
+            for (row, &first) in rows.iter_mut().zip(first_points) {
+                // The `min` changes nothing, but spares the bounds checks.
+                let frames = &input[(first as usize).min(last_start)..][..MAX_POINTS];
+                *row = simd::load(simd, &frames[part * lanes..]);
+            }
+            transpose::<S>(rows);
+        }
+        simd::store::<S>(evaluate::<S, _, POINTS>(weights, &points, z), out);
+    }
+}
+
+/// Turns a vector for each read into a vector for each point. The compiler drops the shuffles for
+/// points that the kernel does not use.
+#[inline(always)]
+fn transpose<S: Simd>(rows: &mut [S::f32s]) {
+    let lanes = simd::lanes::<S>();
+    for _ in 0..lanes.ilog2() {
+        let mut shuffled = [rows[0]; MAX_LANES];
+        for row in 0..lanes / 2 {
+            [shuffled[2 * row], shuffled[2 * row + 1]] =
+                simd::interleave_frames::<S>(rows[row], rows[row + lanes / 2]);
+        }
+        rows.copy_from_slice(&shuffled[..lanes]);
+    }
+}
+
+/// The same arithmetic in f64 for one read, to measure a kernel below the f32 noise floor.
+#[cfg(feature = "cli")]
+pub fn interpolate_f64(weights: &Weights<f64>, points: &[f64], z: f64) -> f64 {
+    use fearless_simd::{Fallback, f64x2};
+    let splat = |value| f64x2::splat(Fallback::new(), value);
+    let (vectors, z) =
+        (std::array::from_fn(|point| splat(points.get(point).copied().unwrap_or(0.0))), splat(z));
+    match weights.points {
+        1 => points[0],
+        2 => evaluate::<_, _, 2>(weights, &vectors, z)[0],
+        4 => evaluate::<_, _, 4>(weights, &vectors, z)[0],
+        6 => evaluate::<_, _, 6>(weights, &vectors, z)[0],
+        _ => evaluate::<_, _, 8>(weights, &vectors, z)[0],
+    }
+}

@@ -1,0 +1,255 @@
+//! Everything that a user can set.
+
+use super::units::{MAX_FINE_FRAMES, MAX_SPEED};
+use crate::kernel::{Kernel, Oversampling};
+use std::ops::RangeInclusive;
+
+/// One way of reading the tape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Slot {
+    /// The interpolator.
+    pub kernel: Kernel,
+    /// The ratio at which it reads.
+    pub oversampling: Oversampling,
+    /// Makes up for the kernel's treble loss.
+    pub pre_emphasis: bool,
+}
+
+/// When the head returns to live by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resync {
+    /// Once speed has rested at 1× for 50 ms.
+    Auto,
+    /// On each beat; as `Auto` while the transport is stopped or has no tempo.
+    Beat,
+    /// On each bar, likewise.
+    Bar,
+    /// Never.
+    Off,
+}
+
+/// How the head gets to a new Delay or Fine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DelayChange {
+    /// It moves there over Inertia, bending the pitch.
+    Glide,
+    /// It crossfades.
+    Fade,
+}
+
+/// What is heard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listen {
+    /// Slot A.
+    A,
+    /// Slot B.
+    B,
+    /// A minus B, amplified by the difference gain and limited to −6 dBFS.
+    Difference,
+}
+
+/// What goes onto the tape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The audio passed in.
+    Input,
+    /// A tone at −6 dBFS.
+    Sine,
+    /// A tone that sweeps the passband, up and down.
+    Sweep,
+    /// Pink noise.
+    Noise,
+    /// A musical loop with bright partials.
+    Demo,
+}
+
+/// The slot heard in a blind test. It takes the place of Listen, and no host sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Audition {
+    pub plays_b: bool,
+    /// Counts key presses. Each dips the sound alike, whether or not the slot changes.
+    pub switches: u32,
+}
+
+/// The plugin's parameters, in plain units. Start from [`Settings::default`].
+///
+/// A number out of range is clamped, and NaN counts as the default.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Playback speed, −4 to 4. Within 0.0005 of 1 counts as 1.
+    pub rate: f64,
+    /// Time to reach a new speed or delay, 0 to 2000.
+    pub inertia_ms: f64,
+    /// Winds speed down to 0, and up again when released.
+    pub tape_stop: bool,
+    /// 10 to 8000.
+    pub stop_time_ms: f64,
+    /// 10 to 8000.
+    pub start_time_ms: f64,
+    /// How far a slow head falls behind before it jumps to live, 50 to 16000.
+    pub max_lag_ms: f64,
+    /// How far a fast head jumps back, 40 to 2000.
+    pub splice_ms: f64,
+    /// When the head returns to live.
+    pub resync: Resync,
+    /// Returns the head to live each time it turns on.
+    pub catch_up: bool,
+    /// 0 to 2000.
+    pub delay_ms: f64,
+    /// Added to the delay, −32 to 32.
+    pub fine_samples: f64,
+    /// How the head gets to a new delay.
+    pub delay_change: DelayChange,
+    /// Slot A.
+    pub a: Slot,
+    /// Slot B.
+    pub b: Slot,
+    /// Removes what speeding up pushes past Nyquist.
+    pub anti_alias: bool,
+    /// What is heard.
+    pub listen: Listen,
+    /// 0 to 140.
+    pub difference_gain_db: f64,
+    /// What goes onto the tape.
+    pub source: Source,
+    /// 20 to 20000.
+    pub sine_frequency_hz: f64,
+    /// 0 to 100.
+    pub mix_percent: f64,
+    /// −24 to 12.
+    pub output_db: f64,
+    /// Passes the input bit for bit, delayed by the latency. The tape keeps recording.
+    pub bypass: bool,
+    /// Multiplies the rate, −24 to 24. The product is limited to ±4.
+    pub pitch_semitones: f64,
+    /// Loops the tape behind the head.
+    pub hold: bool,
+    /// 50 to 8000.
+    pub loop_length_ms: f64,
+    /// Peak pitch swing of a slow sine, 0 to 100.
+    pub wow_cents: f64,
+    /// 0.1 to 20.
+    pub wow_frequency_hz: f64,
+    /// Peak pitch swing of a quick, irregular wobble, 0 to 50.
+    pub flutter_cents: f64,
+    /// Snaps the delay, the stop and start times and the loop length to note values.
+    pub sync: bool,
+    pub(crate) audition: Option<Audition>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        DEFAULT
+    }
+}
+
+const DEFAULT: Settings = Settings {
+    rate: 1.0,
+    inertia_ms: 20.0,
+    tape_stop: false,
+    stop_time_ms: 600.0,
+    start_time_ms: 200.0,
+    max_lag_ms: 8000.0,
+    splice_ms: 80.0,
+    resync: Resync::Auto,
+    catch_up: false,
+    delay_ms: 0.0,
+    fine_samples: 0.0,
+    delay_change: DelayChange::Glide,
+    a: Slot { kernel: Kernel::Minimax8p7o, oversampling: Oversampling::X2, pre_emphasis: true },
+    b: Slot { kernel: Kernel::Linear, oversampling: Oversampling::X1, pre_emphasis: false },
+    anti_alias: true,
+    listen: Listen::A,
+    difference_gain_db: 0.0,
+    source: Source::Input,
+    sine_frequency_hz: 1000.0,
+    mix_percent: 100.0,
+    output_db: 0.0,
+    bypass: false,
+    pitch_semitones: 0.0,
+    hold: false,
+    loop_length_ms: 2000.0,
+    wow_cents: 0.0,
+    wow_frequency_hz: 0.6,
+    flutter_cents: 0.0,
+    sync: false,
+    audition: None,
+};
+
+/// The range of each number in [`Settings`].
+pub(crate) mod range {
+    use super::*;
+
+    pub const RATE: RangeInclusive<f64> = -MAX_SPEED..=MAX_SPEED;
+    pub const INERTIA_MS: RangeInclusive<f64> = 0.0..=2000.0;
+    pub const WIND_MS: RangeInclusive<f64> = 10.0..=8000.0;
+    pub const MAX_LAG_MS: RangeInclusive<f64> = 50.0..=16_000.0;
+    pub const SPLICE_MS: RangeInclusive<f64> = 40.0..=2000.0;
+    pub const DELAY_MS: RangeInclusive<f64> = 0.0..=2000.0;
+    pub const FINE_SAMPLES: RangeInclusive<f64> = -MAX_FINE_FRAMES as f64..=MAX_FINE_FRAMES as f64;
+    pub const DIFFERENCE_GAIN_DB: RangeInclusive<f64> = 0.0..=140.0;
+    pub const SINE_HZ: RangeInclusive<f64> = 20.0..=20_000.0;
+    pub const MIX_PERCENT: RangeInclusive<f64> = 0.0..=100.0;
+    pub const OUTPUT_DB: RangeInclusive<f64> = -24.0..=12.0;
+    pub const PITCH_SEMITONES: RangeInclusive<f64> = -24.0..=24.0;
+    pub const LOOP_MS: RangeInclusive<f64> = 50.0..=8000.0;
+    pub const WOW_CENTS: RangeInclusive<f64> = 0.0..=100.0;
+    pub const WOW_HZ: RangeInclusive<f64> = 0.1..=20.0;
+    pub const FLUTTER_CENTS: RangeInclusive<f64> = 0.0..=50.0;
+}
+
+/// A speed this close to 1 counts as 1.
+const UNITY_TOLERANCE: f64 = 0.0005;
+
+impl Settings {
+    pub(crate) fn clamp(&mut self) {
+        let limit = |value: &mut f64, range: RangeInclusive<f64>, default: f64| {
+            if !range.contains(value) {
+                *value = if value.is_nan() {
+                    default
+                } else {
+                    value.clamp(*range.start(), *range.end())
+                };
+            }
+        };
+        limit(&mut self.rate, range::RATE, DEFAULT.rate);
+        limit(&mut self.inertia_ms, range::INERTIA_MS, DEFAULT.inertia_ms);
+        limit(&mut self.stop_time_ms, range::WIND_MS, DEFAULT.stop_time_ms);
+        limit(&mut self.start_time_ms, range::WIND_MS, DEFAULT.start_time_ms);
+        limit(&mut self.max_lag_ms, range::MAX_LAG_MS, DEFAULT.max_lag_ms);
+        limit(&mut self.splice_ms, range::SPLICE_MS, DEFAULT.splice_ms);
+        limit(&mut self.delay_ms, range::DELAY_MS, DEFAULT.delay_ms);
+        limit(&mut self.fine_samples, range::FINE_SAMPLES, DEFAULT.fine_samples);
+        limit(&mut self.difference_gain_db, range::DIFFERENCE_GAIN_DB, DEFAULT.difference_gain_db);
+        limit(&mut self.sine_frequency_hz, range::SINE_HZ, DEFAULT.sine_frequency_hz);
+        limit(&mut self.mix_percent, range::MIX_PERCENT, DEFAULT.mix_percent);
+        limit(&mut self.output_db, range::OUTPUT_DB, DEFAULT.output_db);
+        limit(&mut self.pitch_semitones, range::PITCH_SEMITONES, DEFAULT.pitch_semitones);
+        limit(&mut self.loop_length_ms, range::LOOP_MS, DEFAULT.loop_length_ms);
+        limit(&mut self.wow_cents, range::WOW_CENTS, DEFAULT.wow_cents);
+        limit(&mut self.wow_frequency_hz, range::WOW_HZ, DEFAULT.wow_frequency_hz);
+        limit(&mut self.flutter_cents, range::FLUTTER_CENTS, DEFAULT.flutter_cents);
+    }
+
+    /// The speed that Rate and Pitch ask for together.
+    pub(crate) fn speed(&self) -> f64 {
+        let settle = |speed: f64| if (speed - 1.0).abs() <= UNITY_TOLERANCE { 1.0 } else { speed };
+        if self.pitch_semitones == 0.0 {
+            return settle(self.rate);
+        }
+        let product = settle(self.rate) * (self.pitch_semitones / 12.0).exp2();
+        // Half a cent of Pitch is meant, but Rate and Pitch that cancel to rounding error are 1×.
+        if (product - 1.0).abs() < 1e-5 { 1.0 } else { product.clamp(-MAX_SPEED, MAX_SPEED) }
+    }
+}
+
+impl Slot {
+    /// The same sound, with a pre-emphasis that has no effect turned off.
+    pub(crate) fn effective(self) -> Self {
+        Self {
+            pre_emphasis: self.pre_emphasis && self.kernel.takes_pre_emphasis(self.oversampling),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The tape: raw input, which nothing about a kernel has touched, so that a switch is heard at once.
+
+use super::units::{BLOCK, Frame, LATENCY_FRAMES, SILENCE, SampleRate};
+use std::ops::Range;
+
+/// Max Lag, Delay and the deepest Wow together.
+pub const REACH_MS: f64 = 19_000.0;
+/// The longest loop, with room for its seam at both ends.
+const KEPT_BEFORE_MS: f64 = 8200.0;
+pub const KEPT_AFTER_MS: f64 = 150.0;
+/// Filters read this far past a head, at any sample rate.
+const MARGIN_FRAMES: i64 = 2 * LATENCY_FRAMES as i64;
+
+/// Audio that can be read at any frame, as silence where there is none.
+pub trait Recording {
+    fn copy(&self, start: i64, out: &mut [Frame]);
+
+    /// True only if these frames are known to be silent without reading them.
+    fn is_silent(&self, _frames: Range<i64>) -> bool {
+        false
+    }
+}
+
+/// Frames in memory, the first of which is frame `start`.
+#[cfg(any(test, feature = "plugin", feature = "cli"))]
+pub struct Excerpt<'a> {
+    pub start: i64,
+    pub frames: &'a [Frame],
+}
+
+#[cfg(any(test, feature = "plugin", feature = "cli"))]
+impl Recording for Excerpt<'_> {
+    fn copy(&self, start: i64, out: &mut [Frame]) {
+        out.fill(SILENCE);
+        let (first, part) = overlap(start, out, self.start..self.start + self.frames.len() as i64);
+        if !part.is_empty() {
+            part.copy_from_slice(&self.frames[(first - self.start) as usize..][..part.len()]);
+        }
+    }
+}
+
+/// The part of `out`, which begins at frame `start`, that lies within `frames`, and where it begins.
+fn overlap(start: i64, out: &mut [Frame], frames: Range<i64>) -> (i64, &mut [Frame]) {
+    let end = start + out.len() as i64;
+    let first = frames.start.clamp(start, end);
+    let last = frames.end.clamp(first, end);
+    (first, &mut out[(first - start) as usize..(last - start) as usize])
+}
+
+struct Ring(Vec<Frame>);
+
+impl Ring {
+    fn new(frames: i64) -> Self {
+        let mut ring = vec![SILENCE; frames as usize];
+        // Touch every page now, or the audio thread would wait for the system to map them.
+        std::hint::black_box(&mut ring).fill(SILENCE);
+        Self(ring)
+    }
+
+    fn len(&self) -> i64 {
+        self.0.len() as i64
+    }
+
+    /// Where `count` frames begin, and how many of them come before the ring wraps.
+    fn locate(&self, start: i64, count: usize) -> (usize, usize) {
+        let index = start.rem_euclid(self.len()) as usize;
+        (index, count.min(self.0.len() - index))
+    }
+
+    fn write(&mut self, start: i64, frames: &[Frame]) {
+        let (index, before_wrap) = self.locate(start, frames.len());
+        let (first, rest) = frames.split_at(before_wrap);
+        self.0[index..][..before_wrap].copy_from_slice(first);
+        self.0[..rest.len()].copy_from_slice(rest);
+    }
+
+    fn read(&self, start: i64, out: &mut [Frame]) {
+        let (index, before_wrap) = self.locate(start, out.len());
+        let (first, rest) = out.split_at_mut(before_wrap);
+        first.copy_from_slice(&self.0[index..][..before_wrap]);
+        rest.copy_from_slice(&self.0[..rest.len()]);
+    }
+}
+
+pub struct Tape {
+    ring: Ring,
+    /// Frames since the last reset. Nothing older is ever read, so a reset need not erase.
+    written: i64,
+    /// The latest run of blocks with sound in them, from its first sounding frame.
+    sound: Range<i64>,
+    /// A held loop moves here a block at a time, just before the ring overwrites it.
+    safe: Ring,
+    to_keep: Range<i64>,
+    kept: Range<i64>,
+    kept_after: i64,
+}
+
+impl Tape {
+    pub fn new(rate: SampleRate) -> Self {
+        let kept_after = rate.frames(KEPT_AFTER_MS) + MARGIN_FRAMES;
+        let kept_before = rate.frames(KEPT_BEFORE_MS) + MARGIN_FRAMES;
+        Self {
+            ring: Ring::new(rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES),
+            written: 0,
+            sound: i64::MIN..i64::MIN,
+            safe: Ring::new(kept_before + kept_after),
+            to_keep: 0..0,
+            kept: 0..0,
+            kept_after,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        (self.written, self.sound) = (0, i64::MIN..i64::MIN);
+        (self.to_keep, self.kept) = (0..0, 0..0);
+    }
+
+    pub fn written(&self) -> i64 {
+        self.written
+    }
+
+    pub fn latest_sound(&self) -> Range<i64> {
+        self.sound.clone()
+    }
+
+    /// Appends at most [`BLOCK`] frames.
+    pub fn record(&mut self, frames: &[Frame], has_sound: bool) {
+        let end = self.written + frames.len() as i64;
+        self.rescue(self.written - self.ring.len()..end - self.ring.len());
+        self.ring.write(self.written, frames);
+        if has_sound {
+            if self.sound.end != self.written {
+                let lead_in = frames.iter().take_while(|&&frame| frame == SILENCE).count();
+                self.sound.start = self.written + lead_in as i64;
+            }
+            self.sound.end = end;
+        }
+        self.written = end;
+    }
+
+    /// Keeps the longest possible loop that ends at `loop_end`, however long the tape runs on.
+    pub fn keep(&mut self, loop_end: i64) {
+        let end = loop_end + self.kept_after;
+        self.to_keep = (end - self.safe.len()).max(0)..end;
+    }
+
+    fn rescue(&mut self, doomed: Range<i64>) {
+        let frames = doomed.start.max(self.to_keep.start)..doomed.end.min(self.to_keep.end);
+        if frames.is_empty() {
+            return;
+        }
+        let block = &mut [SILENCE; BLOCK][..(frames.end - frames.start) as usize];
+        self.ring.read(frames.start, block);
+        self.safe.write(frames.start, block);
+        let start = if self.kept.end == frames.start { self.kept.start } else { frames.start };
+        self.kept = start.max(frames.end - self.safe.len())..frames.end;
+    }
+
+    /// The tape with all but `visible` silenced.
+    pub fn view(&self, visible: Range<i64>) -> View<'_> {
+        View { tape: self, visible }
+    }
+}
+
+pub struct View<'a> {
+    tape: &'a Tape,
+    visible: Range<i64>,
+}
+
+impl Recording for View<'_> {
+    fn copy(&self, start: i64, out: &mut [Frame]) {
+        let tape = self.tape;
+        let visible = |frames: Range<i64>| {
+            frames.start.max(self.visible.start)..frames.end.min(self.visible.end)
+        };
+        let on_ring = visible((tape.written - tape.ring.len()).max(0)..tape.written);
+        if start >= on_ring.start && start + out.len() as i64 <= on_ring.end {
+            return tape.ring.read(start, out);
+        }
+        out.fill(SILENCE);
+        for (ring, frames) in [(&tape.safe, visible(tape.kept.clone())), (&tape.ring, on_ring)] {
+            let (first, part) = overlap(start, out, frames);
+            ring.read(first, part);
+        }
+    }
+
+    fn is_silent(&self, frames: Range<i64>) -> bool {
+        frames.start >= self.tape.sound.end.min(self.visible.end)
+            || frames.end <= self.visible.start
+    }
+}

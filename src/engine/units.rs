@@ -1,0 +1,88 @@
+//! The engine's units and fixed sizes.
+
+use crate::design::bank::DECIMATOR_REACH;
+
+/// One sample for each channel. Mono is carried in both.
+pub type Frame = [f32; 2];
+pub const SILENCE: Frame = [0.0; 2];
+
+/// A distance on the tape in frames, or a speed in frames per frame, with 32 bits of fraction.
+/// Fixed point, because a float loses bits of the fraction as the tape runs.
+pub type Fixed = i64;
+pub const FRACTION_BITS: u32 = 32;
+pub const ONE: Fixed = 1 << FRACTION_BITS;
+
+/// The engine works in blocks of its own, so the host's block size cannot affect the sound.
+pub const BLOCK: usize = 64;
+/// The delay from input to output in frames, the same for every setting and sample rate.
+pub const LATENCY_FRAMES: usize = 320;
+/// How far the live head trails the input, so that filters and a negative Fine find written tape.
+pub const LOOK_AHEAD: i64 = (LATENCY_FRAMES - BLOCK - DECIMATOR_REACH) as i64;
+pub const MAX_FINE_FRAMES: i64 = 32;
+pub const MAX_SPEED: f64 = 4.0;
+
+pub fn fixed(value: f64) -> Fixed {
+    (value * ONE as f64 + 0.5_f64.copysign(value)) as Fixed
+}
+
+pub fn real(value: Fixed) -> f64 {
+    value as f64 / ONE as f64
+}
+
+pub fn whole_frames(value: Fixed) -> i64 {
+    value >> FRACTION_BITS
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SampleRate {
+    pub hz: f64,
+    frames_per_ms: f64,
+}
+
+impl SampleRate {
+    pub fn new(hz: f64) -> Self {
+        Self { hz, frames_per_ms: hz / 1000.0 }
+    }
+
+    pub fn exact_frames(self, ms: f64) -> f64 {
+        ms * self.frames_per_ms
+    }
+
+    /// At least one.
+    pub fn frames(self, ms: f64) -> i64 {
+        ((self.exact_frames(ms) + 0.5) as i64).max(1)
+    }
+
+    /// Shorter than [`BLOCK`] at low rates, so that the head is still steered every 2 ms.
+    pub fn block_frames(self) -> usize {
+        (self.frames(2.0) as usize).min(BLOCK)
+    }
+}
+
+pub fn gain_from_db(db: f64) -> f64 {
+    (db * (std::f64::consts::LN_10 / 20.0)).exp()
+}
+
+/// `sin(2π·turns)` for `turns` from 0 to 1, within 1e-11. Several times quicker than the library's.
+pub fn sine_of_turns(turns: f64) -> f64 {
+    const TAYLOR: [f64; 8] = {
+        let mut terms = [1.0; 8];
+        let mut index = 1;
+        while index < terms.len() {
+            terms[index] = -terms[index - 1] / (2 * index * (2 * index + 1)) as f64;
+            index += 1;
+        }
+        terms
+    };
+    let from_half = 0.5 - turns;
+    let x = std::f64::consts::TAU * (0.25 - (from_half.abs() - 0.25).abs()).copysign(from_half);
+    x * TAYLOR.iter().rev().fold(0.0, |sum, term| sum * (x * x) + term)
+}
+
+/// Moves a phase on by less than a turn, and keeps it from 0 to 1.
+pub fn advance_turns(turns: &mut f64, step: f64) {
+    *turns += step;
+    if *turns >= 1.0 {
+        *turns -= 1.0;
+    }
+}
