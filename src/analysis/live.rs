@@ -1,0 +1,123 @@
+//! Measuring both slots on the audio that is playing.
+//!
+//! The audio thread copies out the tape behind the head. Here it is played again through slot A,
+//! slot B and the most exact path, at the head's speed and from its exact position.
+
+use super::spectrum::{self, Analyser, FRAMES};
+use crate::design::PASSBAND_EDGE;
+use crate::engine::motion::level::SILENT_BELOW;
+use crate::engine::observe::Observation;
+use crate::engine::offline::play_steady;
+use crate::engine::tape::{Excerpt, Recording};
+use crate::engine::units::{Frame, SILENCE, real};
+use crate::{Kernel, Oversampling, Slot};
+
+const MAX_SPEED: f64 = 4.4;
+/// Tape on both sides of what is played, for the filters to reach into.
+const MARGIN_FRAMES: usize = 640;
+/// −140 dBFS. Quieter audio is not worth a figure.
+const SILENT_POWER: f64 = 1e-14;
+
+#[derive(Clone)]
+pub struct Snapshot {
+    observation: Option<Observation>,
+    /// The first `count` end at the frame under the head.
+    frames: Vec<Frame>,
+    count: usize,
+}
+
+impl Default for Snapshot {
+    fn default() -> Self {
+        Self { observation: None, frames: vec![SILENCE; Self::frames_at(MAX_SPEED)], count: 0 }
+    }
+}
+
+impl Snapshot {
+    fn frames_at(speed: f64) -> usize {
+        (speed.abs().min(MAX_SPEED) * FRAMES as f64) as usize + 2 * MARGIN_FRAMES
+    }
+
+    /// Real-time safe.
+    pub fn take(&mut self, tape: &impl Recording, observation: Observation) {
+        (self.observation, self.count) = (Some(observation), Self::frames_at(observation.speed));
+        let end = observation.front_frame - observation.lag_frames.ceil() as i64;
+        tape.copy(end - self.count as i64, &mut self.frames[..self.count]);
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    /// The measured SNR of slots A and B, in dB.
+    Snr([f64; 2]),
+    /// The head sits on whole samples at 1×.
+    NotInterpolating,
+    Silent,
+    Stopped,
+}
+
+pub struct Measurement {
+    pub sample_rate_hz: f64,
+    pub slots: [Slot; 2],
+    pub verdict: Verdict,
+    /// For each slot, the mean power of the channels in each bin.
+    pub spectra: [Vec<f64>; 2],
+}
+
+/// The most exact path. For a slot that is that path, its neighbour, so that rounding still shows.
+fn reference_for(slot: Slot) -> Slot {
+    let exact =
+        Slot { kernel: Kernel::Minimax8p7o, oversampling: Oversampling::X8, pre_emphasis: true };
+    if slot == exact { Slot { oversampling: Oversampling::X4, ..exact } } else { exact }
+}
+
+pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> {
+    let observation = snapshot.observation?;
+    let settings = observation.settings;
+    let speed = observation.speed.abs().min(MAX_SPEED);
+    let fraction = observation.lag_frames.ceil() - observation.lag_frames;
+    let tape = Excerpt { start: 0, frames: &snapshot.frames[..snapshot.count] };
+    let play = |slot, anti_alias| {
+        play_steady(&tape, slot, anti_alias, MARGIN_FRAMES as f64 + fraction, speed, FRAMES)
+    };
+    let power = |sample: &dyn Fn(usize, usize) -> f64| -> Vec<f64> {
+        let [left, right] =
+            [0, 1].map(|channel| analyser.power((0..FRAMES).map(|frame| sample(frame, channel))));
+        left.iter().zip(right).map(|(left, right)| (left + right) / 2.0).collect()
+    };
+    let in_passband = |power: &[f64]| -> f64 {
+        let bins = power
+            .iter()
+            .enumerate()
+            .take_while(|(bin, _)| spectrum::bin_frequency(*bin) <= PASSBAND_EDGE);
+        bins.map(|(_, power)| power).sum()
+    };
+
+    let slots = [settings.a, settings.b];
+    let played = slots.map(|slot| play(slot, settings.anti_alias));
+    let stopped = speed < real(SILENT_BELOW);
+    let mut spectra =
+        played.each_ref().map(|played| power(&|frame, channel| played[frame][channel].into()));
+    let verdict = if stopped {
+        spectra.iter_mut().for_each(|spectrum| spectrum.fill(0.0));
+        Verdict::Stopped
+    } else if speed == 1.0 && fraction == 0.0 {
+        Verdict::NotInterpolating
+    } else {
+        let powers = [0, 1].map(|index| {
+            let (played, exact) = (&played[index], play(reference_for(slots[index]), true));
+            let signal = in_passband(&power(&|frame, channel| exact[frame][channel].into()));
+            let error = power(&|frame, channel| {
+                f64::from(played[frame][channel]) - f64::from(exact[frame][channel])
+            });
+            (signal, in_passband(&error))
+        });
+        match powers[0].0 < SILENT_POWER {
+            true => Verdict::Silent,
+            false => Verdict::Snr(
+                powers
+                    .map(|(signal, error)| spectrum::power_db(signal) - spectrum::power_db(error)),
+            ),
+        }
+    };
+    Some(Measurement { sample_rate_hz: observation.sample_rate_hz, slots, verdict, spectra })
+}

@@ -1,0 +1,132 @@
+//! The quality and cost of every kernel at every ratio, on this machine.
+
+use super::cost::Stopwatch;
+use super::spectrum::{self, Analyser, FRAMES, LINE_HALF_WIDTH};
+use crate::design::PASSBAND_EDGE;
+use crate::engine::offline::play_steady;
+use crate::engine::read::Route;
+use crate::engine::tape::Excerpt;
+use crate::engine::units::Frame;
+use crate::{Kernel, Oversampling, Slot};
+use std::f64::consts::TAU;
+
+/// Costs are compared at this speed, where no anti-alias filter adds to them all alike.
+pub const COST_SPEED: f64 = 0.84;
+/// One on each route, and far from simple ratios, so that no image hides under its tone.
+const SPUR_SPEEDS: [f64; 2] = [0.8409, 1.4983];
+/// In cycles per frame.
+const SPUR_TONES: [f64; 5] = [0.0227, 0.1361, 0.2837, 0.3911, PASSBAND_EDGE];
+const LEAD_FRAMES: usize = 512;
+const TIMINGS_PER_PASS: usize = 5;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    /// With pre-emphasis on.
+    pub slot: Slot,
+    pub modified_snr_db: Option<f64>,
+    /// The strongest unwanted line of the whole f32 path, relative to the input tone.
+    pub worst_spur_db: f64,
+    /// The quickest timing so far: anything slower was disturbed.
+    pub ns_per_frame: f64,
+}
+
+pub struct Surveyor {
+    analyser: Analyser,
+    stopwatch: Stopwatch,
+    tones: [Vec<Frame>; SPUR_TONES.len()],
+}
+
+pub fn slots(ratios: &[Oversampling]) -> Vec<Slot> {
+    let at_each_ratio = |kernel| {
+        ratios.iter().map(move |&oversampling| Slot { kernel, oversampling, pre_emphasis: true })
+    };
+    Kernel::ALL.into_iter().flat_map(at_each_ratio).collect()
+}
+
+impl Surveyor {
+    pub fn new() -> Self {
+        let frames = 2 * (FRAMES + LEAD_FRAMES);
+        let tone = |frequency: f64| {
+            (0..frames).map(|frame| [(TAU * frequency * frame as f64).sin() as f32; 2]).collect()
+        };
+        Self { analyser: Analyser::new(), stopwatch: Stopwatch::new(), tones: SPUR_TONES.map(tone) }
+    }
+
+    pub fn measure(&mut self, slot: Slot) -> Entry {
+        let modified_snr_db = slot.kernel.modified_snr_db(slot.oversampling);
+        let mut entry = Entry {
+            slot,
+            modified_snr_db,
+            worst_spur_db: self.worst_spur_db(slot),
+            ns_per_frame: f64::INFINITY,
+        };
+        self.retime(&mut entry);
+        entry
+    }
+
+    /// Timing every entry in turn, several times over, is fair to all when the machine's speed varies.
+    pub fn retime(&mut self, entry: &mut Entry) {
+        for _ in 0..TIMINGS_PER_PASS {
+            let timing = self.stopwatch.ns_per_frame(entry.slot, COST_SPEED, Route::Direct);
+            entry.ns_per_frame = entry.ns_per_frame.min(timing.into());
+        }
+    }
+
+    fn worst_spur_db(&self, slot: Slot) -> f64 {
+        let mut worst = 0.0_f64;
+        for (frequency, frames) in SPUR_TONES.iter().zip(&self.tones) {
+            for speed in SPUR_SPEEDS {
+                let played = play_steady(
+                    &Excerpt { start: 0, frames },
+                    slot,
+                    true,
+                    LEAD_FRAMES as f64,
+                    speed,
+                    FRAMES,
+                );
+                let power = self.analyser.power(played.iter().map(|frame| frame[0].into()));
+                let is_spur = |bin: &usize| {
+                    (spectrum::bin_frequency(*bin) - frequency * speed).abs() > LINE_HALF_WIDTH
+                };
+                worst =
+                    (0..power.len()).filter(is_spur).map(|bin| power[bin]).fold(worst, f64::max);
+            }
+        }
+        spectrum::power_db(worst)
+    }
+}
+
+#[cfg(feature = "plugin")]
+impl Entry {
+    /// Modified SNR, or at 1x, where there is none, the measured figure.
+    pub fn rated_db(&self) -> f64 {
+        self.modified_snr_db.unwrap_or(-self.worst_spur_db)
+    }
+
+    /// What the slot really delivers: no more than the f32 path allows.
+    pub fn delivered_db(&self) -> f64 {
+        self.rated_db().min(-self.worst_spur_db)
+    }
+}
+
+#[cfg(feature = "plugin")]
+pub fn cheapest_above(entries: &[Entry], snr_db: f64) -> Option<&Entry> {
+    let qualifying = entries
+        .iter()
+        .filter(|entry| entry.modified_snr_db.is_some() && entry.delivered_db() >= snr_db);
+    qualifying.min_by(|first, second| first.ns_per_frame.total_cmp(&second.ns_per_frame))
+}
+
+/// The entries that no cheaper one beats, cheapest first.
+#[cfg(feature = "plugin")]
+pub fn best_trade_offs(entries: &[Entry]) -> Vec<Entry> {
+    let mut sorted = entries.to_vec();
+    sorted.sort_by(|first, second| first.ns_per_frame.total_cmp(&second.ns_per_frame));
+    let mut best_db = f64::NEG_INFINITY;
+    sorted.retain(|entry| {
+        let improves = entry.rated_db() > best_db;
+        best_db = best_db.max(entry.rated_db());
+        improves
+    });
+    sorted
+}

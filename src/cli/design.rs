@@ -1,0 +1,112 @@
+//! `polyspeed design`.
+
+use super::listing::{self, Design};
+use super::progress::Progress;
+use crate::design::problem::{Shape, gain_between_bands_db};
+use crate::design::{evolution, minimax, pre_emphasis};
+use crate::kernel::snr;
+use anyhow::{Result, ensure};
+use serde_json::json;
+
+const HELP: &str = "\
+The gain between the bands is held below +6 dB, and reported. The search stops at about 270 dB,
+where f64 runs out of digits.
+
+Examples:
+  polyspeed design --points 8 --order 7 --oversampling 2
+  polyspeed design --points 4 --order 4 --oversampling 4 --format rust > kernel.rs
+  polyspeed design --points 6 --order 5 --oversampling 2 --method de --seed 7";
+
+/// Design the kernel with the best modified SNR for a given size
+#[derive(clap::Args)]
+#[command(after_help = HELP, allow_negative_numbers = true)]
+pub struct Options {
+    /// How many samples it reads: 2, 4, 6, 8 or 10
+    #[arg(long, value_name = "P")]
+    points: i64,
+    /// The order of its polynomial, up to 9
+    #[arg(long, value_name = "O")]
+    order: i64,
+    /// The oversampling ratio of its input, from 2 to 64
+    #[arg(long, value_name = "N", value_parser = ratio)]
+    oversampling: usize,
+    #[arg(long, value_enum, default_value = "minimax", ignore_case = true)]
+    method: Method,
+    /// Seeds the `de` method; the same seed gives the same kernel
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    #[arg(long, value_enum, default_value = "json", ignore_case = true)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Method {
+    /// Solves for the optimum with linear programs
+    Minimax,
+    /// Differential Evolution, as in the paper
+    De,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Json,
+    Rust,
+    C,
+}
+
+fn ratio(typed: &str) -> Result<usize, &'static str> {
+    match super::arguments::ratio(typed) {
+        Some(1) => Err("modified SNR is not defined without oversampling; use 2 to 64"),
+        ratio => ratio
+            .filter(|ratio| (2..=64).contains(ratio))
+            .ok_or("expected a whole number from 2 to 64"),
+    }
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let &Options { points, order, oversampling: ratio, .. } = options;
+    ensure!(
+        points % 2 == 0 && (2..=10).contains(&points),
+        "--points must be 2, 4, 6, 8 or 10, not {points}"
+    );
+    ensure!((0..=9).contains(&order), "--order must be from 0 to 9, not {order}");
+    let shape = Shape { points: points as usize, order: order as usize, ratio };
+
+    let (mut progress, mut rounds) = (Progress::new("Designing"), 0);
+    let mut report = |total: Option<usize>, snr_db: f64| {
+        rounds += 1;
+        progress
+            .show(total.map(|total| f64::from(rounds) / total as f64), &format!("{snr_db:.1} dB"));
+    };
+    let polynomial = match options.method {
+        Method::Minimax => minimax::design(shape, |snr_db| report(None, snr_db)),
+        Method::De => evolution::design(shape, options.seed, |snr_db| {
+            report(Some(evolution::GENERATIONS), snr_db)
+        }),
+    };
+    drop(progress);
+
+    let design = Design {
+        ratio,
+        modified_snr_db: snr::worst_image(&polynomial, ratio).snr_db,
+        gain_between_bands_db: gain_between_bands_db(&polynomial, ratio),
+        pre_emphasis: pre_emphasis::taps_at_ratio(&polynomial, ratio),
+        polynomial,
+    };
+    super::print(&match options.format {
+        Format::Rust => listing::rust(&design),
+        Format::C => listing::c(&design),
+        Format::Json => {
+            let object = json!({
+                "points": points,
+                "order": order,
+                "oversampling": ratio,
+                "modified_snr_db": design.modified_snr_db,
+                "gain_between_bands_db": design.gain_between_bands_db,
+                "z_form": design.polynomial.z_form,
+                "pre_emphasis": design.pre_emphasis,
+            });
+            serde_json::to_string_pretty(&object)? + "\n"
+        }
+    })
+}

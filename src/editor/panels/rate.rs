@@ -1,0 +1,41 @@
+use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::edits::Edits;
+use crate::editor::theme::{self, BODY, FIGURE, HEADING};
+use crate::editor::widgets::{button, knob};
+use crate::plugin::controls::Control;
+use egui::{Align2, Rect, vec2};
+
+pub fn show(canvas: &mut Canvas, rect: Rect, edits: &mut Edits) {
+    let mut room = canvas.panel(rect);
+    let [stop, catch_up, hold] = room.cut_bottom(28.0, 6.0).columns(6.0);
+    let side = room.height();
+    knob::dial(canvas, room.cut_left(side, 10.0).translate(vec2(0.0, 4.0)), edits, Control::Rate);
+    canvas.text(room.cut_top(24.0, 0.0).center(), Align2::CENTER_CENTER, "Rate", HEADING);
+    knob::value(canvas, room.cut_top(42.0, 0.0), edits, Control::Rate, FIGURE.sized(32.0));
+    let settings = edits.settings();
+    canvas.text(
+        room.cut_top(20.0, 0.0).center(),
+        Align2::CENTER_CENTER,
+        in_semitones(settings.rate),
+        BODY.sized(15.0),
+    );
+    if settings.pitch_semitones != 0.0 {
+        canvas.text(
+            room.center(),
+            Align2::CENTER_CENTER,
+            format!("{:.3}× with Pitch", settings.speed()),
+            theme::NOTE,
+        );
+    }
+    button::latching(canvas, stop, edits, Control::TapeStop, theme::TEXT);
+    button::momentary(canvas, catch_up, edits, Control::CatchUp);
+    button::latching(canvas, hold, edits, Control::Hold, theme::TEXT);
+}
+
+fn in_semitones(rate: f64) -> String {
+    if rate == 0.0 {
+        return "stopped".to_owned();
+    }
+    let semitones = (1200.0 * rate.abs().log2()).round() / 100.0 + 0.0;
+    format!("{semitones:+.2} st{}", if rate < 0.0 { ", reverse" } else { "" }).replace('-', "−")
+}

@@ -1,0 +1,112 @@
+//! The paper's figures, for both slots.
+
+use crate::analysis::figures::{Figures, SPAN_TURNS};
+use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::theme::{HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
+use crate::editor::widgets::button::Button;
+use crate::editor::widgets::chart::{Axis, Chart};
+use crate::editor::worker::Findings;
+use egui::{Align2, Rect, vec2};
+
+const DERIVATIVES: [(&str, &str); 3] = [
+    ("f", "The impulse response itself."),
+    ("f′", "Its first derivative."),
+    ("f″", "Its second derivative."),
+];
+const FREQUENCY_NAME: &str = "dB, against multiples of the oversampled rate";
+
+#[derive(Default)]
+pub struct KernelView {
+    derivative: usize,
+}
+
+impl KernelView {
+    pub fn show(&mut self, canvas: &Canvas, room: Rect, findings: &Findings) {
+        let [Some((_, a)), Some((_, b))] = &findings.figures else { return };
+        // B first, so that A is on top.
+        let slots = [(1, &**b), (0, &**a)];
+        let [mut impulse, mut response, mut modified] = room.columns(16.0);
+        let title = |rect: &mut Rect, name: &str| {
+            let row = rect.cut_top(22.0, 8.0);
+            canvas.text(row.left_center() + vec2(34.0, 0.0), Align2::LEFT_CENTER, name, HEADING);
+            row
+        };
+        let buttons =
+            title(&mut impulse, "Impulse response").cut_right(108.0, 0.0).columns::<3>(4.0);
+        for (derivative, (rect, (label, help))) in buttons.into_iter().zip(DERIVATIVES).enumerate()
+        {
+            if Button::new(label, help)
+                .lit(self.derivative == derivative)
+                .show(canvas, rect)
+                .clicked()
+            {
+                self.derivative = derivative;
+            }
+        }
+        self.impulse(canvas, impulse, slots);
+
+        let floor_db = a.floor_db().min(b.floor_db());
+        let spectrum = |rect: Rect| {
+            let chart = Chart::draw(
+                canvas,
+                rect,
+                (Axis::linear(0.0..=SPAN_TURNS, 5.0), FREQUENCY_NAME),
+                Axis::linear(floor_db..=20.0, 8.0),
+            );
+            for (index, figures) in slots {
+                for band in (1..=figures.modified.len()).map(|band| band as f64) {
+                    let corner = |side: f64, db| {
+                        chart.place([band + side * figures.stopband_half_width, db])
+                    };
+                    canvas.fill(
+                        Rect::from_two_pos(corner(-1.0, floor_db), corner(1.0, 20.0)),
+                        0.0,
+                        SLOT_COLOURS[index].gamma_multiply(0.09),
+                    );
+                }
+            }
+            chart
+        };
+        title(&mut response, "Frequency response, with stopbands shaded");
+        let chart = spectrum(response);
+        slots.into_iter().for_each(|(index, figures)| {
+            chart.curve(canvas, &figures.response, 1.4, SLOT_COLOURS[index])
+        });
+
+        title(&mut modified, "Modified response: its peak sets the SNR");
+        let chart = spectrum(modified);
+        for (index, figures) in slots {
+            let colour = SLOT_COLOURS[index];
+            figures.modified.iter().for_each(|band| chart.curve(canvas, band, 1.4, colour));
+            let caption = figures.peak.map_or("not defined at 1x".to_owned(), |[_, level]| {
+                format!("peak at −{:.1} dB", -level)
+            });
+            let corner = chart.area.right_top() + vec2(-8.0, 6.0 + 16.0 * index as f32);
+            canvas.text(
+                corner,
+                Align2::RIGHT_TOP,
+                format!("{}: {caption}", SLOT_NAMES[index]),
+                NOTE.coloured(colour),
+            );
+            if let Some(peak) = figures.peak {
+                canvas.dashes([chart.place([0.0, peak[1]]), chart.place(peak)], colour);
+                canvas.ring(chart.place(peak), 5.0, 1.6, colour);
+            }
+        }
+    }
+
+    fn impulse(&self, canvas: &Canvas, rect: Rect, slots: [(usize, &Figures); 2]) {
+        let points = || slots.iter().flat_map(|(_, figures)| &figures.impulse[self.derivative]);
+        let reach = points().fold(0.0, |reach: f64, [time, _]| reach.max(*time));
+        let (low, high) = points().fold((-0.1, 0.5), |(low, high): (f64, f64), [_, value]| {
+            (low.min(*value), high.max(*value))
+        });
+        let margin = 0.06 * (high - low);
+        let time = (Axis::linear(-reach..=reach, 10.0), "Against time in samples");
+        let chart =
+            Chart::draw(canvas, rect, time, Axis::linear(low - margin..=high + margin, 8.0));
+        slots.into_iter().for_each(|(index, figures)| {
+            chart.curve(canvas, &figures.impulse[self.derivative], 1.6, SLOT_COLOURS[index])
+        });
+    }
+}

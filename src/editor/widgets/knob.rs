@@ -1,0 +1,188 @@
+//! A knob, with its name above and its value below. Drag, Shift for fine, wheel or arrow keys;
+//! double-click to reset; click the value, or press Enter, to type one.
+
+use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::edits::Edits;
+use crate::editor::theme::{self, BODY, NOTE, Type};
+use crate::plugin::controls::{Control, Kind};
+use egui::text::{CCursor, CCursorRange};
+use egui::{
+    Align2, CursorIcon, Id, Key, Pos2, Rect, Response, Sense, TextEdit, Vec2, WidgetInfo, vec2,
+};
+use std::f32::consts::PI;
+
+pub const HEIGHT: f32 = 88.0;
+/// The drag, in design units, that covers the whole travel.
+const FULL_DRAG: f32 = 260.0;
+const STEP: f32 = 0.01;
+const FINE: f32 = 0.1;
+const SWEEP_RADIANS: f32 = 1.5 * PI;
+
+pub fn knob(canvas: &mut Canvas, mut rect: Rect, edits: &mut Edits, control: Control) {
+    canvas.text(rect.cut_top(16.0, 1.0).center(), Align2::CENTER_CENTER, control.spec().name, NOTE);
+    let value_rect = rect.cut_bottom(19.0, 0.0);
+    dial(
+        canvas,
+        Rect::from_center_size(rect.center() + vec2(0.0, 2.0), Vec2::splat(rect.height())),
+        edits,
+        control,
+    );
+    value(canvas, value_rect, edits, control, BODY);
+}
+
+pub fn dial(canvas: &Canvas, rect: Rect, edits: &mut Edits, control: Control) {
+    let spec = control.spec();
+    let response = canvas.interact(rect, ("dial", control), Sense::click_and_drag());
+    response
+        .widget_info(|| WidgetInfo::slider(response.enabled(), edits.value(control), spec.name));
+    follow(&response, canvas.scale, edits, control);
+
+    let travel = edits.parameters.travel_of(control, edits.value(control));
+    // The arc grows from the neutral value, for a control that has one within its range.
+    let is_bipolar = matches!(&spec.kind, Kind::Number { range, .. } if *range.start() < 0.0);
+    let origin = if is_bipolar { edits.parameters.travel_of(control, spec.default()) } else { 0.0 };
+    paint(canvas, rect, origin, travel, response.hovered() || response.dragged());
+    if response.has_focus() {
+        canvas.ring(rect.center(), rect.width() / 2.0 + 2.5, 1.0, theme::MUTED);
+    }
+    if !response.dragged() {
+        response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_text(spec.help);
+    }
+}
+
+fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control) {
+    let context = &response.ctx;
+    let gearing = if context.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let travel = edits.parameters.travel_of(control, edits.value(control));
+    if response.dragged() {
+        // Kept here, since a host may be slow to pass an edit back.
+        let moved =
+            (response.drag_delta().x - response.drag_delta().y) / scale / FULL_DRAG * gearing;
+        let start = context
+            .data(|data| data.get_temp(response.id))
+            .filter(|_| edits.is_open(control))
+            .unwrap_or(travel);
+        let travel: f32 = (start + moved).clamp(0.0, 1.0);
+        context.data_mut(|data| data.insert_temp(response.id, travel));
+        if moved != 0.0 {
+            edits.drag(control, travel);
+        }
+        return;
+    }
+    edits.release(control);
+    let steps = super::wheel_notches(response) + super::arrow_presses(response);
+    if response.double_clicked() {
+        edits.set(control, control.spec().default());
+    } else if steps != 0.0 {
+        edits.drag(control, travel + steps * STEP * gearing);
+        edits.release(control);
+    } else if response.has_focus()
+        && context.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter))
+    {
+        start_typing(context, control, edits);
+    }
+}
+
+fn paint(canvas: &Canvas, rect: Rect, origin: f32, travel: f32, hot: bool) {
+    let (centre, radius) = (rect.center(), rect.width() / 2.0);
+    let at = |travel: f32, radius: f32| -> Pos2 {
+        centre + radius * Vec2::angled((travel - 0.5) * SWEEP_RADIANS - PI / 2.0)
+    };
+    let width = 2.0 + radius / 18.0;
+    let arc = |from: f32, to: f32| {
+        let steps = ((to - from).abs() * 60.0).ceil().max(1.0);
+        (0..=steps as usize)
+            .map(move |step| at(from + (to - from) * step as f32 / steps, radius - width / 2.0))
+    };
+    canvas.line(arc(0.0, 1.0), width, theme::HOVERED);
+    if (travel - origin).abs() > 0.002 {
+        canvas.line(arc(origin, travel), width, theme::TEXT);
+    }
+    canvas.disc(at(origin, radius - width / 2.0), width / 2.0, theme::TEXT);
+    let body = radius - 2.2 * width;
+    canvas.disc(centre + vec2(0.0, body * 0.09), body * 1.03, theme::BACKGROUND);
+    canvas.disc(centre, body, theme::HOVERED.lerp_to_gamma(theme::FAINT, 0.3));
+    canvas.disc(
+        centre + vec2(0.0, body * 0.025),
+        body * 0.95,
+        if hot { theme::HOVERED } else { theme::RAISED },
+    );
+    canvas.line([at(travel, body * 0.42), at(travel, body * 0.88)], width * 0.7, theme::TEXT);
+}
+
+/// What has been typed so far, and whether the field has yet to take focus.
+#[derive(Clone, Default)]
+struct Typing(String, bool);
+
+fn typing_id(control: Control) -> Id {
+    Id::unique(("typing", control))
+}
+
+fn start_typing(context: &egui::Context, control: Control, edits: &Edits) {
+    context.data_mut(|data| {
+        data.insert_temp(
+            typing_id(control),
+            Typing(control.spec().print(edits.value(control)), true),
+        )
+    });
+}
+
+/// The value as text, which turns into a field when it is clicked.
+pub fn value(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, control: Control, style: Type) {
+    let (spec, id, context) = (control.spec(), typing_id(control), canvas.ui.ctx().clone());
+    let Some(Typing(mut typed, is_new)) = context.data_mut(|data| data.remove_temp::<Typing>(id))
+    else {
+        let response = canvas.interact(rect, ("value", control), Sense::CLICK);
+        let text = spec.print(edits.value(control));
+        response.widget_info(|| {
+            WidgetInfo::labeled(
+                egui::Role::Label,
+                response.enabled(),
+                format!("{}: {text}", spec.name),
+            )
+        });
+        if response.hovered() {
+            canvas.fill(rect, 4.0, theme::RAISED);
+        }
+        canvas.text(rect.center(), Align2::CENTER_CENTER, text, style);
+        if response
+            .on_hover_cursor(CursorIcon::Text)
+            .on_hover_text("Click to type a value.")
+            .clicked()
+        {
+            start_typing(&context, control, edits);
+        }
+        return;
+    };
+    if is_new {
+        let mut state = TextEdit::load_state(&context, id).unwrap_or_default();
+        state.cursor.set_char_range(Some(CCursorRange::two(
+            CCursor::new(0),
+            CCursor::new(typed.chars().count()),
+        )));
+        TextEdit::store_state(&context, id, state);
+    }
+    let (untouched, colour) = (
+        spec.print(edits.value(control)),
+        if spec.read(&typed).is_some() { theme::TEXT } else { theme::WARNING },
+    );
+    let field = TextEdit::singleline(&mut typed)
+        .id(id)
+        .font(style.font(canvas.scale))
+        .text_color(colour)
+        .char_limit(40);
+    let response =
+        canvas.ui.place(rect * canvas.scale, field.align(Align2::CENTER_CENTER).margin(0.0));
+    let response = response.accessible_name(format!("Type {}", spec.name));
+    if is_new {
+        response.request_focus();
+    }
+    if is_new || response.has_focus() {
+        context.data_mut(|data| data.insert_temp(id, Typing(typed, false)));
+    } else if let Some(value) = spec
+        .read(&typed)
+        .filter(|_| typed != untouched && !context.input(|input| input.key_pressed(Key::Escape)))
+    {
+        edits.set(control, value);
+    }
+}

@@ -1,0 +1,184 @@
+//! The editor's thread for analysis. It runs while the window is open, and is joined when it closes.
+
+use crate::Slot;
+use crate::analysis::figures::Figures;
+use crate::analysis::live::{self, Measurement, Verdict};
+use crate::analysis::spectrum::{self, Analyser};
+use crate::analysis::survey::{self, Entry, Surveyor};
+use crate::kernel::Oversampling;
+use crate::plugin::link::Link;
+use crate::plugin::params::Parameters;
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+const IDLE_WAIT: Duration = Duration::from_millis(15);
+const TIMING_PASSES: usize = 24;
+/// With no new audio for this long, the host has stopped calling the plugin.
+const STALE_AFTER: Duration = Duration::from_millis(1500);
+const COST_TIMINGS: usize = 15;
+/// The share of each new SNR figure that is taken, which keeps the display readable.
+const SNR_SMOOTHING: f64 = 0.25;
+pub const SPECTRUM_FROM_HZ: f64 = 30.0;
+const SPECTRUM_COLUMNS: usize = 900;
+
+pub struct Live {
+    pub sample_rate_hz: f64,
+    /// The slots that these figures are of.
+    pub slots: [Slot; 2],
+    pub verdict: Verdict,
+    pub costs_ns: [f64; 2],
+    /// For each slot, points of hertz and dB.
+    pub spectra: [Vec<[f64; 2]>; 2],
+}
+
+/// The latest of everything that the worker works out.
+#[derive(Clone, Default)]
+pub struct Findings {
+    pub live: Option<Arc<Live>>,
+    pub figures: [Option<(Slot, Arc<Figures>)>; 2],
+    pub survey: Arc<Vec<Entry>>,
+    /// From 0 to 1.
+    pub survey_progress: f32,
+}
+
+pub struct Worker {
+    findings: Arc<Mutex<Findings>>,
+    /// Dropping the sender stops the thread.
+    thread: Option<(mpsc::Sender<()>, JoinHandle<()>)>,
+}
+
+impl Worker {
+    pub fn start(parameters: Arc<Parameters>, link: Arc<Link>) -> std::io::Result<Self> {
+        let findings = Arc::new(Mutex::new(Findings::default()));
+        let (stop, stopped) = mpsc::channel();
+        let shared = Arc::clone(&findings);
+        let thread =
+            std::thread::Builder::new().name("polyspeed-editor".to_owned()).spawn(move || {
+                let (mut current, mut listener, mut survey) =
+                    (Findings::default(), Listener::new(), Survey::new());
+                loop {
+                    let settings = parameters.settings();
+                    for (figures, slot) in current.figures.iter_mut().zip([settings.a, settings.b])
+                    {
+                        if figures.as_ref().is_none_or(|(drawn, _)| *drawn != slot) {
+                            *figures = Some((
+                                slot,
+                                Arc::new(Figures::new(slot.kernel, slot.oversampling)),
+                            ));
+                        }
+                    }
+                    listener.update(&link, &mut current.live);
+                    let wait = survey.step(&mut current);
+                    *shared.lock().unwrap_or_else(PoisonError::into_inner) = current.clone();
+                    if stopped.recv_timeout(wait) != Err(RecvTimeoutError::Timeout) {
+                        return;
+                    }
+                }
+            })?;
+        Ok(Self { findings, thread: Some((stop, thread)) })
+    }
+
+    pub fn findings(&self) -> Findings {
+        self.findings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.thread.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
+    }
+}
+
+/// Measures every slot once, then times them all in turn a few times more.
+struct Survey {
+    surveyor: Surveyor,
+    slots: Vec<Slot>,
+    passes: usize,
+}
+
+impl Survey {
+    fn new() -> Self {
+        Self { surveyor: Surveyor::new(), slots: survey::slots(&Oversampling::ALL), passes: 0 }
+    }
+
+    /// Returns how long to rest.
+    fn step(&mut self, findings: &mut Findings) -> Duration {
+        if self.passes == TIMING_PASSES {
+            return IDLE_WAIT;
+        }
+        let entries = Arc::make_mut(&mut findings.survey);
+        match self.slots.get(entries.len()) {
+            Some(&slot) => entries.push(self.surveyor.measure(slot)),
+            None => {
+                entries.iter_mut().for_each(|entry| self.surveyor.retime(entry));
+                self.passes += 1;
+            }
+        }
+        findings.survey_progress =
+            (entries.len() + self.passes) as f32 / (self.slots.len() + TIMING_PASSES) as f32;
+        IDLE_WAIT / 5
+    }
+}
+
+/// Turns the audio thread's snapshots and timings into steady figures.
+struct Listener {
+    analyser: Analyser,
+    timings: [VecDeque<f32>; 2],
+    last_heard: Instant,
+}
+
+impl Listener {
+    fn new() -> Self {
+        Self { analyser: Analyser::new(), timings: Default::default(), last_heard: Instant::now() }
+    }
+
+    fn update(&mut self, link: &Link, live: &mut Option<Arc<Live>>) {
+        let Some(measurement) =
+            link.with_new_snapshot(|snapshot| live::measure(snapshot, &self.analyser))
+        else {
+            live.take_if(|_| self.last_heard.elapsed() > STALE_AFTER);
+            return;
+        };
+        self.last_heard = Instant::now();
+        let Measurement { sample_rate_hz, slots, mut verdict, spectra } = measurement;
+        let before = live.as_deref().filter(|before| before.slots == slots);
+        if let (Verdict::Snr(now), Some(Verdict::Snr(before))) =
+            (&mut verdict, before.map(|before| before.verdict))
+        {
+            *now = [0, 1].map(|slot| before[slot] + SNR_SMOOTHING * (now[slot] - before[slot]));
+        }
+        let costs_ns = [0, 1].map(|slot| {
+            let timings = &mut self.timings[slot];
+            timings.truncate(if before.is_some() { COST_TIMINGS - 1 } else { 0 });
+            timings.push_front(link.costs_ns()[slot]);
+            let mut sorted = Vec::from(timings.clone());
+            sorted.sort_by(f32::total_cmp);
+            f64::from(sorted[sorted.len() / 2])
+        });
+        let spectra = spectra.map(|power| peaks_by_column(&power, sample_rate_hz));
+        *live = Some(Arc::new(Live { sample_rate_hz, slots, verdict, costs_ns, spectra }));
+    }
+}
+
+/// The strongest bin in each column of a logarithmic axis, so that no narrow line is lost.
+fn peaks_by_column(power: &[f64], sample_rate_hz: f64) -> Vec<[f64; 2]> {
+    let columns_per_neper =
+        SPECTRUM_COLUMNS as f64 / (sample_rate_hz / 2.0 / SPECTRUM_FROM_HZ).ln();
+    let column = |hz: f64| ((hz / SPECTRUM_FROM_HZ).ln() * columns_per_neper).floor();
+    let bins: Vec<[f64; 2]> = power
+        .iter()
+        .enumerate()
+        .skip(1)
+        .map(|(bin, &power)| [spectrum::bin_frequency(bin) * sample_rate_hz, power])
+        .collect();
+    let columns = bins.chunk_by(|first, second| column(first[0]) == column(second[0]));
+    let strongest = columns
+        .filter_map(|bins| bins.iter().max_by(|first, second| first[1].total_cmp(&second[1])));
+    strongest.map(|&[hz, power]| [hz, spectrum::power_db(power)]).collect()
+}

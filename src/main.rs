@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    polyspeed::run_command_line()
+}

@@ -1,0 +1,190 @@
+//! The table of parameters. Hosts, saved state and scripts rely on every id, name, range, curve and
+//! order of choices here, so none of them may ever change.
+
+use super::units::Unit;
+use crate::engine::settings::range;
+use crate::{DelayChange, Kernel, Listen, Oversampling, Resync, Settings, Source, text};
+use std::ops::RangeInclusive;
+
+/// How a number is spread over a control's travel.
+#[derive(Clone, Copy)]
+pub enum Curve {
+    Linear,
+    /// Travel raised to this power, which gives finer steps at the bottom.
+    Power(f32),
+    /// Finer steps around this value, which is at the centre of travel.
+    Centred(f32),
+}
+
+pub enum Kind {
+    Number { range: RangeInclusive<f64>, curve: Curve, unit: Unit },
+    Switch,
+    Choice { count: usize, name: fn(usize) -> &'static str },
+}
+
+pub struct Spec {
+    pub control: Control,
+    pub id: &'static str,
+    pub name: &'static str,
+    /// One sentence, for the tooltip.
+    pub help: &'static str,
+    pub kind: Kind,
+    /// A switch is 0 or 1, and a choice is its place in the list.
+    pub get: fn(&Settings) -> f64,
+    pub set: fn(&mut Settings, f64),
+}
+
+const RESYNCS: [Resync; 4] = [Resync::Auto, Resync::Beat, Resync::Bar, Resync::Off];
+const DELAY_CHANGES: [DelayChange; 2] = [DelayChange::Glide, DelayChange::Fade];
+const LISTENS: [Listen; 3] = [Listen::A, Listen::B, Listen::Difference];
+const SOURCES: [Source; 5] =
+    [Source::Input, Source::Sine, Source::Sweep, Source::Noise, Source::Demo];
+
+/// Gives a kind with the accessors for its field of [`Settings`].
+macro_rules! field {
+    ($($field:ident).+, number($range:expr, $curve:expr, $unit:ident)) => {
+        (Kind::Number { range: $range, curve: $curve, unit: Unit::$unit }, |settings| settings.$($field).+, |settings, value| settings.$($field).+ = value)
+    };
+    ($($field:ident).+, switch()) => {
+        (Kind::Switch, |settings| f64::from(settings.$($field).+), |settings, value| settings.$($field).+ = value >= 0.5)
+    };
+    ($($field:ident).+, choice($all:expr, $name:expr)) => {
+        (
+            Kind::Choice { count: $all.len(), name: $name },
+            |settings| settings.$($field).+ as usize as f64,
+            |settings, value| settings.$($field).+ = $all[(value as usize).min($all.len() - 1)],
+        )
+    };
+}
+
+type Field = (Kind, fn(&Settings) -> f64, fn(&mut Settings, f64));
+
+macro_rules! controls {
+    ($($control:ident $id:literal $name:literal $($field:ident).+ = $kind:ident $details:tt $help:literal;)+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Control { $($control),+ }
+
+        /// In the order of [`Control`].
+        pub static SPECS: &[Spec] = &[$({
+            let (kind, get, set): Field = field!($($field).+, $kind $details);
+            Spec { control: Control::$control, id: $id, name: $name, help: $help, kind, get, set }
+        }),+];
+    };
+}
+
+controls! {
+    Rate "rate" "Rate" rate = number(range::RATE, Curve::Centred(1.0), Rate)
+        "Playback speed: 0.5× is an octave down, and below zero the tape runs backwards.";
+    Inertia "inertia" "Inertia" inertia_ms = number(range::INERTIA_MS, Curve::Power(3.0), Milliseconds)
+        "The time taken to reach a new speed or delay.";
+    TapeStop "tape-stop" "Tape Stop" tape_stop = switch()
+        "Winds the speed down to zero, and up again when released.";
+    StopTime "stop-time" "Stop Time" stop_time_ms = number(range::WIND_MS, Curve::Power(3.0), Milliseconds)
+        "The time Tape Stop takes to wind down.";
+    StartTime "start-time" "Start Time" start_time_ms = number(range::WIND_MS, Curve::Power(3.0), Milliseconds)
+        "The time taken to wind up again after Tape Stop.";
+    MaxLag "max-lag" "Max Lag" max_lag_ms = number(range::MAX_LAG_MS, Curve::Power(3.0), Milliseconds)
+        "How far a slow or reversed head may fall behind before it jumps to live.";
+    Splice "splice" "Splice" splice_ms = number(range::SPLICE_MS, Curve::Power(3.0), Milliseconds)
+        "How far a fast head jumps back each time it catches up with live.";
+    Resync "resync" "Resync" resync = choice(RESYNCS, |index| ["Auto", "Beat", "Bar", "Off"][index])
+        "When the head returns to live: after resting at 1×, on each beat or bar, or never.";
+    CatchUp "catch-up" "Catch Up" catch_up = switch()
+        "Brings the head back to live at once.";
+    Delay "delay" "Delay" delay_ms = number(range::DELAY_MS, Curve::Power(3.0), PreciseMilliseconds)
+        "Delays the head, without rounding to whole samples.";
+    Fine "fine" "Fine" fine_samples = number(range::FINE_SAMPLES, Curve::Linear, Samples)
+        "Shifts the head by fractions of a sample; below zero it is earlier than the dry signal.";
+    DelayChange "delay-change" "Delay Change" delay_change = choice(DELAY_CHANGES, |index| ["Glide", "Fade"][index])
+        "Glide bends the pitch on the way to a new delay, and Fade crossfades to it.";
+    AKernel "a-kernel" "A Kernel" a.kernel = choice(Kernel::ALL, |index| Kernel::ALL[index].name())
+        "The interpolator of slot A: 4p3o reads four points with a third-order curve.";
+    AOversampling "a-oversampling" "A Oversampling" a.oversampling = choice(Oversampling::ALL, |index| Oversampling::ALL[index].name())
+        "How far slot A raises the sample rate before its kernel reads.";
+    APreEmphasis "a-pre-emphasis" "A Pre-emphasis" a.pre_emphasis = switch()
+        "Makes up for the treble that slot A's kernel loses.";
+    BKernel "b-kernel" "B Kernel" b.kernel = choice(Kernel::ALL, |index| Kernel::ALL[index].name())
+        "The interpolator of slot B: 4p3o reads four points with a third-order curve.";
+    BOversampling "b-oversampling" "B Oversampling" b.oversampling = choice(Oversampling::ALL, |index| Oversampling::ALL[index].name())
+        "How far slot B raises the sample rate before its kernel reads.";
+    BPreEmphasis "b-pre-emphasis" "B Pre-emphasis" b.pre_emphasis = switch()
+        "Makes up for the treble that slot B's kernel loses.";
+    AntiAlias "anti-alias" "Anti-alias" anti_alias = switch()
+        "Removes what speeding up pushes past the top of the spectrum.";
+    Listen "listen" "Listen" listen = choice(LISTENS, |index| ["A", "B", "Difference"][index])
+        "Hear slot A, slot B, or only what differs between them.";
+    DifferenceGain "difference-gain" "Difference Gain" difference_gain_db = number(range::DIFFERENCE_GAIN_DB, Curve::Linear, Decibels)
+        "Amplifies the difference between the slots, which is limited to −6 dBFS.";
+    Source "source" "Source" source = choice(SOURCES, |index| ["Input", "Sine", "Sweep", "Noise", "Demo"][index])
+        "What goes onto the tape: the track, or a built-in signal.";
+    SineFrequency "sine-frequency" "Sine Frequency" sine_frequency_hz = number(range::SINE_HZ, Curve::Power(3.0), Hertz)
+        "The frequency of the Sine source.";
+    Mix "mix" "Mix" mix_percent = number(range::MIX_PERCENT, Curve::Linear, Percent)
+        "Blends the tape with the dry signal.";
+    Output "output" "Output" output_db = number(range::OUTPUT_DB, Curve::Linear, Decibels)
+        "The output level.";
+    Bypass "bypass" "Bypass" bypass = switch()
+        "Passes the input untouched, while the tape keeps recording.";
+    Pitch "pitch" "Pitch" pitch_semitones = number(range::PITCH_SEMITONES, Curve::Linear, Semitones)
+        "Multiplies Rate, in semitones.";
+    Hold "hold" "Hold" hold = switch()
+        "Loops the tape behind the head, at any speed and in either direction.";
+    LoopLength "loop-length" "Loop Length" loop_length_ms = number(range::LOOP_MS, Curve::Power(3.0), Milliseconds)
+        "How much tape Hold loops.";
+    Wow "wow" "Wow" wow_cents = number(range::WOW_CENTS, Curve::Power(2.0), Cents)
+        "A slow swing of pitch; with Mix at 50 % it is a chorus or flanger.";
+    WowFrequency "wow-frequency" "Wow Frequency" wow_frequency_hz = number(range::WOW_HZ, Curve::Power(3.0), Hertz)
+        "How fast Wow swings.";
+    Flutter "flutter" "Flutter" flutter_cents = number(range::FLUTTER_CENTS, Curve::Power(2.0), Cents)
+        "A quick, irregular swing of pitch.";
+    Sync "sync" "Sync" sync = switch()
+        "Snaps Delay, Stop Time, Start Time and Loop Length to note values at the host's tempo.";
+}
+
+impl Control {
+    pub fn spec(self) -> &'static Spec {
+        &SPECS[self as usize]
+    }
+}
+
+impl Spec {
+    pub fn default(&self) -> f64 {
+        (self.get)(&Settings::default())
+    }
+
+    pub fn range(&self) -> RangeInclusive<f64> {
+        match &self.kind {
+            Kind::Number { range, .. } => range.clone(),
+            Kind::Switch => 0.0..=1.0,
+            Kind::Choice { count, .. } => 0.0..=(count - 1) as f64,
+        }
+    }
+
+    /// With its unit.
+    pub fn print(&self, value: f64) -> String {
+        match &self.kind {
+            Kind::Number { unit, .. } => unit.print(value) + unit.suffix(),
+            Kind::Switch => if value >= 0.5 { "On" } else { "Off" }.to_owned(),
+            Kind::Choice { count, name } => name((value as usize).min(count - 1)).to_owned(),
+        }
+    }
+
+    pub fn read(&self, typed: &str) -> Option<f64> {
+        let key = text::name_key(typed);
+        match &self.kind {
+            Kind::Number { range, unit, .. } => unit.read(typed, range),
+            Kind::Switch => match typed.trim().to_lowercase().as_str() {
+                "on" | "true" | "yes" | "1" => Some(1.0),
+                "off" | "false" | "no" | "0" => Some(0.0),
+                _ => None,
+            },
+            Kind::Choice { count, name } => {
+                // A ratio is a number, with or without its "x".
+                let ratio = text::quantity(typed, text::RATE).map(|ratio| format!("{ratio}x"));
+                let matches =
+                    |index: &usize| ratio.as_ref().unwrap_or(&key) == &text::name_key(name(*index));
+                (0..*count).find(matches).map(|index| index as f64)
+            }
+        }
+    }
+}

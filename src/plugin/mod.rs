@@ -1,0 +1,181 @@
+//! The plugin: parameters, state and `process`. It only wires them to the engine.
+
+pub mod controls;
+pub mod link;
+pub mod params;
+pub mod presets;
+mod state;
+#[cfg(test)]
+mod tests;
+pub mod units;
+
+use crate::engine::simd;
+use crate::{Engine, LATENCY_FRAMES, Settings, Transport};
+use link::{Link, Reporter};
+use nice_plug::prelude as nice;
+use nice_plug::prelude::{AudioIOLayout, ClapFeature, ProcessStatus, Vst3SubCategory};
+use params::{Change, Parameters};
+use std::marker::PhantomData;
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+/// The editor, which the plugin knows only by this.
+pub trait Face: nice::Editor + 'static {
+    fn new(parameters: Arc<Parameters>, link: Arc<Link>) -> Self;
+}
+
+pub struct Polyspeed<F> {
+    parameters: Arc<Parameters>,
+    /// The parameters as the engine last had them.
+    settings: Settings,
+    /// While the plugin is active.
+    engine: Option<Engine>,
+    reporter: Reporter,
+    face: PhantomData<F>,
+}
+
+impl<F: Face> Default for Polyspeed<F> {
+    fn default() -> Self {
+        Self {
+            parameters: Arc::default(),
+            settings: Settings::default(),
+            engine: None,
+            reporter: Reporter::default(),
+            face: PhantomData,
+        }
+    }
+}
+
+const fn layout(channels: u32) -> AudioIOLayout {
+    let channels = NonZeroU32::new(channels);
+    AudioIOLayout {
+        main_input_channels: channels,
+        main_output_channels: channels,
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl<F: Face> Polyspeed<F> {
+    fn start(&mut self, sample_rate_hz: f64, max_block_frames: u32) -> bool {
+        // The old tape goes first, so that two are never held at once.
+        self.engine = None;
+        let engine = Engine::with(sample_rate_hz, simd::chosen_level(), max_block_frames.into());
+        self.engine = engine.inspect_err(|error| nice_plug::nice_error!("Polyspeed: {error}")).ok();
+        self.settings = self.parameters.settings();
+        self.engine.as_mut().map(|engine| engine.set(&self.settings)).is_some()
+    }
+
+    fn run(&mut self, channels: &mut [&mut [f32]], transport: &Transport) -> ProcessStatus {
+        let Some(engine) = &mut self.engine else {
+            return ProcessStatus::Error("the plugin is not active");
+        };
+        let audition = self.reporter.audition();
+        let audition_changed = std::mem::replace(&mut self.settings.audition, audition) != audition;
+        match self.parameters.take_changes(&mut self.settings) {
+            Some(Change::Loaded) => engine.load(&self.settings),
+            Some(Change::Edited) => engine.set(&self.settings),
+            None if audition_changed => engine.set(&self.settings),
+            None => {}
+        }
+        engine.set_transport(transport);
+        match channels {
+            [mono] => engine.process_mono(mono),
+            [left, right] => engine.process_stereo(left, right),
+            _ => return ProcessStatus::Error("only mono and stereo are supported"),
+        }
+        self.reporter.report(engine, channels[0].len());
+        engine
+            .tail_frames()
+            .map_or(ProcessStatus::KeepAlive, |frames| ProcessStatus::Tail(frames as u32))
+    }
+}
+
+fn transport(host: &nice::Transport) -> Transport {
+    let seconds_of = |samples: i64| samples as f64 / f64::from(host.sample_rate);
+    let signature = host.time_sig_numerator.zip(host.time_sig_denominator);
+    Transport {
+        playing: host.playing,
+        seconds: host.pos_samples.map(seconds_of).or(host.pos_seconds),
+        beats: host.pos_beats.or_else(|| host.pos_beats()),
+        tempo_bpm: host.tempo,
+        time_signature: signature.map(|(above, below)| (above as u32, below as u32)),
+        bar_start_beats: host.bar_start_pos_beats,
+        loop_beats: host.loop_range_beats,
+        loop_seconds: host.loop_range_seconds,
+    }
+}
+
+impl<F: Face> nice::Plugin for Polyspeed<F> {
+    const NAME: &'static str = "Polyspeed";
+    const VENDOR: &'static str = "Polyspeed";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = F;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn nice::Params> {
+        self.parameters.clone()
+    }
+
+    fn editor(&mut self, _: nice::AsyncExecutor<Self>) -> Option<F> {
+        Some(F::new(Arc::clone(&self.parameters), Arc::clone(&self.reporter.link)))
+    }
+
+    fn filter_state(state: &mut nice::PluginState) {
+        state::repair(state);
+    }
+
+    fn activate(
+        &mut self,
+        _: &AudioIOLayout,
+        config: &nice::BufferConfig,
+        context: &mut impl nice::ActivateContext<Self>,
+    ) -> bool {
+        context.set_latency_samples(LATENCY_FRAMES as u32);
+        self.start(config.sample_rate.into(), config.max_buffer_size)
+    }
+
+    fn reset(&mut self) {
+        if let Some(engine) = &mut self.engine {
+            engine.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut nice::Buffer,
+        _: &mut nice::AuxiliaryBuffers,
+        context: &mut impl nice::ProcessContext<Self>,
+    ) -> ProcessStatus {
+        self.run(buffer.as_slice(), &transport(context.transport()))
+    }
+
+    fn deactivate(&mut self) {
+        self.engine = None;
+    }
+}
+
+impl<F: Face> nice::ClapPlugin for Polyspeed<F> {
+    const CLAP_ID: &'static str = "org.polyspeed.polyspeed";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("Varispeed and fractional delay");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::PitchShifter,
+        ClapFeature::Delay,
+        ClapFeature::Mono,
+        ClapFeature::Stereo,
+    ];
+}
+
+impl<F: Face> nice::Vst3Plugin for Polyspeed<F> {
+    const VST3_CLASS_ID: [u8; 16] = *b"PolyspeedVarispd";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift, Vst3SubCategory::Delay];
+}

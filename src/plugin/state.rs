@@ -1,0 +1,60 @@
+//! Saved state: the framework's JSON of parameter values by id, plus our own fields.
+
+use super::controls::{Kind, SPECS};
+use nice_plug::plugin::{ParamValue, PluginState};
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// Raise it when a stored value changes meaning, and migrate the older formats in [`repair`].
+const FORMAT_VERSION: u32 = 1;
+const FORMAT_FIELD: &str = "format";
+const WINDOW_FIELD: &str = "window";
+
+/// The editor's size in points. Zero until it has been opened.
+#[derive(Default)]
+pub struct WindowSize([AtomicU32; 2]);
+
+impl WindowSize {
+    pub fn get(&self) -> Option<[u32; 2]> {
+        Some(self.0.each_ref().map(|side| side.load(Ordering::Relaxed)))
+            .filter(|size| !size.contains(&0))
+    }
+
+    pub fn set(&self, size: [u32; 2]) {
+        self.0.iter().zip(size).for_each(|(side, points)| side.store(points, Ordering::Relaxed));
+    }
+}
+
+pub fn fields(window_size: &WindowSize) -> BTreeMap<String, String> {
+    let window = window_size
+        .get()
+        .map(|[width, height]| (WINDOW_FIELD.to_owned(), format!("{width}x{height}")));
+    [(FORMAT_FIELD.to_owned(), FORMAT_VERSION.to_string())].into_iter().chain(window).collect()
+}
+
+pub fn read_fields(fields: &BTreeMap<String, String>, window_size: &WindowSize) {
+    let sides = fields.get(WINDOW_FIELD).and_then(|size| size.split_once('x'));
+    let size = sides.and_then(|(width, height)| Some([width.parse().ok()?, height.parse().ok()?]));
+    window_size.set(size.unwrap_or_default());
+}
+
+/// Gives every parameter a value of the right type and range. The framework would take a value as
+/// it comes, and leave a missing one as it was.
+pub fn repair(state: &mut PluginState) {
+    for spec in SPECS {
+        let stored = match state.params.get(spec.id) {
+            Some(&ParamValue::F32(number)) if !number.is_nan() => f64::from(number),
+            Some(&ParamValue::I32(index)) => f64::from(index),
+            Some(&ParamValue::Bool(on)) => f64::from(on),
+            Some(ParamValue::String(text)) => spec.read(text).unwrap_or(spec.default()),
+            _ => spec.default(),
+        };
+        let value = stored.clamp(*spec.range().start(), *spec.range().end());
+        let repaired = match spec.kind {
+            Kind::Number { .. } => ParamValue::F32(value as f32),
+            Kind::Switch => ParamValue::Bool(value >= 0.5),
+            Kind::Choice { .. } => ParamValue::I32(value as i32),
+        };
+        state.params.insert(spec.id.to_owned(), repaired);
+    }
+}

@@ -1,0 +1,102 @@
+//! Reading numbers as people type them.
+
+/// A unit's spellings, in lower case and without spaces, and how it converts to the plain unit.
+type Units = &'static [(&'static [&'static str], fn(f64) -> f64)];
+
+const SEMITONES: &[&str] = &["st", "semi", "semis", "semitone", "semitones"];
+const CENTS: &[&str] = &["ct", "c", "cts", "cent", "cents", "¢"];
+const OCTAVES: &[&str] = &["oct", "octave", "octaves"];
+
+pub const RATE: Units = &[
+    (&["", "x", "×", "*"], |rate| rate),
+    (&["%"], |percent| percent / 100.0),
+    (SEMITONES, |semitones| (semitones / 12.0).exp2()),
+    (CENTS, |cents| (cents / 1200.0).exp2()),
+    (OCTAVES, f64::exp2),
+];
+pub const MILLISECONDS: Units = &[
+    (&["", "ms", "msec", "millisecond", "milliseconds"], |ms| ms),
+    (&["s", "sec", "secs", "second", "seconds"], |seconds| seconds * 1000.0),
+    (&["us", "µs", "μs"], |microseconds| microseconds / 1000.0),
+];
+pub const SAMPLES: Units =
+    &[(&["", "smp", "smps", "spl", "samp", "sample", "samples"], |samples| samples)];
+pub const HERTZ: Units = &[(&["", "hz"], |hz| hz), (&["k", "khz"], |khz| khz * 1000.0)];
+pub const DECIBELS: Units = &[(&["", "db"], |db| db)];
+#[cfg(feature = "plugin")]
+pub const PERCENT: Units = &[(&["", "%"], |percent| percent)];
+#[cfg(feature = "plugin")]
+pub const PITCH_SEMITONES: Units = &[
+    (&[""], |st| st),
+    (SEMITONES, |st| st),
+    (CENTS, |cents| cents / 100.0),
+    (OCTAVES, |octaves| octaves * 12.0),
+];
+#[cfg(feature = "plugin")]
+pub const PITCH_CENTS: Units =
+    &[(&[""], |cents| cents), (CENTS, |cents| cents), (SEMITONES, |st| st * 100.0)];
+
+/// A finite number or fraction with one of these units, in any letter case and spacing, with a
+/// decimal point or comma.
+pub fn quantity(text: &str, units: Units) -> Option<f64> {
+    let text: String = text
+        .chars()
+        .filter(|letter| !is_blank(*letter))
+        .map(plain_form)
+        .flat_map(char::to_lowercase)
+        .collect();
+    let (number, unit) = match text.strip_prefix(['x', '×']) {
+        Some(number) => (number, "x"),
+        None => text.split_at(
+            text.rfind(|letter: char| letter.is_ascii_digit() || letter == '.')
+                .map_or(0, |last| last + 1),
+        ),
+    };
+    let (_, convert) = units.iter().find(|(spellings, _)| spellings.contains(&unit))?;
+    let value = match number.split_once('/') {
+        Some((above, below)) => decimal(above)? / decimal(below)?,
+        None => decimal(number)?,
+    };
+    Some(convert(value)).filter(|converted| value.is_finite() && converted.is_finite())
+}
+
+/// Letters and digits only, so that `B-spline 4p3o` and `bspline-4p3o` are the same name.
+pub fn name_key(name: &str) -> String {
+    name.chars()
+        .map(|letter| if letter == '×' { 'x' } else { letter })
+        .filter(|letter| letter.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+fn is_blank(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}')
+}
+
+fn plain_form(letter: char) -> char {
+    match letter {
+        '−' | '–' | '—' | '‐' | '‑' => '-',
+        '⁄' => '/',
+        // Full-width forms, as East Asian keyboards type them.
+        '！'..='～' => char::from_u32(letter as u32 - '！' as u32 + '!' as u32).unwrap_or(letter),
+        _ => letter,
+    }
+}
+
+fn decimal(text: &str) -> Option<f64> {
+    if !text.chars().all(|letter| letter.is_ascii_digit() || "+-.,e".contains(letter)) {
+        return None;
+    }
+    // With both marks, the earlier one groups thousands.
+    let grouping = match (text.rfind('.'), text.rfind(',')) {
+        (Some(point), Some(comma)) => Some(if point < comma { '.' } else { ',' }),
+        _ => None,
+    };
+    if let Some(mark) = grouping {
+        let whole = &text[..text.rfind(['.', ','])?];
+        if whole.split(mark).skip(1).any(|group| group.len() != 3) {
+            return None;
+        }
+    }
+    text.replace(|letter| Some(letter) == grouping, "").replace(',', ".").parse().ok()
+}
