@@ -1,0 +1,14 @@
+//! The test rig: a CLAP host for the built plugin, test signals and meters. It shares no code with
+//! the product, so that a fault cannot hide in both.
+
+pub mod fuzz;
+pub mod host;
+pub mod meter;
+pub mod playhead;
+pub mod signal;
+
+pub use host::Plugin;
+pub use playhead::Playhead;
+
+/// Left and right.
+pub type Frame = [f32; 2];

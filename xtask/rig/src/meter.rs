@@ -1,0 +1,151 @@
+//! Meters. Frequencies are in cycles per frame, and spectra are of the left channel.
+
+use crate::Frame;
+use crate::signal::TONE_LEVEL;
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+use std::f64::consts::{PI, TAU};
+
+/// Half the width of a line under the window, in bins.
+const LINE_BINS: f64 = 10.0;
+
+pub fn db(amplitude: f64) -> f64 {
+    20.0 * amplitude.max(1e-30).log10()
+}
+
+pub fn peak(frames: &[Frame]) -> f64 {
+    frames
+        .as_flattened()
+        .iter()
+        .map(|sample| f64::from(sample.abs()))
+        .fold(0.0, |peak, level| if level > peak || level.is_nan() { level } else { peak })
+}
+
+pub fn rms(frames: &[Frame]) -> f64 {
+    (frames.iter().map(|frame| f64::from(frame[0]).powi(2)).sum::<f64>() / frames.len() as f64)
+        .sqrt()
+}
+
+pub fn difference(first: &[Frame], second: &[Frame]) -> Vec<Frame> {
+    assert_eq!(first.len(), second.len());
+    first
+        .iter()
+        .zip(second)
+        .map(|(first, second)| [first[0] - second[0], first[1] - second[1]])
+        .collect()
+}
+
+pub fn difference_db(first: &[Frame], second: &[Frame]) -> f64 {
+    let peak = peak(&difference(first, second));
+    assert!(peak.is_finite());
+    db(peak)
+}
+
+/// The exponential of a semicircle: much like Kaiser's window, with side lobes below −200 dB.
+fn window(index: usize, length: usize) -> f64 {
+    let position = (2 * index + 1) as f64 / length as f64 - 1.0;
+    (26.0 * ((1.0 - position * position).sqrt() - 1.0)).exp()
+}
+
+fn windowed(frames: &[Frame]) -> Vec<f64> {
+    let weights: Vec<f64> = (0..frames.len()).map(|index| window(index, frames.len())).collect();
+    let scale = 2.0 / weights.iter().sum::<f64>();
+    frames.iter().zip(weights).map(|(frame, weight)| f64::from(frame[0]) * weight * scale).collect()
+}
+
+/// The amplitude and phase of one frequency, as a cosine at the first frame.
+pub fn line(frames: &[Frame], frequency: f64) -> Complex64 {
+    windowed(frames)
+        .iter()
+        .enumerate()
+        .map(|(index, sample)| sample * Complex64::cis(-TAU * frequency * index as f64))
+        .sum()
+}
+
+/// The level of one frequency, relative to the test tone.
+pub fn line_db(frames: &[Frame], frequency: f64) -> f64 {
+    db(line(frames, frequency).norm() / TONE_LEVEL)
+}
+
+/// The frequency of the strongest line apart from any at `except`, and its level relative to the test tone.
+pub fn strongest_line(frames: &[Frame], except: Option<f64>) -> (f64, f64) {
+    let mut samples = windowed(frames);
+    let size = 4 * frames.len().next_power_of_two();
+    samples.resize(size, 0.0);
+    let transform = RealFftPlanner::new().plan_fft_forward(size);
+    let mut bins = transform.make_output_vec();
+    transform.process(&mut samples, &mut bins).unwrap();
+    let is_other = |bin: &usize| {
+        except.is_none_or(|line| {
+            (*bin as f64 / size as f64 - line).abs() * frames.len() as f64 > LINE_BINS
+        })
+    };
+    let best = (0..bins.len())
+        .filter(is_other)
+        .max_by(|first, second| bins[*first].norm_sqr().total_cmp(&bins[*second].norm_sqr()))
+        .unwrap();
+    // A line is very nearly a parabola in dB.
+    let [before, at, after] = [best.max(1) - 1, best, (best + 1).min(bins.len() - 1)]
+        .map(|bin| db(bins[bin].norm() / TONE_LEVEL));
+    let offset =
+        (0.5 * (before - after) / (before - 2.0 * at + after).min(-1e-12)).clamp(-0.5, 0.5);
+    ((best as f64 + offset) / size as f64, at)
+}
+
+/// The peak above `cutoff`, in dBFS: a click, where the signal itself lies well below it.
+pub fn click_db(frames: &[Frame], cutoff: f64) -> f64 {
+    const TAPS: usize = 255;
+    let lowpass = |tap: usize| {
+        let time = tap as f64 - (TAPS / 2) as f64;
+        window(tap, TAPS)
+            * if time == 0.0 { 2.0 * cutoff } else { (TAU * cutoff * time).sin() / (PI * time) }
+    };
+    let taps: Vec<f64> = (0..TAPS).map(|tap| f64::from(tap == TAPS / 2) - lowpass(tap)).collect();
+    let samples: Vec<f64> = frames.iter().map(|frame| frame[0].into()).collect();
+    let filtered = |window: &[f64]| {
+        let mut sums = [0.0; 5];
+        for (samples, taps) in window.as_chunks::<5>().0.iter().zip(taps.as_chunks::<5>().0) {
+            sums = std::array::from_fn(|lane| sums[lane] + samples[lane] * taps[lane]);
+        }
+        sums.iter().sum::<f64>().abs()
+    };
+    assert!(peak(frames).is_finite() && frames.len() > TAPS);
+    db(samples.windows(TAPS).map(filtered).fold(0.0, f64::max))
+}
+
+/// The lowest and highest level of a tone of known frequency, in dB relative to the test tone.
+pub fn envelope_db(frames: &[Frame], frequency: f64) -> (f64, f64) {
+    // Two samples about a quarter of a period apart give the amplitude.
+    let gap = (0.25 / frequency).round().max(1.0) as usize;
+    let (sin, cos) = (TAU * frequency * gap as f64).sin_cos();
+    let levels = frames.iter().zip(&frames[gap..]).map(|(now, later)| {
+        let (now, later) = (f64::from(now[0]), f64::from(later[0]));
+        db(now.hypot((later - now * cos) / sin) / TONE_LEVEL)
+    });
+    levels.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), level| {
+        (low.min(level), high.max(level))
+    })
+}
+
+/// The frequency of a tone over each of its periods.
+pub fn period_frequencies(frames: &[Frame]) -> Vec<f64> {
+    let rises =
+        frames.windows(2).enumerate().filter(|(_, pair)| pair[0][0] < 0.0 && pair[1][0] >= 0.0);
+    let crossings: Vec<f64> = rises
+        .map(|(index, pair)| index as f64 + f64::from(pair[0][0] / (pair[0][0] - pair[1][0])))
+        .collect();
+    crossings.windows(2).map(|pair| (pair[1] - pair[0]).recip()).collect()
+}
+
+#[track_caller]
+pub fn assert_close(actual: f64, expected: f64, tolerance: f64, what: impl std::fmt::Debug) {
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{what:?}: {actual} is not within {tolerance} of {expected}"
+    );
+}
+
+#[track_caller]
+pub fn assert_below(actual: f64, limit: f64, what: impl std::fmt::Debug) {
+    assert!(actual < limit, "{what:?}: {actual} is not below {limit}");
+}

@@ -1,0 +1,3 @@
+pub fn run(_: &crate::project::Built) -> anyhow::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! `cargo xtask demo`.
+
+use crate::{desktop, project, system, wav};
+use anyhow::Result;
+use rig::{Frame, Plugin, meter, signal};
+use serde_json::Value;
+use std::process::Command;
+use std::time::Instant;
+
+const SAMPLE_RATE: u32 = 48_000;
+/// Seconds and rate: as recorded, a dive, back in time, up a fifth, backwards, and a stop.
+const RATE_CURVE: [(f64, f64); 12] = [
+    (0.0, 1.0),
+    (2.0, 1.0),
+    (3.0, 0.6),
+    (5.5, 0.6),
+    (5.9, 1.0),
+    (8.0, 1.0),
+    (8.5, 1.5),
+    (11.0, 1.5),
+    (12.0, -0.84),
+    (13.5, -0.84),
+    (14.0, 0.84),
+    (16.0, 0.0),
+];
+const AUTOMATION_STEP_FRAMES: usize = 256;
+
+pub fn run() -> Result<()> {
+    let built = project::build()?;
+    rig::host::use_bundle(&built.clap);
+    let folder = project::scratch("demo")?;
+    let table: Value = serde_json::from_str(&system::output(
+        Command::new(&built.program).args(["table", "--format", "json"]),
+    )?)?;
+
+    println!("\nThe demo loop, played through the built CLAP with Rate automated:");
+    for (listen, file) in [("A", "a.wav"), ("B", "b.wav"), ("Difference", "difference.wav")] {
+        let mut plugin = Plugin::new(SAMPLE_RATE.into(), &[("Source", "Demo"), ("Listen", listen)]);
+        let (output, _) = play(&mut plugin, signal::silence);
+        wav::write(&folder.join(file), SAMPLE_RATE, &output)?;
+        if listen == "Difference" {
+            println!("  Difference: {:.1} dBFS RMS", meter::db(meter::rms(&output)));
+            continue;
+        }
+        let (kernel, ratio) = (
+            plugin.shown(&format!("{listen} Kernel")),
+            plugin.shown(&format!("{listen} Oversampling")),
+        );
+        let snr = modified_snr_db(&table, &kernel, &ratio)
+            .map_or("not defined at 1x".to_owned(), |db| format!("{db:.1} dB"));
+        // Timed on an input, so that synthesising the loop is not counted.
+        let timing = || {
+            play(&mut Plugin::new(SAMPLE_RATE.into(), &[("Listen", listen)]), |frames| {
+                signal::noise(1, frames)
+            })
+            .1
+        };
+        let ns = [(); 3].map(|()| timing()).into_iter().fold(f64::INFINITY, f64::min);
+        let core_percent = ns * f64::from(SAMPLE_RATE) * 1e-7;
+        println!(
+            "  {listen}: {kernel} at {ratio}: modified SNR {snr}; CPU {ns:.1} ns per frame, {core_percent:.2} % of one core"
+        );
+    }
+    println!("\nWAV files: a.wav, b.wav and difference.wav in {}", folder.display());
+    println!("Bundles:   {}\n           {}", built.clap.display(), built.vst3.display());
+    println!("`cargo xtask install` puts the bundles where your DAW finds them.");
+
+    if cfg!(target_os = "linux")
+        && std::env::var_os("DISPLAY").is_none_or(|display| display.is_empty())
+    {
+        println!("There is no display, so the editor stays shut.");
+    } else if let Err(error) = open_editor() {
+        println!("The editor could not be opened: {error:#}");
+    }
+    Ok(())
+}
+
+fn open_editor() -> Result<()> {
+    system::provide(&desktop::WINDOW_LIBRARIES)?;
+    let program = project::build_standalone()?;
+    println!("Opening the editor; close its window to finish.");
+    system::run(&mut Command::new(program))
+}
+
+/// Returns the output, and the nanoseconds that each frame took.
+fn play(plugin: &mut Plugin, input: impl Fn(usize) -> Vec<Frame>) -> (Vec<Frame>, f64) {
+    for pair in RATE_CURVE.windows(2) {
+        let [(from, rate), (to, next_rate)] =
+            [pair[0], pair[1]].map(|(seconds, rate)| (plugin.frames(seconds), rate));
+        for frame in (from..to).step_by(AUTOMATION_STEP_FRAMES) {
+            plugin.set_at(
+                frame,
+                "Rate",
+                &(rate + (next_rate - rate) * (frame - from) as f64 / (to - from) as f64)
+                    .to_string(),
+            );
+        }
+    }
+    let input = input(plugin.frames(RATE_CURVE[RATE_CURVE.len() - 1].0));
+    let (mut output, mut busy_ns) = (Vec::with_capacity(input.len()), 0);
+    for block in input.chunks(AUTOMATION_STEP_FRAMES) {
+        let [mut left, mut right] =
+            [0, 1].map(|channel| block.iter().map(|frame| frame[channel]).collect::<Vec<_>>());
+        let [mut left_out, mut right_out] = [left.clone(), right.clone()];
+        let start = Instant::now();
+        plugin.process([&mut left, &mut right], [&mut left_out, &mut right_out]);
+        busy_ns += start.elapsed().as_nanos();
+        output.extend(left_out.into_iter().zip(right_out).map(Frame::from));
+    }
+    (output.split_off(plugin.latency()), busy_ns as f64 / input.len() as f64)
+}
+
+fn modified_snr_db(table: &Value, kernel: &str, ratio: &str) -> Option<f64> {
+    let key = |name: &str| name.to_lowercase().replace(['-', ' '], "");
+    let is_slot = |row: &&Value| {
+        row["kernel"].as_str().map(key) == Some(key(kernel))
+            && format!("{}x", row["oversampling"]) == ratio
+    };
+    table.as_array()?.iter().find(is_slot)?["modified_snr_db"].as_f64()
+}

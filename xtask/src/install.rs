@@ -1,0 +1,41 @@
+//! `cargo xtask install` and `uninstall`.
+
+use crate::project::{self, BUNDLES};
+use anyhow::{Context, Result};
+use std::path::PathBuf;
+
+/// The per-user folders that the CLAP and VST3 specifications name, with each bundle's name.
+fn destinations() -> Result<[PathBuf; 2]> {
+    let (variable, folders) = match std::env::consts::OS {
+        "windows" => ("LOCALAPPDATA", [r"Programs\Common\CLAP", r"Programs\Common\VST3"]),
+        "macos" => ("HOME", ["Library/Audio/Plug-Ins/CLAP", "Library/Audio/Plug-Ins/VST3"]),
+        _ => ("HOME", [".clap", ".vst3"]),
+    };
+    let base = std::env::var_os(variable)
+        .filter(|base| !base.is_empty())
+        .with_context(|| format!("{variable} is not set"))?;
+    Ok([0, 1].map(|format| PathBuf::from(&base).join(folders[format]).join(BUNDLES[format])))
+}
+
+pub fn install() -> Result<()> {
+    let (destinations, built) = (destinations()?, project::build()?);
+    for (bundle, destination) in [built.clap, built.vst3].iter().zip(destinations) {
+        // Copied beside it first, so that a full disk leaves the old version working.
+        let draft = destination.with_extension("new");
+        project::copy(bundle, &draft).inspect_err(|_| drop(project::remove(&draft)))?;
+        project::remove(&destination)?;
+        std::fs::rename(&draft, &destination)
+            .with_context(|| format!("cannot write {}", destination.display()))?;
+        println!("Installed {}", destination.display());
+    }
+    println!("Rescan plugins in your DAW to find Polyspeed.");
+    Ok(())
+}
+
+pub fn uninstall() -> Result<()> {
+    for destination in destinations()? {
+        let outcome = if project::remove(&destination)? { "Removed" } else { "Not installed:" };
+        println!("{outcome} {}", destination.display());
+    }
+    Ok(())
+}

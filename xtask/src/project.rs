@@ -1,0 +1,112 @@
+//! Where things are, and building them.
+
+use crate::system::{self, Need};
+use anyhow::{Context, Result};
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+pub const BUNDLES: [&str; 2] = ["Polyspeed.clap", "Polyspeed.vst3"];
+const AUDIO_HEADERS: [Need; 3] = [
+    Need::program("pkg-config", "pkg-config"),
+    Need::headers("libasound2-dev", "alsa"),
+    Need::headers("libjack-jackd2-dev", "jack"),
+];
+
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the project")
+}
+
+pub fn cargo(arguments: &str) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args(arguments.split_whitespace());
+    // Cargo set these for xtask itself. Build scripts that watch them would run again for nothing.
+    for (name, _) in std::env::vars_os().filter(|(name, _)| {
+        ["CARGO_PKG_", "CARGO_MANIFEST_"]
+            .iter()
+            .any(|prefix| name.to_string_lossy().starts_with(prefix))
+    }) {
+        command.env_remove(name);
+    }
+    command
+}
+
+pub fn metadata(arguments: &str) -> Result<Value> {
+    Ok(serde_json::from_str(&system::output(&mut cargo(&format!(
+        "metadata --format-version 1 {arguments}"
+    )))?)?)
+}
+
+pub fn target() -> Result<PathBuf> {
+    Ok(metadata("--no-deps")?["target_directory"]
+        .as_str()
+        .context("cargo names no target directory")?
+        .into())
+}
+
+/// The results of a release build with default features.
+pub struct Built {
+    pub clap: PathBuf,
+    pub vst3: PathBuf,
+    pub program: PathBuf,
+}
+
+fn program_name() -> String {
+    format!("polyspeed{}", std::env::consts::EXE_SUFFIX)
+}
+
+pub fn build() -> Result<Built> {
+    system::run(&mut cargo("build --release --locked --package polyspeed"))?;
+    let target = target()?;
+    nice_plug_xtask::bundle(&target, "polyspeed", &["--release".to_owned()], false)?;
+    // A copy, since builds with other features replace the original.
+    let program = target.join("program").join(program_name());
+    copy(&target.join("release").join(program_name()), &program)?;
+    let [clap, vst3] = BUNDLES.map(|name| target.join("bundled").join(name));
+    Ok(Built { clap, vst3, program })
+}
+
+pub fn provide_audio_headers() -> Result<()> {
+    system::provide(if cfg!(target_os = "linux") { &AUDIO_HEADERS } else { &[] })
+}
+
+/// The program with the `standalone` feature.
+pub fn build_standalone() -> Result<PathBuf> {
+    provide_audio_headers()?;
+    system::run(&mut cargo("build --release --locked --package polyspeed --features standalone"))?;
+    let (target, name) = (target()?, program_name());
+    let program = target.join("standalone").join(&name);
+    copy(&target.join("release").join(name), &program)?;
+    Ok(program)
+}
+
+/// Replaces `to` with a copy of a file or folder. A running host keeps the old one, unharmed.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    remove(to)?;
+    let describe = || format!("cannot copy {} to {}", from.display(), to.display());
+    if from.is_dir() {
+        for entry in from.read_dir()? {
+            let name = entry?.file_name();
+            copy(&from.join(&name), &to.join(&name))?;
+        }
+        return Ok(());
+    }
+    std::fs::create_dir_all(to.parent().with_context(describe)?).with_context(describe)?;
+    std::fs::copy(from, to).map(drop).with_context(describe)
+}
+
+/// Returns whether there was anything to remove.
+pub fn remove(path: &Path) -> Result<bool> {
+    let Ok(found) = path.symlink_metadata() else { return Ok(false) };
+    let removed =
+        if found.is_dir() { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) };
+    removed.map(|()| true).with_context(|| format!("cannot remove {}", path.display()))
+}
+
+/// An empty folder under the target directory.
+pub fn scratch(name: &str) -> Result<PathBuf> {
+    let folder = target()?.join(name);
+    remove(&folder)?;
+    std::fs::create_dir_all(&folder)?;
+    Ok(folder)
+}
