@@ -28,3 +28,13 @@ pub fn warning(slot: Slot) -> Option<String> {
         None
     }
 }
+
+pub fn description(slot: Slot) -> String {
+    let (polynomial, ratio) = (slot.kernel.polynomial(slot.oversampling), slot.oversampling.name());
+    match (polynomial.points, polynomial.order()) {
+        (1, _) => format!("Takes the nearest point of the tape, oversampled {ratio}."),
+        (points, order) => format!(
+            "Lays a curve of order {order} over {points} points of the tape, oversampled {ratio}."
+        ),
+    }
+}

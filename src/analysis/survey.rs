@@ -98,9 +98,15 @@ impl Surveyor {
 
 #[cfg(feature = "plugin")]
 impl Entry {
-    /// Modified SNR, or at 1x, where there is none, the measured figure.
+    /// Modified SNR, or at 1x, where there is none, the measured figure. Like modified SNR, that gives
+    /// a kernel no credit for spurs that are quiet only because it has lost the treble.
     pub fn rated_db(&self) -> f64 {
-        self.modified_snr_db.unwrap_or(-self.worst_spur_db)
+        let Slot { kernel, oversampling, pre_emphasis } = self.slot.effective();
+        let treble_db = || {
+            spectrum::power_db(kernel.response(oversampling, TAU * PASSBAND_EDGE).powi(2)).min(0.0)
+        };
+        self.modified_snr_db
+            .unwrap_or_else(|| -self.worst_spur_db + if pre_emphasis { 0.0 } else { treble_db() })
     }
 
     /// What the slot really delivers: no more than the f32 path allows.

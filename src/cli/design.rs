@@ -5,6 +5,7 @@ use super::progress::Progress;
 use crate::design::problem::{Shape, gain_between_bands_db};
 use crate::design::{evolution, minimax, pre_emphasis};
 use crate::kernel::snr;
+use crate::text;
 use anyhow::{Result, ensure};
 use serde_json::json;
 
@@ -35,6 +36,9 @@ pub struct Options {
     /// Seeds the `de` method; the same seed gives the same kernel
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
+    /// Give up this much modified SNR, up to 3 dB, for lower spurs at speeds such as 1/4 and 3/4
+    #[arg(long, value_name = "DB", value_parser = trade)]
+    trade: Option<f64>,
     #[arg(long, value_enum, default_value = "json", ignore_case = true)]
     format: Format,
 }
@@ -63,6 +67,12 @@ fn ratio(typed: &str) -> Result<usize, &'static str> {
     }
 }
 
+fn trade(typed: &str) -> Result<f64, &'static str> {
+    text::quantity(typed, text::DECIBELS)
+        .filter(|db| (0.0..=3.0).contains(db))
+        .ok_or("expected 0 to 3 dB")
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let &Options { points, order, oversampling: ratio, .. } = options;
     ensure!(
@@ -78,12 +88,14 @@ pub fn run(options: &Options) -> Result<()> {
         progress
             .show(total.map(|total| f64::from(rounds) / total as f64), &format!("{snr_db:.1} dB"));
     };
-    let polynomial = match options.method {
+    let best = match options.method {
         Method::Minimax => minimax::design(shape, |snr_db| report(None, snr_db)),
         Method::De => evolution::design(shape, options.seed, |snr_db| {
             report(Some(evolution::GENERATIONS), snr_db)
         }),
     };
+    let polynomial =
+        options.trade.map(|db| minimax::trade_for_simple_speeds(shape, &best, db)).unwrap_or(best);
     drop(progress);
 
     let design = Design {

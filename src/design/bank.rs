@@ -5,6 +5,7 @@ use super::band::Band;
 use super::lowpass::{Lowpass, convolve};
 use super::pre_emphasis;
 use crate::kernel::{Kernel, Oversampling, Polynomial};
+use std::array::from_fn;
 use std::sync::OnceLock;
 
 /// Kaiser's β for a stopband at about −150 dB.
@@ -16,7 +17,7 @@ const DECIMATOR_BETA: f64 = 15.4;
 /// The anti-alias filter's delay, in output frames.
 pub const DECIMATOR_REACH: usize = 96;
 /// The half-length of the filters that follow the first doubling, in samples at 2x.
-pub const LATER_REACH: usize = 12;
+const LATER_REACH: usize = 12;
 /// The most points that any kernel in the catalogue reads.
 pub const MAX_POINTS: usize = 8;
 
@@ -32,8 +33,7 @@ impl<const PHASES: usize> Fir<PHASES> {
     fn new(taps: &[f64]) -> Self {
         let centre = taps.len() / 2;
         let behind = centre / PHASES - 1;
-        let row =
-            |input: usize| std::array::from_fn(|phase| taps[(input + 1) * PHASES - phase] as f32);
+        let row = |input: usize| from_fn(|phase| taps[(input + 1) * PHASES - phase] as f32);
         Self { taps: (0..2 * behind + PHASES).map(row).collect(), behind }
     }
 
@@ -59,29 +59,52 @@ pub struct Weights<T> {
 impl<T: Default> Weights<T> {
     pub fn new(polynomial: &Polynomial, round: impl Fn(f64) -> T) -> Self {
         let row = |weights: &Vec<f64>| {
-            std::array::from_fn(|pair| {
-                weights.get(pair).map_or(T::default(), |&weight| round(weight))
-            })
+            from_fn(|pair| weights.get(pair).map_or(T::default(), |&weight| round(weight)))
         };
         Self { points: polynomial.points, z_form: polynomial.z_form.iter().map(row).collect() }
     }
 }
 
+/// The taps of one input frame for each of [`MAX_POINTS`] neighbouring points, once for each channel.
+#[repr(align(64))]
+pub struct PointTaps(pub [[f32; 2]; MAX_POINTS]);
+
 /// Goes from 2x straight to a high ratio, for a few neighbouring points at a time.
 pub struct SparseFir {
-    pub ratio: usize,
-    /// The whole impulse response, each tap once per channel, with `2·ratio` zeros at both ends.
-    pub taps: Vec<[f32; 2]>,
+    /// For each place of the first point between two input frames; as many as the ratio.
+    pub phases: Vec<[PointTaps; Self::TAPS]>,
 }
 
 impl SparseFir {
+    /// Input frames read before and after the one at or below the first point.
+    pub const BEHIND: usize = LATER_REACH - 1;
+    pub const AHEAD: usize = LATER_REACH + 2;
+    pub const TAPS: usize = Self::BEHIND + 1 + Self::AHEAD;
+
     fn new(ratio: usize) -> Self {
-        let padding = vec![0.0; 2 * ratio];
-        let taps =
-            [&padding[..], &Lowpass::interpolating(LATER_REACH, LATER_BETA).taps(ratio), &padding]
-                .concat();
-        Self { ratio, taps: taps.into_iter().map(|tap| [tap as f32; 2]).collect() }
+        let taps = Lowpass::interpolating(LATER_REACH, LATER_BETA).taps(ratio);
+        let tap = |input: usize, point: usize| {
+            ((input + 1) * ratio).checked_sub(point).and_then(|index| taps.get(index))
+        };
+        let row = |input, first: usize| {
+            PointTaps(from_fn(|point| {
+                [tap(input, first + point).map_or(0.0, |tap| *tap as f32); 2]
+            }))
+        };
+        Self { phases: (0..ratio).map(|first| from_fn(|input| row(input, first))).collect() }
     }
+
+    pub fn doublings(&self) -> u32 {
+        self.phases.len().ilog2()
+    }
+}
+
+/// What follows the first filter.
+pub enum LaterFilter {
+    None,
+    /// From 2x to 4x, where it is cheaper to compute every point.
+    Doubling(Fir<2>),
+    Sparse(SparseFir),
 }
 
 struct Entry {
@@ -95,10 +118,8 @@ pub struct Bank {
     entries: Vec<Entry>,
     /// Without pre-emphasis: at 1x, and at higher ratios; each by band.
     plain: [Vec<FirstFilter>; 2],
-    /// From 2x to 4x, and from 4x to 8x.
-    doublers: [Fir<2>; 2],
-    /// From 2x to 16x, and from 2x to 32x.
-    sparse: [SparseFir; 2],
+    /// By ratio.
+    later: [LaterFilter; 6],
     /// The anti-alias filter's taps for reads on the output's frames, and for those between them.
     pub decimator: [Vec<[f32; 1]>; 2],
 }
@@ -127,12 +148,8 @@ impl Bank {
         }
     }
 
-    /// What follows the first filter: further doublings, or else a filter for single points.
-    pub fn later_filters(&self, oversampling: Oversampling) -> (&[Fir<2>], Option<&SparseFir>) {
-        match oversampling.doublings() {
-            doublings @ ..=3 => (&self.doublers[..doublings.saturating_sub(1)], None),
-            doublings => (&[], Some(&self.sparse[doublings - 4])),
-        }
+    pub fn later_filter(&self, oversampling: Oversampling) -> &LaterFilter {
+        &self.later[oversampling as usize]
     }
 
     fn entry(&self, kernel: Kernel, oversampling: Oversampling) -> &Entry {
@@ -142,18 +159,22 @@ impl Bank {
     fn design() -> Self {
         let lowpasses = [1, 2]
             .map(|ratio| Band::all().map(|band| first_lowpass(band, ratio)).collect::<Vec<_>>());
-        let first_filters = |ratio: usize, emphasis: &[f64]| -> Vec<FirstFilter> {
-            let with_emphasis = |lowpass: &Vec<f64>| match (ratio, convolve(lowpass, emphasis)) {
-                (1, taps) if taps.len() == 3 => FirstFilter::None,
-                (1, taps) => FirstFilter::AtTapeRate(Fir::new(&taps)),
-                (_, taps) => FirstFilter::Doubling(Fir::new(&taps)),
+        let first_filters =
+            |ratio: usize, emphasis: &dyn Fn(Band) -> Vec<f64>| -> Vec<FirstFilter> {
+                let with_emphasis = |(band, lowpass): (Band, &Vec<f64>)| match (
+                    ratio,
+                    convolve(lowpass, &emphasis(band)),
+                ) {
+                    (1, taps) if taps.len() == 3 => FirstFilter::None,
+                    (1, taps) => FirstFilter::AtTapeRate(Fir::new(&taps)),
+                    (_, taps) => FirstFilter::Doubling(Fir::new(&taps)),
+                };
+                Band::all().zip(&lowpasses[ratio.min(2) - 1]).map(with_emphasis).collect()
             };
-            lowpasses[ratio.min(2) - 1].iter().map(with_emphasis).collect()
-        };
         let entry = |kernel: Kernel, oversampling: Oversampling| {
             let (polynomial, ratio) = (kernel.polynomial(oversampling), oversampling.ratio());
             let emphasised = match kernel.takes_pre_emphasis(oversampling) {
-                true => first_filters(ratio, &pre_emphasis::taps(&polynomial, ratio)),
+                true => first_filters(ratio, &|band| pre_emphasis::taps(&polynomial, ratio, band)),
                 false => Vec::new(),
             };
             Entry { weights: Weights::new(&polynomial, |weight| weight as f32), emphasised }
@@ -166,10 +187,14 @@ impl Bank {
                 .iter()
                 .flat_map(|&kernel| Oversampling::ALL.map(|ratio| entry(kernel, ratio)))
                 .collect(),
-            plain: [1, 2].map(|ratio| first_filters(ratio, &[1.0])),
-            doublers: [LATER_REACH, 8]
-                .map(|reach| Fir::new(&Lowpass::interpolating(reach, LATER_BETA).taps(2))),
-            sparse: [8, 16].map(SparseFir::new),
+            plain: [1, 2].map(|ratio| first_filters(ratio, &|_| vec![1.0])),
+            later: Oversampling::ALL.map(|oversampling| match oversampling.ratio() {
+                1 | 2 => LaterFilter::None,
+                4 => LaterFilter::Doubling(Fir::new(
+                    &Lowpass::interpolating(LATER_REACH, LATER_BETA).taps(2),
+                )),
+                ratio => LaterFilter::Sparse(SparseFir::new(ratio / 2)),
+            }),
             decimator: [0, 1].map(decimator_phase),
         }
     }

@@ -21,7 +21,7 @@ impl Lowpass {
     }
 
     pub fn stopping_at(stop: f64, reach: usize, beta: f64) -> Self {
-        // The window's main lobe ends a little beyond β.
+        // The gain first reaches the stopband's level a little beyond β.
         let half_transition = beta.hypot(PI / 2.0) / (2.0 * PI * reach as f64);
         Self { reach, cutoff: stop - half_transition, beta }
     }
@@ -31,13 +31,14 @@ impl Lowpass {
         Self { reach, cutoff: 0.5, beta }
     }
 
-    /// `2·reach·ratio + 1` taps at `ratio` times the lower rate, which sum to `ratio`.
+    /// `2·reach·ratio + 1` taps at `ratio` times the lower rate. They sum to `ratio`, and the ends are zero.
     pub fn taps(&self, ratio: usize) -> Vec<f64> {
         let centre = (self.reach * ratio) as isize;
         let tap = |index: isize| {
             let time = index as f64 / ratio as f64;
             let sinc = match index {
                 0 => 2.0 * self.cutoff,
+                _ if index.abs() == centre => 0.0,
                 _ => (2.0 * PI * self.cutoff * time).sin() / (PI * time),
             };
             sinc * kaiser(index as f64 / centre as f64, self.beta)
@@ -48,10 +49,9 @@ impl Lowpass {
     }
 }
 
-/// The Kaiser window, unscaled, from −1 to 1. It is lowered to end at zero, which makes its far
-/// side lobes fall off faster.
+/// The Kaiser window, unscaled, from −1 to 1.
 pub fn kaiser(position: f64, beta: f64) -> f64 {
-    bessel_i0(beta * (1.0 - position * position).sqrt()) - 1.0
+    bessel_i0(beta * (1.0 - position * position).sqrt())
 }
 
 fn bessel_i0(x: f64) -> f64 {

@@ -3,7 +3,7 @@
 //! The measure is a ratio of two linear functions of the weights, so the differential correction
 //! algorithm of rational approximation finds its global optimum.
 
-use super::problem::{MAX_GAIN, Problem, Row, Shape, dot, scaled};
+use super::problem::{MAX_GAIN, Problem, Row, Shape, dot, scaled, simple_speed_lines};
 use crate::kernel::{Polynomial, snr};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, ZeroConeT};
@@ -18,11 +18,15 @@ const MIN_PASSBAND_GAIN: f64 = 0.1;
 
 /// Reports the SNR in dB after each round.
 pub fn design(shape: Shape, mut report: impl FnMut(f64)) -> Polynomial {
-    let problem = Problem::new(shape, 56, snr::STOPBANDS.min(shape.order / 2 + 4));
+    let problem = problem_for(shape);
     let mut weights = problem.plain_weights();
     let mut worst = problem.worst_image(&weights, f64::INFINITY);
     for _ in 0..MAX_ROUNDS {
-        let Some(candidate) = improve(&problem, &weights, worst) else { break };
+        let Some(candidate) =
+            solve(&problem, &weights, &limits_on_images(&problem, &weights, worst, 1.0))
+        else {
+            break;
+        };
         let candidate_worst = problem.worst_image(&candidate, worst);
         let progress = worst / candidate_worst;
         if progress > 1.0 {
@@ -36,10 +40,41 @@ pub fn design(shape: Shape, mut report: impl FnMut(f64)) -> Polynomial {
     problem.polynomial(&weights)
 }
 
-/// One round: minimises the margin by which any image exceeds `worst` times its tone.
-fn improve(problem: &Problem, weights: &[f64], worst: f64) -> Option<Vec<f64>> {
-    // Each is `row · weights + factor · margin ≤ limit`.
-    let mut constraints: Vec<(Row, f64, f64)> = Vec::new();
+/// Gives up `db` of modified SNR to lower the worst line at speeds such as 1/4, 1/3 and 3/4.
+///
+/// There the head visits only a few phases, and the images of many stopbands land on one line. A
+/// design with all its stopbands at the same height suffers most.
+pub fn trade_for_simple_speeds(shape: Shape, best: &Polynomial, db: f64) -> Polynomial {
+    let (problem, weights) = (problem_for(shape), best.z_form.concat());
+    let worst = problem.worst_image(&weights, f64::INFINITY);
+    let allowed = worst * 10_f64.powf(db / 20.0);
+    let mut constraints = limits_on_images(&problem, &weights, allowed, 0.0);
+    for tone in &problem.tones {
+        let scale = (allowed * dot(&tone.gain, &weights)).recip();
+        constraints.extend(
+            simple_speed_lines(shape, tone.radians)
+                .iter()
+                .map(|line| (scaled(line, scale), -1.0, 0.0)),
+        );
+    }
+    problem.polynomial(&solve(&problem, &weights, &constraints).unwrap_or(weights))
+}
+
+fn problem_for(shape: Shape) -> Problem {
+    Problem::new(shape, 56, snr::STOPBANDS.min(shape.order / 2 + 4))
+}
+
+/// `row · weights + factor · margin ≤ limit`, where the margin is what a program minimises.
+type Constraint = (Row, f64, f64);
+
+/// No image may exceed `worst` times its tone, except by `margin_factor` times the margin.
+fn limits_on_images(
+    problem: &Problem,
+    weights: &[f64],
+    worst: f64,
+    margin_factor: f64,
+) -> Vec<Constraint> {
+    let mut constraints = Vec::new();
     for tone in &problem.tones {
         let gain = dot(&tone.gain, weights);
         for (image, sign) in tone.images.iter().flat_map(|image| [(image, 1.0), (image, -1.0)]) {
@@ -47,7 +82,7 @@ fn improve(problem: &Problem, weights: &[f64], worst: f64) -> Option<Vec<f64>> {
                 .iter()
                 .zip(&tone.gain)
                 .map(|(image, tone)| (sign * image / worst - tone) / gain);
-            constraints.push((excess.collect(), -1.0, 0.0));
+            constraints.push((excess.collect(), -margin_factor, 0.0));
         }
         constraints.push((scaled(&tone.gain, -1.0), 0.0, -MIN_PASSBAND_GAIN));
     }
@@ -55,14 +90,18 @@ fn improve(problem: &Problem, weights: &[f64], worst: f64) -> Option<Vec<f64>> {
         constraints
             .extend([1.0, -1.0].map(|sign| (scaled(row, sign), 0.0, MAX_GAIN * GRID_ALLOWANCE)));
     }
+    constraints
+}
 
+/// The weights with the least margin, found as a change to these.
+fn solve(problem: &Problem, weights: &[f64], constraints: &[Constraint]) -> Option<Vec<f64>> {
     let directions = whitened_directions(constraints.iter().map(|(row, ..)| row), weights.len());
     let in_directions = |row: &Row, factor: f64| -> Row {
         directions.iter().map(|direction| dot(row, direction)).chain([factor]).collect()
     };
     let mut rows = vec![in_directions(&problem.dc_gain, 0.0)];
     let mut limits = vec![1.0 - dot(&problem.dc_gain, weights)];
-    for (row, factor, limit) in &constraints {
+    for (row, factor, limit) in constraints {
         rows.push(in_directions(row, *factor));
         limits.push(limit - dot(row, weights));
     }

@@ -1,17 +1,29 @@
 //! Pre-emphasis: a short linear-phase filter whose gain is the inverse of a kernel's.
 
 use super::PASSBAND_EDGE;
+use super::band::Band;
 use super::lowpass::convolve;
 use crate::kernel::{Polynomial, response};
 use std::f64::consts::{PI, TAU};
 
 /// Taps at the rate of the first filter: twice the tape's, or the tape's own at 1x.
-pub fn taps(polynomial: &Polynomial, ratio: usize) -> Vec<f64> {
+pub fn taps(polynomial: &Polynomial, ratio: usize, band: Band) -> Vec<f64> {
     let inverse_gain = |radians| response::gain(polynomial, radians).recip();
     match ratio {
         // The passband nearly reaches Nyquist, where the fit converges slowly.
         1 => fit(32, TAU * PASSBAND_EDGE, inverse_gain),
-        _ => fit(8, PI / 2.0, |radians| inverse_gain(radians * 2.0 / ratio as f64)),
+        _ => {
+            // Enough for about −140 dB over a little more than the band's passband.
+            let share = band.pass() / PASSBAND_EDGE;
+            let degree = if share > 0.8 {
+                10
+            } else if share > 0.6 {
+                6
+            } else {
+                4
+            };
+            fit(degree, share * PI / 2.0, |radians| inverse_gain(radians * 2.0 / ratio as f64))
+        }
     }
 }
 

@@ -20,6 +20,7 @@ pub struct Shape {
 pub type Row = Vec<f64>;
 
 pub struct Tone {
+    pub radians: f64,
     pub gain: Row,
     /// With the pink weighting applied.
     pub images: Vec<Row>,
@@ -40,6 +41,7 @@ impl Problem {
             let radians = share * PI / shape.ratio as f64;
             let weighted = |(band, offset)| scaled(&row(band, offset), snr::pink_weight(share));
             Tone {
+                radians,
                 gain: row(0, radians),
                 images: snr::images(radians, stopbands).map(weighted).collect(),
             }
@@ -81,6 +83,37 @@ impl Problem {
         let weights = scaled(weights, dot(&self.dc_gain, weights).recip());
         Polynomial::from_rows(&weights.chunks(self.shape.points / 2).collect::<Vec<_>>())
     }
+}
+
+/// The unwanted lines of a tone that is read at only two, three or four phases. Each line is a complex
+/// number, given here as seen from eight directions, the largest of which is its size within 0.7 dB.
+pub fn simple_speed_lines(shape: Shape, radians: f64) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for (phases, harmonic) in
+        (2..=4).flat_map(|phases| (1..phases).map(move |harmonic| (phases, harmonic)))
+    {
+        // The cycle of phases may start on a sample, or between.
+        for (start, direction) in
+            [0.0, 0.5].into_iter().flat_map(|start| (0..8).map(move |direction| (start, direction)))
+        {
+            let term = |index: usize, phase: u32| {
+                let (power, pair) = (index / (shape.points / 2), index % (shape.points / 2));
+                let z = (f64::from(phase) + start) / f64::from(phases) - 0.5;
+                let (sin, cos) = (radians * (pair as f64 + 0.5)).sin_cos();
+                let turn = radians * z
+                    + TAU
+                        * (f64::from(harmonic * phase) / f64::from(phases)
+                            + f64::from(direction) / 8.0);
+                2.0 * z.powi(power as i32)
+                    * if power % 2 == 0 { cos * turn.cos() } else { sin * turn.sin() }
+            };
+            let mean = |index| {
+                (0..phases).map(|phase| term(index, phase)).sum::<f64>() / f64::from(phases)
+            };
+            rows.push((0..(shape.order + 1) * shape.points / 2).map(mean).collect());
+        }
+    }
+    rows
 }
 
 /// The highest gain outside the passband, in dB.

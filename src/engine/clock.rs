@@ -77,13 +77,14 @@ impl Clock {
 
     pub fn follow(&mut self, report: &Transport, frame: i64) -> Option<Event> {
         // A block that is split for automation may repeat its position for every part.
-        if *report == self.known {
+        if *report == self.known || self.simply_runs_on(report, frame) {
             return None;
         }
-        let report = usable(report);
+        let mut report = usable(report);
         let regridded = (report.tempo_bpm, report.time_signature)
             != (self.known.tempo_bpm, self.known.time_signature);
-        if regridded && self.known.playing {
+        if (regridded && self.known.playing) || (report.playing && !self.known.playing && frame > 0)
+        {
             self.slack_until_frame = frame + self.slack_frames;
         }
         let event = match (self.known.playing, report.playing) {
@@ -94,11 +95,62 @@ impl Clock {
         };
         if event.is_some() {
             self.last_pulse_beats = f64::NEG_INFINITY;
+        } else if report.playing && frame <= self.slack_until_frame {
+            self.remove_overshoot(&mut report, frame);
         }
         let new_metre = report.time_signature != self.known.time_signature;
+        let bar_line_now = report
+            .beats
+            .filter(|_| new_metre && event.is_none())
+            .and_then(|beats| self.bar_line_at(beats));
         (self.known, self.known_frame) = (report, frame);
-        self.follow_bars(event.is_some() || new_metre);
+        self.bar_origin_beats = bar_line_now.unwrap_or(self.bar_origin_beats);
+        self.follow_bars(event.is_some() || (new_metre && bar_line_now.is_none()));
         event
+    }
+
+    /// After a transport event within a block, the framework adds the event's own offset to the position.
+    fn remove_overshoot(&self, report: &mut Transport, frame: i64) {
+        let (Some(was), Some(is), Some(beats), Some(tempo_bpm)) =
+            (self.known.seconds, &mut report.seconds, &mut report.beats, report.tempo_bpm)
+        else {
+            return;
+        };
+        let overshoot_frames = (*is - was) * self.rate.hz - (frame - self.known_frame) as f64;
+        if (0.5..=self.slack_frames as f64).contains(&overshoot_frames) {
+            *is -= overshoot_frames / self.rate.hz;
+            *beats -= overshoot_frames / self.rate.hz * tempo_bpm / 60.0;
+        }
+    }
+
+    /// The bar line at this position, if there is one.
+    fn bar_line_at(&self, beats: f64) -> Option<f64> {
+        let bar_beats = self.beats_per(true);
+        let nearest = self.bar_origin_beats
+            + ((beats - self.bar_origin_beats) / bar_beats).round() * bar_beats;
+        ((nearest - beats).abs() * self.frames_per_beat()? <= JITTER_FRAMES).then_some(nearest)
+    }
+
+    /// The usual case, which a host that splits its blocks goes through very often. Takes the new position.
+    #[inline(always)]
+    fn simply_runs_on(&mut self, report: &Transport, frame: i64) -> bool {
+        let known = &mut self.known;
+        let (Some(was), Some(is), Some(beats)) = (known.seconds, report.seconds, report.beats)
+        else {
+            return false;
+        };
+        let runs_on = report.playing
+            && known.playing
+            && ((is - was) * self.rate.hz - (frame - self.known_frame) as f64).abs()
+                <= JITTER_FRAMES
+            && is_plausible(&beats)
+            && known.beats.is_some()
+            && (report.tempo_bpm, report.time_signature, report.bar_start_beats)
+                == (known.tempo_bpm, known.time_signature, known.bar_start_beats);
+        if runs_on {
+            (known.seconds, known.beats, self.known_frame) = (Some(is), Some(beats), frame);
+        }
+        runs_on
     }
 
     fn jump(&mut self, report: &Transport, frame: i64) -> Option<Event> {
@@ -174,13 +226,16 @@ impl Clock {
     }
 }
 
+fn is_plausible(position: &f64) -> bool {
+    position.abs() < 1e9
+}
+
 /// The report without whatever in it makes no sense.
 fn usable(report: &Transport) -> Transport {
-    let plausible = |position: &f64| position.abs() < 1e9;
     Transport {
-        seconds: report.seconds.filter(plausible),
-        beats: report.beats.filter(plausible),
-        bar_start_beats: report.bar_start_beats.filter(plausible),
+        seconds: report.seconds.filter(is_plausible),
+        beats: report.beats.filter(is_plausible),
+        bar_start_beats: report.bar_start_beats.filter(is_plausible),
         tempo_bpm: report.tempo_bpm.filter(|tempo| (1.0..=10_000.0).contains(tempo)),
         time_signature: report
             .time_signature

@@ -2,23 +2,28 @@
 
 use super::crossfade::Fade;
 use super::heads::{Heads, Moment, RESYNC_FADE_MS, Restart};
-use super::history::History;
+
 use super::monitor::Monitor;
-use super::output::{Inputs, Output};
+use super::output::{Output, SMOOTHING_MS};
 use super::recorder::Recorder;
 use super::settings::Settings;
 use super::tape::Tape;
 use super::timeline::Timeline;
-use super::units::{BLOCK, Frame, LATENCY_FRAMES, LOOK_AHEAD, SILENCE, SampleRate};
+use super::units::{BLOCK, LOOK_AHEAD, SILENCE, SampleRate};
 use crate::design::bank::DECIMATOR_REACH;
 use fearless_simd::{Level, dispatch};
 
-/// All that changes at one frame.
+/// What happens at one frame, besides a change of settings.
+#[derive(Clone, Copy, Default)]
+pub struct Signals {
+    pub to_live: bool,
+    pub restart: Option<Restart>,
+}
+
 #[derive(Clone, Copy)]
 pub struct Cue {
     pub settings: Settings,
-    pub to_live: bool,
-    pub restart: Option<Restart>,
+    pub signals: Signals,
 }
 
 pub struct Deck {
@@ -31,9 +36,8 @@ pub struct Deck {
     pub settings: Settings,
     pub heads: Heads,
     pub monitor: Monitor,
-    untouched: History,
+
     output: Output,
-    block: [Frame; BLOCK],
 }
 
 impl Deck {
@@ -47,9 +51,8 @@ impl Deck {
             settings: Settings::default(),
             heads: Heads::new(rate, level),
             monitor: Monitor::new(rate, level),
-            untouched: History::new(LATENCY_FRAMES - BLOCK),
+
             output: Output::new(rate),
-            block: [SILENCE; BLOCK],
         }
     }
 
@@ -61,21 +64,31 @@ impl Deck {
         self.settings = Settings { hold: false, ..*settings };
         self.heads.reset(settings);
         self.monitor.reset(settings);
-        self.untouched.clear();
+
         self.output.reset(settings);
     }
 
     /// Schedules a change for an input frame that is not yet recorded.
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
-        let starts = matches!(cue.restart, Some(Restart::Start { .. }))
+        let starts = matches!(cue.signals.restart, Some(Restart::Start { .. }))
             && !(self.heads.is_holding() && cue.settings.hold);
-        self.recorder.cue(frame, &cue.settings, starts || cue.restart == Some(Restart::First));
-        self.timeline.push(frame, *cue);
-        self.output.cue(
+        self.recorder.cue(
             frame,
-            (&cue.settings).into(),
-            matches!(cue.restart, Some(Restart::First | Restart::Start { hushed: true })),
+            &cue.settings,
+            starts || cue.signals.restart == Some(Restart::First),
         );
+        self.timeline.push(frame, *cue);
+        let smoothing_frames = cue
+            .signals
+            .restart
+            .map_or(self.rate.frames(SMOOTHING_MS), |restart| self.restart_frames(restart));
+        self.output.cue(frame, (&cue.settings).into(), smoothing_frames);
+    }
+
+    /// After silence there is nothing to crossfade from.
+    fn restart_frames(&self, restart: Restart) -> i64 {
+        let silent_before = matches!(restart, Restart::First | Restart::Start { hushed: true });
+        if silent_before && !self.heads.is_holding() { 0 } else { self.rate.frames(RESYNC_FADE_MS) }
     }
 
     /// Takes up to [`BLOCK`] frames of each channel, and gives as many, `LATENCY_FRAMES − BLOCK` late.
@@ -88,20 +101,22 @@ impl Deck {
     fn process_inline(&mut self, [left, right]: [&[f32]; 2], output: [&mut [f32]; 2]) {
         let count = left.len();
         let block_start = self.tape.written() - LOOK_AHEAD;
-        let input = &mut self.untouched.next_block()[..count];
+        let input = &mut [SILENCE; BLOCK][..count];
         for (frame, (&left, &right)) in input.iter_mut().zip(left.iter().zip(right)) {
             *frame = [left, right];
         }
+        self.output.keep_untouched(input);
         self.recorder.record(input, &mut self.tape);
 
         self.move_heads(block_start, count);
         let heard = self.monitor.render(&self.tape, &self.heads, count);
         self.heads.begin_block(block_start + count as i64, count);
 
-        let inputs = Inputs { heard, tape: &self.tape, untouched: self.untouched.advance(count) };
-        self.output.render(&inputs, block_start - DECIMATOR_REACH as i64, &mut self.block[..count]);
+        // The input is on the tape by now, so its room is free.
+        let block = input;
+        self.output.render(&heard, &self.tape, block_start - DECIMATOR_REACH as i64, block);
         let [left, right] = output;
-        for (frame, (left, right)) in self.block.iter().zip(left.iter_mut().zip(right)) {
+        for (frame, (left, right)) in block.iter().zip(left.iter_mut().zip(right)) {
             [*left, *right] = *frame;
         }
     }
@@ -123,13 +138,11 @@ impl Deck {
     fn follow(&mut self, cue: &Cue, now: Moment) -> Option<Fade> {
         self.settings = cue.settings;
         self.heads.aim(&self.settings, now);
-        if cue.to_live {
+        if cue.signals.to_live {
             self.heads.return_to_live();
         }
-        let restart = cue.restart?;
+        let restart = cue.signals.restart?;
         self.heads.restart(restart, now);
-        let silent_before = matches!(restart, Restart::First | Restart::Start { hushed: true })
-            && !self.heads.is_holding();
-        Some(Fade::Cross(if silent_before { 0 } else { self.rate.frames(RESYNC_FADE_MS) }))
+        Some(Fade::Cross(self.restart_frames(restart)))
     }
 }

@@ -1,7 +1,7 @@
 use super::units::{BLOCK, Frame, SILENCE};
 
 /// Blocks between moves of the kept frames back to the start of the buffer.
-const SLACK_BLOCKS: usize = 4;
+const SLACK_BLOCKS: usize = 2;
 
 /// The recent past of a stream, as one slice.
 pub struct History {
@@ -31,6 +31,11 @@ impl History {
     /// Accepts `count` frames of the next block. Returns the kept frames and then that whole block.
     pub fn advance(&mut self, count: usize) -> &[Frame] {
         self.end += count;
-        &self.frames[self.end - count - self.kept..][..self.kept + BLOCK]
+        &self.before(count)[..self.kept + BLOCK]
+    }
+
+    /// From the oldest kept frame before the last block, which had `count` frames.
+    pub fn before(&self, count: usize) -> &[Frame] {
+        &self.frames[(self.end - self.kept).saturating_sub(count)..]
     }
 }

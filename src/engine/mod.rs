@@ -29,7 +29,7 @@ pub use settings::{DelayChange, Listen, Resync, Settings, Slot, Source};
 pub use units::LATENCY_FRAMES;
 
 use clock::{Clock, Event};
-use deck::{Cue, Deck};
+use deck::{Cue, Deck, Signals};
 use fearless_simd::Level;
 use heads::Restart;
 use units::{BLOCK, LOOK_AHEAD, SampleRate};
@@ -58,7 +58,7 @@ pub struct Engine {
     /// As given, before Sync.
     settings: Settings,
     /// What has changed since the last frame.
-    pending: Option<Cue>,
+    pending: Option<Signals>,
     /// Frames since the last reset.
     frame: i64,
     /// The block being filled, and the one being played out; both by channel.
@@ -156,8 +156,8 @@ impl Engine {
         ends.then(|| self.deck.rate.frames(tape::REACH_MS) as usize + 2 * LATENCY_FRAMES)
     }
 
-    fn cue(&mut self) -> &mut Cue {
-        self.pending.get_or_insert(Cue { settings: self.settings, to_live: false, restart: None })
+    fn cue(&mut self) -> &mut Signals {
+        self.pending.get_or_insert_default()
     }
 
     fn process(&mut self, left: &mut [f32], mut right: Option<&mut [f32]>) {
@@ -165,8 +165,8 @@ impl Engine {
         let mut done = 0;
         while done < left.len() {
             let frames_to_pulse = self.follow_pulse();
-            if let Some(cue) = self.pending.take() {
-                self.send(cue);
+            if let Some(signals) = self.pending.take() {
+                self.send(signals);
             }
             let count = (left.len() - done).min(block_frames - self.filled).min(frames_to_pulse);
             let (span, staged) = (done..done + count, self.filled..self.filled + count);
@@ -200,16 +200,16 @@ impl Engine {
         usize::MAX
     }
 
-    fn send(&mut self, mut cue: Cue) {
-        cue.settings = self.settings;
+    fn send(&mut self, signals: Signals) {
+        let mut cue = Cue { settings: self.settings, signals };
         cue.settings.snap_to_notes(self.clock.tempo_bpm());
         if cue.settings.resync != Resync::Off && !self.clock.has_pulse() {
             cue.settings.resync = Resync::Auto;
         }
-        match &mut cue.restart {
+        match &mut cue.signals.restart {
             Some(Restart::First) => {
                 self.deck.reset(&cue.settings);
-                cue.to_live = false;
+                cue.signals.to_live = false;
             }
             Some(Restart::Start { hushed }) => {
                 // Blocks count from the start, so that every pass makes the same decisions.

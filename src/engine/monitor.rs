@@ -14,9 +14,9 @@ const FADE_MS: f64 = 10.0;
 /// A cheaper route is taken only once it would have served this long, so that a speed which
 /// hovers at a boundary does not keep two routes running.
 const SETTLE_MS: f64 = 50.0;
-const MAX_LAYERS: usize = 4;
-/// No head moves faster, even with Wow and Flutter at full depth.
-const MAX_HEAD_SPEED: f64 = 6.0;
+const MAX_LAYERS: usize = 3;
+/// No head moves faster, even one that is held back at live while the delay glides up at full speed.
+const MAX_HEAD_SPEED: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Blend {

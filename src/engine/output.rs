@@ -1,14 +1,16 @@
 //! The last stage: the difference's gain and limiter, Mix, Output and Bypass.
 
+use super::history::History;
 use super::monitor::Heard;
 use super::recorder::sanitised;
 use super::settings::Settings;
 use super::smoother::Smoother;
 use super::tape::{Recording, Tape};
 use super::timeline::Timeline;
-use super::units::{BLOCK, Frame, SILENCE, SampleRate, gain_from_db};
+use super::units::{BLOCK, Frame, LATENCY_FRAMES, SILENCE, SampleRate, gain_from_db};
+use std::ops::Range;
 
-const SMOOTHING_MS: f64 = 10.0;
+pub const SMOOTHING_MS: f64 = 10.0;
 /// −6 dBFS.
 const DIFFERENCE_LIMIT: f64 = 0.5;
 const LIMITER_RELEASE_MS: f64 = 200.0;
@@ -28,19 +30,10 @@ impl From<&Settings> for Controls {
     }
 }
 
-/// The signals that go into a block of output, lined up in time.
-pub struct Inputs<'a> {
-    pub heard: Heard<'a>,
-    /// Holds the dry signal.
-    pub tape: &'a Tape,
-    /// The input exactly as it came.
-    pub untouched: &'a [Frame],
-}
-
 pub struct Output {
     rate: SampleRate,
-    /// Each with whether it applies at once.
-    timeline: Timeline<(Controls, bool)>,
+    /// Each with the frames that it takes.
+    timeline: Timeline<(Controls, i64)>,
     cued: Option<Controls>,
     difference_gain_db: Smoother,
     wet_share: Smoother,
@@ -48,6 +41,8 @@ pub struct Output {
     bypassed_share: Smoother,
     /// The recent peak of the amplified difference.
     envelope: f64,
+    /// The input exactly as it came, while Bypass is on, fading or about to be.
+    untouched: History,
 }
 
 impl Output {
@@ -62,18 +57,20 @@ impl Output {
             gain: smoother,
             bypassed_share: smoother,
             envelope: 0.0,
+            untouched: History::new(LATENCY_FRAMES - BLOCK),
         }
     }
 
     pub fn reset(&mut self, settings: &Settings) {
         self.timeline.clear();
+        self.untouched.clear();
         (self.cued, self.envelope) = (None, 0.0);
         self.aim(settings.into(), 0);
     }
 
-    pub fn cue(&mut self, frame: i64, controls: Controls, at_once: bool) {
-        if self.cued.replace(controls) != Some(controls) || at_once {
-            self.timeline.push(frame, (controls, at_once));
+    pub fn cue(&mut self, frame: i64, controls: Controls, smoothing_frames: i64) {
+        if self.cued.replace(controls) != Some(controls) || smoothing_frames == 0 {
+            self.timeline.push(frame, (controls, smoothing_frames));
         }
     }
 
@@ -84,27 +81,38 @@ impl Output {
         self.bypassed_share.aim(f64::from(controls.bypass), frames);
     }
 
-    /// Makes the output for the input frames from `start`.
+    fn needs_untouched(&self) -> bool {
+        self.bypassed_share.settled() != Some(0.0) || !self.timeline.is_empty()
+    }
+
+    /// Call with each block of input, before [`Output::render`].
     #[inline(always)]
-    pub fn render(&mut self, inputs: &Inputs, start: i64, out: &mut [Frame]) {
+    pub fn keep_untouched(&mut self, input: &[Frame]) {
+        if self.needs_untouched() {
+            self.untouched.next_block()[..input.len()].copy_from_slice(input);
+            self.untouched.advance(input.len());
+        }
+    }
+
+    /// Makes the output for the input frames from `start`. The dry signal comes from the tape.
+    #[inline(always)]
+    pub fn render(&mut self, heard: &Heard, tape: &Tape, start: i64, out: &mut [Frame]) {
+        let count = out.len();
         let mut done = 0;
         while done < out.len() {
             let (cue, span) = self.timeline.next_span(start, done, out.len());
-            if let Some((controls, at_once)) = cue {
-                self.aim(controls, if at_once { 0 } else { self.rate.frames(SMOOTHING_MS) });
+            if let Some((controls, smoothing_frames)) = cue {
+                self.aim(controls, smoothing_frames);
             }
             done = span.end;
             let out = &mut out[span.clone()];
-            match inputs.heard.slots {
+            match heard.slots {
                 Some(slots) => out.copy_from_slice(&slots[span.clone()]),
                 None => out.fill(SILENCE),
             }
-            self.add_difference(
-                inputs.heard.difference.map(|difference| &difference[span.clone()]),
-                out,
-            );
-            self.mix(inputs.tape, start + span.start as i64, out);
-            self.bypass(&inputs.untouched[span], out);
+            self.add_difference(heard.difference.map(|difference| &difference[span.clone()]), out);
+            self.mix(tape, start + span.start as i64, out);
+            self.bypass(count, span, out);
         }
     }
 
@@ -145,7 +153,8 @@ impl Output {
     }
 
     #[inline(always)]
-    fn bypass(&mut self, untouched: &[Frame], out: &mut [Frame]) {
+    fn bypass(&mut self, count: usize, span: Range<usize>, out: &mut [Frame]) {
+        let untouched = &self.untouched.before(count)[span];
         match self.bypassed_share.settled() {
             Some(0.0) => {}
             Some(_) => out.copy_from_slice(untouched),

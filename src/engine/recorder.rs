@@ -5,7 +5,7 @@ use super::smoother::Smoother;
 use super::sources::Generators;
 use super::tape::Tape;
 use super::timeline::Timeline;
-use super::units::{BLOCK, Frame, SILENCE, SampleRate};
+use super::units::{Frame, SampleRate};
 
 const FADE_MS: f64 = 10.0;
 /// −300 dB. Anything quieter would turn denormal, and slow, inside the filters.
@@ -39,20 +39,12 @@ pub struct Recorder {
     generators: Generators,
     /// In the order of `SOURCES`.
     gains: [Smoother; 5],
-    block: [Frame; BLOCK],
 }
 
 impl Recorder {
     pub fn new(rate: SampleRate) -> Self {
         let (timeline, generators) = (Timeline::new(), Generators::new(rate));
-        Self {
-            rate,
-            timeline,
-            cued: None,
-            generators,
-            gains: Default::default(),
-            block: [SILENCE; BLOCK],
-        }
+        Self { rate, timeline, cued: None, generators, gains: Default::default() }
     }
 
     pub fn reset(&mut self) {
@@ -68,22 +60,19 @@ impl Recorder {
     }
 
     #[inline(always)]
-    pub fn record(&mut self, input: &[Frame], tape: &mut Tape) {
-        for (safe, &sample) in self.block.as_flattened_mut().iter_mut().zip(input.as_flattened()) {
-            *safe = sanitised(sample);
-        }
+    pub fn record(&mut self, block: &mut [Frame], tape: &mut Tape) {
+        block.as_flattened_mut().iter_mut().for_each(|sample| *sample = sanitised(*sample));
         let mut done = 0;
-        while done < input.len() {
-            let (cue, span) = self.timeline.next_span(tape.written(), done, input.len());
+        while done < block.len() {
+            let (cue, span) = self.timeline.next_span(tape.written(), done, block.len());
             if let Some(cue) = cue {
                 self.follow(cue);
             }
             done = span.end;
             if self.gains[Source::Input as usize].settled() != Some(1.0) {
-                self.add_sources(span);
+                self.add_sources(&mut block[span]);
             }
         }
-        let block = &self.block[..input.len()];
         let has_sound =
             block.as_flattened().iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 != 0;
         tape.record(block, has_sound);
@@ -104,8 +93,7 @@ impl Recorder {
         }
     }
 
-    fn add_sources(&mut self, span: std::ops::Range<usize>) {
-        let block = &mut self.block[span];
+    fn add_sources(&mut self, block: &mut [Frame]) {
         let [input_gain, gains @ ..] = &mut self.gains;
         for frame in block.iter_mut() {
             let gain = input_gain.next() as f32;

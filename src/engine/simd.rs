@@ -1,5 +1,6 @@
 //! Choosing the vector instructions, once, at run time.
 
+use super::units::BLOCK;
 use fearless_simd::{Level, Simd, prelude::*};
 
 /// Caps the instructions used, for benchmarks and for ruling out a fault in one path.
@@ -35,8 +36,11 @@ pub fn lanes<S: Simd>() -> usize {
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(simd: S, frames: &[[f32; 2]]) -> S::f32s {
-    S::f32s::from_slice(simd, frames[..lanes::<S>()].as_flattened())
+pub fn load<S: Simd>(_: S, frames: &[[f32; 2]]) -> S::f32s {
+    const { assert!(size_of::<S::f32s>() == 4 * S::f32s::LEN) };
+    // SAFETY: the slice is as long as the vector, which is plain floats and a token that the caller
+    // holds too. The safe `from_slice` leaves checks in the FIR's loop that cost a tenth of its time.
+    unsafe { frames[..lanes::<S>()].as_ptr().cast::<S::f32s>().read_unaligned() }
 }
 
 #[inline(always)]
@@ -49,4 +53,20 @@ pub fn store<S: Simd>(vector: S::f32s, frames: &mut [[f32; 2]]) {
 pub fn interleave_frames<S: Simd>(first: S::f32s, second: S::f32s) -> [S::f32s; 2] {
     let (low, high) = first.bitcast::<S::f64s>().interleave(second.bitcast::<S::f64s>());
     [low.bitcast(), high.bitcast()]
+}
+
+/// Asks for the first block of these frames to be brought into the cache.
+#[inline(always)]
+pub fn prefetch(frames: &[[f32; 2]]) {
+    for line in frames.chunks_exact(MAX_LANES).take(BLOCK / MAX_LANES) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has SSE.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+                line.as_ptr().cast(),
+            );
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = line;
+    }
 }

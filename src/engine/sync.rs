@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 impl Settings {
     /// With Sync on and a tempo to go by, snaps the times that it governs.
+    #[inline]
     pub(crate) fn snap_to_notes(&mut self, tempo_bpm: Option<f64>) {
         let Some(tempo_bpm) = tempo_bpm.filter(|_| self.sync) else { return };
         let snap = |ms: &mut f64, range| *ms = nearest_note_ms(*ms, tempo_bpm, range);

@@ -1,5 +1,6 @@
 //! The tape: raw input, which nothing about a kernel has touched, so that a switch is heard at once.
 
+use super::simd;
 use super::units::{BLOCK, Frame, LATENCY_FRAMES, SILENCE, SampleRate};
 use std::ops::Range;
 
@@ -14,6 +15,9 @@ const MARGIN_FRAMES: i64 = 2 * LATENCY_FRAMES as i64;
 /// Audio that can be read at any frame, as silence where there is none.
 pub trait Recording {
     fn copy(&self, start: i64, out: &mut [Frame]);
+
+    /// `count` frames without a copy, if they lie in one piece, and `spare` more of anything after them.
+    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]>;
 
     /// True only if these frames are known to be silent without reading them.
     fn is_silent(&self, _frames: Range<i64>) -> bool {
@@ -30,6 +34,10 @@ pub struct Excerpt<'a> {
 
 #[cfg(any(test, feature = "plugin", feature = "cli"))]
 impl Recording for Excerpt<'_> {
+    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
+        self.frames.get(usize::try_from(start - self.start).ok()?..)?.get(..count + spare)
+    }
+
     fn copy(&self, start: i64, out: &mut [Frame]) {
         out.fill(SILENCE);
         let (first, part) = overlap(start, out, self.start..self.start + self.frames.len() as i64);
@@ -71,7 +79,11 @@ impl Ring {
         let (index, before_wrap) = self.locate(start, frames.len());
         let (first, rest) = frames.split_at(before_wrap);
         self.0[index..][..before_wrap].copy_from_slice(first);
-        self.0[..rest.len()].copy_from_slice(rest);
+        if !rest.is_empty() {
+            self.0[..rest.len()].copy_from_slice(rest);
+        }
+        // With many instances the tape is never in the cache, and the next block will be written here.
+        simd::prefetch(&self.0[index + before_wrap..]);
     }
 
     fn read(&self, start: i64, out: &mut [Frame]) {
@@ -167,18 +179,36 @@ pub struct View<'a> {
     visible: Range<i64>,
 }
 
+impl View<'_> {
+    fn visible(&self, frames: Range<i64>) -> Range<i64> {
+        frames.start.max(self.visible.start)..frames.end.min(self.visible.end)
+    }
+
+    fn on_ring(&self) -> Range<i64> {
+        self.visible((self.tape.written - self.tape.ring.len()).max(0)..self.tape.written)
+    }
+}
+
 impl Recording for View<'_> {
+    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
+        let (ring, on_ring) = (&self.tape.ring, self.on_ring());
+        let (index, _) = ring.locate(start, count);
+        // The head most likely moves on into what follows.
+        simd::prefetch(ring.0.get(index + count..).unwrap_or_default());
+        ring.0[index..]
+            .get(..count + spare)
+            .filter(|_| start >= on_ring.start && start + count as i64 <= on_ring.end)
+    }
+
     fn copy(&self, start: i64, out: &mut [Frame]) {
         let tape = self.tape;
-        let visible = |frames: Range<i64>| {
-            frames.start.max(self.visible.start)..frames.end.min(self.visible.end)
-        };
-        let on_ring = visible((tape.written - tape.ring.len()).max(0)..tape.written);
-        if start >= on_ring.start && start + out.len() as i64 <= on_ring.end {
-            return tape.ring.read(start, out);
+        if let Some(frames) = self.borrow(start, out.len(), 0) {
+            return out.copy_from_slice(frames);
         }
         out.fill(SILENCE);
-        for (ring, frames) in [(&tape.safe, visible(tape.kept.clone())), (&tape.ring, on_ring)] {
+        for (ring, frames) in
+            [(&tape.safe, self.visible(tape.kept.clone())), (&tape.ring, self.on_ring())]
+        {
             let (first, part) = overlap(start, out, frames);
             ring.read(first, part);
         }

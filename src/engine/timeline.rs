@@ -18,6 +18,10 @@ impl<T> Timeline<T> {
         self.cues.clear();
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.cues.is_empty()
+    }
+
     /// `frame` is later than that of any cue before.
     pub fn push(&mut self, frame: i64, cue: T) {
         if self.cues.is_empty() {

@@ -37,20 +37,23 @@ pub fn whole_frames(value: Fixed) -> i64 {
 pub struct SampleRate {
     pub hz: f64,
     frames_per_ms: f64,
+    /// The same with 16 bits of fraction, so that a constant time converts in one multiplication.
+    fixed_frames_per_ms: i64,
 }
 
 impl SampleRate {
     pub fn new(hz: f64) -> Self {
-        Self { hz, frames_per_ms: hz / 1000.0 }
+        Self { hz, frames_per_ms: hz / 1000.0, fixed_frames_per_ms: (hz * 65.536).round() as i64 }
     }
 
     pub fn exact_frames(self, ms: f64) -> f64 {
         ms * self.frames_per_ms
     }
 
-    /// At least one.
+    /// At least one. For times up to a minute.
+    #[inline(always)]
     pub fn frames(self, ms: f64) -> i64 {
-        ((self.exact_frames(ms) + 0.5) as i64).max(1)
+        (((ms * 65_536.0) as i64 * self.fixed_frames_per_ms + ONE / 2) >> FRACTION_BITS).max(1)
     }
 
     /// Shorter than [`BLOCK`] at low rates, so that the head is still steered every 2 ms.

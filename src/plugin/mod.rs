@@ -6,7 +6,7 @@ pub mod params;
 pub mod presets;
 mod state;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 pub mod units;
 
 use crate::engine::simd;

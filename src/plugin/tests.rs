@@ -1,1 +1,155 @@
+//! What cannot be seen from outside the bundle: allocation, and the link to the editor.
 
+use super::controls::{Control, SPECS};
+use super::*;
+use crate::editor::Window;
+use crate::engine::settings::Audition;
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use rig::{Frame, meter, signal};
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+/// The plugin without its wrapper, as its audio thread sees it.
+pub struct Bench(Polyspeed<Window<false>>);
+
+impl Bench {
+    pub fn new() -> Self {
+        let mut plugin = Polyspeed::default();
+        assert!(plugin.start(48_000.0, 256));
+        Self(plugin)
+    }
+
+    pub fn parameters(&self) -> Arc<Parameters> {
+        Arc::clone(&self.0.parameters)
+    }
+
+    pub fn link(&self) -> Arc<Link> {
+        Arc::clone(&self.0.reporter.link)
+    }
+
+    fn move_to(&self, control: Control, travel: f32) {
+        // SAFETY: the parameters outlive the call. This is what the wrapper does for a host.
+        unsafe { self.0.parameters.pointer(control)._internal_set_normalized_value(travel) };
+    }
+
+    pub fn set(&self, control: Control, typed: &str) {
+        self.move_to(
+            control,
+            self.0.parameters.travel_of(control, control.spec().read(typed).unwrap()),
+        );
+    }
+
+    fn process(&mut self, block: &mut [Frame], transport: &Transport) {
+        let mut planar = [[0.0; 256]; 2];
+        block
+            .iter()
+            .enumerate()
+            .for_each(|(index, frame)| [planar[0][index], planar[1][index]] = *frame);
+        self.0.run(&mut planar.each_mut().map(|channel| &mut channel[..block.len()]), transport);
+        block
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, frame)| *frame = [planar[0][index], planar[1][index]]);
+    }
+
+    pub fn play(&mut self, mut frames: Vec<Frame>) -> Vec<Frame> {
+        frames.chunks_mut(256).for_each(|block| self.process(block, &Transport::default()));
+        frames
+    }
+}
+
+fn with_everything_moving(editor_is_open: bool) -> Vec<Frame> {
+    let (mut bench, mut frames, mut random) =
+        (Bench::new(), signal::noise(1, 400_000), fastrand::Rng::with_seed(1));
+    if editor_is_open {
+        bench.link().editor_opened();
+    }
+    assert_no_alloc(|| {
+        for (index, block) in frames.chunks_mut(64).enumerate() {
+            // Every parameter on every block at first; then seldom enough for glides and loops to end.
+            for spec in SPECS {
+                if index < 2000 || random.usize(..300) == 0 {
+                    bench.move_to(spec.control, random.f32());
+                }
+            }
+            let seconds = (index % 1500) as f64 * 64.0 / 48_000.0;
+            let transport = Transport {
+                playing: true,
+                seconds: Some(seconds),
+                beats: Some(2.0 * seconds),
+                tempo_bpm: Some(120.0),
+                ..Transport::default()
+            };
+            bench.process(block, &transport);
+        }
+        nice::Plugin::reset(&mut bench.0);
+    });
+    assert_eq!(violation_count(), 0);
+    assert_eq!(
+        bench.link().observation().is_some(),
+        editor_is_open,
+        "analysis runs only for an open editor"
+    );
+    frames
+}
+
+#[test]
+fn nothing_allocates_while_every_parameter_moves_and_the_editor_changes_no_sample() {
+    let shut = with_everything_moving(false);
+    assert!(meter::rms(&shut) > 0.01 && with_everything_moving(true) == shut);
+}
+
+#[test]
+fn in_a_blind_test_the_switch_sounds_the_same_whichever_slot_follows() {
+    let after_switch = |plays_b| {
+        let (mut bench, tone) = (Bench::new(), signal::tone(220.0 / 48_000.0, 8192));
+        [
+            (Control::BKernel, "Optimal 6p5o"),
+            (Control::BOversampling, "4x"),
+            (Control::BPreEmphasis, "On"),
+            (Control::Rate, "0.84"),
+        ]
+        .iter()
+        .for_each(|(control, typed)| bench.set(*control, typed));
+        bench.link().set_audition(Some(Audition { plays_b: false, switches: 1 }));
+        bench.play(tone[..4096].to_vec());
+        bench.link().set_audition(Some(Audition { plays_b, switches: 2 }));
+        bench.play(tone[4096..].to_vec())
+    };
+    let (same, other) = (after_switch(false), after_switch(true));
+    assert!(same != other && meter::peak(&same[850..1200]) == 0.0);
+    meter::assert_below(meter::difference_db(&same, &other), -110.0, "the two switches");
+    meter::assert_below(meter::click_db(&other, 0.125), -80.0, "the dip");
+}
+
+#[test]
+fn fuzz_typed_values() {
+    let samples = [
+        "0,5×",
+        "-12 st",
+        "1/2",
+        "1.5 s",
+        "10,000 Hz",
+        "B-spline 4p3o",
+        "16x",
+        "On",
+        "+700 ct",
+        "1e3",
+    ]
+    .map(str::as_bytes);
+    rig::fuzz::run(&samples, 5000, |bytes| {
+        let typed = String::from_utf8_lossy(bytes);
+        let values = SPECS.iter().filter_map(|spec| Some((spec, spec.read(&typed)?)));
+        values
+            .inspect(|(spec, value)| {
+                assert!(
+                    spec.range().contains(value) && spec.read(&spec.print(*value)).is_some(),
+                    "{}",
+                    spec.name
+                )
+            })
+            .count()
+            > 0
+    });
+}

@@ -108,7 +108,7 @@ pub fn bench(arguments: &[&str]) -> Result<()> {
     )?;
     if arguments.iter().all(|argument| argument.starts_with("--")) {
         system::run(&mut cargo(
-            "test --release --locked --package polyspeed --lib -- --ignored --nocapture editor_frame_time",
+            "test --release --locked --package polyspeed --lib -- --ignored --nocapture --test-threads 1 bench_",
         ))?;
     }
     Ok(())

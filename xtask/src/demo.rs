@@ -5,7 +5,6 @@ use anyhow::Result;
 use rig::{Frame, Plugin, meter, signal};
 use serde_json::Value;
 use std::process::Command;
-use std::time::Instant;
 
 const SAMPLE_RATE: u32 = 48_000;
 /// Seconds and rate: as recorded, a dive, back in time, up a fifth, backwards, and a stop.
@@ -97,17 +96,8 @@ fn play(plugin: &mut Plugin, input: impl Fn(usize) -> Vec<Frame>) -> (Vec<Frame>
         }
     }
     let input = input(plugin.frames(RATE_CURVE[RATE_CURVE.len() - 1].0));
-    let (mut output, mut busy_ns) = (Vec::with_capacity(input.len()), 0);
-    for block in input.chunks(AUTOMATION_STEP_FRAMES) {
-        let [mut left, mut right] =
-            [0, 1].map(|channel| block.iter().map(|frame| frame[channel]).collect::<Vec<_>>());
-        let [mut left_out, mut right_out] = [left.clone(), right.clone()];
-        let start = Instant::now();
-        plugin.process([&mut left, &mut right], [&mut left_out, &mut right_out]);
-        busy_ns += start.elapsed().as_nanos();
-        output.extend(left_out.into_iter().zip(right_out).map(Frame::from));
-    }
-    (output.split_off(plugin.latency()), busy_ns as f64 / input.len() as f64)
+    let output = plugin.run_compensated(&input);
+    (output, plugin.busy.as_nanos() as f64 / plugin.frame as f64)
 }
 
 fn modified_snr_db(table: &Value, kernel: &str, ratio: &str) -> Option<f64> {

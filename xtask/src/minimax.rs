@@ -25,8 +25,11 @@ pub fn run() -> Result<()> {
                     design["oversampling"]
                 )?;
             } else {
-                let request =
-                    format!("design --points {points} --order {order} --oversampling {ratio}");
+                // The default slot must be clean at simple speeds too, where its images add up.
+                let trade = if (points, ratio) == (8, 2) { "--trade 0.3" } else { "" };
+                let request = format!(
+                    "design --points {points} --order {order} --oversampling {ratio} {trade}"
+                );
                 let mut command: Command = project::cargo(&format!(
                     "run --quiet --release --package polyspeed -- {request}"
                 ));

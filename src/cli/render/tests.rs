@@ -1,1 +1,75 @@
+use super::curve_file::parse;
 
+/// The rates at 0, 1.5 and 3 seconds.
+fn rates(bytes: &[u8]) -> [f64; 3] {
+    let curve = parse(bytes).unwrap_or_else(|error| panic!("{}: {error:#}", bytes.escape_ascii()));
+    [0.0, 1.5, 3.0].map(curve.follower())
+}
+
+const SPELLINGS: [&str; 12] = [
+    "0 1\n1.5 0.5\n3 -0.25\n",
+    "0,1\r\n1.5,0.5\r\n3,-0.25",
+    "time,rate\r0, 1\r1.5, 0.5\r3, -0.25\r",
+    "\u{feff}Zeit;Tempo\r\n0;1\r\n1,5;0,5\r\n3;−0,25\r\n;\r\n",
+    "sep=;\n\"t\";\"rate\";\n\"0\";\"100%\";\n\"1,5\";\"50 %\";\n\"3\";\"-25%\";\n",
+    "\"0\",\"1\"\n\"1,5\",\"0,5\"\n\"3\",\"-0,25\"\n",
+    "seconds\trate\n0\t1\n1,5\t0,5\n3\t-0,25\n",
+    "# a comment\n\n  0     1x\n 1.5 s  -12 st\n 3000 ms -1/4\n",
+    "0 1\n1,5 0,5\n3 -0,25\n",
+    "Rate,Time (ms)\n1,0\n0.5,1500\n-0.25,3000\n",
+    "time,rate,note\n0,1,start\n1.5,0.5,2\n3,-2.5E-01,\n",
+    "0,0 1,0\n1,5 0,5\n3,0 -0,25\n",
+];
+
+#[test]
+fn a_curve_is_read_however_a_spreadsheet_saves_it() {
+    for text in SPELLINGS {
+        assert_eq!(rates(text.as_bytes()), [1.0, 0.5, -0.25], "{text}");
+        for (mark, to_bytes) in [
+            ("\u{feff}", u16::to_le_bytes as fn(u16) -> [u8; 2]),
+            ("\u{feff}", u16::to_be_bytes),
+            ("", u16::to_le_bytes),
+        ] {
+            let utf16: Vec<u8> = format!("{mark}{}", text.trim_start_matches('\u{feff}'))
+                .encode_utf16()
+                .flat_map(to_bytes)
+                .collect();
+            assert_eq!(rates(&utf16), [1.0, 0.5, -0.25], "{text}");
+        }
+    }
+    assert_eq!(rates(b"Dur\xe9e;Vitesse\n0;2\xd7\n"), [2.0; 3]);
+}
+
+#[test]
+fn a_faulty_curve_is_refused_with_its_line() {
+    let cases = [
+        ("", "empty"),
+        ("time,rate\n", "empty"),
+        ("0 1\n1\n", "line 2: expected a time and a rate"),
+        ("0,1\n1,5,0,5\n", "line 2: expected a time and a rate, but there are 4"),
+        ("0 1\n\n2 1\n1 1\n", "line 4: the time 1 s is earlier"),
+        ("-1 1\n", "line 1: the time -1 s"),
+        ("0 5\n", "line 1: the rate 5 is outside"),
+        ("0;1\n1;NaN\n", "line 2: \"NaN\" is not a rate"),
+        ("PK\x03\x04\0\0", "not a text file"),
+    ];
+    for (text, cause) in cases {
+        let error = format!(
+            "{:#}",
+            parse(text.as_bytes()).err().unwrap_or_else(|| panic!("{text:?} was accepted"))
+        );
+        assert!(error.contains(cause), "{text:?}: {error}");
+    }
+}
+
+#[test]
+fn fuzz_curve_parser() {
+    rig::fuzz::run(&SPELLINGS.map(str::as_bytes), 20_000, |bytes| {
+        let Ok(curve) = parse(bytes) else { return false };
+        assert!(
+            [0.0, 0.7, 2.0, 1e6].map(curve.follower()).iter().all(|rate| rate.abs() <= 4.0 + 1e-9)
+        );
+        assert!(curve.end_seconds(-0.001..10.0) >= 0.0);
+        true
+    });
+}

@@ -84,6 +84,12 @@ impl SlotPanel {
                 HEADING.sized(11.0).coloured(theme::BACKGROUND),
             );
             canvas.paragraph(warning_rect, &warning, NOTE.coloured(theme::WARNING));
+        } else {
+            canvas.paragraph(
+                warning_rect.with_min_y(warning_rect.center().y),
+                &advice::description(slot),
+                NOTE,
+            );
         }
         let live = live.filter(|live| live.slots[self.index] == slot);
         let figures = [self.modified(slot), self.measured(live), self.cost(slot, live)];

@@ -15,10 +15,18 @@ pub fn show(canvas: &mut Canvas, mut room: Rect, edits: &mut Edits, live: Option
         (Axis::logarithmic(SPECTRUM_FROM_HZ..=top_hz), "Level in dBFS, against frequency in Hz");
     let chart = Chart::draw(canvas, room, frequency, Axis::linear(-160.0..=0.0, 9.0));
     match live {
-        // B goes underneath, and wider, so that it still shows where the two agree.
-        Some(live) => [(1, 2.0), (0, 1.2)].into_iter().for_each(|(slot, width)| {
-            chart.curve(canvas, &live.spectra[slot], width, SLOT_COLOURS[slot])
-        }),
+        // B is shaded as well, so that it still shows where A covers its line.
+        Some(live) => {
+            chart.shade(canvas, &live.spectra[1], SLOT_COLOURS[1].gamma_multiply(0.16));
+            [1, 0].into_iter().for_each(|slot| {
+                chart.curve(
+                    canvas,
+                    &live.spectra[slot],
+                    1.4 + 0.4 * (1 - slot) as f32,
+                    SLOT_COLOURS[slot],
+                )
+            });
+        }
         None => {
             _ = canvas.text(chart.area.center(), Align2::CENTER_CENTER, "Waiting for audio", NOTE)
         }

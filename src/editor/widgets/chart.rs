@@ -2,7 +2,7 @@
 
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme::{self, NOTE};
-use egui::{Align2, Color32, Pos2, Rect, pos2, vec2};
+use egui::{Align2, Color32, Mesh, Pos2, Rect, pos2, vec2};
 use std::ops::RangeInclusive;
 
 const TICK: theme::Type = NOTE.sized(11.0);
@@ -81,6 +81,21 @@ impl Chart {
     /// Where a point falls; on the edge if it is outside.
     pub fn place(&self, [x, y]: [f64; 2]) -> Pos2 {
         self.area.left_bottom() + vec2(self.x.share(x), -self.y.share(y)) * self.area.size()
+    }
+
+    /// Fills the area under a curve.
+    pub fn shade(&self, canvas: &Canvas, points: &[[f64; 2]], colour: Color32) {
+        let mut mesh = Mesh::default();
+        for (index, top) in (0..).zip(points.iter().map(|point| self.place(*point))) {
+            [top, pos2(top.x, self.area.bottom())]
+                .into_iter()
+                .for_each(|corner| mesh.colored_vertex(corner * canvas.scale, colour));
+            if index > 0 {
+                mesh.add_triangle(2 * index - 2, 2 * index - 1, 2 * index);
+                mesh.add_triangle(2 * index - 1, 2 * index, 2 * index + 1);
+            }
+        }
+        canvas.ui.painter().add(mesh);
     }
 
     /// Leaves out the stretches that lie below the axes.

@@ -161,6 +161,7 @@ pub fn value(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, control: Contro
             CCursor::new(typed.chars().count()),
         )));
         TextEdit::store_state(&context, id, state);
+        context.memory_mut(|memory| memory.request_focus(id));
     }
     let (untouched, colour) = (
         spec.print(edits.value(control)),
@@ -174,9 +175,7 @@ pub fn value(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, control: Contro
     let response =
         canvas.ui.place(rect * canvas.scale, field.align(Align2::CENTER_CENTER).margin(0.0));
     let response = response.accessible_name(format!("Type {}", spec.name));
-    if is_new {
-        response.request_focus();
-    }
+
     if is_new || response.has_focus() {
         context.data_mut(|data| data.insert_temp(id, Typing(typed, false)));
     } else if let Some(value) = spec

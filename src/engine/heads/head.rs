@@ -1,5 +1,6 @@
 //! One head: a place on the tape that follows the shared movement.
 
+use crate::engine::motion::level::Level;
 use crate::engine::motion::{Movement, Step};
 use crate::engine::read::Path;
 use crate::engine::units::{BLOCK, FRACTION_BITS, Fixed, MAX_FINE_FRAMES, ONE};
@@ -36,7 +37,9 @@ pub struct Head {
     /// The tape that this head may hear.
     pub visible: Range<i64>,
     /// Set on a head that is fading out after the shared movement has jumped.
-    coasting: Option<(Fixed, f32)>,
+    coasting: Option<(Fixed, Level)>,
+    /// How far it moved at the last frame.
+    last_step: Option<Fixed>,
     pub path: Path,
     levels: [f32; BLOCK],
     /// The level of the whole block so far, as long as it has not changed.
@@ -66,6 +69,7 @@ impl Head {
             delay,
             visible,
             coasting: None,
+            last_step: None,
             path,
             levels: [level; BLOCK],
             steady_level: Some(level),
@@ -86,14 +90,14 @@ impl Head {
         self.steady_level != Some(0.0)
     }
 
-    /// Carries on at this speed and level, whatever the shared movement does.
-    pub fn coast(&mut self, speed: Fixed, level: f32) {
+    /// Carries on as it is going, whatever the shared movement does next.
+    pub fn coast(&mut self, shared_speed: Fixed, level: Level) {
         if self.coasting.is_none() && self.anchor == Anchor::Live {
             // It may now use up its delay too, but no more.
             let earliest = -MAX_FINE_FRAMES << FRACTION_BITS;
             (self.drift, self.delay) = (self.drift + self.delay - earliest, earliest);
         }
-        self.coasting.get_or_insert((speed, level));
+        self.coasting.get_or_insert((self.last_step.unwrap_or(shared_speed), level));
     }
 
     /// Starts a block at live frame `block_start`, after one of `count` frames.
@@ -116,11 +120,24 @@ impl Head {
     /// Speed is capped at `1 + drift / 2^braking_bits`, which eases the head up to live and never past it.
     #[inline(always)]
     pub fn advance(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
-        let movement = self.coasting.map_or(movement, |(speed, level)| Movement::Line {
-            speed,
-            slope: 0,
-            level,
-        });
+        match &mut self.coasting {
+            None => self.follow(movement, now, frames, braking_bits),
+            Some((speed, level)) => {
+                let steps = &mut [Step::default(); BLOCK][..frames];
+                steps.fill_with(|| Step {
+                    speed: *speed,
+                    delay_growth: 0,
+                    level: level.next(*speed) as f32,
+                });
+                self.follow(Movement::Steps(steps), now, frames, braking_bits);
+            }
+        }
+        let last = now.index + frames;
+        self.last_step = Some(self.path.positions[last] - self.path.positions[last - 1]);
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
         match movement {
             Movement::Line { speed, slope, level } => {
                 if now.index == 0 && self.steady_level != Some(level) {
@@ -150,7 +167,7 @@ impl Head {
         }
     }
 
-    /// Gives the same positions as `follow_steps` in closed form, unless the head has to brake or turn.
+    /// Gives the same positions as `follow_steps`, more quickly, unless the head has to brake or turn.
     #[inline(always)]
     fn follow_line(
         &mut self,
@@ -160,17 +177,6 @@ impl Head {
         frames: usize,
         braking_bits: u32,
     ) -> bool {
-        /// For each frame, how many times the speed and how many times the slope it has moved.
-        const MOVES: [[u32; BLOCK]; 2] = {
-            let mut moves = [[0; BLOCK]; 2];
-            let mut index = 0;
-            while index < BLOCK {
-                (moves[0][index], moves[1][index]) =
-                    (index as u32 + 1, (index * (index + 1) / 2) as u32);
-                index += 1;
-            }
-            moves
-        };
         let count = frames as i64;
         let last_speed = speed + (count - 1) * slope;
         let gain_on_live = (speed.max(last_speed) - ONE).max(0);
@@ -183,12 +189,12 @@ impl Head {
         }
         let path = &mut self.path;
         let start = path.positions[now.index];
-        let positions = &mut path.positions[now.index + 1..][..frames];
-        for (index, position) in positions.iter_mut().enumerate().take(BLOCK) {
-            *position =
-                start + speed * i64::from(MOVES[0][index]) + slope * i64::from(MOVES[1][index]);
+        let (mut position, mut step) = (start, speed);
+        for stored in &mut path.positions[now.index + 1..][..frames] {
+            (position, step) = (position + step, step + slope);
+            *stored = position;
         }
-        let moved = speed * count + slope * (count * (count - 1) / 2);
+        let moved = position - start;
         (path.lowest, path.highest) =
             (path.lowest.min(start + moved), path.highest.max(start + moved));
         self.drift += if self.anchor == Anchor::Live { count * ONE - moved } else { -moved };
@@ -207,8 +213,9 @@ impl Head {
                     ((index as i64) << FRACTION_BITS) - lag
                 }
                 Anchor::Held(_) => {
-                    let earliest = -self.room_when_held(now.block_start + index as i64);
-                    self.drift = (self.drift + step.delay_growth - step.speed).max(earliest);
+                    let room = self.room_when_held(now.block_start + index as i64 - 1) + self.drift;
+                    self.drift -=
+                        (step.speed - step.delay_growth).min(ONE + (room.max(0) >> braking_bits));
                     -self.drift
                 }
             };

@@ -35,7 +35,7 @@ impl Heads {
         }
         if !settings.hold {
             if self.is_holding() {
-                self.motion.jump_to_delay();
+                self.cut_to_delay();
                 self.jump(
                     Jump::ToLive,
                     Anchor::Live,

@@ -43,14 +43,13 @@ impl Heads {
             self.leave_max_lag(settings, tape, now);
         }
         // A host may step the delay on every block, so these leave room for jumps that cannot wait.
-        if settings.delay_change == DelayChange::Fade
-            && self.motion.delay_is_due()
-            && self.stack.depth() <= 2
-        {
-            self.motion.jump_to_delay();
+        let fades = settings.delay_change == DelayChange::Fade && self.motion.delay_is_due();
+        if (fades || self.motion.wobble_is_due()) && self.stack.depth() <= 2 {
+            let drift = self.current().drift;
+            self.cut_to_delay();
             let fade_frames =
                 self.rate.frames(settings.inertia_ms.clamp(DELAY_FADE_MS.0, DELAY_FADE_MS.1));
-            self.jump(Jump::NewDelay, Anchor::Live, self.current().drift, fade_frames, now);
+            self.jump(Jump::NewDelay, Anchor::Live, drift, fade_frames, now);
         }
     }
 
@@ -106,7 +105,7 @@ impl Heads {
         let (frame, _) = self.current().place(now);
         let old_delay = self.current().delay;
         if speed >= GLIDE_STALLS_FROM {
-            self.motion.jump_to_delay();
+            self.cut_to_delay();
         }
         let back = whole_frames(distance + self.motion.delay() - old_delay);
         let reach = (whole_frames(distance) / 4).min(self.rate.frames(MAX_SEARCH_MS) / 2);

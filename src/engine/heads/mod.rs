@@ -157,6 +157,7 @@ impl Heads {
         self.stack.items_mut().for_each(|head| head.begin_block(block_start, count));
     }
 
+    #[inline(always)]
     fn steer(&mut self, settings: &Settings, tape: &mut Tape, now: Moment) {
         if !self.stack.has_room() {
             return;
@@ -173,7 +174,7 @@ impl Heads {
     }
 
     fn start_over(&mut self, restart: Restart, frame: i64, settings: &Settings, now: Moment) {
-        let (old_speed, old_level) = (self.motion.tape_speed(), self.motion.level());
+        let (old_speed, old_level) = (self.motion.tape_speed(), self.motion.level);
         self.motion.arrive();
         let (speed, delay) = (self.motion.speed_after(0), self.motion.delay());
         let old = self.current();
@@ -207,6 +208,19 @@ impl Heads {
         let head = Head::new(anchor, drift, delay, visible, now, self.motion.level());
         self.stack
             .push(head, if cut_off { Fade::Under(fade_frames) } else { Fade::Cross(fade_frames) });
+    }
+
+    /// Ends any glide of the delay, for a new head to come. The old ones keep their speed.
+    fn cut_to_delay(&mut self) {
+        if self.motion.delay_is_gliding()
+            || self.motion.delay_is_due()
+            || self.motion.wobble_is_due()
+        {
+            self.stack
+                .items_mut()
+                .for_each(|head| head.coast(self.motion.tape_speed(), self.motion.level));
+        }
+        self.motion.jump_to_delay();
     }
 
     /// Crossfades to a new head.

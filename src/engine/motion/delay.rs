@@ -6,14 +6,12 @@
 use super::glide::Glide;
 use crate::engine::units::{Fixed, MAX_SPEED, SampleRate, fixed};
 
-const SPREAD_MS: f64 = 8.0;
+const SPREAD_MS: f64 = 10.0;
 
 pub struct Delay {
     glide: Glide,
     /// Where the glide has got to within the speed limit.
     limited: Fixed,
-    /// The same after spreading.
-    spread: Fixed,
     /// The delay in force.
     pub value: Fixed,
     spread_frames: i64,
@@ -32,7 +30,6 @@ impl Delay {
         Self {
             glide: Glide::at(0),
             limited: 0,
-            spread: 0,
             value: 0,
             spread_frames: 1,
             velocity: 0,
@@ -60,7 +57,7 @@ impl Delay {
             self.expiring.fill(0);
         }
         self.glide = Glide::at(target);
-        (self.limited, self.spread, self.value) = (target, target, target);
+        (self.limited, self.value) = (target, target);
         (self.velocity, self.busy_frames) = (0, 0);
     }
 
@@ -83,14 +80,14 @@ impl Delay {
             let share = growth / self.spread_frames;
             self.velocity += share;
             self.expiring[(self.cursor + self.spread_frames as usize) & mask] += share;
-            self.spread += growth % self.spread_frames;
             self.busy_frames = self.busy_frames.max(self.spread_frames);
         }
-        self.spread += self.velocity;
+        let wanted = self.velocity + growth % self.spread_frames;
 
-        // Again, since the speed may have changed since these moves began.
-        let growth = within_limit(self.spread - self.value);
+        // The speed may have changed since these moves began. What no longer fits goes round again.
+        let growth = within_limit(wanted);
         self.value += growth;
+        self.limited -= wanted - growth;
         growth
     }
 }

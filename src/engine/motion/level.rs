@@ -14,6 +14,7 @@ pub fn level_at(speed: Fixed) -> f64 {
 }
 
 /// Follows [`level_at`] through two poles, since speed can cross the whole fade within a frame.
+#[derive(Clone, Copy)]
 pub struct Level {
     stages: [f64; 2],
     smoothing: f64,

@@ -42,7 +42,7 @@ pub struct Motion {
     speed: Speed,
     delay: Delay,
     wobble: Wobble,
-    level: Level,
+    pub level: Level,
     steps: [Step; BLOCK],
     /// Delay and Fine as set.
     delay_setting: Fixed,
@@ -89,7 +89,7 @@ impl Motion {
         if settings.delay_change == DelayChange::Glide {
             self.delay.aim(self.delay_setting, now, inertia_frames, self.rate);
         }
-        self.wobble.aim(settings, self.rate);
+        self.wobble.aim(settings, real(self.speed_after(0)), self.rate);
     }
 
     /// Ends every glide at once, and starts Wow and Flutter over.
@@ -102,8 +102,20 @@ impl Motion {
         (self.rested_frames, self.still_frames) = (0, 0);
     }
 
+    /// Puts Delay and Fine in force at once, and a Wow that is due.
     pub fn jump_to_delay(&mut self) {
         self.delay.jump_to(self.delay_setting);
+        if self.wobble_is_due() {
+            self.wobble.restart(real(self.speed_after(0)));
+        }
+    }
+
+    pub fn delay_is_gliding(&self) -> bool {
+        !self.delay.is_steady()
+    }
+
+    pub fn wobble_is_due(&self) -> bool {
+        self.wobble.is_far_too_deep(real(self.speed_after(0)), self.rate)
     }
 
     pub fn delay_is_due(&self) -> bool {

@@ -34,9 +34,18 @@ impl Speed {
         f64::from(self.motor_slope > 0.0)
     }
 
+    fn is_running(&self) -> bool {
+        self.motor == 1.0 && self.motor_slope > 0.0
+    }
+
+    fn motor_after(&self, frames: i64) -> f64 {
+        (self.motor + frames as f64 * self.motor_slope).clamp(0.0, 1.0)
+    }
+
+    #[inline(always)]
     pub fn after(&self, frames: i64) -> Fixed {
-        let motor = (self.motor + frames as f64 * self.motor_slope).clamp(0.0, 1.0);
-        (self.glide.value_after(frames) as f64 * motor) as Fixed
+        let speed = self.glide.value_after(frames);
+        if self.is_running() { speed } else { (speed as f64 * self.motor_after(frames)) as Fixed }
     }
 
     pub fn is_steady(&self) -> bool {
@@ -54,8 +63,13 @@ impl Speed {
         }
     }
 
+    #[inline(always)]
     pub fn advance(&mut self, frames: i64) -> Fixed {
-        self.motor = (self.motor + frames as f64 * self.motor_slope).clamp(0.0, 1.0);
-        (self.glide.advance(frames) as f64 * self.motor) as Fixed
+        let speed = self.after(frames);
+        self.glide.advance(frames);
+        if !self.is_running() {
+            self.motor = self.motor_after(frames);
+        }
+        speed
     }
 }

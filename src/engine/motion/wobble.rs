@@ -9,6 +9,8 @@ const FLUTTER: [(f64, f64); 3] = [(7.31, 0.40), (11.93, 0.35), (19.07, 0.25)];
 const SMOOTHING_MS: f64 = 15.0;
 /// A change of depth moves the head too. This bounds the speed that it adds.
 const MAX_GROWTH_PER_FRAME: f64 = 0.02;
+/// At that speed, this much depth goes in half a second.
+const UNWOUND_DEPTH_MS: f64 = 10.0;
 /// In frames; far below anything audible.
 const NEGLIGIBLE: f64 = 1e-7;
 
@@ -29,6 +31,13 @@ struct Partial {
 impl Partial {
     fn is_idle(&self) -> bool {
         self.swing == 0.0 && self.depth == 0.0
+    }
+
+    /// From no delay, at full depth.
+    fn restart(&mut self, speed: f64) {
+        let depth = self.depth_per_speed * speed.abs();
+        (self.turns, self.turns_per_frame) = (0.0, self.target_turns_per_frame);
+        (self.slewed_depth, self.depth) = (depth, depth);
     }
 
     #[inline(always)]
@@ -64,7 +73,8 @@ impl Wobble {
         Self { partials: Default::default(), smoothing, aimed: [0.0; 3], value: 0 }
     }
 
-    pub fn aim(&mut self, settings: &Settings, rate: SampleRate) {
+    #[inline(always)]
+    pub fn aim(&mut self, settings: &Settings, speed: f64, rate: SampleRate) {
         let aimed = [settings.wow_cents, settings.wow_frequency_hz, settings.flutter_cents];
         if std::mem::replace(&mut self.aimed, aimed) == aimed {
             return;
@@ -76,31 +86,29 @@ impl Wobble {
             [(settings.wow_frequency_hz, swing(settings.wow_cents))].into_iter().chain(flutter);
         for (partial, (hz, swing)) in self.partials.iter_mut().zip(wanted) {
             let turns_per_frame = (hz / rate.hz).min(0.25);
-            if partial.is_idle() {
-                (partial.turns, partial.turns_per_frame) = (0.0, turns_per_frame);
-            }
+            let was_idle = partial.is_idle();
             (partial.swing, partial.target_turns_per_frame) = (swing, turns_per_frame);
             partial.depth_per_speed = 2.0 * swing / (TAU * turns_per_frame);
+            if was_idle {
+                partial.restart(speed);
+            }
         }
     }
 
-    /// Starts over from no delay, at full depth.
     pub fn restart(&mut self, speed: f64) {
-        for partial in &mut self.partials {
-            let depth = partial.depth_per_speed * speed.abs();
-            *partial = Partial {
-                turns: 0.0,
-                turns_per_frame: partial.target_turns_per_frame,
-                slewed_depth: depth,
-                depth,
-                ..*partial
-            };
-        }
+        self.partials.iter_mut().for_each(|partial| partial.restart(speed));
         self.value = 0;
     }
 
     pub fn is_idle(&self) -> bool {
         self.partials.iter().all(Partial::is_idle)
+    }
+
+    /// Whether a deep, slow Wow has been turned so far down that unwinding it would take seconds.
+    pub fn is_far_too_deep(&self, speed: f64, rate: SampleRate) -> bool {
+        let wow = &self.partials[0];
+        wow.depth
+            > 4.0 * wow.depth_per_speed * speed.abs().max(1.0) + rate.exact_frames(UNWOUND_DEPTH_MS)
     }
 
     /// The peak change of speed, as a share of the speed.

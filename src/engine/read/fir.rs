@@ -59,8 +59,9 @@ fn filter_group<S: Simd, const PHASES: usize, const VECTORS: usize>(
     let lanes = simd::lanes::<S>();
     let out = &mut out[..VECTORS * PHASES * lanes];
     let mut sums = Sums::<S, PHASES, VECTORS>::new(simd, taps, input);
-    sums.apply_ends::<2>();
-    for (index, phases) in sums.finish().into_iter().enumerate() {
+    sums.apply_ends::<2>(|_, _| {});
+    sums.apply_rest();
+    for (index, phases) in sums.sums.into_iter().enumerate() {
         let out = &mut out[index * PHASES * lanes..];
         match phases[..] {
             [even, odd] => {
@@ -86,13 +87,22 @@ pub fn add_filtered_block(
 #[inline(always)]
 fn add_filtered<S: Simd>(simd: S, taps: &[[f32; 1]], input: &[Frame], out: &mut [Frame; BLOCK]) {
     const VECTORS: usize = BLOCK / MAX_LANES;
+    const MIDDLE_TAPS: usize = 65;
     let lanes = simd::lanes::<S>();
     for (group, out) in out.chunks_exact_mut(VECTORS * lanes).enumerate() {
         let mut sums = Sums::<S, 1, VECTORS>::new(simd, taps, &input[group * VECTORS * lanes..]);
-        sums.apply_ends::<4>();
-        for (out, [sum]) in out.chunks_exact_mut(lanes).zip(sums.finish()) {
-            simd::store::<S>(simd::load(simd, out) + sum, out);
-        }
+        // Near the cutoff, the middle taps add up to a lot before the centre cancels them. Moving
+        // their sums out in instalments keeps the rounding 6 dB lower.
+        sums.apply_ends::<4>(
+            #[inline(always)]
+            |sums, step| {
+                if sums.taps.len() <= MIDDLE_TAPS && step % 2 == 1 {
+                    sums.move_to(out);
+                }
+            },
+        );
+        sums.apply_rest();
+        sums.move_to(out);
     }
 }
 
@@ -112,7 +122,7 @@ impl<'a, S: Simd, const PHASES: usize, const VECTORS: usize> Sums<'a, S, PHASES,
 
     /// Applies tiles of taps from both ends for as long as two more fit.
     #[inline(always)]
-    fn apply_ends<const SHARED: usize>(&mut self) {
+    fn apply_ends<const SHARED: usize>(&mut self, mut after_step: impl FnMut(&mut Self, usize)) {
         let lanes = simd::lanes::<S>();
         let tile = SHARED * lanes;
         while self.taps.len() >= 2 * tile {
@@ -126,13 +136,22 @@ impl<'a, S: Simd, const PHASES: usize, const VECTORS: usize> Sums<'a, S, PHASES,
                     &far_tile.0[lanes - 1 - step..],
                     &far_tile.1[lanes - 1 - step..],
                 );
+                after_step(self, step);
             }
             (self.taps, self.input) = (&self.taps[tile..far], &self.input[tile..]);
         }
     }
 
     #[inline(always)]
-    fn finish(mut self) -> [[S::f32s; PHASES]; VECTORS] {
+    fn move_to(&mut self, out: &mut [Frame]) {
+        for (out, sums) in out.chunks_exact_mut(simd::lanes::<S>()).zip(&mut self.sums) {
+            let sum = std::mem::replace(&mut sums[0], S::f32s::splat(self.simd, 0.0));
+            simd::store::<S>(simd::load(self.simd, out) + sum, out);
+        }
+    }
+
+    #[inline(always)]
+    fn apply_rest(&mut self) {
         let (taps, input) = (self.taps, self.input);
         for near in 0..taps.len() / 2 {
             let far = taps.len() - 1 - near;
@@ -142,7 +161,6 @@ impl<'a, S: Simd, const PHASES: usize, const VECTORS: usize> Sums<'a, S, PHASES,
         if taps.len() % 2 == 1 {
             self.apply::<1>(&taps[taps.len() / 2..], &input[taps.len() / 2..]);
         }
-        self.sums
     }
 
     /// Applies `SHARED` taps that lie a vector apart. They need the same input vectors, for

@@ -18,20 +18,25 @@ fn evaluate<S: Simd, V: SimdFloat<S>, const POINTS: usize>(
         let (later, earlier) = (points[pairs + pair], points[pairs - 1 - pair]);
         (sums[pair], differences[pair]) = (later + earlier, later - earlier);
     }
+    // Even and odd powers as two chains in z², which run side by side.
+    let (sums, differences, square) = (&sums[..pairs], &differences[..pairs], z * z);
     let (powers, highest) = weights.z_form.as_chunks::<2>();
-    let (mut value, lower) = match (highest, powers) {
-        ([even], lower) => (coefficient(even, &sums[..pairs]), lower),
-        (_, [lower @ .., [even, odd]]) => (
-            coefficient(odd, &differences[..pairs]).mul_add(z, coefficient(even, &sums[..pairs])),
+    let (mut evens, mut odds, lower) = match (highest, powers) {
+        ([even], [lower @ .., [next_even, odd]]) => (
+            coefficient(even, sums).mul_add(square, coefficient(next_even, sums)),
+            coefficient(odd, differences),
             lower,
         ),
+        (_, [lower @ .., [even, odd]]) => {
+            (coefficient(even, sums), coefficient(odd, differences), lower)
+        }
         _ => return points[0],
     };
     for [even, odd] in lower.iter().rev() {
-        value = value.mul_add(z, coefficient(odd, &differences[..pairs]));
-        value = value.mul_add(z, coefficient(even, &sums[..pairs]));
+        evens = evens.mul_add(square, coefficient(even, sums));
+        odds = odds.mul_add(square, coefficient(odd, differences));
     }
-    value
+    odds.mul_add(z, evens)
 }
 
 /// The outer pair, whose weight is smallest, goes first.

@@ -4,6 +4,7 @@
 //! so one reader serves every head, and its cost does not depend on the lag.
 
 pub mod anti_alias;
+mod chain;
 mod fir;
 pub mod interpolator;
 mod sparse;
@@ -11,18 +12,19 @@ mod sparse;
 mod tests;
 
 use super::settings::Slot;
-use super::simd::MAX_LANES;
+
 use super::tape::Recording;
-use super::units::{BLOCK, FRACTION_BITS, Fixed, Frame, ONE, SILENCE, whole_frames};
+use super::units::{BLOCK, Fixed, Frame, ONE, SILENCE, whole_frames};
 use crate::design::band::Band;
-use crate::design::bank::{Bank, Fir, FirstFilter, MAX_POINTS, SparseFir, Weights};
+use crate::design::bank::{Bank, Fir, FirstFilter, LaterFilter, MAX_POINTS};
+use chain::Chain;
 use fearless_simd::{Level, dispatch};
 use std::ops::Range;
 
 /// The filters' reach on both sides of a block's stretch of tape, with room to spare.
 const MARGIN_FRAMES: usize = 320;
 /// The highest ratio at which every point is computed.
-const MAX_DENSE_RATIO: usize = 8;
+const MAX_DENSE_RATIO: usize = 4;
 
 /// How a read gets to the output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,56 +64,12 @@ impl Reads {
     pub const SILENT: Self = Self([[SILENCE; BLOCK]; 2]);
 }
 
-/// The filters and kernel of one slot.
-struct Chain {
-    first: &'static FirstFilter,
-    doublers: &'static [Fir<2>],
-    sparse: Option<&'static SparseFir>,
-    weights: &'static Weights<f32>,
-    doublings: u32,
-}
-
-impl Chain {
-    /// The point at which the kernel starts for a position, with the distance from there to it.
-    #[inline(always)]
-    fn locate(&self, position: Fixed) -> Fixed {
-        // An odd count of points, which is one point, rounds to the nearest.
-        (position << self.doublings) - (self.weights.points as i64 - 2) * (ONE / 2)
-    }
-
-    /// What must come out of each stage, from the tape to the last doubler, for these points.
-    fn needs(&self, first_points: Range<i64>) -> [Range<i64>; 4] {
-        let before = |needed: &Range<i64>, shift: u32, behind: usize, ahead: usize| {
-            (needed.start >> shift) - behind as i64..((needed.end - 1) >> shift) + 1 + ahead as i64
-        };
-        let last = match self.sparse {
-            Some(fir) => before(&first_points, fir.ratio.ilog2(), sparse::BEHIND, sparse::AHEAD),
-            None => before(&first_points, 0, 0, self.weights.points - 1),
-        };
-        let mut needs = [last.clone(), last.clone(), last.clone(), last];
-        for (stage, fir) in self.doublers.iter().enumerate().rev() {
-            needs[stage + 1] = before(&needs[stage + 2], 1, fir.behind, fir.ahead());
-        }
-        match self.first {
-            FirstFilter::None => {}
-            FirstFilter::AtTapeRate(fir) => {
-                needs[0] = before(&needs[1], 0, fir.behind, fir.ahead())
-            }
-            FirstFilter::Doubling(fir) => needs[0] = before(&needs[1], 1, fir.behind, fir.ahead()),
-        }
-        needs
-    }
-}
-
 pub struct Reader {
     level: Level,
     bank: &'static Bank,
     max_stretch_frames: i64,
-    /// The signal so far, and room for what the next stage makes of it.
-    signal: Vec<Frame>,
-    spare: Vec<Frame>,
-    first_points: [u32; 2 * BLOCK],
-    z: Reads,
+    /// Each stage reads one and writes the other.
+    buffers: (Vec<Frame>, Vec<Frame>),
 }
 
 impl Reader {
@@ -124,10 +82,7 @@ impl Reader {
             level,
             bank: Bank::shared(),
             max_stretch_frames: max_stretch_frames as i64,
-            signal: vec![SILENCE; frames],
-            spare: vec![SILENCE; frames],
-            first_points: [0; 2 * BLOCK],
-            z: Reads::SILENT,
+            buffers: (vec![SILENCE; frames], vec![SILENCE; frames]),
         }
     }
 
@@ -144,14 +99,8 @@ impl Reader {
             Route::Direct => (Band::FULL, BLOCK),
             Route::AntiAliased(band) => (band, 2 * BLOCK),
         };
-        let (doublers, sparse) = self.bank.later_filters(slot.oversampling);
-        let chain = Chain {
-            first: self.bank.first_filter(slot.kernel, slot.oversampling, slot.pre_emphasis, band),
-            doublers,
-            sparse,
-            weights: self.bank.weights(slot.kernel, slot.oversampling),
-            doublings: slot.oversampling.doublings() as u32,
-        };
+        let chain = Chain::new(self.bank, slot, band);
+
         // From here on positions count from this frame, which keeps them small.
         let zero = path.lowest & !(ONE - 1);
         let first_point = |position: Fixed| whole_frames(chain.locate(position - zero));
@@ -164,68 +113,64 @@ impl Reader {
             return false;
         }
 
-        tape.copy(tape_start, &mut self.signal[..tape_frames as usize]);
-        let mut start = match chain.first {
-            FirstFilter::None => needs[0].start,
-            FirstFilter::AtTapeRate(fir) => self.filter(fir, needs[0].start, &needs[0]),
-            FirstFilter::Doubling(fir) => self.filter(fir, needs[0].start, &needs[0]),
+        let (mut signal, mut spare) = (&mut self.buffers.0[..], &mut self.buffers.1[..]);
+        let input = match tape.borrow(tape_start, tape_frames as usize, fir::SPARE_FRAMES) {
+            Some(frames) => frames,
+            None => {
+                tape.copy(tape_start, &mut spare[..tape_frames as usize]);
+                &*spare
+            }
         };
-        for (fir, needed) in doublers.iter().zip(&needs[1..]) {
-            start = self.filter(fir, start, needed);
-        }
-
-        let start = start * sparse.map_or(1, |fir| fir.ratio as i64);
-        dispatch!(self.level, _ => self.locate(&chain, path, zero, start, count));
-        let first_points = &mut self.first_points[..count];
-        if let Some(fir) = sparse {
-            sparse::gather(
-                self.level,
-                fir,
-                chain.weights.points,
-                &self.signal,
-                first_points,
-                &mut self.spare,
-            );
-            std::mem::swap(&mut self.signal, &mut self.spare);
-        }
-        let (z, out) = (self.z.0.as_flattened(), out.0.as_flattened_mut());
-        interpolator::interpolate(self.level, chain.weights, &self.signal, first_points, z, out);
-        true
-    }
-
-    /// Filters the `needed` part of the signal, which begins at `start`. Returns the new start.
-    fn filter<const PHASES: usize>(
-        &mut self,
-        fir: &Fir<PHASES>,
-        start: i64,
-        needed: &Range<i64>,
-    ) -> i64 {
-        let input = &self.signal[(needed.start - start) as usize..];
-        let count = (needed.end - needed.start) as usize + 1 - fir.taps.len();
-        fir::filter(self.level, &fir.taps, input, count, &mut self.spare);
-        std::mem::swap(&mut self.signal, &mut self.spare);
-        (needed.start + fir.behind as i64) * PHASES as i64
-    }
-
-    /// Finds each read's first point in a signal that begins at point `start`, and its `z`.
-    #[inline(always)]
-    fn locate(&mut self, chain: &Chain, path: &Path, zero: Fixed, start: i64, count: usize) {
-        const { assert!(BLOCK.is_multiple_of(MAX_LANES)) };
-        let split = |position: Fixed, first_point: &mut u32, z: &mut Frame| {
-            let located = chain.locate(position - zero) - (start << FRACTION_BITS);
-            *first_point = whole_frames(located) as u32;
-            *z = [(located as i32 ^ i32::MIN) as f32 / ONE as f32; 2];
-        };
-        let (on_points, between_points) = self.first_points.split_at_mut(BLOCK);
-        let [on_z, between_z] = &mut self.z.0;
-        for index in 0..BLOCK {
-            split(path.positions[index + 1], &mut on_points[index], &mut on_z[index]);
-        }
-        if count > BLOCK {
-            for index in 0..BLOCK {
-                let between = (path.positions[index] + path.positions[index + 1]) >> 1;
-                split(between, &mut between_points[index], &mut between_z[index]);
+        let (level, mut start) = (self.level, needs[0].start);
+        match chain.first {
+            FirstFilter::None => {
+                signal[..tape_frames as usize].copy_from_slice(&input[..tape_frames as usize])
+            }
+            FirstFilter::AtTapeRate(fir) => {
+                start = filter(level, fir, (input, start), &needs[0], signal)
+            }
+            FirstFilter::Doubling(fir) => {
+                start = filter(level, fir, (input, start), &needs[0], signal)
             }
         }
+        match chain.later {
+            LaterFilter::None => {}
+            LaterFilter::Doubling(fir) => {
+                start = filter(level, fir, (signal, start), &needs[1], spare);
+                std::mem::swap(&mut signal, &mut spare);
+            }
+            LaterFilter::Sparse(fir) => start <<= fir.doublings(),
+        }
+
+        // On the stack, where all instances share the same cache lines.
+        let (mut first_points, mut z) = ([0; 2 * BLOCK], Reads::SILENT);
+        let first_points = &mut first_points[..count];
+        dispatch!(level, _ => chain.locate_all(path, zero, start, first_points, &mut z));
+        if let LaterFilter::Sparse(fir) = chain.later {
+            sparse::gather(level, fir, chain.weights.points, signal, first_points, spare);
+            signal = spare;
+        }
+        interpolator::interpolate(
+            level,
+            chain.weights,
+            signal,
+            first_points,
+            z.0.as_flattened(),
+            out.0.as_flattened_mut(),
+        );
+        true
     }
+}
+
+/// Filters the `needed` part of a signal, which is given with its start. Returns the output's start.
+fn filter<const PHASES: usize>(
+    level: Level,
+    fir: &Fir<PHASES>,
+    (signal, start): (&[Frame], i64),
+    needed: &Range<i64>,
+    out: &mut [Frame],
+) -> i64 {
+    let count = (needed.end - needed.start) as usize + 1 - fir.taps.len();
+    fir::filter(level, &fir.taps, &signal[(needed.start - start) as usize..], count, out);
+    (needed.start + fir.behind as i64) * PHASES as i64
 }

@@ -1,13 +1,9 @@
 //! High oversampling ratios: computing only the points that the kernel touches (paper, chapter 7).
 
-use crate::design::bank::{LATER_REACH, MAX_POINTS, SparseFir};
+use crate::design::bank::{MAX_POINTS, SparseFir};
 use crate::engine::simd;
 use crate::engine::units::Frame;
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
-
-/// Input frames read before and after the one at or below a kernel's first point.
-pub const BEHIND: usize = LATER_REACH - 1;
-pub const AHEAD: usize = LATER_REACH + 1;
 
 /// Replaces each first point, counted at the filter's ratio from `input[0]`, with the place in `out`
 /// where that point and its neighbours now are.
@@ -31,25 +27,24 @@ fn gather_with<S: Simd>(
     first_points: &mut [u32],
     out: &mut [Frame],
 ) {
-    const TAPS: usize = BEHIND + 1 + AHEAD;
-    let lanes = simd::lanes::<S>();
-    let doublings = fir.ratio.trailing_zeros();
+    const TAPS: usize = SparseFir::TAPS;
+    let (lanes, doublings) = (simd::lanes::<S>(), fir.doublings());
     for (read, (first_point, out)) in
         first_points.iter_mut().zip(out.chunks_exact_mut(MAX_POINTS)).enumerate()
     {
-        let frames = &input[(*first_point >> doublings) as usize - BEHIND..][..TAPS];
-        let phase = *first_point as usize & (fir.ratio - 1);
-        // Neighbouring points take neighbouring taps, so a vector holds points and needs no shuffle.
-        for point in (0..points).step_by(lanes) {
-            let taps = &fir.taps[fir.ratio + phase + point..];
+        let frames = &input[(*first_point >> doublings) as usize - SparseFir::BEHIND..][..TAPS];
+        let taps = &fir.phases[*first_point as usize & (fir.phases.len() - 1)];
+        // A vector holds neighbouring points, so nothing needs shuffling or summing across it.
+        for point in
+            (0..MAX_POINTS / lanes).map(|part| part * lanes).filter(|point| *point < points)
+        {
             let mut sums = [S::f32s::splat(simd, 0.0); 2];
-            for step in 0..TAPS {
-                let index = if step % 2 == 0 { TAPS - 1 - step / 2 } else { step / 2 };
-                let frame: S::f32s = S::u64s::splat(simd, bytemuck::cast(frames[index])).bitcast();
-                sums[step % 2] = frame.mul_add(
-                    simd::load(simd, &taps[(TAPS - 1 - index) * fir.ratio..]),
-                    sums[step % 2],
-                );
+            for step in 0..TAPS / 2 {
+                for (sum, index) in sums.iter_mut().zip([step, TAPS - 1 - step]) {
+                    let frame: S::f32s =
+                        S::u64s::splat(simd, bytemuck::cast(frames[index])).bitcast();
+                    *sum = frame.mul_add(simd::load(simd, &taps[index].0[point..]), *sum);
+                }
             }
             simd::store::<S>(sums[0] + sums[1], &mut out[point..]);
         }

@@ -4,6 +4,8 @@ use crate::engine::simd::available_levels;
 use crate::engine::tape::Excerpt;
 use crate::engine::units::fixed;
 use crate::{Kernel, Oversampling};
+use std::hint::black_box;
+use std::time::Instant;
 
 fn noise(frames: usize) -> Vec<Frame> {
     let mut random = fastrand::Rng::with_seed(7);
@@ -87,5 +89,58 @@ fn at_1x_a_kernel_is_its_impulse_response_over_the_raw_samples() {
             })
         });
         assert_same("the reader", &reads.0[0], &expected, kernel);
+    }
+}
+
+/// The most multiply-adds that the vector unit does in a nanosecond, with nothing to load or wait for.
+#[inline(always)]
+fn peak_rate<S: fearless_simd::Simd>(simd: S) -> f64 {
+    use fearless_simd::prelude::*;
+    const ROUNDS: usize = 2000;
+    let (factor, mut sums) =
+        black_box((S::f32s::splat(simd, 0.5), [S::f32s::splat(simd, 1.0); 12]));
+    let start = Instant::now();
+    for _ in 0..ROUNDS {
+        for sum in &mut sums {
+            *sum = sum.mul_add(factor, factor);
+        }
+    }
+    black_box(sums);
+    (ROUNDS * sums.len() * S::f32s::LEN) as f64 / start.elapsed().as_nanos() as f64
+}
+
+#[test]
+#[ignore = "a benchmark: `cargo xtask bench` runs it"]
+fn bench_fir_against_the_peak_rate() {
+    const CALLS: usize = 8;
+    let (bank, input, slot) = (Bank::shared(), noise(400), crate::Settings::default().a);
+    let FirstFilter::Doubling(first) =
+        bank.first_filter(slot.kernel, slot.oversampling, true, Band::FULL)
+    else {
+        unreachable!()
+    };
+    let mut out = [[SILENCE; BLOCK]; 3];
+    println!("\nFIR: median share of the peak multiply-add rate");
+    for (name, level) in available_levels()
+        .into_iter()
+        .filter(|(name, _)| matches!(*name, "avx2" | "avx512" | "neon"))
+    {
+        let share = |multiply_adds: usize, filter: &mut dyn FnMut()| {
+            let mut shares = [(); 1001].map(|()| {
+                let (peak, start) = (dispatch!(level, simd => peak_rate(simd)), Instant::now());
+                (0..CALLS).for_each(|_| filter());
+                100.0 * (CALLS * multiply_adds) as f64 / start.elapsed().as_nanos() as f64 / peak
+            });
+            shares.sort_by(f64::total_cmp);
+            shares[shares.len() / 2]
+        };
+        let doubling = share(56 * first.taps.len() * 4, &mut || {
+            fir::filter(level, &first.taps, &input, 56, black_box(out.as_flattened_mut()))
+        });
+        let taps = &bank.decimator[0];
+        let halving = share(BLOCK * taps.len() * 2, &mut || {
+            fir::add_filtered_block(level, taps, &input, black_box(&mut out[0]))
+        });
+        println!("  {name:<8}first filter {doubling:.0} %, anti-alias filter {halving:.0} %");
     }
 }

@@ -114,7 +114,8 @@ impl Demo {
         if self.frame >= self.next_step_frame {
             self.play_step();
             self.step += 1;
-            self.next_step_frame = self.rate.frames(STEP_MS * self.step as f64);
+            self.next_step_frame =
+                self.rate.exact_frames(STEP_MS * self.step as f64).round() as i64;
         }
         self.frame += 1;
         self.voices.iter_mut().fold([0.0; 2], |[left, right], voice| {

@@ -14,6 +14,7 @@ use std::collections::VecDeque;
 use std::ffi::CString;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 /// Names the bundle to test. Without it, the library that `cargo test` has just built stands in.
 pub const BUNDLE_VARIABLE: &str = "POLYSPEED_CLAP";
@@ -65,6 +66,8 @@ pub struct Plugin {
     /// The block sizes that [`Plugin::run`] cycles through.
     pub blocks: Vec<usize>,
     pub playhead: Option<Playhead>,
+    /// The time spent inside the plugin's `process` so far.
+    pub busy: Duration,
     /// In order of frame.
     schedule: VecDeque<(usize, Scheduled)>,
     events: EventBuffer,
@@ -114,6 +117,7 @@ impl Plugin {
             frame: 0,
             blocks: vec![256],
             playhead: None,
+            busy: Duration::ZERO,
             schedule: VecDeque::new(),
             events: EventBuffer::with_capacity(256),
             ports: [(); 2].map(|()| AudioPorts::with_capacity(2, 1)),
@@ -308,6 +312,7 @@ impl Plugin {
         let mut output =
             output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
         let processor = self.processor.as_mut().expect("the plugin is active");
+        let start = Instant::now();
         processor
             .process(
                 &input,
@@ -318,6 +323,7 @@ impl Plugin {
                 transport.as_ref(),
             )
             .unwrap();
+        self.busy += start.elapsed();
         self.frame += frames;
         if let Some(playhead) = &mut self.playhead {
             playhead.advance((frames - playhead_at) as f64 / self.sample_rate);
