@@ -1,0 +1,195 @@
+//! The other varispeeds. Each is built at speed 1 and then retuned, as a varispeed would be. The C
+//! libraries are loaded at run time, so nothing links them.
+
+use crate::timing::{BLOCK, Contender};
+use libloading::Library;
+use rig::Frame;
+use rubato::audioadapter_buffers::direct::InterleavedSlice;
+use rubato::{
+    Async, FixedAsync, Resampler, SincInterpolationParameters, SincInterpolationType,
+    WindowFunction,
+};
+use std::ffi::{c_char, c_int, c_long, c_uint, c_ulong, c_void};
+use std::ptr::{null, null_mut};
+
+const MAX_SPEED: f64 = 4.0;
+
+pub fn all(speed: f64) -> Vec<(&'static str, Box<dyn Contender>)> {
+    vec![
+        ("soxr, variable rate", Box::new(Soxr::new(speed))),
+        ("libsamplerate, best", Box::new(LibSampleRate::new(0, speed))),
+        ("libsamplerate, medium", Box::new(LibSampleRate::new(1, speed))),
+        ("rubato, sinc 256", Box::new(Rubato::new(speed))),
+    ]
+}
+
+/// A function of a C library, which stays loaded for good.
+///
+/// # Safety
+/// `F` must be the function's true type.
+unsafe fn function<F: Copy>(library: &str, name: &str) -> F {
+    let file = if cfg!(target_os = "linux") {
+        format!("lib{library}.so.0").into()
+    } else {
+        libloading::library_filename(library)
+    };
+    // SAFETY: loading these libraries runs no code that could do harm, and the caller vouches for `F`.
+    unsafe {
+        let library = Box::leak(Box::new(
+            Library::new(&file)
+                .unwrap_or_else(|error| panic!("please install {}: {error}", file.display())),
+        ));
+        *library.get::<F>(name).unwrap()
+    }
+}
+
+#[repr(C)]
+struct SoxrQuality([f64; 4], *mut c_void, c_ulong);
+type SoxrProcess = unsafe extern "C" fn(
+    *mut c_void,
+    *const Frame,
+    usize,
+    *mut usize,
+    *mut Frame,
+    usize,
+    *mut usize,
+) -> *const c_char;
+
+struct Soxr {
+    state: *mut c_void,
+    process: SoxrProcess,
+    speed: f64,
+    owed_frames: f64,
+}
+
+impl Soxr {
+    fn new(speed: f64) -> Self {
+        const HIGH_QUALITY: c_ulong = 4;
+        const VARIABLE_RATE: c_ulong = 32;
+        type Create = unsafe extern "C" fn(
+            f64,
+            f64,
+            c_uint,
+            *mut *const c_char,
+            *const c_void,
+            *const SoxrQuality,
+            *const c_void,
+        ) -> *mut c_void;
+        // SAFETY: the types and calls are those of soxr.h.
+        unsafe {
+            let quality = function::<unsafe extern "C" fn(c_ulong, c_ulong) -> SoxrQuality>(
+                "soxr",
+                "soxr_quality_spec",
+            )(HIGH_QUALITY, VARIABLE_RATE);
+            let state = function::<Create>("soxr", "soxr_create")(
+                MAX_SPEED,
+                1.0,
+                2,
+                null_mut(),
+                null(),
+                &quality,
+                null(),
+            );
+            let set_speed = function::<
+                unsafe extern "C" fn(*mut c_void, f64, usize) -> *const c_char,
+            >("soxr", "soxr_set_io_ratio");
+            assert!(
+                !state.is_null()
+                    && set_speed(state, 1.0, 0).is_null()
+                    && set_speed(state, speed, 0).is_null()
+            );
+            Self { state, process: function("soxr", "soxr_process"), speed, owed_frames: 0.0 }
+        }
+    }
+}
+
+impl Contender for Soxr {
+    fn play(&mut self, input: &[Frame], output: &mut [Frame; BLOCK]) -> usize {
+        // It takes all the input that it is offered, so it is offered what one block needs.
+        self.owed_frames += self.speed * BLOCK as f64;
+        let (offered, mut used, mut made) = ((self.owed_frames as usize).min(input.len()), 0, 0);
+        // SAFETY: the lengths are those of the buffers.
+        let error = unsafe {
+            (self.process)(
+                self.state,
+                input.as_ptr(),
+                offered,
+                &mut used,
+                output.as_mut_ptr(),
+                BLOCK,
+                &mut made,
+            )
+        };
+        assert!(error.is_null());
+        self.owed_frames -= used as f64;
+        used
+    }
+}
+
+#[repr(C)]
+struct SrcData {
+    input: *const Frame,
+    output: *mut Frame,
+    /// Input and output frames offered, then used.
+    frames: [c_long; 4],
+    end_of_input: c_int,
+    ratio: f64,
+}
+
+struct LibSampleRate {
+    state: *mut c_void,
+    process: unsafe extern "C" fn(*mut c_void, *mut SrcData) -> c_int,
+    speed: f64,
+}
+
+impl LibSampleRate {
+    fn new(converter: c_int, speed: f64) -> Self {
+        // SAFETY: the types and calls are those of samplerate.h.
+        unsafe {
+            let state = function::<unsafe extern "C" fn(c_int, c_int, *mut c_int) -> *mut c_void>(
+                "samplerate",
+                "src_new",
+            )(converter, 2, &mut 0);
+            assert!(!state.is_null());
+            Self { state, process: function("samplerate", "src_process"), speed }
+        }
+    }
+}
+
+impl Contender for LibSampleRate {
+    fn play(&mut self, input: &[Frame], output: &mut [Frame; BLOCK]) -> usize {
+        let frames = [input.len() as c_long, BLOCK as c_long, 0, 0];
+        let mut data = SrcData {
+            input: input.as_ptr(),
+            output: output.as_mut_ptr(),
+            frames,
+            end_of_input: 0,
+            ratio: self.speed.recip(),
+        };
+        // SAFETY: the lengths are those of the buffers.
+        assert_eq!(unsafe { (self.process)(self.state, &mut data) }, 0);
+        data.frames[2] as usize
+    }
+}
+
+struct Rubato(Async<f32>);
+
+impl Rubato {
+    fn new(speed: f64) -> Self {
+        let parameters = SincInterpolationParameters::new(256, WindowFunction::BlackmanHarris2)
+            .oversampling_factor(256)
+            .interpolation(SincInterpolationType::Cubic);
+        let mut resampler =
+            Async::new_sinc(1.0, MAX_SPEED, &parameters, BLOCK, 2, FixedAsync::Output).unwrap();
+        rubato::Adjustable::set_resample_ratio(&mut resampler, speed.recip(), false).unwrap();
+        Self(resampler)
+    }
+}
+
+impl Contender for Rubato {
+    fn play(&mut self, input: &[Frame], output: &mut [Frame; BLOCK]) -> usize {
+        let input = InterleavedSlice::new(input.as_flattened(), 2, input.len()).unwrap();
+        let mut output = InterleavedSlice::new_mut(output.as_flattened_mut(), 2, BLOCK).unwrap();
+        self.0.process_into_buffer(&input, &mut output, None).unwrap().0
+    }
+}

@@ -1,0 +1,120 @@
+//! The two plots of quality against cost in `docs/`.
+
+use crate::SPEEDS;
+use crate::comparison::Entry;
+use plotters::prelude::*;
+use serde_json::Value;
+use std::error::Error;
+use std::process::Command;
+
+const FONT: (&str, u32) = ("sans-serif", 15);
+/// Okabe and Ito's palette, which is safe for colour-blind readers.
+const COLOURS: [RGBColor; 6] = [
+    RGBColor(0, 114, 178),
+    RGBColor(86, 180, 233),
+    RGBColor(230, 159, 0),
+    RGBColor(213, 94, 0),
+    RGBColor(204, 121, 167),
+    RGBColor(0, 158, 115),
+];
+
+/// Nanoseconds, decibels, and a label if the point has one.
+type Point = (f64, f64, String);
+
+pub fn draw(entries: &[Entry]) -> Result<(), Box<dyn Error>> {
+    let contender = |first: &Entry| {
+        let points = entries
+            .iter()
+            .filter(|entry| entry.name == first.name)
+            .map(|entry| (entry.ns, -entry.spur_db, format!("{}×", entry.speed)));
+        (first.name, points.collect())
+    };
+    let series: Vec<_> = entries[..entries.len() / SPEEDS.len()].iter().map(contender).collect();
+    scatter("docs/images/peers.svg", "Worst spur, in dB below the tone", -10.0..170.0, &series)?;
+
+    let table = Command::new(env!("CARGO_BIN_EXE_polyspeed"))
+        .args(["table", "--format", "json"])
+        .output()?;
+    let mut series = [("Minimax", Vec::new()), ("Optimal", Vec::new()), ("Classical", Vec::new())];
+    for row in serde_json::from_slice::<Vec<Value>>(&table.stdout)? {
+        let kernel = row["kernel"].as_str().ok_or("a row has no kernel")?;
+        let family = ["minimax", "optimal"]
+            .iter()
+            .position(|family| kernel.starts_with(family))
+            .unwrap_or(2);
+        let label = if kernel == "minimax-8p7o" {
+            format!("{}x", row["oversampling"])
+        } else {
+            String::new()
+        };
+        let (ns, db) = row["ns_per_frame"]
+            .as_f64()
+            .zip(row["modified_snr_db"].as_f64())
+            .ok_or("a row has no figures")?;
+        series[family].1.push((ns, db, label));
+    }
+    scatter("docs/images/kernels.svg", "Modified SNR, in dB", 0.0..300.0, &series)
+}
+
+fn scatter(
+    file: &str,
+    quality: &str,
+    decibels: std::ops::Range<f64>,
+    series: &[(&str, Vec<Point>)],
+) -> Result<(), Box<dyn Error>> {
+    let costs = series.iter().flat_map(|(_, points)| points).map(|point| point.0);
+    let (least, most) = costs
+        .fold((f64::INFINITY, 0.0), |(least, most): (f64, f64), ns| (least.min(ns), most.max(ns)));
+    let ticks =
+        (0..4).flat_map(|power| [1.0, 2.0, 3.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+    let (least, most) = (least / 1.2, most * 1.3);
+    let cost_axis = (least..most)
+        .log_scale()
+        .with_key_points(ticks.filter(|tick| (least..most).contains(tick)).collect());
+
+    let page = SVGBackend::new(file, (860, 460)).into_drawing_area();
+    page.fill(&WHITE)?;
+    let mut chart = ChartBuilder::on(&page)
+        .margin(16)
+        .x_label_area_size(46)
+        .y_label_area_size(60)
+        .build_cartesian_2d(cost_axis, decibels)?;
+    let whole = |value: &f64| format!("{value:.0}");
+    let mut mesh = chart.configure_mesh();
+    mesh.max_light_lines(0)
+        .bold_line_style(BLACK.mix(0.1))
+        .label_style(FONT)
+        .x_label_formatter(&whole)
+        .y_label_formatter(&whole);
+    mesh.x_desc("Cost, in ns per stereo frame").y_desc(quality).draw()?;
+    let spread = COLOURS.len() / series.len();
+    for (index, (name, points)) in series.iter().enumerate() {
+        let colour = COLOURS[index * spread];
+        let marker = |(ns, db, label): &Point| {
+            let above_or_below = if index % 2 == 0 { -19 } else { 7 };
+            EmptyElement::at((*ns, *db))
+                + Circle::new((0, 0), 4, colour.filled())
+                + Text::new(
+                    label.clone(),
+                    (-10, above_or_below),
+                    ("sans-serif", 14).into_font().color(&colour),
+                )
+        };
+        chart
+            .draw_series(points.iter().map(marker))?
+            .label(*name)
+            .legend(move |(x, y)| Circle::new((x + 8, y), 4, colour.filled()));
+    }
+    let corner = if series.len() > 3 {
+        SeriesLabelPosition::LowerLeft
+    } else {
+        SeriesLabelPosition::UpperLeft
+    };
+    chart
+        .configure_series_labels()
+        .position(corner)
+        .label_font(FONT)
+        .background_style(WHITE.mix(0.85))
+        .draw()?;
+    Ok(page.present()?)
+}

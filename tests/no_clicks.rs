@@ -1,0 +1,169 @@
+//! No clicks: nothing that happens to a 220 Hz tone adds a peak above −80 dBFS beyond 6 kHz.
+
+mod common;
+
+use common::*;
+use rig::meter::{assert_below, assert_close, click_db, envelope_db};
+use rig::{Playhead, Plugin, signal};
+
+const TONE: f64 = 220.0 / RATE;
+const CUTOFF: f64 = 6000.0 / RATE;
+const LIMIT_DB: f64 = -80.0;
+
+/// A plugin whose tape is full of the tone, which `continue_tone` then carries on.
+fn warmed_up(settings: &[(&str, &str)], seconds: f64) -> Plugin {
+    let mut plugin = Plugin::new(RATE, &CLEAN_B);
+    plugin.playhead = Some(Playhead::playing(133.0));
+    continue_tone(&mut plugin, seconds);
+    plugin.set_all(settings);
+    plugin
+}
+
+fn continue_tone(plugin: &mut Plugin, seconds: f64) -> Vec<rig::Frame> {
+    let start = plugin.frame;
+    let tone =
+        |frame: usize| [(0.5 * (std::f64::consts::TAU * TONE * frame as f64).sin()) as f32; 2];
+    plugin.run(&(start..start + plugin.frames(seconds)).map(tone).collect::<Vec<_>>())
+}
+
+#[test]
+fn no_parameter_clicks_from_one_end_of_its_range_to_the_other() {
+    let changes: [(&str, &[&str]); 25] = [
+        ("Rate", &["4", "-4", "0", "1", "0.5", "2", "-1", "1.01", "1"]),
+        ("Pitch", &["24", "-24", "0"]),
+        ("Tape Stop", &["On", "Off"]),
+        ("Max Lag", &["50", "16000"]),
+        ("Splice", &["40", "2000", "40"]),
+        ("Resync", &["Beat", "Bar", "Off", "Auto"]),
+        ("Catch Up", &["On", "Off", "On"]),
+        ("Delay", &["0.01", "0", "5", "2000", "0", "100"]),
+        ("Fine", &["32", "-32", "0"]),
+        ("A Kernel", &["Optimal 6p5o", "Minimax 6p5o"]),
+        ("A Oversampling", &["32x", "8x", "2x"]),
+        ("A Pre-emphasis", &["Off", "On"]),
+        ("Anti-alias", &["Off", "On"]),
+        ("Listen", &["B", "Difference", "A"]),
+        ("Source", &["Sine", "Sweep", "Input"]),
+        ("Mix", &["0", "100"]),
+        ("Output", &["-24", "12", "-24"]),
+        ("Bypass", &["On", "Off"]),
+        ("Hold", &["On", "Off"]),
+        ("Loop Length", &["50", "777", "2000"]),
+        ("Wow", &["100", "0"]),
+        ("Wow Frequency", &["20", "0.1", "20"]),
+        ("Flutter", &["50", "0"]),
+        ("Sync", &["On", "Off"]),
+        ("Delay Change", &["Fade", "Glide"]),
+    ];
+    let situations: [&[(&str, &str)]; 5] = [
+        &[],
+        &[("Rate", "0.7"), ("Delay", "33")],
+        &[("Rate", "1.9"), ("Delay Change", "Fade")],
+        &[("Rate", "-0.6"), ("Wow", "50"), ("Max Lag", "400")],
+        &[("Hold", "On"), ("Loop Length", "333"), ("Stop Time", "10"), ("Start Time", "10")],
+    ];
+    let mut worst = f64::NEG_INFINITY;
+    for (situation, (name, values)) in
+        situations.into_iter().flat_map(|situation| changes.map(|change| (situation, change)))
+    {
+        let mut plugin = warmed_up(situation, 5.0);
+        for (index, value) in values.iter().enumerate() {
+            plugin.set_at(plugin.frame + ms(101.3 + 251.7 * index as f64), name, value);
+        }
+        let click = click_db(&continue_tone(&mut plugin, 0.4 + 0.26 * values.len() as f64), CUTOFF);
+        assert_below(click, LIMIT_DB, (situation, name));
+        worst = worst.max(click);
+    }
+    println!("worst click: {worst:.1} dBFS");
+}
+
+#[test]
+fn the_sine_source_glides_to_a_new_frequency() {
+    let output = play(
+        &[("Source", "Sine"), ("Sine Frequency", "220")],
+        &[(100.0, "Sine Frequency", "1000"), (200.0, "Sine Frequency", "20")],
+        &signal::silence(ms(300.0)),
+    );
+    assert_below(click_db(&output[ms(50.0)..], CUTOFF), LIMIT_DB, "Sine Frequency");
+}
+
+#[test]
+fn a_host_that_steps_delay_or_rate_once_per_block_causes_no_buzz() {
+    for (name, from, to) in
+        [("Delay", 0.0, 60.0), ("Delay", 300.0, 0.0), ("Rate", 1.0, 0.2), ("Rate", 0.8, 2.5)]
+    {
+        for (block, delay_change) in
+            [(32, "Glide"), (512, "Glide"), (2048, "Glide"), (4096, "Glide"), (128, "Fade")]
+        {
+            let mut plugin = warmed_up(&[("Delay Change", delay_change)], 1.0);
+            for frame in (0..ms(1000.0)).step_by(block) {
+                plugin.set_at(
+                    plugin.frame + frame,
+                    name,
+                    &(from + (to - from) * frame as f64 / RATE).to_string(),
+                );
+            }
+            assert_below(
+                click_db(&continue_tone(&mut plugin, 1.2), CUTOFF),
+                LIMIT_DB,
+                (name, from, block, delay_change),
+            );
+        }
+    }
+}
+
+#[test]
+fn jumps_that_fall_due_during_crossfades_do_not_click() {
+    let names = [
+        "Rate",
+        "Catch Up",
+        "Delay",
+        "Delay Change",
+        "Max Lag",
+        "Splice",
+        "Resync",
+        "Hold",
+        "Listen",
+        "Anti-alias",
+        "Tape Stop",
+    ]
+    .map(str::to_owned);
+    for seed in 0..40 {
+        let mut plugin = warmed_up(&[("Loop Length", "120")], 12.0);
+        automate_randomly(
+            &mut plugin,
+            &names,
+            &mut fastrand::Rng::with_seed(seed),
+            ms(2000.0),
+            100,
+        );
+        assert_below(click_db(&continue_tone(&mut plugin, 2.0), CUTOFF), LIMIT_DB, seed);
+    }
+}
+
+#[test]
+fn a_jump_moves_a_steady_tones_level_by_less_than_1_db() {
+    let setups: [(f64, &[(&str, &str)]); 8] = [
+        (1.06, &[("Splice", "40")]),
+        (1.5, &[]),
+        (4.0, &[("Splice", "40")]),
+        (0.5, &[("Max Lag", "50")]),
+        (-1.0, &[("Max Lag", "300")]),
+        (1.0, &[("Hold", "On"), ("Loop Length", "50")]),
+        (2.5, &[("Hold", "On"), ("Loop Length", "213")]),
+        (-0.7, &[("Hold", "On"), ("Loop Length", "101")]),
+    ];
+    for (hz, (speed, settings)) in
+        [55.0, 220.0, 997.0, 4567.0].into_iter().flat_map(|hz| setups.map(|setup| (hz, setup)))
+    {
+        let mut changes: Vec<_> =
+            settings.iter().map(|(name, value)| (1000.0, *name, *value)).collect();
+        let rate = speed.to_string();
+        changes.push((1000.0, "Rate", &rate));
+        let output = play(&[], &changes, &signal::tone(hz / RATE, ms(3100.0)));
+        let (lowest, highest) =
+            envelope_db(&output[ms(1100.0)..ms(3000.0)], hz * speed.abs() / RATE);
+        assert_close(lowest, 0.0, 1.0, (hz, speed, settings));
+        assert_close(highest, 0.0, 1.0, (hz, speed, settings));
+    }
+}

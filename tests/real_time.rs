@@ -1,0 +1,55 @@
+//! Real-time: nothing allocates or frees, and denormal input is silence.
+//!
+//! The plugin's own `process`, with its editor open, has the same test in `src/plugin`. The time
+//! limit is measured by `cargo xtask bench`.
+
+mod common;
+
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use common::*;
+use polyspeed::{Engine, Kernel, Oversampling, Settings, Transport};
+use rig::meter::peak;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+#[test]
+fn no_engine_method_allocates_even_with_a_change_at_every_frame() {
+    let (mut engine, mut settings, mut transport) =
+        (Engine::new(RATE).unwrap(), Settings::default(), Transport::default());
+    let mut random = fastrand::Rng::with_seed(1);
+    assert_no_alloc(|| {
+        for frame in 0..50_000 {
+            (settings.rate, settings.output_db, settings.sine_frequency_hz) =
+                (8.0 * random.f64() - 4.0, -random.f64(), 20.0 + random.f64());
+            (settings.a.kernel, settings.a.oversampling) =
+                (Kernel::ALL[frame % 21], Oversampling::ALL[frame / 21 % 6]);
+            (transport.playing, transport.seconds) = (random.u8(..) > 0, Some(frame as f64 / RATE));
+            if frame % 997 == 0 {
+                engine.load(&settings)
+            } else {
+                engine.set(&settings)
+            }
+            engine.set_transport(&transport);
+            engine.process_stereo(&mut [random.f32()], &mut [random.f32()]);
+            if frame % 20_000 == 0 {
+                engine.reset();
+            }
+        }
+    });
+    assert_eq!(violation_count(), 0);
+    assert_no_alloc(|| drop(std::hint::black_box(Box::new(1))));
+    assert!(violation_count() > 0, "the check itself works");
+}
+
+#[test]
+fn denormal_input_is_silence() {
+    for mix in ["100 %", "0 %"] {
+        let output = play(
+            &[("Rate", "0.84"), ("Mix", mix), ("Output", "12")],
+            &[],
+            &vec![[1e-39, -1e-44]; 4000],
+        );
+        assert_eq!(peak(&output), 0.0);
+    }
+}
