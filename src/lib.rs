@@ -1,5 +1,5 @@
+#![doc = include_str!("../README.md")]
 #![warn(missing_docs)]
-//! x
 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod analysis;

@@ -10,10 +10,11 @@ const INSTANCES: usize = 20;
 const BLOCK: usize = 64;
 const BLOCKS: usize = 60_000;
 
-fn resident_megabytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+/// A figure from a process's status, on Linux.
+pub fn megabytes(process: &str, field: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     status.lines().find_map(|line| {
-        Some(line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<f64>().ok()? * 1024e-6)
+        Some(line.strip_prefix(field)?.split_whitespace().next()?.parse::<f64>().ok()? * 1024e-6)
     })
 }
 
@@ -26,7 +27,7 @@ pub fn light(targets: &mut Targets) {
         (start.elapsed().as_secs_f64() * 1e3, plugin)
     };
     let (first_ms, _first) = ready();
-    let before = resident_megabytes();
+    let before = megabytes("self", "VmRSS:");
     let (times_ms, mut plugins): (Vec<f64>, Vec<Plugin>) = (0..INSTANCES).map(|_| ready()).unzip();
     targets.at_most("ms until the first instance is ready, loading included", first_ms, 200.0);
     targets.at_most(
@@ -36,7 +37,7 @@ pub fn light(targets: &mut Targets) {
     );
     let second = signal::noise(1, SAMPLE_RATE as usize);
     plugins.iter_mut().for_each(|plugin| (0..30).for_each(|_| drop(plugin.run(&second))));
-    if let Some((before, after)) = before.zip(resident_megabytes()) {
+    if let Some((before, after)) = before.zip(megabytes("self", "VmRSS:")) {
         targets.at_most(
             "MB for each instance, with a full tape",
             (after - before) / INSTANCES as f64,

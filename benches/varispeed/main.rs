@@ -1,16 +1,17 @@
-//! `cargo xtask bench [limits|peers|scaling]... [--docs]`: speed and memory, through the built CLAP.
+//! `cargo xtask bench [limits|peers|scaling|render]... [--docs]`: speed and memory, through the built CLAP.
 
 mod comparison;
 mod limits;
 mod peers;
 mod plots;
+mod render;
 mod scaling;
 mod timing;
 
 use std::process::ExitCode;
 
 const SPEEDS: [f64; 3] = [0.75, 1.5, 3.0];
-const SECTIONS: [&str; 3] = ["limits", "peers", "scaling"];
+const SECTIONS: [&str; 4] = ["limits", "peers", "scaling", "render"];
 
 /// Each a line to print, and whether it was met.
 #[derive(Default)]
@@ -47,6 +48,9 @@ fn main() -> ExitCode {
     }
     if wants("scaling") {
         scaling::run(&mut targets);
+    }
+    if wants("render") {
+        render::run(&mut targets);
     }
     println!();
     targets

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod edits;
+mod handle;
 mod panels;
 #[cfg(test)]
 mod tests;

@@ -359,10 +359,15 @@ fn a_whole_abx_run_scores_correctly_and_gives_nothing_away() {
 }
 
 #[test]
-fn closing_the_window_ends_a_blind_test() {
+fn hiding_or_closing_the_window_ends_a_blind_test() {
     let mut session = Session::open();
     session.plugin.set(Control::Rate, "0.99");
     ["Blind test", "Start the test", "Play B"].into_iter().for_each(|label| session.click(label));
+    assert!(sounds_like_b(&mut session.plugin));
+    [true, false].into_iter().for_each(|is_hidden| session.plugin.link().set_hidden(is_hidden));
+    session.window.run_steps(2);
+    assert!(!sounds_like_b(&mut session.plugin) && session.text("the test was ended").is_some());
+    ["Start the test", "Play B"].into_iter().for_each(|label| session.click(label));
     assert!(sounds_like_b(&mut session.plugin));
     drop(session.window);
     assert!(!sounds_like_b(&mut session.plugin));

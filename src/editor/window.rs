@@ -1,6 +1,7 @@
 //! The editor's window: its size, its keys, and when it redraws.
 
 use super::edits::Edits;
+use super::handle::Handle;
 use super::{DESIGN_SIZE, Editor, theme};
 use crate::Source;
 use crate::analysis::survey::COST_SPEED;
@@ -15,8 +16,7 @@ use nice_plug::editor::{HostMethods, ParentWindowHandle, ResizeHint, SpawnedEdit
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::resizable_window::ResizableWindow;
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp,
-    RepaintNotifier,
+    EguiEditorState, EguiNiceSettings, Frame, Key, KeyCapture, NiceEguiApp, RepaintNotifier,
 };
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -60,7 +60,7 @@ impl<const STANDALONE: bool> Window<STANDALONE> {
 }
 
 impl<const STANDALONE: bool> nice_plug::editor::Editor for Window<STANDALONE> {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     /// Each window gets an app of its own, which is dropped when it closes: the framework gives no
     /// other notice of that.
@@ -91,13 +91,10 @@ impl<const STANDALONE: bool> nice_plug::editor::Editor for Window<STANDALONE> {
             settings,
             app,
         );
-        editor.ok_or("the editor could not be made")?.spawn(
-            parent,
-            wait_for_parent,
-            fallback_scale_factor,
-            host,
-            host_methods,
-        )
+        let editor = editor.ok_or("the editor could not be made")?;
+        let SpawnedEditor { handle, window } =
+            editor.spawn(parent, wait_for_parent, fallback_scale_factor, host, host_methods)?;
+        Ok(SpawnedEditor { handle: Handle { inner: handle, link: Arc::clone(&self.link) }, window })
     }
 
     fn size(&self) -> NativeSize<u32> {

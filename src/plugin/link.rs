@@ -10,7 +10,7 @@ use crate::engine::tape::{REACH_MS, Recording};
 use crate::engine::units::{SILENCE, SampleRate};
 use atomic_float::AtomicF32;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::{Arc, Mutex};
 use triple_buffer::{Input, Output, triple_buffer};
 
@@ -24,6 +24,8 @@ const SNAPSHOT_INTERVAL_MS: f64 = 60.0;
 pub struct Link {
     /// Written by the editor.
     open_editors: AtomicUsize,
+    /// Written by the main thread.
+    is_hidden: AtomicBool,
     /// Written by the editor: 0 outside a blind test, else its count of switches and then one bit for the slot.
     audition: AtomicU32,
     /// Written by the audio thread, as is all below. Each slot's last timing, in ns per frame.
@@ -52,6 +54,7 @@ impl Default for Reporter {
         let (snapshots, snapshots_out) = triple_buffer(&Snapshot::default());
         let link = Arc::new(Link {
             open_editors: AtomicUsize::new(0),
+            is_hidden: AtomicBool::new(false),
             audition: AtomicU32::new(0),
             costs_ns: Default::default(),
             peaks: (0..PEAKS).map(|_| AtomicF32::new(0.0)).collect(),
@@ -77,7 +80,7 @@ impl Reporter {
 
     /// Call after each block of `frames`.
     pub fn report(&mut self, engine: &Engine, frames: usize) {
-        if self.link.open_editors.load(Relaxed) == 0 {
+        if self.link.open_editors.load(Relaxed) == 0 || self.link.is_hidden.load(Relaxed) {
             self.next_peak = i64::MIN;
             return;
         }
@@ -135,12 +138,24 @@ fn peak_frames(sample_rate_hz: f64) -> i64 {
 
 impl Link {
     pub fn editor_opened(&self) {
+        self.set_hidden(false);
         self.open_editors.fetch_add(1, Relaxed);
     }
 
     pub fn editor_closed(&self) {
         self.set_audition(None);
         self.open_editors.fetch_sub(1, Relaxed);
+    }
+
+    pub fn set_hidden(&self, is_hidden: bool) {
+        self.is_hidden.store(is_hidden, Relaxed);
+        if is_hidden {
+            self.set_audition(None);
+        }
+    }
+
+    pub fn is_auditioning(&self) -> bool {
+        self.audition.load(Relaxed) != 0
     }
 
     /// `switches` counts from 1.

@@ -102,16 +102,17 @@ pub fn in_ardour() -> Result<()> {
 pub fn bench(arguments: &[&str]) -> Result<()> {
     system::provide(&PEERS)?;
     let built = project::build()?;
-    system::run(
+    // A missed target fails the task, but only after everything has been measured.
+    let outcome = system::run(
         with_bundle(&built, "bench --locked --package polyspeed --bench varispeed --")
             .args(arguments),
-    )?;
+    );
     if arguments.iter().all(|argument| argument.starts_with("--")) {
         system::run(&mut cargo(
-            "test --release --locked --package polyspeed --lib -- --ignored --nocapture --test-threads 1 bench_",
+            "test --quiet --release --locked --package polyspeed --lib -- --ignored --nocapture --test-threads 1 bench_",
         ))?;
     }
-    Ok(())
+    outcome
 }
 
 /// The fuzzers are tests that otherwise run for a fixed, small number of cases.

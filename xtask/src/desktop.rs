@@ -140,6 +140,10 @@ impl Desktop {
     }
 
     pub fn photograph(&self, window: &str, file: &Path) -> Result<()> {
-        system::run(self.command("import").args(["-silent", "-strip", "-window", window]).arg(file))
+        system::run(
+            self.command("import")
+                .args(["-silent", "-strip", "-depth", "8", "-window", window])
+                .arg(file),
+        )
     }
 }

@@ -51,6 +51,9 @@ impl BlindView {
         {
             self.abandon(link, Some("The host changed a slot, so the test was ended."));
         }
+        if self.is_running() && !link.is_auditioning() {
+            self.abandon(link, Some("The window was closed, so the test was ended."));
+        }
         let room = Rect::from_center_size(room.center(), vec2(600.0, 230.0));
         match &self.session {
             Some(_) if self.is_running() => self.trial(canvas, room, link),

@@ -1,3 +1,0 @@
-pub fn run(_: &crate::project::Built) -> anyhow::Result<()> {
-    Ok(())
-}

@@ -1,0 +1,93 @@
+//! `cargo xtask test --daw`: the built VST3 in Ardour, with a home folder of its own.
+
+mod editor;
+mod export;
+
+use crate::project::{self, Built};
+use crate::system::{self, Need};
+use crate::{desktop, wav};
+use anyhow::{Context, Result, ensure};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// A person speaking, from ALSA's speaker test.
+const RECORDING: &str = "/usr/share/sounds/alsa/Front_Center.wav";
+const NEEDS: [Need; 2] = [Need::program("ardour", "ardour"), Need::file("alsa-utils", RECORDING)];
+/// For Ardour to catch up. Its plugin cache must also be a second newer than the plugin.
+const SETTLE_SECONDS: f64 = 1.2;
+
+struct Ardour {
+    home: PathBuf,
+    /// Such as `ardour7`: the start of its tools' names, and the name of its folders.
+    name: String,
+}
+
+pub fn run(built: &Built) -> Result<()> {
+    system::provide(&NEEDS)?;
+    let ardour = Ardour::set_up(built)?;
+    let recording = wav::read(Path::new(RECORDING))?;
+    let mut lua = ardour.command(Command::new(format!("{}-lua", ardour.name)));
+    let said = system::output(
+        lua.arg("tests/ardour/make_session.lua")
+            .arg(ardour.session())
+            .args([RECORDING, &recording.len().to_string()]),
+    )?;
+    ensure!(said.contains("session made"), "Ardour could not make the session:\n{said}");
+    export::check(&ardour, &recording)?;
+    editor::check(&ardour)?;
+    println!("Every check in Ardour passed.");
+    Ok(())
+}
+
+impl Ardour {
+    fn set_up(built: &Built) -> Result<Self> {
+        let version = (7..12)
+            .find(|version| system::is_on_path(&format!("ardour{version}-lua")))
+            .context("Ardour 7 or later is needed")?;
+        let ardour = Self { home: project::scratch("ardour")?, name: format!("ardour{version}") };
+        let (bundle, config) = (
+            ardour.home.join(".vst3/Polyspeed.vst3"),
+            ardour.home.join(".config").join(&ardour.name),
+        );
+        project::copy(&built.vst3, &bundle)?;
+        project::copy(Path::new("tests/ardour/config.xml"), &config.join("config"))?;
+        // These skip the first-run wizard and the warning about locked memory.
+        std::fs::write(config.join(format!(".a{version}")), "")?;
+        std::fs::write(config.join("instant.xml"), "<instant><no-memory-warning/></instant>")?;
+        desktop::pause(SETTLE_SECONDS);
+        let libraries = Path::new("/usr/lib").join(&ardour.name);
+        system::output(
+            ardour
+                .command(Command::new(libraries.join("ardour-vst3-scanner")))
+                .env("LD_LIBRARY_PATH", &libraries)
+                .arg(bundle),
+        )?;
+        Ok(ardour)
+    }
+
+    fn command(&self, mut command: Command) -> Command {
+        command.env("HOME", &self.home).env("LC_ALL", "C.UTF-8");
+        for variable in ["XDG_CONFIG_HOME", "XDG_CACHE_HOME", "VST3_PATH"] {
+            command.env_remove(variable);
+        }
+        command
+    }
+
+    fn session(&self) -> PathBuf {
+        self.home.join("session")
+    }
+
+    fn session_file(&self) -> PathBuf {
+        self.session().join("test.ardour")
+    }
+
+    /// A parameter of each instance, as Ardour last saved it.
+    fn saved_values(&self, name: &str) -> Result<Vec<f64>> {
+        let xml = std::fs::read_to_string(self.session_file())?;
+        let lines =
+            xml.lines().filter(|line| line.contains(&format!("<Controllable name=\"{name}\"")));
+        Ok(lines
+            .filter_map(|line| line.split_once("value=\"")?.1.split('"').next()?.parse().ok())
+            .collect())
+    }
+}
