@@ -8,6 +8,7 @@ use crate::engine::read::Route;
 use crate::engine::tape::Excerpt;
 use crate::engine::units::Frame;
 use crate::{Kernel, Oversampling, Slot};
+use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 /// Costs are compared at this speed, where no anti-alias filter adds to them all alike.
@@ -43,6 +44,12 @@ pub fn slots(ratios: &[Oversampling]) -> Vec<Slot> {
     Kernel::ALL.into_iter().flat_map(at_each_ratio).collect()
 }
 
+/// All that a slot's cost depends on.
+fn shape(slot: Slot) -> (usize, usize, Oversampling, bool) {
+    let polynomial = slot.kernel.polynomial(slot.oversampling);
+    (polynomial.points, polynomial.order(), slot.oversampling, slot.effective().pre_emphasis)
+}
+
 impl Surveyor {
     pub fn new() -> Self {
         let frames = 2 * (FRAMES + LEAD_FRAMES);
@@ -54,22 +61,33 @@ impl Surveyor {
 
     pub fn measure(&mut self, slot: Slot) -> Entry {
         let modified_snr_db = slot.kernel.modified_snr_db(slot.oversampling);
-        let mut entry = Entry {
+        Entry {
             slot,
             modified_snr_db,
             worst_spur_db: self.worst_spur_db(slot),
-            ns_per_frame: f64::INFINITY,
-        };
-        self.retime(&mut entry);
-        entry
+            ns_per_frame: self.time(slot),
+        }
     }
 
-    /// Timing every entry in turn, several times over, is fair to all when the machine's speed varies.
-    pub fn retime(&mut self, entry: &mut Entry) {
-        for _ in 0..TIMINGS_PER_PASS {
-            let timing = self.stopwatch.ns_per_frame(entry.slot, COST_SPEED, Route::Direct);
-            entry.ns_per_frame = entry.ns_per_frame.min(timing.into());
+    /// Times every entry once more. Doing so several times over is fair to all when the machine's
+    /// speed varies. Kernels of one size run the very same code, so they pool their timings.
+    pub fn retime(&mut self, entries: &mut [Entry]) {
+        let shapes: Vec<_> = entries.iter().map(|entry| shape(entry.slot)).collect();
+        let mut quickest = HashMap::new();
+        for (entry, shape) in entries.iter().zip(&shapes) {
+            let ns = quickest.entry(shape).or_insert_with(|| self.time(entry.slot));
+            *ns = entry.ns_per_frame.min(*ns);
         }
+        entries
+            .iter_mut()
+            .zip(&shapes)
+            .for_each(|(entry, shape)| entry.ns_per_frame = quickest[shape]);
+    }
+
+    fn time(&mut self, slot: Slot) -> f64 {
+        let timings = (0..TIMINGS_PER_PASS)
+            .map(|_| self.stopwatch.ns_per_frame(slot, COST_SPEED, Route::Direct));
+        timings.fold(f32::INFINITY, f32::min).into()
     }
 
     fn worst_spur_db(&self, slot: Slot) -> f64 {
@@ -109,6 +127,13 @@ impl Entry {
             .unwrap_or_else(|| -self.worst_spur_db + if pre_emphasis { 0.0 } else { treble_db() })
     }
 
+    /// Cheapest first; and of those that cost the same, the cleanest.
+    fn by_cost(&self, other: &Self) -> std::cmp::Ordering {
+        self.ns_per_frame
+            .total_cmp(&other.ns_per_frame)
+            .then_with(|| other.rated_db().total_cmp(&self.rated_db()))
+    }
+
     /// What the slot really delivers: no more than the f32 path allows.
     pub fn delivered_db(&self) -> f64 {
         self.rated_db().min(-self.worst_spur_db)
@@ -120,14 +145,14 @@ pub fn cheapest_above(entries: &[Entry], snr_db: f64) -> Option<&Entry> {
     let qualifying = entries
         .iter()
         .filter(|entry| entry.modified_snr_db.is_some() && entry.delivered_db() >= snr_db);
-    qualifying.min_by(|first, second| first.ns_per_frame.total_cmp(&second.ns_per_frame))
+    qualifying.min_by(|first, second| first.by_cost(second))
 }
 
 /// The entries that no cheaper one beats, cheapest first.
 #[cfg(feature = "plugin")]
 pub fn best_trade_offs(entries: &[Entry]) -> Vec<Entry> {
     let mut sorted = entries.to_vec();
-    sorted.sort_by(|first, second| first.ns_per_frame.total_cmp(&second.ns_per_frame));
+    sorted.sort_by(Entry::by_cost);
     let mut best_db = f64::NEG_INFINITY;
     sorted.retain(|entry| {
         let improves = entry.rated_db() > best_db;

@@ -7,7 +7,7 @@ use crate::{Oversampling, text};
 use anyhow::Result;
 use serde_json::{Value, json};
 
-const TIMING_PASSES: usize = 40;
+const TIMING_PASSES: usize = 200;
 const COLUMNS: [&str; 8] = [
     "kernel",
     "oversampling",
@@ -84,18 +84,16 @@ fn measure(min_snr: Option<f64>) -> Vec<Row> {
         min_snr.is_none() || slot.kernel.modified_snr_db(slot.oversampling) >= min_snr
     });
     let (mut surveyor, mut progress) = (Surveyor::new(), Progress::new("Measuring"));
-    let mut measured: Vec<(Entry, Option<f64>)> = Vec::new();
+    let (mut entries, mut measured_snrs_db) = (Vec::new(), Vec::new());
     for slot in &slots {
-        progress.show(Some(measured.len() as f64 / slots.len() as f64), slot.kernel.id());
+        progress.show(Some(entries.len() as f64 / slots.len() as f64), slot.kernel.id());
         let polynomial = slot.kernel.polynomial(slot.oversampling);
-        measured.push((
-            surveyor.measure(*slot),
-            ideal::measured_snr_db(&polynomial, slot.oversampling.ratio()),
-        ));
+        entries.push(surveyor.measure(*slot));
+        measured_snrs_db.push(ideal::measured_snr_db(&polynomial, slot.oversampling.ratio()));
     }
-    for _ in 0..TIMING_PASSES {
-        measured.iter_mut().for_each(|(entry, _)| surveyor.retime(entry));
-    }
+    (0..TIMING_PASSES).for_each(|_| surveyor.retime(&mut entries));
+    let mut measured: Vec<(Entry, Option<f64>)> =
+        entries.into_iter().zip(measured_snrs_db).collect();
     if min_snr.is_some() {
         measured
             .sort_by(|(first, _), (second, _)| first.ns_per_frame.total_cmp(&second.ns_per_frame));

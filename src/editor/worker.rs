@@ -15,7 +15,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 const IDLE_WAIT: Duration = Duration::from_millis(15);
-const TIMING_PASSES: usize = 24;
+const TIMING_PASSES: usize = 100;
 /// With no new audio for this long, the host has stopped calling the plugin.
 const STALE_AFTER: Duration = Duration::from_millis(1500);
 const COST_TIMINGS: usize = 15;
@@ -116,7 +116,7 @@ impl Survey {
         match self.slots.get(entries.len()) {
             Some(&slot) => entries.push(self.surveyor.measure(slot)),
             None => {
-                entries.iter_mut().for_each(|entry| self.surveyor.retime(entry));
+                self.surveyor.retime(entries);
                 self.passes += 1;
             }
         }

@@ -95,13 +95,14 @@ impl Player {
         (path.origin, self.offset) = (path.origin + whole as i64, self.offset - whole);
         path.positions[0] = fixed(self.offset);
         let step_frames = self.steps_per_frame.recip();
-        for position in &mut path.positions[1..] {
-            self.offset += speed_at((self.step as f64 - 0.5) * step_frames) * step_frames;
-            self.step += 1;
-            *position = fixed(self.offset);
+        let (mut offset, first_time) = (self.offset, self.step as f64 - 0.5);
+        (path.lowest, path.highest) = (path.positions[0], path.positions[0]);
+        for (step, position) in (0..).zip(&mut path.positions[1..]) {
+            offset += speed_at((first_time + f64::from(step)) * step_frames) * step_frames;
+            *position = fixed(offset);
+            (path.lowest, path.highest) = (path.lowest.min(*position), path.highest.max(*position));
         }
-        path.lowest = path.positions.into_iter().fold(i64::MAX, i64::min);
-        path.highest = path.positions.into_iter().fold(i64::MIN, i64::max);
+        (self.offset, self.step) = (offset, self.step + BLOCK as i64);
         let frame = |position| path.origin + super::units::whole_frames(position);
         frame(path.lowest)..frame(path.highest) + 1
     }

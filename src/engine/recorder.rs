@@ -5,7 +5,7 @@ use super::smoother::Smoother;
 use super::sources::Generators;
 use super::tape::Tape;
 use super::timeline::Timeline;
-use super::units::{Frame, SampleRate};
+use super::units::{BLOCK, Frame, SILENCE, SampleRate};
 
 const FADE_MS: f64 = 10.0;
 /// −300 dB. Anything quieter would turn denormal, and slow, inside the filters.
@@ -102,8 +102,10 @@ impl Recorder {
         for (gain, &source) in
             gains.iter_mut().zip(&SOURCES[1..]).filter(|(gain, _)| gain.settled() != Some(0.0))
         {
-            for frame in block.iter_mut() {
-                let (made, gain) = (self.generators.next(source), gain.next() as f32);
+            let made = &mut [SILENCE; BLOCK][..block.len()];
+            self.generators.fill(source, made);
+            for (frame, made) in block.iter_mut().zip(made) {
+                let gain = gain.next() as f32;
                 *frame = [0, 1].map(|channel| sanitised(frame[channel] + made[channel] * gain));
             }
         }

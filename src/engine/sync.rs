@@ -21,7 +21,8 @@ impl Settings {
 /// From a 128th note to eight whole notes: straight, dotted and triplet.
 fn nearest_note_ms(ms: f64, tempo_bpm: f64, range: RangeInclusive<f64>) -> f64 {
     let shortest_ms = 60_000.0 / tempo_bpm / 32.0;
-    (0..=10)
+    let octave = ((ms / shortest_ms) as u32).clamp(1, 1 << 10).ilog2();
+    (octave.saturating_sub(2)..=(octave + 2).min(10))
         .map(|doublings| shortest_ms * f64::from(1 << doublings))
         .flat_map(|straight| [straight, straight * 1.5, straight * 2.0 / 3.0])
         .filter(|note| range.contains(note))

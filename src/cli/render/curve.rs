@@ -21,13 +21,17 @@ impl Curve {
         self.points.iter().map(|(_, rate)| *rate)
     }
 
+    pub fn first_rate(&self) -> f64 {
+        self.points[0].1
+    }
+
     /// The first rate that is not 0, if the head ever moves.
     pub fn first_movement(&self) -> Option<f64> {
         self.rates().find(|rate| *rate != 0.0)
     }
 
     pub fn is_constant(&self) -> bool {
-        self.rates().all(|rate| rate == self.points[0].1)
+        self.rates().all(|rate| rate == self.first_rate())
     }
 
     pub fn ever_reverses(&self) -> bool {

@@ -112,15 +112,16 @@ impl Input {
             );
             return Ok(false);
         }
-        self.pending.append(samples);
         let frame_parts = self.channels * self.parts_per_sample;
-        let frames = ((self.pending.len() / frame_parts) as u64).min(remaining);
-        samples.extend(
-            self.pending
-                .drain(..frames as usize * frame_parts)
-                .skip(self.parts_per_sample - 1)
-                .step_by(self.parts_per_sample),
-        );
+        samples.splice(..0, self.pending.drain(..));
+        let frames = ((samples.len() / frame_parts) as u64).min(remaining);
+        self.pending.extend(samples.drain(frames as usize * frame_parts..));
+        if self.parts_per_sample > 1 {
+            *samples = samples
+                .chunks_exact(self.parts_per_sample)
+                .filter_map(|parts| parts.last().copied())
+                .collect();
+        }
         self.frames_read += frames;
         Ok(true)
     }

@@ -22,7 +22,7 @@ pub struct Output<'a> {
     /// For integers, the value of full scale.
     full_scale: Option<f64>,
     dither: fastrand::Rng,
-    clipped_samples: u64,
+    clipped_samples: usize,
     peak: f32,
 }
 
@@ -59,15 +59,24 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
-    pub fn write(&mut self, sample: f32) -> hound::Result<()> {
-        let Some(full_scale) = self.full_scale else { return self.writer.write_sample(sample) };
-        self.peak = self.peak.max(sample.abs());
-        self.clipped_samples += u64::from(sample.abs() > 1.0);
-        // Triangular dither, two steps wide, leaves an error that does not depend on the signal.
-        let dithered = f64::from(sample) * full_scale + self.dither.f64() - self.dither.f64();
-        self.writer.write_sample(
-            (dithered + 0.5_f64.copysign(dithered)).clamp(-full_scale, full_scale - 1.0) as i32,
-        )
+    /// Takes whole frames, interleaved.
+    pub fn write(&mut self, samples: &[f32]) -> hound::Result<()> {
+        let Some(full_scale) = self.full_scale else {
+            return samples.iter().try_for_each(|&sample| self.writer.write_sample(sample));
+        };
+        let clipped = || samples.iter().map(|sample| sample.abs()).filter(|level| *level > 1.0);
+        self.clipped_samples += clipped().count();
+        self.peak = clipped().fold(self.peak, f32::max);
+        samples.iter().try_for_each(|&sample| {
+            // Triangular dither, two steps wide, leaves an error that does not depend on the signal.
+            let random = self.dither.u64(..);
+            let dither =
+                (f64::from(random as u32) - f64::from((random >> 32) as u32)) / f64::from(u32::MAX);
+            let dithered =
+                (f64::from(sample) * full_scale + dither).clamp(-full_scale, full_scale - 1.0);
+            // Lifted above zero, where truncating rounds down.
+            self.writer.write_sample((dithered + full_scale + 0.5) as i32 - full_scale as i32)
+        })
     }
 
     /// Returns a warning if it clipped.

@@ -40,16 +40,20 @@ impl Reel {
             }
             self.invalid_samples +=
                 self.decoded.iter().filter(|sample| !sample.is_finite()).count();
+            self.decoded.iter_mut().for_each(|sample| *sample = sanitised(*sample));
             for (pair, tape) in self.pairs.iter_mut().enumerate() {
                 let sources = [2 * pair, (2 * pair + 1).min(channels - 1)];
                 tape.try_reserve(self.decoded.len() / channels)
                     .ok()
                     .context("it is too long to hold in memory, as playing backwards needs")?;
-                tape.extend(
-                    self.decoded
-                        .chunks_exact(channels)
-                        .map(|frame| sources.map(|channel| sanitised(frame[channel]))),
-                );
+                match channels {
+                    2 => tape.extend_from_slice(self.decoded.as_chunks().0),
+                    _ => tape.extend(
+                        self.decoded
+                            .chunks_exact(channels)
+                            .map(|frame| sources.map(|channel| frame[channel])),
+                    ),
+                }
             }
         }
         Ok(())

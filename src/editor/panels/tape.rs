@@ -47,6 +47,7 @@ impl TapePanel {
                 theme::GRID,
             );
         }
+        canvas.line([tape.left_center(), tape.right_center()], 1.0, theme::HOVERED);
         let bars = (tape.width() / BAR_WIDTH) as usize;
         let bar_frames = self.span_ms * frames_per_ms / bars as f64;
         for bar in 0..bars {

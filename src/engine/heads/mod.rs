@@ -16,7 +16,7 @@ use fearless_simd::Level;
 use hold::Hold;
 use matcher::Matcher;
 
-const MAX_HEADS: usize = 5;
+const MAX_HEADS: usize = 4;
 /// Short, to spare the attack of the beat that a resync lands on.
 pub const RESYNC_FADE_MS: f64 = 5.0;
 /// Roughly the time constant with which a head eases up to live.

@@ -4,7 +4,8 @@
 //! between them is exposed.
 
 use crate::design::PASSBAND_EDGE;
-use crate::engine::units::{Frame, SampleRate};
+use crate::engine::units::{BLOCK, Frame, SILENCE, SampleRate};
+use std::array::from_fn;
 use std::f32::consts::TAU;
 
 /// A sixteenth note at 120 beats per minute, so that the default Loop Length is one bar.
@@ -37,6 +38,8 @@ const ARPEGGIO: [Option<usize>; STEPS_PER_BAR] = [
     None,
 ];
 const PARTIALS: usize = 40;
+/// Partials are summed in this many lanes, which vectorises.
+const GROUP: usize = 8;
 const STRINGS: usize = 4;
 const BASS: usize = STRINGS;
 const KICK: usize = STRINGS + 1;
@@ -73,17 +76,25 @@ impl Voice {
         self.pan = [1.0 - pan, 1.0 + pan];
     }
 
-    fn next(&mut self) -> f32 {
-        let mut sums = [0.0; 8];
-        let ([real, imaginary], [cos, sin]) = (&mut self.phasors, &self.turn);
-        for index in 0..PARTIALS {
-            (real[index], imaginary[index]) = (
-                real[index] * cos[index] - imaginary[index] * sin[index],
-                real[index] * sin[index] + imaginary[index] * cos[index],
-            );
-            sums[index % sums.len()] += imaginary[index];
+    /// Adds up to a block of its sound.
+    #[inline(always)]
+    fn add_to(&mut self, out: &mut [Frame]) {
+        let mut sums = [[0.0; GROUP]; BLOCK];
+        let [real, imaginary] =
+            self.phasors.each_mut().map(|parts| parts.as_chunks_mut::<GROUP>().0);
+        let [cos, sin] = self.turn.each_ref().map(|parts| parts.as_chunks::<GROUP>().0);
+        for sums in &mut sums[..out.len()] {
+            for group in 0..PARTIALS / GROUP {
+                let (x, y, cos, sin) = (real[group], imaginary[group], cos[group], sin[group]);
+                real[group] = from_fn(|lane| x[lane] * cos[lane] - y[lane] * sin[lane]);
+                imaginary[group] = from_fn(|lane| x[lane] * sin[lane] + y[lane] * cos[lane]);
+                *sums = from_fn(|lane| sums[lane] + imaginary[group][lane]);
+            }
         }
-        sums.iter().sum()
+        for (out, sums) in out.iter_mut().zip(sums) {
+            let sample: f32 = sums.iter().sum();
+            *out = [out[0] + sample * self.pan[0], out[1] + sample * self.pan[1]];
+        }
     }
 }
 
@@ -110,18 +121,23 @@ impl Demo {
         }
     }
 
-    pub fn next(&mut self) -> Frame {
-        if self.frame >= self.next_step_frame {
-            self.play_step();
-            self.step += 1;
-            self.next_step_frame =
-                self.rate.exact_frames(STEP_MS * self.step as f64).round() as i64;
+    /// Up to a block.
+    pub fn fill(&mut self, mut out: &mut [Frame]) {
+        out.fill(SILENCE);
+        while !out.is_empty() {
+            if self.frame >= self.next_step_frame {
+                self.play_step();
+                self.step += 1;
+                self.next_step_frame =
+                    self.rate.exact_frames(STEP_MS * self.step as f64).round() as i64;
+            }
+            let (now, later) = out.split_at_mut(
+                (self.next_step_frame - self.frame).clamp(1, out.len() as i64) as usize,
+            );
+            self.voices.iter_mut().for_each(|voice| voice.add_to(now));
+            self.frame += now.len() as i64;
+            out = later;
         }
-        self.frame += 1;
-        self.voices.iter_mut().fold([0.0; 2], |[left, right], voice| {
-            let sample = voice.next();
-            [left + sample * voice.pan[0], right + sample * voice.pan[1]]
-        })
     }
 
     fn play_step(&mut self) {

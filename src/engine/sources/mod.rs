@@ -55,18 +55,19 @@ impl Generators {
         }
     }
 
-    pub fn next(&mut self, source: Source) -> Frame {
+    /// Up to a block.
+    pub fn fill(&mut self, source: Source, out: &mut [Frame]) {
         match source {
-            Source::Input => SILENCE,
-            Source::Sine => {
+            Source::Input => out.fill(SILENCE),
+            Source::Sine => out.fill_with(|| {
                 let gliding = self.sine_pitch.settled().is_none();
                 let step =
                     if gliding { self.sine_pitch.next().exp().min(0.5) } else { self.sine_step };
                 tone(&mut self.sine_turns, step)
-            }
-            Source::Sweep => self.sweep.next(),
-            Source::Noise => [self.pink.next(); 2],
-            Source::Demo => self.demo.next(),
+            }),
+            Source::Sweep => out.fill_with(|| self.sweep.next()),
+            Source::Noise => out.fill_with(|| [self.pink.next(); 2]),
+            Source::Demo => self.demo.fill(out),
         }
     }
 }

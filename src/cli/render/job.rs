@@ -1,0 +1,184 @@
+//! One render: moving the head over the reel, and writing what it plays.
+
+use super::curve::Curve;
+use super::input::Input;
+use super::options::{Delay, Options};
+use super::output::Output;
+use super::reel::Reel;
+use super::{INTERRUPTED, cannot_read};
+use crate::Slot;
+use crate::cli::progress::Progress;
+use crate::engine::motion::level::Level;
+use crate::engine::offline::Player;
+use crate::engine::units::{Frame, LATENCY_FRAMES, SampleRate, fixed};
+use anyhow::{Context, Result, ensure};
+use std::fs::File;
+use std::sync::atomic::Ordering;
+
+/// More than the filters read on either side of the head.
+const MARGIN_FRAMES: i64 = LATENCY_FRAMES as i64;
+const CHUNK_FRAMES: usize = 4096;
+
+pub struct Job<'a> {
+    options: &'a Options,
+    curve: &'a Curve,
+    forwards: bool,
+    channels: usize,
+    input_hz: f64,
+    output_hz: f64,
+    delay_frames: f64,
+    declared_frames: Option<f64>,
+    reel: Reel,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(options: &'a Options, curve: &'a Curve, input: Input, forwards: bool) -> Self {
+        let input_hz = f64::from(input.sample_rate);
+        Self {
+            options,
+            curve,
+            forwards,
+            channels: input.channels,
+            input_hz,
+            output_hz: options.sample_rate.map_or(input_hz, f64::from),
+            delay_frames: match options.delay {
+                Delay::Milliseconds(ms) => ms * input_hz / 1000.0,
+                Delay::Samples(samples) => samples,
+            },
+            declared_frames: input.declared_frames.map(|frames| frames as f64),
+            reel: Reel::new(input),
+        }
+    }
+
+    /// The length of the output for an input this long.
+    fn output_frames(&self, input_frames: f64) -> f64 {
+        let ahead = (input_frames + self.delay_frames).max(0.0) / self.input_hz;
+        let behind = (1.0 - self.delay_frames.min(0.0)) / self.input_hz;
+        let seconds =
+            self.curve.end_seconds(if self.forwards { -behind..ahead } else { -ahead..behind });
+        (seconds * self.output_hz - 1e-5).ceil()
+    }
+
+    fn load_to(&mut self, frame: i64) -> Result<()> {
+        ensure!(!INTERRUPTED.load(Ordering::Relaxed), "interrupted; nothing was written");
+        self.reel.load_to(frame).with_context(|| cannot_read(self.options))
+    }
+
+    /// The head starts at the end of the file if it is to go backwards, which takes reading it all.
+    fn player(&mut self, progress: &mut Progress) -> Result<Player> {
+        while !self.forwards && !self.reel.reached_end {
+            progress.show(None, "reading the file");
+            self.load_to(self.reel.loaded_frames() + 32 * CHUNK_FRAMES as i64)?;
+        }
+        let start = if self.forwards {
+            -self.delay_frames
+        } else {
+            (self.reel.loaded_frames() - 1) as f64 + self.delay_frames
+        };
+        let &Options { kernel, oversampling, no_pre_emphasis, no_anti_alias, .. } = self.options;
+        let slot = Slot { kernel, oversampling, pre_emphasis: !no_pre_emphasis };
+        let (conversion, (slowest, fastest)) =
+            (self.input_hz / self.output_hz, self.curve.slowest_and_fastest());
+        let (speeds, first_speed) =
+            ((slowest * conversion, fastest * conversion), self.curve.first_rate() * conversion);
+        Ok(Player::new(slot, !no_anti_alias, speeds, start, first_speed, self.channels.div_ceil(2)))
+    }
+
+    /// Plays a chunk, or a little more, into one list for each pair of channels.
+    fn play(
+        &mut self,
+        player: &mut Player,
+        mut rate_at: impl FnMut(f64) -> f64,
+        played: &mut [Vec<Frame>],
+        keeps_all: bool,
+    ) -> Result<()> {
+        let (conversion, frame_seconds) = (self.input_hz / self.output_hz, self.output_hz.recip());
+        played.iter_mut().for_each(Vec::clear);
+        while played[0].len() < CHUNK_FRAMES {
+            let passed = player.advance(|frame| rate_at(frame * frame_seconds) * conversion);
+            self.load_to(passed.end + MARGIN_FRAMES)?;
+            played
+                .iter_mut()
+                .enumerate()
+                .for_each(|(pair, out)| player.play(pair, &self.reel.tape(pair), out));
+            if !keeps_all {
+                self.reel.forget_before(passed.start - MARGIN_FRAMES);
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns any warnings.
+    pub fn render(mut self, file: &File) -> Result<Vec<String>> {
+        let (options, curve, channels) = (self.options, self.curve, self.channels);
+        let cannot_write = || format!("cannot write {}", options.output.display());
+        let mut output = Output::new(file, self.output_hz as u32, channels, options.bits)
+            .with_context(cannot_write)?;
+        let expected_frames = self.declared_frames.map(|frames| self.output_frames(frames));
+        output.check_room_for(expected_frames.unwrap_or(0.0))?;
+        let mut progress = Progress::new("Rendering");
+        let mut player = self.player(&mut progress)?;
+
+        let (mut rate_at, mut heard_rate_at, keeps_all) =
+            (curve.follower(), curve.follower(), curve.ever_reverses());
+        // However slow, a constant rate holds no DC level, so it needs no fade.
+        let mut level = (!curve.is_constant())
+            .then(|| Level::at(fixed(curve.first_rate()), SampleRate::new(self.output_hz)));
+        let (mut played, mut samples) = (vec![Vec::new(); channels.div_ceil(2)], Vec::new());
+        let (mut written, mut total_frames, mut checked_frames) =
+            (0.0, self.output_frames(f64::INFINITY), 0);
+        while written < total_frames {
+            self.play(&mut player, &mut rate_at, &mut played, keeps_all)?;
+            // Working out the length takes a pass over the curve, so not for every chunk.
+            let loaded = self.reel.loaded_frames();
+            if checked_frames < i64::MAX
+                && (self.reel.reached_end || loaded > checked_frames + checked_frames / 16)
+            {
+                let at_least = self.output_frames(loaded as f64);
+                output.check_room_for(at_least)?;
+                (total_frames, checked_frames) = if self.reel.reached_end {
+                    (at_least, i64::MAX)
+                } else {
+                    (total_frames, loaded)
+                };
+            }
+            let count = (total_frames - written).clamp(0.0, played[0].len() as f64);
+            output.check_room_for(written + count)?;
+            interleave(&played, channels, count as usize, &mut samples);
+            if let Some(level) = &mut level {
+                for (index, frame) in samples.chunks_exact_mut(channels).enumerate() {
+                    let gain = level
+                        .next(fixed(heard_rate_at((written + index as f64) / self.output_hz)))
+                        as f32;
+                    frame.iter_mut().for_each(|sample| *sample *= gain);
+                }
+            }
+            output.write(&samples).with_context(cannot_write)?;
+            written += count;
+            let seconds = (written / self.output_hz) as u64;
+            progress.show(
+                expected_frames.map(|frames| written / frames),
+                &format!("{}:{:02}", seconds / 60, seconds % 60),
+            );
+        }
+        ensure!(written > 0.0, "the head leaves the file before it plays anything");
+
+        let invalid = self.reel.invalid_samples;
+        let invalid = (invalid > 0).then(|| {
+            format!(
+                "{invalid} samples of the input were NaN or infinite, and were played as silence"
+            )
+        });
+        Ok(invalid.into_iter().chain(output.finish().with_context(cannot_write)?).collect())
+    }
+}
+
+fn interleave(pairs: &[Vec<Frame>], channels: usize, frames: usize, samples: &mut Vec<f32>) {
+    samples.clear();
+    match channels {
+        2 => samples.extend_from_slice(pairs[0][..frames].as_flattened()),
+        _ => samples.extend((0..frames).flat_map(|frame| {
+            (0..channels).map(move |channel| pairs[channel / 2][frame][channel % 2])
+        })),
+    }
+}
