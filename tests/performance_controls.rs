@@ -4,8 +4,7 @@ mod common;
 
 use common::*;
 use rig::meter::{
-    assert_below, assert_close, click_db, difference_db, peak, period_frequencies, rms,
-    strongest_line,
+    assert_below, assert_close, click_db, difference_db, period_frequencies, rms, strongest_line,
 };
 use rig::signal::{self, lag_frames, ramp};
 use rig::{Playhead, Plugin};

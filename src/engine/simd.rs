@@ -70,3 +70,9 @@ pub fn prefetch(frames: &[[f32; 2]]) {
         let _ = line;
     }
 }
+
+/// One frame in every lane.
+#[inline(always)]
+pub fn splat_frame<S: Simd>(simd: S, frame: [f32; 2]) -> S::f32s {
+    S::f64s::splat(simd, bytemuck::cast(frame)).bitcast()
+}

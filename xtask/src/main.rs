@@ -57,7 +57,10 @@ fn main() -> Result<()> {
         ["bundle" | "bundle-universal" | "known-packages", ..] => {
             nice_plug_xtask::main_with_args("cargo xtask", arguments.into_iter().map(str::to_owned))
         }
-        [] | ["help" | "--help" | "-h"] => Ok(println!("{HELP}")),
+        [] | ["help" | "--help" | "-h"] => {
+            println!("{HELP}");
+            Ok(())
+        }
         _ => bail!("there is no task `{}`\n\n{HELP}", arguments.join(" ")),
     }
 }

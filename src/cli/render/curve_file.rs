@@ -33,8 +33,6 @@ fn decode(bytes: &[u8]) -> String {
 pub fn parse(bytes: &[u8]) -> Result<Curve> {
     let text = decode(bytes);
     ensure!(!text.contains('\0'), "it is not a text file; save it as CSV");
-    let is_remark =
-        |line: &str| line.starts_with('#') || line.trim_start_matches('"').starts_with("sep=");
     let has_content = |line: &str| {
         !is_remark(line.trim())
             && line
@@ -47,7 +45,7 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
     let separates = |separator: &u8| {
         lines
             .iter()
-            .take(3)
+            .take(8)
             .any(|(_, line)| point(&cells(line, *separator), Layout::default()).is_ok())
     };
     let separator = [b';', b'\t', b',', b' '].into_iter().find(separates);
@@ -55,13 +53,20 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
         |separator: &u8| lines.iter().any(|(_, line)| line.trim().contains(char::from(*separator)));
     let separator = separator.or([b';', b'\t', b','].into_iter().find(appears)).unwrap_or(b' ');
 
-    let header =
-        lines.first().map(|(_, line)| cells(line, separator)).filter(|cells| is_header(cells));
-    let layout = header.as_deref().map(Layout::from_header).unwrap_or_default();
+    let mut rows: Vec<Vec<String>> = lines.iter().map(|(_, line)| cells(line, separator)).collect();
+    for column in [1, 0] {
+        while !rows.is_empty()
+            && rows.iter().all(|row| row.get(column).is_some_and(String::is_empty))
+        {
+            rows.iter_mut().for_each(|row| _ = row.remove(column));
+        }
+    }
+    // A title, the columns' names and their units may each have a row.
+    let headers = rows.iter().take_while(|row| is_header(row)).count();
+    let layout = Layout::from_headers(&rows[..headers]);
     let mut points: Vec<(f64, f64)> = Vec::new();
-    for (number, line) in &lines[usize::from(header.is_some())..] {
-        let (seconds, rate) =
-            point(&cells(line, separator), layout).with_context(|| format!("line {number}"))?;
+    for ((number, _), row) in lines.iter().zip(&rows).skip(headers) {
+        let (seconds, rate) = point(row, layout).with_context(|| format!("line {number}"))?;
         ensure!(
             (0.0..=MAX_SECONDS).contains(&seconds),
             "line {number}: the time {seconds} s is not between 0 and a week"
@@ -79,7 +84,7 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
     Ok(Curve::new(points))
 }
 
-/// What a header row says about the columns.
+/// What the header rows say about the columns.
 #[derive(Clone, Copy, Default)]
 struct Layout {
     rate_first: bool,
@@ -88,25 +93,35 @@ struct Layout {
 }
 
 impl Layout {
-    fn from_header(cells: &[String]) -> Self {
-        let has_word = |cell: &String, words: &[&str]| {
-            cell.to_lowercase()
-                .split(|letter: char| !letter.is_alphabetic())
-                .any(|word| words.contains(&word))
+    fn from_headers(rows: &[Vec<String>]) -> Self {
+        let names = |column: usize, words: &[&str]| {
+            let mut cells =
+                rows.iter().filter(|row| row.len() > 1).map(|row| row[column].to_lowercase());
+            cells.any(|cell| {
+                cell.split(|letter: char| !letter.is_alphabetic()).any(|word| words.contains(&word))
+            })
         };
-        let rate_first = has_word(&cells[0], &["rate", "speed"]);
-        let milliseconds = cells
-            .get(usize::from(rate_first))
-            .is_some_and(|cell| has_word(cell, &["ms", "milliseconds"]));
-        Self { rate_first, milliseconds, columns: cells.len() }
+        let rate_first =
+            names(0, &["rate", "speed"]) && names(1, &["time", "t", "seconds", "s", "ms"]);
+        let milliseconds = names(usize::from(rate_first), &["ms", "milliseconds"]);
+        Self { rate_first, milliseconds, columns: rows.iter().map(Vec::len).max().unwrap_or(0) }
     }
+}
+
+fn is_remark(line: &str) -> bool {
+    // A spreadsheet's #N/A or #DIV/0! is a faulty value, not a comment.
+    let word = line.split([',', ';', '\t', ' ']).next().unwrap_or_default();
+    let is_error = word.contains(char::is_uppercase)
+        && !word.contains(char::is_lowercase)
+        && word.len() < line.len();
+    (line.starts_with('#') && !is_error) || line.trim_start_matches('"').starts_with("sep=")
 }
 
 fn is_header(cells: &[String]) -> bool {
     let looks_numeric = |cell: &String| {
-        cell.starts_with(|letter: char| letter.is_numeric() || "+-−.,".contains(letter))
+        cell.trim_start_matches(['+', '-', '−', '.', ',']).starts_with(char::is_numeric)
     };
-    !cells.is_empty() && !cells.iter().take(2).any(looks_numeric)
+    !cells.iter().take(2).any(looks_numeric)
 }
 
 fn cells(line: &str, separator: u8) -> Vec<String> {

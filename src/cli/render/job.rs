@@ -3,7 +3,7 @@
 use super::curve::Curve;
 use super::input::Input;
 use super::options::{Delay, Options};
-use super::output::Output;
+use super::output::Format;
 use super::reel::Reel;
 use super::{INTERRUPTED, cannot_read};
 use crate::Slot;
@@ -14,10 +14,13 @@ use crate::engine::units::{Frame, LATENCY_FRAMES, SampleRate, fixed};
 use anyhow::{Context, Result, ensure};
 use std::fs::File;
 use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, SyncSender};
 
 /// More than the filters read on either side of the head.
 const MARGIN_FRAMES: i64 = LATENCY_FRAMES as i64;
-const CHUNK_FRAMES: usize = 4096;
+const CHUNK_FRAMES: usize = 8192;
+/// Waiting for the thread that writes them.
+const QUEUED_CHUNKS: usize = 4;
 
 pub struct Job<'a> {
     options: &'a Options,
@@ -110,12 +113,32 @@ impl<'a> Job<'a> {
 
     /// Returns any warnings.
     pub fn render(mut self, file: &File) -> Result<Vec<String>> {
-        let (options, curve, channels) = (self.options, self.curve, self.channels);
-        let cannot_write = || format!("cannot write {}", options.output.display());
-        let mut output = Output::new(file, self.output_hz as u32, channels, options.bits)
-            .with_context(cannot_write)?;
+        let format = Format::new(self.output_hz as u32, self.channels, self.options.bits);
+        let (sender, receiver) = mpsc::sync_channel(QUEUED_CHUNKS);
+        let (played, written) = std::thread::scope(|scope| {
+            let writer = scope.spawn(move || format.write(file, receiver.into_iter()));
+            (
+                self.play_all(format, sender),
+                writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
+        });
+        // If the writer failed, that is also why playing stopped.
+        let clipping =
+            written.with_context(|| format!("cannot write {}", self.options.output.display()))?;
+        played?;
+        let invalid = self.reel.invalid_samples;
+        let invalid = (invalid > 0).then(|| {
+            format!(
+                "{invalid} samples of the input were NaN or infinite, and were played as silence"
+            )
+        });
+        Ok(invalid.into_iter().chain(clipping).collect())
+    }
+
+    fn play_all(&mut self, format: Format, output: SyncSender<Vec<f32>>) -> Result<()> {
+        let (curve, channels) = (self.curve, self.channels);
         let expected_frames = self.declared_frames.map(|frames| self.output_frames(frames));
-        output.check_room_for(expected_frames.unwrap_or(0.0))?;
+        format.check_room_for(expected_frames.unwrap_or(0.0))?;
         let mut progress = Progress::new("Rendering");
         let mut player = self.player(&mut progress)?;
 
@@ -124,7 +147,7 @@ impl<'a> Job<'a> {
         // However slow, a constant rate holds no DC level, so it needs no fade.
         let mut level = (!curve.is_constant())
             .then(|| Level::at(fixed(curve.first_rate()), SampleRate::new(self.output_hz)));
-        let (mut played, mut samples) = (vec![Vec::new(); channels.div_ceil(2)], Vec::new());
+        let mut played = vec![Vec::new(); channels.div_ceil(2)];
         let (mut written, mut total_frames, mut checked_frames) =
             (0.0, self.output_frames(f64::INFINITY), 0);
         while written < total_frames {
@@ -135,7 +158,7 @@ impl<'a> Job<'a> {
                 && (self.reel.reached_end || loaded > checked_frames + checked_frames / 16)
             {
                 let at_least = self.output_frames(loaded as f64);
-                output.check_room_for(at_least)?;
+                format.check_room_for(at_least)?;
                 (total_frames, checked_frames) = if self.reel.reached_end {
                     (at_least, i64::MAX)
                 } else {
@@ -143,8 +166,8 @@ impl<'a> Job<'a> {
                 };
             }
             let count = (total_frames - written).clamp(0.0, played[0].len() as f64);
-            output.check_room_for(written + count)?;
-            interleave(&played, channels, count as usize, &mut samples);
+            format.check_room_for(written + count)?;
+            let mut samples = interleave(&played, channels, count as usize);
             if let Some(level) = &mut level {
                 for (index, frame) in samples.chunks_exact_mut(channels).enumerate() {
                     let gain = level
@@ -153,7 +176,7 @@ impl<'a> Job<'a> {
                     frame.iter_mut().for_each(|sample| *sample *= gain);
                 }
             }
-            output.write(&samples).with_context(cannot_write)?;
+            output.send(samples)?;
             written += count;
             let seconds = (written / self.output_hz) as u64;
             progress.show(
@@ -162,23 +185,17 @@ impl<'a> Job<'a> {
             );
         }
         ensure!(written > 0.0, "the head leaves the file before it plays anything");
-
-        let invalid = self.reel.invalid_samples;
-        let invalid = (invalid > 0).then(|| {
-            format!(
-                "{invalid} samples of the input were NaN or infinite, and were played as silence"
-            )
-        });
-        Ok(invalid.into_iter().chain(output.finish().with_context(cannot_write)?).collect())
+        Ok(())
     }
 }
 
-fn interleave(pairs: &[Vec<Frame>], channels: usize, frames: usize, samples: &mut Vec<f32>) {
-    samples.clear();
+fn interleave(pairs: &[Vec<Frame>], channels: usize, frames: usize) -> Vec<f32> {
     match channels {
-        2 => samples.extend_from_slice(pairs[0][..frames].as_flattened()),
-        _ => samples.extend((0..frames).flat_map(|frame| {
-            (0..channels).map(move |channel| pairs[channel / 2][frame][channel % 2])
-        })),
+        2 => pairs[0][..frames].as_flattened().to_vec(),
+        _ => (0..frames)
+            .flat_map(|frame| {
+                (0..channels).map(move |channel| pairs[channel / 2][frame][channel % 2])
+            })
+            .collect(),
     }
 }

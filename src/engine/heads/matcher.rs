@@ -126,7 +126,7 @@ impl Candidates<'_> {
         for start in (0..self.count).step_by(VECTORS * lanes) {
             let mut sums = [S::f32s::splat(simd, 0.0); VECTORS];
             for (&probe, &frame) in probes.iter().zip(wanted) {
-                let frame: S::f32s = S::u64s::splat(simd, bytemuck::cast(frame)).bitcast();
+                let frame = simd::splat_frame(simd, frame);
                 let candidates = &self.frames[start + probe..][..VECTORS * lanes];
                 for (sum, candidates) in sums.iter_mut().zip(candidates.chunks_exact(lanes)) {
                     let difference = frame - simd::load(simd, candidates);

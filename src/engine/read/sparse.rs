@@ -41,8 +41,7 @@ fn gather_with<S: Simd>(
             let mut sums = [S::f32s::splat(simd, 0.0); 2];
             for step in 0..TAPS / 2 {
                 for (sum, index) in sums.iter_mut().zip([step, TAPS - 1 - step]) {
-                    let frame: S::f32s =
-                        S::u64s::splat(simd, bytemuck::cast(frames[index])).bitcast();
+                    let frame = simd::splat_frame(simd, frames[index]);
                     *sum = frame.mul_add(simd::load(simd, &taps[index].0[point..]), *sum);
                 }
             }
