@@ -39,6 +39,14 @@ pub const PITCH_CENTS: Units =
 /// A finite number or fraction with one of these units, in any letter case and spacing, with a
 /// decimal point or comma.
 pub fn quantity(text: &str, units: Units) -> Option<f64> {
+    // A space between digits may group thousands. Any other, as in "1 1/2", is not to be dropped.
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let leading_digits = |word: &str| word.chars().take_while(char::is_ascii_digit).count();
+    if words.windows(2).any(|pair| {
+        pair[0].ends_with(char::is_numeric) && !matches!(leading_digits(pair[1]), 0 | 3)
+    }) {
+        return None;
+    }
     let text: String = text
         .chars()
         .filter(|letter| !is_blank(*letter))

@@ -168,6 +168,7 @@ fn a_bad_request_gets_one_line_that_names_the_cause() {
         ("--sample-rate 4000", "8000 to 768000"),
         ("--bits 12", "32f"),
         ("--delay soon", "expected a time"),
+        ("--delay 1,024smp", "thousands or decimals"),
         ("--rate 0.00001", "too large for WAV"),
     ];
     cases
@@ -208,4 +209,52 @@ fn an_interrupted_render_leaves_nothing_behind() {
     }
     desk.tool("sh", &format!("-c kill__-INT__{}", render.id()));
     assert_eq!((render.wait().unwrap().code(), desk.files()), (Some(1), vec!["in.wav".to_owned()]));
+}
+
+#[test]
+fn whole_files_whose_length_is_a_guess_or_whose_end_is_odd_are_played_to_the_end() {
+    let desk = Desk::new();
+    // Dense and then sparse, so that a length guessed from the first frames is far too short.
+    desk.put_wav(
+        "in.wav",
+        44_100,
+        &[signal::noise(1, FRAMES), signal::tone(0.005, 9 * FRAMES)].concat(),
+    );
+    let frames = |name: &str| desk.render(name).len() as f64;
+    let whole = 10.0 * FRAMES as f64;
+    encode(&desk, "-q:a 2 -write_xing 0", "untagged.mp3");
+    assert_close(frames("untagged.mp3"), whole, 2400.0, "with no length tag");
+    encode(&desk, "-q:a 2", "one.mp3");
+    desk.put("two.mp3", desk.bytes("one.mp3").repeat(2));
+    assert_close(frames("two.mp3"), 2.0 * whole, 4800.0, "two joined");
+    encode(&desk, "-threads 1", "plain.flac");
+    desk.put("tagged.flac", [&desk.bytes("plain.flac")[..], b"TAG", &[b' '; 125]].concat());
+    assert_eq!(frames("tagged.flac"), whole);
+    encode(&desk, "-threads 1", "whole.ogg");
+    desk.tool("ffmpeg", "-v error -i whole.ogg -ss 2 -t 5 -c copy part.ogg");
+    assert_close(
+        frames("part.ogg"),
+        5.0 * FRAMES as f64,
+        FRAMES as f64,
+        "cut out without encoding",
+    );
+}
+
+#[test]
+fn the_speaker_layout_is_kept() {
+    let desk = desk();
+    for (layout, name) in
+        [("mono", "a.wav"), ("quad", "b.wav"), ("7.1", "c.wav"), ("5.1", "d.flac")]
+    {
+        encode(&desk, &format!("-af aformat=channel_layouts={layout}"), name);
+        desk.render_samples(name);
+        assert_eq!(
+            desk.tool(
+                "ffprobe",
+                "-v error -show_entries stream=channel_layout -of csv=p=0 rendered.wav"
+            )
+            .trim(),
+            layout
+        );
+    }
 }

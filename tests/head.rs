@@ -195,3 +195,21 @@ fn the_noise_source_is_pink_and_every_source_leaves_headroom() {
         );
     }
 }
+
+#[test]
+fn at_full_speed_a_delay_that_cannot_glide_still_arrives() {
+    for (rate, from, to, least_ms, most_ms) in
+        [("-4", "0", "1500", 1500.0, 1710.0), ("4", "1500", "0", 0.0, 150.0)]
+    {
+        let output = play(
+            &[("Max Lag", "200"), ("Delay", from)],
+            &[(3000.0, "Rate", rate), (3500.0, "Delay", to)],
+            &ramp(ms(4000.0)),
+        );
+        assert!(
+            (least_ms..most_ms).contains(&lag_ms(&output, 3600.0)),
+            "{rate}: {}",
+            lag_ms(&output, 3600.0)
+        );
+    }
+}

@@ -107,9 +107,9 @@ proptest! {
         for index in 0..plugin.parameters.len() {
             plugin.automate(plugin.frame, plugin.parameters[index].id, plugin.parameters[index].default);
         }
-        // A glide that is under way keeps the Inertia that it began with.
-        let input = signal::chord(ms(3500.0));
+        // A glide that is under way keeps the Inertia that it began with, and then Wow has to unwind.
+        let input = signal::chord(ms(6000.0));
         let output = plugin.run_compensated(&input);
-        prop_assert!(rig::meter::difference_db(&output[ms(3200.0)..ms(3400.0)], &input[ms(3200.0)..ms(3400.0)]) < -120.0);
+        prop_assert!(rig::meter::difference_db(&output[ms(5700.0)..ms(5900.0)], &input[ms(5700.0)..ms(5900.0)]) < -120.0);
     }
 }

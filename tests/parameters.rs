@@ -142,6 +142,7 @@ fn text_that_is_not_a_value_is_refused() {
             "12 apples",
             "3.2 x y",
             "1,2,3",
+            "1 1/2",
         ] {
             assert_eq!(plugin.read(&name, typed), None, "{name}: {typed}");
         }

@@ -176,3 +176,53 @@ fn sync_snaps_to_straight_dotted_and_triplet_notes_if_there_is_a_tempo() {
         "Stop Time",
     );
 }
+
+#[test]
+fn hold_keeps_time_on_a_bass_note_that_does_not_fit_the_loop() {
+    // The right channel tells where the head is, and is too quiet to steer the seams.
+    let input: Vec<_> = signal::tone(41.2 / RATE, ms(34_000.0))
+        .iter()
+        .zip(ramp(ms(34_000.0)))
+        .map(|(bass, ramp)| [bass[0], ramp[0] / 1024.0])
+        .collect();
+    let output = play(&[("Loop Length", "500")], &[(4000.0, "Hold", "On")], &input);
+    let place: Vec<_> = output.iter().map(|frame| [frame[1] * 1024.0; 2]).collect();
+    for pass in 1..59 {
+        let lag_ms = lag_frames(&place, ms(3750.0 + 500.0 * f64::from(pass))) / 48.0;
+        assert_close(lag_ms, 500.0 * f64::from(pass), 12.6, pass);
+    }
+}
+
+#[test]
+fn a_held_loop_cannot_grow_past_its_recording() {
+    let output = play(
+        &[("Hold", "On"), ("Loop Length", "500")],
+        &[(2000.0, "Loop Length", "2000")],
+        &signal::tone(220.0 / RATE, ms(6000.0)),
+    );
+    assert_close(
+        rig::meter::envelope_db(&output[ms(50.0)..], 220.0 / RATE).0,
+        0.0,
+        1.0,
+        "the lowest level",
+    );
+}
+
+#[test]
+fn changing_wow_bends_the_pitch_little_more_than_wow_does() {
+    for (cents, hz, change, most) in [
+        ("10", "2", ("Wow Frequency", "0.1"), 10.0),
+        ("5", "0.1", ("Wow", "10"), 10.0),
+        ("20", "0.6", ("Wow", "0"), 20.0),
+    ] {
+        let output = play(
+            &[("Wow", cents), ("Wow Frequency", hz)],
+            &[(3900.0, change.0, change.1)],
+            &signal::tone(0.02, ms(12_000.0)),
+        );
+        let swings = period_frequencies(&output[ms(100.0)..ms(11_900.0)])
+            .into_iter()
+            .map(|frequency| 1200.0 * (frequency / 0.02).log2().abs());
+        assert_below(swings.fold(0.0, f64::max), 1.3 * most, change);
+    }
+}

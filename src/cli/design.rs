@@ -89,7 +89,7 @@ pub fn run(options: &Options) -> Result<()> {
             .show(total.map(|total| f64::from(rounds) / total as f64), &format!("{snr_db:.1} dB"));
     };
     let best = match options.method {
-        Method::Minimax => minimax::design(shape, |snr_db| report(None, snr_db)),
+        Method::Minimax => minimax::design(shape, &mut |snr_db| report(None, snr_db)),
         Method::De => evolution::design(shape, options.seed, |snr_db| {
             report(Some(evolution::GENERATIONS), snr_db)
         }),

@@ -3,12 +3,15 @@
 //! The measure is a ratio of two linear functions of the weights, so the differential correction
 //! algorithm of rational approximation finds its global optimum.
 
-use super::problem::{MAX_GAIN, Problem, Row, Shape, dot, scaled, simple_speed_lines};
+use super::problem::{
+    MAX_GAIN, Problem, Row, Shape, dot, largest_gain, scaled, simple_speed_lines,
+};
 use crate::kernel::{Polynomial, snr};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, ZeroConeT};
 
 const MAX_ROUNDS: usize = 40;
+const SOLVER_RELIABLE_DB: f64 = 150.0;
 /// About −270 dB. Below this, rounding in f64 decides the result.
 const PRECISION_FLOOR: f64 = 3e-14;
 /// The gain is bounded only on a grid; this leaves room for the peaks between its points.
@@ -17,7 +20,20 @@ const GRID_ALLOWANCE: f64 = 0.99;
 const MIN_PASSBAND_GAIN: f64 = 0.1;
 
 /// Reports the SNR in dB after each round.
-pub fn design(shape: Shape, mut report: impl FnMut(f64)) -> Polynomial {
+pub fn design(shape: Shape, report: &mut impl FnMut(f64)) -> Polynomial {
+    let (polynomial, snr_db) = search(shape, report);
+    if shape.points < 8
+        || shape.ratio < 8
+        || !(SOLVER_RELIABLE_DB..-20.0 * PRECISION_FLOOR.log10()).contains(&snr_db)
+    {
+        return polynomial;
+    }
+    // The solver may have run out of digits early. A design for a lower ratio serves this one too.
+    let lower = design(Shape { ratio: shape.ratio / 2, ..shape }, report);
+    if snr::worst_image(&lower, shape.ratio).snr_db > snr_db { lower } else { polynomial }
+}
+
+fn search(shape: Shape, report: &mut impl FnMut(f64)) -> (Polynomial, f64) {
     let problem = problem_for(shape);
     let mut weights = problem.plain_weights();
     let mut worst = problem.worst_image(&weights, f64::INFINITY);
@@ -37,7 +53,7 @@ pub fn design(shape: Shape, mut report: impl FnMut(f64)) -> Polynomial {
             break;
         }
     }
-    problem.polynomial(&weights)
+    (problem.polynomial(&weights), -20.0 * worst.log10())
 }
 
 /// Gives up `db` of modified SNR to lower the worst line at speeds such as 1/4, 1/3 and 3/4.
@@ -115,7 +131,10 @@ fn solve(problem: &Problem, weights: &[f64], constraints: &[Constraint]) -> Opti
                 .map(|(direction, step)| direction[index] * step)
                 .sum::<f64>()
     };
-    Some(weights.iter().enumerate().map(moved).collect())
+    let weights: Vec<f64> = weights.iter().enumerate().map(moved).collect();
+    // Where precision runs out, the solver can return a point that breaks its constraints.
+    (largest_gain(&problem.bounded, &weights) <= MAX_GAIN * dot(&problem.dc_gain, &weights))
+        .then_some(weights)
 }
 
 /// Changes of the weights whose effects on `rows` are orthonormal. In the weights themselves the

@@ -17,6 +17,8 @@ const CUT_OFF: &str = "it is cut off";
 pub struct Tidied {
     pub stream: Box<dyn Read + Send + Sync>,
     pub frames: u64,
+    /// WAV's mask of the speakers that the channels are for, or 0.
+    pub speakers: u32,
     /// For a stream presented as mono: the true channels, and the decoded samples for each true one.
     pub folded: Option<(usize, usize)>,
 }
@@ -39,9 +41,19 @@ pub fn tidy(file: &File) -> Result<Option<Tidied>> {
     let chunks = |big_endian| Chunks { reader, size, big_endian, next: 12 };
     match (&start[..4], &start[8..]) {
         (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wav(chunks(false)),
+        (b"RIFX", b"WAVE") => bail!(
+            "it is a big-endian WAV file, which is not supported; save it as ordinary WAV or AIFF"
+        ),
         (b"FORM", form @ (b"AIFF" | b"AIFC")) => aiff(chunks(true), form),
         _ => Ok(None),
     }
+}
+
+/// The length of the file without the ID3v1 tag at its end, if it has one. The decoder would take
+/// that for damage to a FLAC file's last frame.
+pub fn length_before_tag(mut file: &File) -> Option<u64> {
+    let (start, mut name) = (file.seek(SeekFrom::End(-128)).ok()?, [0; 3]);
+    file.read_exact(&mut name).ok().filter(|()| &name == b"TAG").map(|()| start)
 }
 
 struct Chunks {
@@ -180,6 +192,11 @@ fn wav(mut chunks: Chunks) -> Result<Option<Tidied>> {
     Ok(Some(Tidied {
         stream: chunks.stream(header.concat(), start, length)?,
         frames: length / (u64::from(channels) * u64::from(sample_bytes)),
+        speakers: if word(0)? == EXTENSIBLE {
+            u32::from(word(20)?) | u32::from(word(22)?) << 16
+        } else {
+            0
+        },
         folded: Some((channels.into(), halves.into())),
     }))
 }
@@ -223,6 +240,7 @@ fn aiff(mut chunks: Chunks, form: &[u8]) -> Result<Option<Tidied>> {
     Ok(Some(Tidied {
         stream: chunks.stream(header.concat(), start + 8 + offset, length)?,
         frames,
+        speakers: 0,
         folded: None,
     }))
 }

@@ -43,10 +43,7 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
 
     // A comma may be a decimal mark, so it separates only if nothing surer does.
     let separates = |separator: &u8| {
-        lines
-            .iter()
-            .take(8)
-            .any(|(_, line)| point(&cells(line, *separator), Layout::default()).is_ok())
+        lines.iter().take(8).any(|(_, line)| point(&cells(line, *separator), Layout::PLAIN).is_ok())
     };
     let separator = [b';', b'\t', b',', b' '].into_iter().find(separates);
     let appears =
@@ -85,26 +82,51 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
 }
 
 /// What the header rows say about the columns.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Layout {
-    rate_first: bool,
-    milliseconds: bool,
-    columns: usize,
+    /// Where the time and the rate are, each with the unit of a bare number there.
+    time: (usize, &'static str),
+    rate: (usize, &'static str),
+    /// How many there are, if those two are named.
+    named_columns: usize,
 }
 
+/// Words that name a column, each with the unit that it implies. The first to match counts.
+const TIME_WORDS: [(&[&str], &str); 2] =
+    [(&["ms", "milliseconds"], "ms"), (&["time", "t", "s", "sec", "seconds"], "s")];
+const RATE_WORDS: [(&[&str], &str); 4] = [
+    (&["st", "semitones"], "st"),
+    (&["ct", "cents"], "ct"),
+    (&["%", "percent"], "%"),
+    (&["rate", "speed"], ""),
+];
+
 impl Layout {
+    const PLAIN: Self = Self { time: (0, "s"), rate: (1, ""), named_columns: 0 };
+
     fn from_headers(rows: &[Vec<String>]) -> Self {
-        let names = |column: usize, words: &[&str]| {
-            let mut cells =
-                rows.iter().filter(|row| row.len() > 1).map(|row| row[column].to_lowercase());
-            cells.any(|cell| {
-                cell.split(|letter: char| !letter.is_alphabetic()).any(|word| words.contains(&word))
+        // A title has one cell, and the names and units are nearest the numbers.
+        let rows = || {
+            rows.iter().rev().filter(|row| row.iter().filter(|cell| !cell.is_empty()).count() > 1)
+        };
+        let find = |kinds: &[(&[&str], &'static str)]| {
+            kinds.iter().find_map(|(words, unit)| {
+                let names = |cell: &String| {
+                    cell.to_lowercase()
+                        .split(|letter: char| !letter.is_alphabetic() && letter != '%')
+                        .any(|word| words.contains(&word))
+                };
+                Some((rows().find_map(|row| row.iter().position(names))?, *unit))
             })
         };
-        let rate_first =
-            names(0, &["rate", "speed"]) && names(1, &["time", "t", "seconds", "s", "ms"]);
-        let milliseconds = names(usize::from(rate_first), &["ms", "milliseconds"]);
-        Self { rate_first, milliseconds, columns: rows.iter().map(Vec::len).max().unwrap_or(0) }
+        match (find(&TIME_WORDS), find(&RATE_WORDS)) {
+            (Some(time), Some(rate)) if time.0 != rate.0 => {
+                Self { time, rate, named_columns: rows().map(Vec::len).max().unwrap_or(0) }
+            }
+            (Some(time @ (0, _)), _) => Self { time, ..Self::PLAIN },
+            (_, Some(rate @ (1, _))) => Self { rate, ..Self::PLAIN },
+            _ => Self::PLAIN,
+        }
     }
 }
 
@@ -163,29 +185,31 @@ fn is_unit(number: &str, unit: &str) -> bool {
 }
 
 fn point(cells: &[String], layout: Layout) -> Result<(f64, f64)> {
-    let [first, second, rest @ ..] = cells else { bail!("expected a time and a rate") };
-    // A further number that no header accounts for is more likely half of a decimal comma.
-    let stray = rest.iter().any(|cell| text::quantity(cell, text::RATE).is_some());
+    let (Some(time), Some(rate)) = (cells.get(layout.time.0), cells.get(layout.rate.0)) else {
+        bail!("expected a time and a rate")
+    };
+    // A further number that no header accounts for is a row's index, or half of a decimal comma.
+    let stray = cells
+        .iter()
+        .skip(layout.named_columns.max(2))
+        .any(|cell| text::quantity(cell, text::RATE).is_some());
     ensure!(
-        !stray || cells.len() <= layout.columns,
-        "expected a time and a rate, but there are {} values",
+        !stray,
+        "expected a time and a rate, but there are {} values; head the two columns `time` and `rate`",
         cells.len()
     );
-    let (time, rate) = if layout.rate_first { (second, first) } else { (first, second) };
-    let shown = |cell: &str| cell.chars().take(24).collect::<String>();
-    // A space inside a number would be dropped, and run two numbers together.
-    let is_one_number = |cell: &str| {
-        cell.split_whitespace().filter(|word| word.contains(char::is_numeric)).count() == 1
+    let read = |cell: &str, bare_unit: &str, units, what: &str| {
+        let value = text::quantity(&format!("{cell}{bare_unit}"), units)
+            .or_else(|| text::quantity(cell, units));
+        // Here a space is more likely to part two numbers than to group thousands.
+        let is_one_number =
+            cell.split_whitespace().filter(|word| word.contains(char::is_numeric)).count() == 1;
+        value.filter(|_| is_one_number).with_context(|| {
+            format!("{:?} is not a {what}", cell.chars().take(24).collect::<String>())
+        })
     };
-    let default_unit = if layout.milliseconds { "ms" } else { "s" };
-    let ms = [format!("{time}{default_unit}"), time.clone()]
-        .iter()
-        .find_map(|time| text::quantity(time, text::MILLISECONDS));
-    let ms = ms
-        .filter(|_| is_one_number(time))
-        .with_context(|| format!("{:?} is not a time", shown(time)))?;
-    let rate = text::quantity(rate, text::RATE)
-        .filter(|_| is_one_number(rate))
-        .with_context(|| format!("{:?} is not a rate", shown(rate)))?;
-    Ok((ms / 1000.0, rate))
+    Ok((
+        read(time, layout.time.1, text::MILLISECONDS, "time")? / 1000.0,
+        read(rate, layout.rate.1, text::RATE, "rate")?,
+    ))
 }

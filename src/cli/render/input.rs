@@ -3,8 +3,9 @@
 use super::container;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::fs::File;
-use std::io::{ErrorKind, Seek};
+use std::io::{ErrorKind, Read, Seek};
 use std::path::Path;
+use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
@@ -17,11 +18,16 @@ const NOT_AUDIO: &str = "it is not a WAV, AIFF, FLAC, MP3 or Ogg Vorbis file";
 pub struct Input {
     pub sample_rate: u32,
     pub channels: usize,
+    /// WAV's mask of the speakers that the channels are for, or 0.
+    pub speakers: u32,
     /// What the file says its length is, if that can be trusted.
     pub declared_frames: Option<u64>,
     format: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
     track_id: u32,
+    /// The decoder trims an MP3 to its declared length. Packets from here on are kept whole, since that
+    /// length was a guess, or only that of the first of several joined files.
+    untrimmed_from: Option<i64>,
     /// Decoded samples for each true one.
     parts_per_sample: usize,
     /// The stream runs on with silence past the declared length.
@@ -46,18 +52,22 @@ impl Input {
             file.rewind()?;
         }
         ensure!(file.metadata()?.len() > 0, "it is empty");
-        let (source, tidied_frames, folded): (Box<dyn MediaSource>, _, _) =
-            match container::tidy(&file)? {
-                Some(tidied) => (
-                    Box::new(ReadOnlySource::new(tidied.stream)),
-                    Some(tidied.frames),
-                    tidied.folded,
-                ),
-                None => {
-                    file.rewind()?;
-                    (Box::new(file), None, None)
+        let tidied = container::tidy(&file)?;
+        let (tidied_frames, folded, tidied_speakers) =
+            tidied.as_ref().map_or((None, None, None), |tidied| {
+                (Some(tidied.frames), tidied.folded, Some(tidied.speakers))
+            });
+        let source: Box<dyn MediaSource> = match tidied {
+            Some(tidied) => Box::new(ReadOnlySource::new(tidied.stream)),
+            None => {
+                let length = container::length_before_tag(&file);
+                file.rewind()?;
+                match length {
+                    Some(length) => Box::new(ReadOnlySource::new(file.take(length))),
+                    None => Box::new(file),
                 }
-            };
+            }
+        };
         let stream = MediaSourceStream::new(source, Default::default());
         let probed = symphonia::default::get_probe().probe(
             &Default::default(),
@@ -81,9 +91,21 @@ impl Input {
         );
         // Without an encoder's tag, an MP3's length is only a guess from its first frames.
         let is_guess = parameters.codec == CODEC_ID_MP3 && track.delay.is_none();
+        let tagged_end =
+            track.num_frames.unwrap_or(0) as i64 + i64::from(track.padding.unwrap_or(0));
+        let speakers = match &parameters.channels {
+            Some(Channels::Positioned(positions)) => u32::try_from(positions.bits()).unwrap_or(0),
+            _ => 0,
+        };
         Ok(Self {
             sample_rate,
             channels,
+            speakers: tidied_speakers.unwrap_or(speakers),
+            untrimmed_from: (parameters.codec == CODEC_ID_MP3).then_some(if is_guess {
+                i64::MIN
+            } else {
+                tagged_end
+            }),
             declared_frames: tidied_frames
                 .or(track.num_frames.filter(|frames| *frames > 0 && !is_guess)),
             track_id: track.id,
@@ -104,7 +126,8 @@ impl Input {
             .map_or(u64::MAX, |frames| frames - self.frames_read);
         if remaining == 0 || !self.decode(samples)? {
             ensure!(self.frames_read > 0, "it holds no audio");
-            let declared = self.declared_frames.unwrap_or(0);
+            // An Ogg file that is cut off lacks its last page, and one that is cut out may overstate its length.
+            let declared = self.declared_frames.filter(|_| !self.is_ogg()).unwrap_or(0);
             ensure!(
                 self.frames_read >= declared,
                 "it is cut off or damaged: {} of its {declared} frames are there",
@@ -129,7 +152,7 @@ impl Input {
     fn decode(&mut self, samples: &mut Vec<f32>) -> Result<bool> {
         let is_mp3 = self.decoder.codec_params().codec == CODEC_ID_MP3;
         loop {
-            let packet = match self.format.next_packet() {
+            let mut packet = match self.format.next_packet() {
                 Ok(Some(packet)) => packet,
                 Ok(None) => return Ok(false),
                 // Ogg streams can follow one another in a file.
@@ -138,6 +161,7 @@ impl Input {
                     (self.track_id, self.decoder) = (track.id, decoder);
                     continue;
                 }
+                // FLAC has no mark at its end; its declared length tells whether it is whole.
                 Err(Error::IoError(error))
                     if error.kind() == ErrorKind::UnexpectedEof
                         && self.decoder.codec_params().extra_data.is_some()
@@ -149,6 +173,9 @@ impl Input {
             };
             if packet.track_id != self.track_id {
                 continue;
+            }
+            if self.untrimmed_from.is_some_and(|from| packet.pts.get() >= from) {
+                packet.trim_end = 0_u64.into();
             }
             match self.decoder.decode(&packet) {
                 Ok(audio) => {

@@ -27,6 +27,7 @@ pub struct Job<'a> {
     curve: &'a Curve,
     forwards: bool,
     channels: usize,
+    speakers: u32,
     input_hz: f64,
     output_hz: f64,
     delay_frames: f64,
@@ -42,6 +43,7 @@ impl<'a> Job<'a> {
             curve,
             forwards,
             channels: input.channels,
+            speakers: input.speakers,
             input_hz,
             output_hz: options.sample_rate.map_or(input_hz, f64::from),
             delay_frames: match options.delay {
@@ -113,7 +115,8 @@ impl<'a> Job<'a> {
 
     /// Returns any warnings.
     pub fn render(mut self, file: &File) -> Result<Vec<String>> {
-        let format = Format::new(self.output_hz as u32, self.channels, self.options.bits);
+        let format =
+            Format::new(self.output_hz as u32, self.channels, self.speakers, self.options.bits);
         let (sender, receiver) = mpsc::sync_channel(QUEUED_CHUNKS);
         let (played, written) = std::thread::scope(|scope| {
             let writer = scope.spawn(move || format.write(file, receiver.into_iter()));

@@ -34,6 +34,10 @@ fn within_range(rate: f64) -> Result<f64, String> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    ensure!(
+        options.input.as_os_str() != "-" && options.output.as_os_str() != "-",
+        "`-` is not supported: name a file, or /dev/stdin for the input"
+    );
     let curve = match &options.curve {
         Some(path) => curve_file::read(path)?,
         None => Curve::new(vec![(0.0, options.rate)]),

@@ -77,6 +77,13 @@ fn rate(typed: &str) -> Result<f64, String> {
 }
 
 fn delay(typed: &str) -> Result<Delay, &'static str> {
+    let could_group = |(whole, rest): (&str, &str)| {
+        !whole.trim_start_matches(['0', '-', '+', ' ']).is_empty()
+            && rest.chars().take_while(char::is_ascii_digit).count() == 3
+    };
+    if typed.split_once(',').is_some_and(could_group) && !typed.contains('.') {
+        return Err("that comma could mark thousands or decimals; leave it out, or use a point");
+    }
     let in_ms = text::quantity(typed, text::MILLISECONDS).map(Delay::Milliseconds);
     match in_ms.or(text::quantity(typed, text::SAMPLES).map(Delay::Samples)) {
         Some(Delay::Milliseconds(amount) | Delay::Samples(amount)) if amount.abs() > 1e9 => {

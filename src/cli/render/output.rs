@@ -2,10 +2,14 @@
 
 use anyhow::{Result, ensure};
 use std::fs::File;
-use std::io::BufWriter;
+use std::io::{BufWriter, Seek, SeekFrom, Write};
 
 /// WAV's lengths have 32 bits, and count the header too.
 const MAX_AUDIO_BYTES: f64 = u32::MAX as f64 - 128.0;
+
+const CENTRE: u32 = 0b100;
+const LEFT_AND_RIGHT: u32 = 0b11;
+const SPEAKERS_OFFSET: u64 = 40;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Bits {
@@ -18,25 +22,36 @@ pub enum Bits {
 }
 
 #[derive(Clone, Copy)]
-pub struct Format(hound::WavSpec);
+pub struct Format {
+    spec: hound::WavSpec,
+    speakers: u32,
+}
 
 impl Format {
-    pub fn new(sample_rate: u32, channels: usize, bits: Bits) -> Self {
+    pub fn new(sample_rate: u32, channels: usize, speakers: u32, bits: Bits) -> Self {
         let (bits_per_sample, sample_format) = match bits {
             Bits::Integer16 => (16, hound::SampleFormat::Int),
             Bits::Integer24 => (24, hound::SampleFormat::Int),
             Bits::Float32 => (32, hound::SampleFormat::Float),
         };
-        Self(hound::WavSpec {
-            channels: channels as u16,
-            sample_rate,
-            bits_per_sample,
-            sample_format,
-        })
+        let speakers = match channels {
+            1 => CENTRE,
+            2 => LEFT_AND_RIGHT,
+            _ => speakers,
+        };
+        Self {
+            spec: hound::WavSpec {
+                channels: channels as u16,
+                sample_rate,
+                bits_per_sample,
+                sample_format,
+            },
+            speakers,
+        }
     }
 
     pub fn check_room_for(self, frames: f64) -> Result<()> {
-        let bytes = frames * f64::from(self.0.channels * self.0.bits_per_sample / 8);
+        let bytes = frames * f64::from(self.spec.channels * self.spec.bits_per_sample / 8);
         let gibibytes = (bytes / f64::from(1 << 30)).min(1e9);
         ensure!(
             bytes <= MAX_AUDIO_BYTES,
@@ -48,14 +63,14 @@ impl Format {
     /// Writes chunks of interleaved frames. Returns a warning if they clipped.
     pub fn write(
         self,
-        file: &File,
+        mut file: &File,
         chunks: impl Iterator<Item = Vec<f32>>,
     ) -> Result<Option<String>> {
-        let mut writer = hound::WavWriter::new(BufWriter::with_capacity(1 << 18, file), self.0)?;
-        let full_scale = f64::from(1_u32 << (self.0.bits_per_sample - 1));
+        let mut writer = hound::WavWriter::new(BufWriter::with_capacity(1 << 18, file), self.spec)?;
+        let full_scale = f64::from(1_u32 << (self.spec.bits_per_sample - 1));
         let (mut random, mut clipped, mut peak) = (fastrand::Rng::with_seed(1), 0_u64, 0.0_f32);
         for sample in chunks.flatten() {
-            if self.0.sample_format == hound::SampleFormat::Float {
+            if self.spec.sample_format == hound::SampleFormat::Float {
                 writer.write_sample(sample)?;
                 continue;
             }
@@ -69,6 +84,11 @@ impl Format {
             writer.write_sample((dithered + full_scale + 0.5) as i32 - full_scale as i32)?;
         }
         writer.finalize()?;
+        // For these, hound writes an extensible header, with the first speakers in WAV's list.
+        if self.spec.channels > 2 || self.spec.bits_per_sample > 16 {
+            file.seek(SeekFrom::Start(SPEAKERS_OFFSET))?;
+            file.write_all(&self.speakers.to_le_bytes())?;
+        }
         let peak_db = 20.0 * peak.log10();
         Ok((clipped > 0).then(|| format!("{clipped} samples clipped, with a peak of {peak_db:+.2} dBFS; --bits 32f keeps them")))
     }

@@ -6,7 +6,7 @@ fn rates(bytes: &[u8]) -> [f64; 3] {
     [0.0, 1.5, 3.0].map(curve.follower())
 }
 
-const SPELLINGS: [&str; 13] = [
+const SPELLINGS: [&str; 15] = [
     "0 1\n1.5 0.5\n3 -0.25\n",
     "0,1\r\n1.5,0.5\r\n3,-0.25",
     "time,rate\r0, 1\r1.5, 0.5\r3, -0.25\r",
@@ -19,6 +19,8 @@ const SPELLINGS: [&str; 13] = [
     "Rate,Time (ms)\n1,0\n0.5,1500\n-0.25,3000\n",
     "time,rate,note\n0,1,start\n1.5,0.5,2\n3,-2.5E-01,\n",
     "0,0 1,0\n1,5 0,5\n3,0 -0,25\n",
+    ",time,rate\n0,0.0,1.0\n1,1.5,0.5\n2,3.0,-0.25\n",
+    "t,speed (%)\n0,100\n1.5,50\n3,-25\n",
     ",Speed curve,\n,time,rate\n,s,-\n,0,1\n,1.5,0.5\n,3,-0.25\n",
 ];
 
@@ -51,6 +53,7 @@ fn a_faulty_curve_is_refused_with_its_line() {
         ("0 1\n\n2 1\n1 1\n", "line 4: the time 1 s is earlier"),
         ("-1 1\n", "line 1: the time -1 s"),
         ("0,1\n#DIV/0!,2\n", "line 2: \"#DIV/0!\" is not a time"),
+        ("n,a,b\n0,0,1\n", "head the two columns"),
         ("0 5\n", "line 1: the rate 5 is outside"),
         ("0;1\n1;NaN\n", "line 2: \"NaN\" is not a rate"),
         ("PK\x03\x04\0\0", "not a text file"),

@@ -23,7 +23,7 @@ pub enum Hold {
     Looping {
         /// The most drift at which there is still something recorded.
         oldest: Fixed,
-        /// How far moved seams have put the loop ahead of time, in frames. Later seams take it back.
+        /// How far the last seam has put the loop ahead of time, in frames.
         slip: i64,
     },
 }
@@ -107,22 +107,23 @@ impl Heads {
         if !self.stack.has_room() {
             return;
         }
+        let reach = self.rate.frames(SEAM_SEARCH_MS);
+        let margin = reach << FRACTION_BITS;
+        // A loop cannot grow past the start of its recording.
+        let length = length.min(oldest - margin);
         let speed = self.motion.tape_speed();
         let fade_frames = self.fade_frames(real(length) / real(speed.abs().max(1)));
         let fade_distance = speed.abs() * (fade_frames + self.rate.block_frames() as i64);
-        let reach = self.rate.frames(SEAM_SEARCH_MS);
-        let margin = reach << FRACTION_BITS;
         // The seam needs tape before the loop. Where there is none, it uses tape after it instead.
         let latest = (oldest - length - margin - fade_distance)
             .clamp(-fixed(self.rate.exact_frames(KEPT_AFTER_MS / 2.0)), 0);
-        let drift = self.current().drift;
+        // Seams fall due as if none had been moved, so the loop keeps time.
+        let drift = self.current().drift + (slip << FRACTION_BITS);
         let loops_back = if speed > 0 && drift <= latest + fade_distance {
             1
-        } else if drift
-            >= latest + length + margin + if speed < 0 { 0 } else { fade_distance + margin }
-        {
+        } else if drift >= latest + length + if speed < 0 { 0 } else { fade_distance + margin } {
             // Several loops at once if the loop has just been shortened.
-            -((drift - latest - margin) / length)
+            -((drift - latest) / length)
         } else {
             return;
         };
@@ -130,24 +131,24 @@ impl Heads {
         let distance = loops_back * length;
         let frame = self.current().place(now).0;
         let window = self.matcher.window_frames();
-        let recorded = tape.written() - frame.max(frame - whole_frames(distance) + reach);
+        let recorded = tape.written() - frame.max(frame - whole_frames(distance) + 2 * reach);
         let reference = frame - window + if speed > 0 { window.min(recorded) } else { 0 };
         let search = Search {
             reference,
             preferred: reference - whole_frames(distance + ONE / 2) - slip,
-            shifts: slip - reach..=slip + reach,
+            shifts: -reach..=reach,
         };
         let found = self.matcher.find(&tape.view(self.floor..i64::MAX), &search);
         let moved = found.filter(|found| {
             found.mismatch < CLEARLY_BETTER * found.mismatch_unshifted
                 && found.mismatch_unshifted > 0.01
         });
-        let shift = moved.map_or(0, |found| found.shift) - slip;
-        self.hold = Hold::Looping { oldest, slip: (slip + shift).clamp(-reach, reach) };
+        let slip = moved.map_or(0, |found| found.shift);
+        self.hold = Hold::Looping { oldest, slip };
         self.jump(
             Jump::Loop,
             Anchor::Held(end),
-            drift + distance - (shift << FRACTION_BITS),
+            drift + distance - (slip << FRACTION_BITS),
             fade_frames,
             now,
         );

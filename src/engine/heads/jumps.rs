@@ -16,7 +16,7 @@ const MAX_FADE_SHARE: f64 = 0.4;
 /// How long speed must rest at 1× for a resync, or near 0 for a standstill.
 const REST_MS: f64 = 50.0;
 const DELAY_FADE_MS: (f64, f64) = (5.0, 50.0);
-/// At this speed the ±4× limit leaves a glide to a shorter delay almost no room to move.
+/// At this speed the ±4× limit leaves a glide in the same direction almost no room, so it fades instead.
 const GLIDE_STALLS_FROM: Fixed = 15 * ONE / 4;
 
 impl Heads {
@@ -43,7 +43,9 @@ impl Heads {
             self.leave_max_lag(settings, tape, now);
         }
         // A host may step the delay on every block, so these leave room for jumps that cannot wait.
-        let fades = settings.delay_change == DelayChange::Fade && self.motion.delay_is_due();
+        let to_go = self.motion.delay_to_go();
+        let stalls = speed * -to_go.signum() >= GLIDE_STALLS_FROM;
+        let fades = to_go != 0 && (settings.delay_change == DelayChange::Fade || stalls);
         if (fades || self.motion.wobble_is_due()) && self.stack.depth() <= 2 {
             let drift = self.current().drift;
             self.cut_to_delay();
@@ -103,12 +105,8 @@ impl Heads {
             .min(drift / gain_on_live - braking_frames)
             .max(self.rate.frames(SHORTEST_FADE_MS));
         let (frame, _) = self.current().place(now);
-        let old_delay = self.current().delay;
-        if speed >= GLIDE_STALLS_FROM {
-            self.cut_to_delay();
-        }
-        let back = whole_frames(distance + self.motion.delay() - old_delay);
-        let reach = (whole_frames(distance) / 4).min(self.rate.frames(MAX_SEARCH_MS) / 2);
+        let back = whole_frames(distance);
+        let reach = (back / 4).min(self.rate.frames(MAX_SEARCH_MS) / 2);
         // Compare as much as has been recorded of what the fade will pass over.
         let ahead = whole_frames(speed * fade_frames)
             .min(self.matcher.window_frames())
@@ -119,8 +117,13 @@ impl Heads {
             .matcher
             .find(&tape.view(self.floor..now.frame() + LOOK_AHEAD), &search)
             .map_or(0, |found| found.shift);
-        let lag = drift + old_delay + ((back - shift) << FRACTION_BITS);
-        self.jump(Jump::Splice, Anchor::Live, lag - self.motion.delay(), fade_frames, now);
+        self.jump(
+            Jump::Splice,
+            Anchor::Live,
+            drift + ((back - shift) << FRACTION_BITS),
+            fade_frames,
+            now,
+        );
     }
 
     fn leave_max_lag(&mut self, settings: &Settings, tape: &Tape, now: Moment) {

@@ -213,7 +213,7 @@ impl Heads {
     /// Ends any glide of the delay, for a new head to come. The old ones keep their speed.
     fn cut_to_delay(&mut self) {
         if self.motion.delay_is_gliding()
-            || self.motion.delay_is_due()
+            || self.motion.delay_to_go() != 0
             || self.motion.wobble_is_due()
         {
             self.stack

@@ -118,8 +118,8 @@ impl Motion {
         self.wobble.is_far_too_deep(real(self.speed_after(0)), self.rate)
     }
 
-    pub fn delay_is_due(&self) -> bool {
-        self.delay.value != self.delay_setting
+    pub fn delay_to_go(&self) -> Fixed {
+        self.delay_setting - self.delay.value
     }
 
     /// Delay, Fine, Wow and Flutter together.

@@ -7,10 +7,9 @@ use std::f64::consts::TAU;
 /// Flutter's partials: frequency in Hz, and share of the swing. No two are in a simple ratio.
 const FLUTTER: [(f64, f64); 3] = [(7.31, 0.40), (11.93, 0.35), (19.07, 0.25)];
 const SMOOTHING_MS: f64 = 15.0;
-/// A change of depth moves the head too. This bounds the speed that it adds.
-const MAX_GROWTH_PER_FRAME: f64 = 0.02;
-/// At that speed, this much depth goes in half a second.
-const UNWOUND_DEPTH_MS: f64 = 10.0;
+/// A change of depth moves the head too. It may add this share of the swing, so it takes about a period.
+const GROWTH_SHARE: f64 = 0.3;
+const LONGEST_UNWINDING_MS: f64 = 2500.0;
 /// In frames; far below anything audible.
 const NEGLIGIBLE: f64 = 1e-7;
 
@@ -26,6 +25,8 @@ struct Partial {
     depth: f64,
     /// The depth for each unit of speed.
     depth_per_speed: f64,
+    /// The most that the depth changes in a frame, for each unit of speed.
+    max_growth: f64,
 }
 
 impl Partial {
@@ -43,8 +44,9 @@ impl Partial {
     #[inline(always)]
     fn next(&mut self, speed: f64, smoothing: f64) -> f64 {
         let target = self.depth_per_speed * speed;
-        self.slewed_depth += ((target - self.slewed_depth) * smoothing)
-            .clamp(-MAX_GROWTH_PER_FRAME, MAX_GROWTH_PER_FRAME);
+        let max_growth = self.max_growth * speed.max(0.25);
+        self.slewed_depth +=
+            ((target - self.slewed_depth) * smoothing).clamp(-max_growth, max_growth);
         self.depth += (self.slewed_depth - self.depth) * smoothing;
         if target == 0.0 && self.depth.max(self.slewed_depth) < NEGLIGIBLE {
             (self.depth, self.slewed_depth) = (0.0, 0.0);
@@ -89,6 +91,10 @@ impl Wobble {
             let was_idle = partial.is_idle();
             (partial.swing, partial.target_turns_per_frame) = (swing, turns_per_frame);
             partial.depth_per_speed = 2.0 * swing / (TAU * turns_per_frame);
+            // On the way down, the swing that it had still sets the pace.
+            let is_unwinding = partial.slewed_depth > partial.depth_per_speed * speed.abs();
+            partial.max_growth =
+                (GROWTH_SHARE * swing).max(if is_unwinding { partial.max_growth } else { 0.0 });
             if was_idle {
                 partial.restart(speed);
             }
@@ -107,8 +113,8 @@ impl Wobble {
     /// Whether a deep, slow Wow has been turned so far down that unwinding it would take seconds.
     pub fn is_far_too_deep(&self, speed: f64, rate: SampleRate) -> bool {
         let wow = &self.partials[0];
-        wow.depth
-            > 4.0 * wow.depth_per_speed * speed.abs().max(1.0) + rate.exact_frames(UNWOUND_DEPTH_MS)
+        let unwound_in_time = wow.max_growth * rate.exact_frames(LONGEST_UNWINDING_MS);
+        wow.depth > (4.0 * wow.depth_per_speed + unwound_in_time) * speed.abs().max(1.0) + 1.0
     }
 
     /// The peak change of speed, as a share of the speed.
