@@ -106,7 +106,7 @@ fn fuzz_state_loading() {
     let (names, json) = (plugin.names(), plugin.save().split_off(8));
     rig::fuzz::run(&[&json, include_bytes!("fixtures/state-format-1.json")], 20_000, |damaged| {
         // Mostly with a true length in front, or little would get past it.
-        let length = if damaged.len() % 16 == 0 {
+        let length = if damaged.len() % 512 == 0 {
             damaged.len() as u64 * 0x0101_0101
         } else {
             damaged.len() as u64

@@ -22,11 +22,13 @@ const COLOURS: [RGBColor; 6] = [
 type Point = (f64, f64, String);
 
 pub fn draw(entries: &[Entry]) -> Result<(), Box<dyn Error>> {
+    // Where a peer has aliased outright, its points lie too close together to label.
+    let label = |entry: &Entry| {
+        if entry.spur_db < -20.0 { format!("{}×", entry.speed) } else { String::new() }
+    };
+    let point = |entry: &Entry| (entry.ns, -entry.spur_db, label(entry));
     let contender = |first: &Entry| {
-        let points = entries
-            .iter()
-            .filter(|entry| entry.name == first.name)
-            .map(|entry| (entry.ns, -entry.spur_db, format!("{}×", entry.speed)));
+        let points = entries.iter().filter(|entry| entry.name == first.name).map(point);
         (first.name, points.collect())
     };
     let series: Vec<_> = entries[..entries.len() / SPEEDS.len()].iter().map(contender).collect();
@@ -42,10 +44,10 @@ pub fn draw(entries: &[Entry]) -> Result<(), Box<dyn Error>> {
             .iter()
             .position(|family| kernel.starts_with(family))
             .unwrap_or(2);
-        let label = if kernel == "minimax-8p7o" {
-            format!("{}x", row["oversampling"])
-        } else {
-            String::new()
+        let label = match (kernel, row["oversampling"].as_u64()) {
+            ("minimax-8p7o", Some(ratio @ ..=4)) => format!("{ratio}x"),
+            ("minimax-8p7o", Some(32)) => "8x to 32x".to_owned(),
+            _ => String::new(),
         };
         let (ns, db) = row["ns_per_frame"]
             .as_f64()
