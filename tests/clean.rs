@@ -114,3 +114,14 @@ fn the_sine_source_is_pure_and_at_its_frequency() {
     assert_close(line_db(&output, 9973.0 / RATE), 0.0, 1e-4, "its level");
     assert_below(strongest_line(&output, Some(9973.0 / RATE)).1, -160.0, "its worst spur");
 }
+
+#[test]
+fn the_meter_reads_a_lines_true_amplitude_at_both_ends_and_between() {
+    for frequency in [0.0, 0.1234, 0.5] {
+        let cosine = |frame: usize| {
+            [(0.5 * (std::f64::consts::TAU * frequency * frame as f64).cos()) as f32; 2]
+        };
+        let frames: Vec<_> = (0..SPECTRUM_FRAMES).map(cosine).collect();
+        assert_close(strongest_line(&frames, None).1, 0.0, 0.02, frequency);
+    }
+}

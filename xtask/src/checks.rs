@@ -14,12 +14,8 @@ const TEST_TOOLS: [Need; 3] = [
     Need::python_module("python3-venv", "ensurepip"),
 ];
 /// What dawdreamer loads.
-const JUCE_LIBRARIES: [Need; 4] = [
-    Need::library("libgl1", "libGL.so.1"),
-    Need::library("libfreetype6", "libfreetype.so.6"),
-    Need::library("libasound2-dev", "libasound.so.2"),
-    Need::library("libatomic1", "libatomic.so.1"),
-];
+const JUCE_LIBRARIES: [Need; 2] =
+    [Need::library("libgl1", "libGL.so.1"), Need::library("libglib2.0-0", "libglib-2.0.so.0")];
 const PEERS: [Need; 2] = [
     Need::library("libsoxr0", "libsoxr.so.0"),
     Need::library("libsamplerate0", "libsamplerate.so.0"),

@@ -70,6 +70,17 @@ pub fn line_db(frames: &[Frame], frequency: f64) -> f64 {
 /// The frequency of the strongest line apart from any at `except`, and its level relative to the test tone.
 pub fn strongest_line(frames: &[Frame], except: Option<f64>) -> (f64, f64) {
     let mut samples = windowed(frames);
+    // A line at 0 or at Nyquist has no mirror image to share its level with, and would read double.
+    let weights = windowed(&vec![[1.0; 2]; frames.len()]);
+    for odd_sign in [1.0, -1.0] {
+        let sign = |index: usize| if index.is_multiple_of(2) { 1.0 } else { odd_sign };
+        let amplitude =
+            samples.iter().enumerate().map(|(index, sample)| sign(index) * sample).sum::<f64>()
+                / 2.0;
+        for (index, (sample, weight)) in samples.iter_mut().zip(&weights).enumerate() {
+            *sample -= amplitude / 2.0 * sign(index) * weight;
+        }
+    }
     let size = 4 * frames.len().next_power_of_two();
     samples.resize(size, 0.0);
     let transform = RealFftPlanner::new().plan_fft_forward(size);
