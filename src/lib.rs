@@ -26,8 +26,30 @@ pub use kernel::{Kernel, Oversampling};
 /// The entry points that hosts look for.
 #[cfg(feature = "plugin")]
 mod exports {
-    #![allow(missing_docs, reason = "the macros write these")]
-    type Plugin = crate::plugin::Polyspeed<crate::editor::Window<false>>;
-    nice_plug::nice_export_clap!(Plugin);
-    nice_plug::nice_export_vst3!(Plugin);
+    use crate::editor::Editor;
+    use crate::plugin::framework::{clap, vst3};
+    use std::ffi::c_void;
+
+    #[unsafe(export_name = "clap_entry")]
+    static CLAP_ENTRY: clap_sys::entry::clap_plugin_entry = clap::entry::entry::<Editor>();
+
+    #[unsafe(export_name = "GetPluginFactory")]
+    extern "system" fn vst3_factory() -> *mut c_void {
+        vst3::factory::new::<Editor>()
+    }
+
+    /// Windows passes nothing, and the others a handle that is not needed.
+    #[cfg_attr(target_os = "windows", unsafe(export_name = "InitDll"))]
+    #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
+    #[cfg_attr(all(unix, not(target_os = "macos")), unsafe(export_name = "ModuleEntry"))]
+    extern "system" fn vst3_loaded(#[cfg(unix)] _library: *mut c_void) -> bool {
+        true
+    }
+
+    #[cfg_attr(target_os = "windows", unsafe(export_name = "ExitDll"))]
+    #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleExit"))]
+    #[cfg_attr(all(unix, not(target_os = "macos")), unsafe(export_name = "ModuleExit"))]
+    extern "system" fn vst3_unloading() -> bool {
+        true
+    }
 }

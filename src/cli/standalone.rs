@@ -1,6 +1,6 @@
 //! `polyspeed` with no command: the editor in a window of its own.
 
-use crate::editor::Window;
+use crate::editor::Editor;
 use crate::plugin::Polyspeed;
 use anyhow::{Result, ensure};
 
@@ -26,9 +26,8 @@ pub fn run(options: &Options) -> Result<()> {
     let device = options.output_device.iter().flat_map(|device| ["--output-device", device]);
     let arguments =
         ["polyspeed", "--backend", &options.backend].into_iter().chain(device).map(str::to_owned);
-    let ran = nice_plug::prelude::nice_export_standalone_with_args::<Polyspeed<Window<true>>, _>(
-        arguments,
-    );
+    let ran =
+        nice_plug::prelude::nice_export_standalone_with_args::<Polyspeed<Editor>, _>(arguments);
     ensure!(ran, "the editor or the audio system could not be started");
     Ok(())
 }

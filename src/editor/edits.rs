@@ -1,9 +1,9 @@
 //! Changing parameters. Every edit is a begin, set, end gesture, so that hosts record automation.
 
 use crate::plugin::controls::Control;
+use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
 use crate::{Settings, Slot};
-use nice_plug::context::gui::GuiContext;
 use std::sync::Arc;
 
 /// The kernel, oversampling and pre-emphasis of slots A and B.
@@ -14,13 +14,13 @@ pub const SLOT_CONTROLS: [[Control; 3]; 2] = [
 
 pub struct Edits {
     pub parameters: Arc<Parameters>,
-    host: GuiContext,
+    host: Arc<dyn Host>,
     /// Gestures that have begun and not ended.
     open: Vec<Control>,
 }
 
 impl Edits {
-    pub fn new(parameters: Arc<Parameters>, host: GuiContext) -> Self {
+    pub fn new(parameters: Arc<Parameters>, host: Arc<dyn Host>) -> Self {
         Self { parameters, host, open: Vec::new() }
     }
 
@@ -38,22 +38,17 @@ impl Edits {
 
     /// Moves a control along its travel, from 0 to 1, within a gesture that it begins if need be.
     pub fn drag(&mut self, control: Control, travel: f32) {
-        let pointer = self.parameters.pointer(control);
-        // SAFETY: the pointer is to a parameter of the host's own instance, which `self` keeps alive.
-        unsafe {
-            if !self.is_open(control) {
-                self.open.push(control);
-                self.host.raw_begin_set_parameter(pointer);
-            }
-            self.host.raw_set_parameter_normalized(pointer, travel.clamp(0.0, 1.0));
+        if !self.is_open(control) {
+            self.open.push(control);
+            self.host.edit(Edit::Begin(control));
         }
+        self.host.edit(Edit::Set(control, travel.clamp(0.0, 1.0)));
     }
 
     pub fn release(&mut self, control: Control) {
         if self.is_open(control) {
             self.open.retain(|open| *open != control);
-            // SAFETY: as in `drag`.
-            unsafe { self.host.raw_end_set_parameter(self.parameters.pointer(control)) };
+            self.host.edit(Edit::End(control));
         }
     }
 
@@ -69,6 +64,13 @@ impl Edits {
         let values = [slot.kernel as usize, slot.oversampling as usize, slot.pre_emphasis.into()];
         for (control, value) in SLOT_CONTROLS[index].into_iter().zip(values) {
             self.set(control, value as f64);
+        }
+    }
+
+    /// For when no button is down, since a control may leave the view while it is dragged.
+    pub fn release_drags(&mut self) {
+        while let Some(&control) = self.open.iter().find(|open| **open != Control::CatchUp) {
+            self.release(control);
         }
     }
 

@@ -2,7 +2,6 @@
 
 mod canvas;
 mod edits;
-mod handle;
 mod panels;
 #[cfg(test)]
 mod tests;
@@ -11,8 +10,6 @@ mod views;
 mod widgets;
 mod window;
 mod worker;
-
-pub use window::Window;
 
 use crate::plugin::link::Link;
 use canvas::{Canvas, Cut};
@@ -33,7 +30,7 @@ const DESIGN_SIZE: Vec2 = vec2(1120.0, 780.0);
 const GAP: f32 = 8.0;
 
 /// The editor, from the opening of its window to its closing.
-struct Editor {
+pub struct Editor {
     edits: Edits,
     link: Arc<Link>,
     worker: Worker,
@@ -47,7 +44,7 @@ struct Editor {
 }
 
 impl Editor {
-    fn open(edits: Edits, link: Arc<Link>) -> std::io::Result<Self> {
+    fn new(edits: Edits, link: Arc<Link>) -> std::io::Result<Self> {
         let worker = Worker::start(Arc::clone(&edits.parameters), Arc::clone(&link))?;
         link.editor_opened();
         Ok(Self {
@@ -64,16 +61,15 @@ impl Editor {
         })
     }
 
-    fn show(&mut self, ui: &mut Ui) {
+    fn lay_out(&mut self, ui: &mut Ui) {
         let window = ui.ctx().content_rect();
         let scale = (window.size() / DESIGN_SIZE).min_elem().max(0.25);
         if std::mem::replace(&mut self.scale, scale) != scale {
             ui.ctx().set_global_style(theme::style(scale));
             ui.set_style(theme::style(scale));
         }
-        // The space bar belongs to the host's transport, though egui would take it as a click.
-        if !ui.ctx().text_edit_focused() {
-            ui.ctx().input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Space));
+        if !ui.input(|input| input.pointer.any_down()) {
+            self.edits.release_drags();
         }
         let canvas = &mut Canvas { ui, scale };
         canvas.fill(window / scale, 0.0, theme::BACKGROUND);

@@ -1,52 +1,37 @@
 //! The real widgets, driven by `egui_kittest`, over the real engine.
 
-use super::edits::Edits;
 use super::{DESIGN_SIZE, Editor, theme};
 use crate::plugin::controls::{Control, SPECS};
+use crate::plugin::face::{self, Edit, Face};
+use crate::plugin::params::Parameters;
 use crate::plugin::presets::PRESETS;
 use crate::plugin::tests::Bench;
 use crate::{Kernel, Oversampling, Slot};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use nice_plug::context::gui::{GuiContext, GuiContextInner};
-use nice_plug::prelude::{ParamPtr, PluginApi, PluginState};
 use rig::{meter, signal};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// Applies edits, and keeps a letter for each call: begin, set or end.
-#[derive(Default)]
-struct Host(Mutex<String>);
+struct Host(Mutex<String>, Arc<Parameters>);
 
-impl GuiContextInner for Host {
-    fn plugin_api(&self) -> PluginApi {
-        PluginApi::Standalone
+impl face::Host for Host {
+    fn edit(&self, edit: Edit) {
+        self.0.lock().unwrap().push(match edit {
+            Edit::Begin(_) => 'b',
+            Edit::Set(control, travel) => {
+                self.1.move_to(control, travel);
+                's'
+            }
+            Edit::End(_) => 'e',
+        });
     }
 
-    unsafe fn raw_begin_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push('b');
+    fn resize(&self, _: [u32; 2]) -> bool {
+        false
     }
-
-    unsafe fn raw_set_parameter_normalized(&self, parameter: ParamPtr, travel: f32) {
-        self.0.lock().unwrap().push('s');
-        // SAFETY: the caller vouches for the pointer.
-        unsafe { parameter._internal_set_normalized_value(travel) };
-    }
-
-    unsafe fn raw_end_set_parameter(&self, _: ParamPtr) {
-        self.0.lock().unwrap().push('e');
-    }
-
-    fn get_state(&self) -> PluginState {
-        unreachable!("the editor edits parameters only")
-    }
-
-    fn set_state(&self, _: PluginState) {
-        unreachable!("the editor edits parameters only")
-    }
-
-    fn request_restart(&self) {}
 }
 
 struct Session {
@@ -57,12 +42,9 @@ struct Session {
 
 impl Session {
     fn open() -> Self {
-        let (plugin, host) = (Bench::new(), Arc::new(Host::default()));
-        let editor = Editor::open(
-            Edits::new(plugin.parameters(), GuiContext::new(host.clone())),
-            plugin.link(),
-        )
-        .unwrap();
+        let plugin = Bench::new();
+        let host = Arc::new(Host(Mutex::default(), plugin.parameters()));
+        let editor = Editor::open(plugin.instance(), host.clone()).unwrap();
         let builder = Harness::builder()
             .with_size(DESIGN_SIZE)
             .with_step_dt(0.02)
@@ -278,6 +260,20 @@ fn wheel_arrows_double_click_and_typing_each_make_a_gesture() {
             "{typed}"
         );
     }
+}
+
+#[test]
+fn a_knob_shows_modulation_and_is_still_dragged_from_its_stored_value() {
+    let mut session = Session::open();
+    session.plugin.set(Control::Mix, "40");
+    session.plugin.parameters().modulate(Control::Mix, 0.25);
+    session.window.run_steps(2);
+    assert!(
+        session.text("Mix is modulated to 65 %").is_some() && session.text("Mix: 40 %").is_some()
+    );
+    assert_eq!(session.calls(), "");
+    session.drag_up("Mix");
+    meter::assert_close(session.value(Control::Mix), 60.0, 0.01, "a fifth of the travel");
 }
 
 #[test]

@@ -17,10 +17,11 @@ pub const TEXT: Color32 = Color32::from_rgb(0xe9, 0xec, 0xf1);
 pub const MUTED: Color32 = Color32::from_rgb(0x9a, 0xa3, 0xb2);
 pub const FAINT: Color32 = Color32::from_rgb(0x62, 0x6b, 0x7b);
 /// Slots A and B: the sky blue and orange of Okabe and Ito's palette for colour-blind readers.
-/// Nothing else in the editor has a strong colour.
+/// These two are kept for the slots.
 pub const SLOT_COLOURS: [Color32; 2] =
     [Color32::from_rgb(0x56, 0xb4, 0xe9), Color32::from_rgb(0xe6, 0x9f, 0x00)];
 pub const SLOT_NAMES: [&str; 2] = ["A", "B"];
+pub const MODULATION: Color32 = Color32::from_rgb(0x3c, 0xc8, 0x9a);
 pub const WARNING: Color32 = Color32::from_rgb(0xf0, 0xc4, 0xd8);
 
 /// A size in design units, a colour, and whether it is bold.

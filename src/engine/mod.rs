@@ -67,6 +67,12 @@ pub struct Engine {
     filled: usize,
 }
 
+pub(crate) fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
+    let ends = !settings.hold && settings.source == Source::Input;
+    let reach = SampleRate::new(sample_rate_hz).frames(tape::REACH_MS) as usize;
+    ends.then_some(reach.saturating_add(2 * LATENCY_FRAMES))
+}
+
 impl Engine {
     /// An empty tape with default settings. The first engine in a process also designs the filters.
     pub fn new(sample_rate_hz: f64) -> Result<Self, UnsupportedSampleRate> {
@@ -152,8 +158,7 @@ impl Engine {
     /// How long the tape can still sound once the input is silent, at any rate and delay. `None`
     /// means for ever: Hold is on, or a built-in source is playing.
     pub fn tail_frames(&self) -> Option<usize> {
-        let ends = !self.settings.hold && self.settings.source == Source::Input;
-        ends.then(|| self.deck.rate.frames(tape::REACH_MS) as usize + 2 * LATENCY_FRAMES)
+        tail_frames(&self.settings, self.deck.rate.hz)
     }
 
     fn cue(&mut self) -> &mut Signals {

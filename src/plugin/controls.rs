@@ -160,6 +160,11 @@ impl Spec {
         }
     }
 
+    /// From the first value to the last, unless it is continuous.
+    pub fn steps(&self) -> Option<usize> {
+        (!matches!(self.kind, Kind::Number { .. })).then(|| *self.range().end() as usize)
+    }
+
     /// With its unit.
     pub fn print(&self, value: f64) -> String {
         match &self.kind {

@@ -154,6 +154,10 @@ impl Link {
         }
     }
 
+    pub fn is_hidden(&self) -> bool {
+        self.is_hidden.load(Relaxed)
+    }
+
     pub fn is_auditioning(&self) -> bool {
         self.audition.load(Relaxed) != 0
     }

@@ -1,6 +1,10 @@
 //! The plugin: parameters, state and `process`. It only wires them to the engine.
 
 pub mod controls;
+pub mod face;
+pub mod framework;
+mod instance;
+mod layout;
 pub mod link;
 pub mod params;
 pub mod presets;
@@ -9,23 +13,22 @@ mod state;
 pub mod tests;
 pub mod units;
 
+pub use instance::Instance;
+
 use crate::engine::simd;
-use crate::{Engine, LATENCY_FRAMES, Settings, Transport};
-use link::{Link, Reporter};
+use crate::{Engine, Settings, Transport};
+use face::Face;
+use link::Reporter;
 use nice_plug::prelude as nice;
 use nice_plug::prelude::{AudioIOLayout, ClapFeature, ProcessStatus, Vst3SubCategory};
-use params::{Change, Parameters};
+use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
+use params::Change;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::sync::Arc;
 
-/// The editor, which the plugin knows only by this.
-pub trait Face: nice::Editor + 'static {
-    fn new(parameters: Arc<Parameters>, link: Arc<Link>) -> Self;
-}
-
 pub struct Polyspeed<F> {
-    parameters: Arc<Parameters>,
+    instance: Arc<Instance>,
     /// The parameters as the engine last had them.
     settings: Settings,
     /// While the plugin is active.
@@ -36,17 +39,14 @@ pub struct Polyspeed<F> {
 
 impl<F: Face> Default for Polyspeed<F> {
     fn default() -> Self {
-        Self {
-            parameters: Arc::default(),
-            settings: Settings::default(),
-            engine: None,
-            reporter: Reporter::default(),
-            face: PhantomData,
-        }
+        let reporter = Reporter::default();
+        let instance = Arc::new(Instance::new(Arc::clone(&reporter.link)));
+        framework::announce(&instance);
+        Self { instance, settings: Settings::default(), engine: None, reporter, face: PhantomData }
     }
 }
 
-const fn layout(channels: u32) -> AudioIOLayout {
+const fn ports(channels: u32) -> AudioIOLayout {
     let channels = NonZeroU32::new(channels);
     AudioIOLayout {
         main_input_channels: channels,
@@ -61,7 +61,7 @@ impl<F: Face> Polyspeed<F> {
         self.engine = None;
         let engine = Engine::with(sample_rate_hz, simd::chosen_level(), max_block_frames.into());
         self.engine = engine.inspect_err(|error| nice_plug::nice_error!("Polyspeed: {error}")).ok();
-        self.settings = self.parameters.settings();
+        self.settings = self.instance.parameters.settings();
         self.engine.as_mut().map(|engine| engine.set(&self.settings)).is_some()
     }
 
@@ -71,7 +71,7 @@ impl<F: Face> Polyspeed<F> {
         };
         let audition = self.reporter.audition();
         let audition_changed = std::mem::replace(&mut self.settings.audition, audition) != audition;
-        match self.parameters.take_changes(&mut self.settings) {
+        match self.instance.parameters.take_changes(&mut self.settings) {
             Some(Change::Loaded) => engine.load(&self.settings),
             Some(Change::Edited) => engine.set(&self.settings),
             None if audition_changed => engine.set(&self.settings),
@@ -111,19 +111,23 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2), layout(1)];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[ports(2), ports(1)];
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = F;
+    #[cfg(feature = "standalone")]
+    type Editor = framework::standalone::OwnWindow<F>;
+    #[cfg(not(feature = "standalone"))]
+    type Editor = ();
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn nice::Params> {
-        self.parameters.clone()
+        self.instance.parameters.clone()
     }
 
-    fn editor(&mut self, _: nice::AsyncExecutor<Self>) -> Option<F> {
-        Some(F::new(Arc::clone(&self.parameters), Arc::clone(&self.reporter.link)))
+    #[cfg(feature = "standalone")]
+    fn editor(&mut self, _: nice::AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(framework::standalone::OwnWindow(Arc::clone(&self.instance), PhantomData))
     }
 
     fn filter_state(state: &mut nice::PluginState) {
@@ -134,9 +138,8 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
         &mut self,
         _: &AudioIOLayout,
         config: &nice::BufferConfig,
-        context: &mut impl nice::ActivateContext<Self>,
+        _: &mut impl nice::ActivateContext<Self>,
     ) -> bool {
-        context.set_latency_samples(LATENCY_FRAMES as u32);
         self.start(config.sample_rate.into(), config.max_buffer_size)
     }
 
@@ -172,6 +175,16 @@ impl<F: Face> nice::ClapPlugin for Polyspeed<F> {
         ClapFeature::Mono,
         ClapFeature::Stereo,
     ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        context.add_section("Polyspeed", |section| {
+            for (name, controls) in layout::PAGES {
+                section.add_page(*name, |page| {
+                    controls.iter().for_each(|it| self.instance.parameters.add_to(page, *it));
+                });
+            }
+        });
+    }
 }
 
 impl<F: Face> nice::Vst3Plugin for Polyspeed<F> {

@@ -1,10 +1,13 @@
 //! The table of controls, as the framework's parameters.
 
 use super::controls::{Control, Curve, Kind, SPECS, Spec};
+use super::layout;
 use super::state::{self, WindowSize};
 use crate::Settings;
+use atomic_float::AtomicF32;
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param, ParamPtr, Params,
+    RemoteControlsPage,
 };
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,6 +26,8 @@ enum Parameter {
 pub struct Parameters {
     /// In the order of `Control`.
     parameters: Vec<Parameter>,
+    /// What the host adds to each control's travel. Written by whichever thread takes its events.
+    modulations: Vec<AtomicF32>,
     /// A bit for each control. Set by any thread that changes it, and cleared by the audio thread,
     /// which so reads only what has changed.
     changes: Arc<AtomicU64>,
@@ -39,7 +44,8 @@ impl Default for Parameters {
     fn default() -> Self {
         let changes = Arc::new(AtomicU64::new(0));
         let parameters = SPECS.iter().map(|spec| parameter(spec, Arc::clone(&changes))).collect();
-        Self { parameters, changes, window_size: WindowSize::default() }
+        let modulations = SPECS.iter().map(|_| AtomicF32::new(0.0)).collect();
+        Self { parameters, modulations, changes, window_size: WindowSize::default() }
     }
 }
 
@@ -90,6 +96,7 @@ fn parameter(spec: &'static Spec, changes: Arc<AtomicU64>) -> Parameter {
 }
 
 impl Parameters {
+    /// The stored value, without modulation.
     pub fn value(&self, control: Control) -> f64 {
         match (&self.parameters[control as usize], &control.spec().kind) {
             (Parameter::Number(number), Kind::Number { unit, .. }) => unit.restore(number.value()),
@@ -99,9 +106,41 @@ impl Parameters {
         }
     }
 
+    /// Where modulation has taken a control on its travel, if it has any.
+    pub fn modulated_travel(&self, control: Control) -> Option<f32> {
+        let offset = self.modulations[control as usize].load(Ordering::Relaxed);
+        (offset != 0.0)
+            .then(|| (self.travel_of(control, self.value(control)) + offset).clamp(0.0, 1.0))
+    }
+
+    /// The value that is heard.
+    fn modulated_value(&self, control: Control) -> f64 {
+        let Some(travel) = self.modulated_travel(control) else { return self.value(control) };
+        // SAFETY: the pointer is into `self`.
+        let value = unsafe { self.pointer(control).preview_plain(travel) };
+        match &control.spec().kind {
+            Kind::Number { unit, .. } => unit.restore(value),
+            Kind::Switch => (travel > 0.5).into(),
+            Kind::Choice { .. } => value.into(),
+        }
+    }
+
+    /// Stores a value, by its place on the control's travel.
+    pub fn move_to(&self, control: Control, travel: f32) {
+        // SAFETY: the pointer is into `self`, and all that it writes is atomic.
+        unsafe { self.pointer(control)._internal_set_normalized_value(travel) };
+    }
+
+    pub fn modulate(&self, control: Control, offset: f32) {
+        if self.modulations[control as usize].swap(offset, Ordering::Relaxed) != offset {
+            self.changes.fetch_or(1 << control as u64, Ordering::Release);
+        }
+    }
+
+    /// As they are heard.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
-        SPECS.iter().for_each(|spec| (spec.set)(&mut settings, self.value(spec.control)));
+        SPECS.iter().for_each(|spec| (spec.set)(&mut settings, self.modulated_value(spec.control)));
         settings
     }
 
@@ -113,7 +152,7 @@ impl Parameters {
         let changes = self.changes.swap(0, Ordering::Acquire);
         let mut remaining = changes & !LOADED;
         while let Some(spec) = SPECS.get(remaining.trailing_zeros() as usize) {
-            (spec.set)(settings, self.value(spec.control));
+            (spec.set)(settings, self.modulated_value(spec.control));
             remaining &= remaining - 1;
         }
         Some(if changes & LOADED == 0 { Change::Edited } else { Change::Loaded })
@@ -125,6 +164,14 @@ impl Parameters {
             Parameter::Number(number) => number.preview_normalized(value as f32),
             Parameter::Switch(switch) => switch.preview_normalized(value >= 0.5),
             Parameter::Choice(choice) => choice.preview_normalized(value as i32),
+        }
+    }
+
+    pub fn add_to(&self, page: &mut impl RemoteControlsPage, control: Control) {
+        match &self.parameters[control as usize] {
+            Parameter::Number(number) => page.add_param(number),
+            Parameter::Switch(switch) => page.add_param(switch),
+            Parameter::Choice(choice) => page.add_param(choice),
         }
     }
 
@@ -142,7 +189,8 @@ unsafe impl Params for Parameters {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         SPECS
             .iter()
-            .map(|spec| (spec.id.to_owned(), self.pointer(spec.control), String::new()))
+            .map(|spec| (spec.id, spec.control))
+            .map(|(id, it)| (id.to_owned(), self.pointer(it), layout::group(it).to_owned()))
             .collect()
     }
 

@@ -1,8 +1,10 @@
 //! What cannot be seen from outside the bundle: allocation, and the link to the editor.
 
 use super::controls::{Control, SPECS};
+use super::link::Link;
+use super::params::Parameters;
 use super::*;
-use crate::editor::Window;
+use crate::editor::Editor;
 use crate::engine::settings::Audition;
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use rig::{Frame, meter, signal};
@@ -11,7 +13,7 @@ use rig::{Frame, meter, signal};
 static ALLOCATOR: AllocDisabler = AllocDisabler;
 
 /// The plugin without its wrapper, as its audio thread sees it.
-pub struct Bench(Polyspeed<Window<false>>);
+pub struct Bench(Polyspeed<Editor>);
 
 impl Bench {
     pub fn new() -> Self {
@@ -21,7 +23,11 @@ impl Bench {
     }
 
     pub fn parameters(&self) -> Arc<Parameters> {
-        Arc::clone(&self.0.parameters)
+        Arc::clone(&self.0.instance.parameters)
+    }
+
+    pub fn instance(&self) -> Arc<Instance> {
+        Arc::clone(&self.0.instance)
     }
 
     pub fn link(&self) -> Arc<Link> {
@@ -29,14 +35,13 @@ impl Bench {
     }
 
     fn move_to(&self, control: Control, travel: f32) {
-        // SAFETY: the parameters outlive the call. This is what the wrapper does for a host.
-        unsafe { self.0.parameters.pointer(control)._internal_set_normalized_value(travel) };
+        self.0.instance.parameters.move_to(control, travel);
     }
 
     pub fn set(&self, control: Control, typed: &str) {
         self.move_to(
             control,
-            self.0.parameters.travel_of(control, control.spec().read(typed).unwrap()),
+            self.0.instance.parameters.travel_of(control, control.spec().read(typed).unwrap()),
         );
     }
 

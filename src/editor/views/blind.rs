@@ -17,6 +17,10 @@ const PLAYS: [(&str, Key); 3] = [("A", Key::A), ("X", Key::X), ("B", Key::B)];
 const X: usize = 1;
 const ANSWERS: [(&str, Key); 2] = [("X is A", Key::Num1), ("X is B", Key::Num2)];
 
+pub fn has_key(key: Key) -> bool {
+    PLAYS.iter().chain(&ANSWERS).any(|(_, its)| *its == key)
+}
+
 struct Session {
     test: Test,
     slots: [Slot; 2],
@@ -157,10 +161,6 @@ impl BlindView {
             let response = button
                 .coloured([SLOT_COLOURS[0], theme::TEXT, SLOT_COLOURS[1]][index])
                 .show(canvas, rect);
-            // The window gets keys from the host only while something in it has focus.
-            if index == X && context.memory(|memory| memory.focused().is_none()) {
-                response.request_focus();
-            }
             if response.clicked() || pressed(key) {
                 self.play(index, link);
             }

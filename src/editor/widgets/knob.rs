@@ -42,6 +42,11 @@ pub fn dial(canvas: &Canvas, rect: Rect, edits: &mut Edits, control: Control) {
     let is_bipolar = matches!(&spec.kind, Kind::Number { range, .. } if *range.start() < 0.0);
     let origin = if is_bipolar { edits.parameters.travel_of(control, spec.default()) } else { 0.0 };
     paint(canvas, rect, origin, travel, response.hovered() || response.dragged());
+    if let Some(heard) = edits.parameters.modulated_travel(control) {
+        paint_modulation(canvas, rect, travel, heard);
+        let words = format!("{} is modulated to {:.0} % of its travel", spec.name, 100.0 * heard);
+        canvas.describe(Rect::from_pos(rect.min), ("modulation", control), &words);
+    }
     if response.has_focus() {
         canvas.ring(rect.center(), rect.width() / 2.0 + 2.5, 1.0, theme::MUTED);
     }
@@ -83,17 +88,28 @@ fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control) 
     }
 }
 
+fn point_at(centre: Pos2, radius: f32, travel: f32) -> Pos2 {
+    centre + radius * Vec2::angled((travel - 0.5) * SWEEP_RADIANS - PI / 2.0)
+}
+
+fn arc_of(centre: Pos2, radius: f32, from: f32, to: f32) -> impl Iterator<Item = Pos2> {
+    let steps = ((to - from).abs() * 60.0).ceil().max(1.0);
+    (0..=steps as usize)
+        .map(move |step| point_at(centre, radius, from + (to - from) * step as f32 / steps))
+}
+
+/// An outer arc, from the stored value to the one that is heard.
+fn paint_modulation(canvas: &Canvas, rect: Rect, stored: f32, heard: f32) {
+    let (centre, radius) = (rect.center(), rect.width() / 2.0 + 2.5);
+    canvas.line(arc_of(centre, radius, stored, heard), 2.0, theme::MODULATION);
+    canvas.disc(point_at(centre, radius, heard), 3.0, theme::MODULATION);
+}
+
 fn paint(canvas: &Canvas, rect: Rect, origin: f32, travel: f32, hot: bool) {
     let (centre, radius) = (rect.center(), rect.width() / 2.0);
-    let at = |travel: f32, radius: f32| -> Pos2 {
-        centre + radius * Vec2::angled((travel - 0.5) * SWEEP_RADIANS - PI / 2.0)
-    };
+    let at = |travel: f32, radius: f32| point_at(centre, radius, travel);
     let width = 2.0 + radius / 18.0;
-    let arc = |from: f32, to: f32| {
-        let steps = ((to - from).abs() * 60.0).ceil().max(1.0);
-        (0..=steps as usize)
-            .map(move |step| at(from + (to - from) * step as f32 / steps, radius - width / 2.0))
-    };
+    let arc = |from: f32, to: f32| arc_of(centre, radius - width / 2.0, from, to);
     canvas.line(arc(0.0, 1.0), width, theme::HOVERED);
     if (travel - origin).abs() > 0.002 {
         canvas.line(arc(origin, travel), width, theme::TEXT);

@@ -33,7 +33,7 @@ fn load(path: &Path) -> PluginEntry {
         .unwrap_or_else(|error| panic!("cannot load {}: {error}", path.display()))
 }
 
-fn default_bundle() -> PathBuf {
+pub(crate) fn default_bundle() -> PathBuf {
     let library =
         format!("{}polyspeed{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
     std::env::var_os(BUNDLE_VARIABLE)

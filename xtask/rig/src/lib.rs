@@ -1,8 +1,11 @@
-//! The test rig: a CLAP host for the built plugin, test signals and meters. It shares no code with
+//! The test rig: hosts for the built plugin, test signals and meters. It shares no code with
 //! the product, so that a fault cannot hide in both.
 
+pub mod editor_map;
 pub mod fuzz;
 pub mod host;
+#[cfg(feature = "live")]
+pub mod live;
 pub mod meter;
 pub mod playhead;
 pub mod signal;

@@ -1,0 +1,111 @@
+//! The window, for the framework's standalone wrapper. Only that needs the `editor` feature.
+
+use super::window::Gui;
+use crate::plugin::Instance;
+use crate::plugin::controls::Control;
+use crate::plugin::face::{Edit, Face, Host};
+use baseview::{Error, Window};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::{Editor, EditorHandle, HostMethods, ParentWindowHandle, SpawnedEditor};
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+/// It opens on the demo loop, slowed so that there is something to measure.
+const OPENING: [(Control, f64); 2] = [
+    (Control::Source, crate::Source::Demo as usize as f64),
+    (Control::Rate, crate::analysis::survey::COST_SPEED),
+];
+
+pub struct OwnWindow<F>(pub Arc<Instance>, pub PhantomData<F>);
+
+struct Program {
+    instance: Arc<Instance>,
+    wrapper: GuiContext,
+}
+
+impl Host for Program {
+    fn edit(&self, edit: Edit) {
+        let pointer = |control| self.instance.parameters.pointer(control);
+        // SAFETY: the parameters are this wrapper's own, and `self` keeps them alive.
+        unsafe {
+            match edit {
+                Edit::Begin(control) => self.wrapper.raw_begin_set_parameter(pointer(control)),
+                Edit::Set(control, travel) => {
+                    self.wrapper.raw_set_parameter_normalized(pointer(control), travel);
+                }
+                Edit::End(control) => self.wrapper.raw_end_set_parameter(pointer(control)),
+            }
+        }
+    }
+
+    fn resize(&self, _: [u32; 2]) -> bool {
+        false
+    }
+}
+
+impl<F: Face> Editor for OwnWindow<F> {
+    type Handle = Handle;
+
+    fn spawn(
+        &self,
+        _: Option<ParentWindowHandle>,
+        _: bool,
+        _: Option<f64>,
+        wrapper: GuiContext,
+        _: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<Handle>, Box<dyn std::error::Error>> {
+        let host = Program { instance: Arc::clone(&self.0), wrapper };
+        for (control, value) in OPENING {
+            let travel = self.0.parameters.travel_of(control, value);
+            let gesture = [Edit::Begin(control), Edit::Set(control, travel), Edit::End(control)];
+            gesture.into_iter().for_each(|edit| host.edit(edit));
+        }
+        let window = Gui::new::<F>(Arc::clone(&self.0)).open_alone(Arc::new(host))?;
+        Ok(SpawnedEditor { handle: Handle, window })
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        let [width, height] = Gui::new::<F>(Arc::clone(&self.0)).size();
+        NativeSize::new(width, height)
+    }
+
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: the caller makes the promise that this needs.
+        unsafe { baseview::assume_standalone_in_process() };
+    }
+}
+
+/// The editor finds changes by itself, so it needs no notice of them.
+pub struct Handle;
+
+impl EditorHandle for Handle {
+    type Window = Window;
+    type Error = Error;
+
+    fn run_until_closed(window: Window) -> Result<(), Error> {
+        window.run_until_closed()
+    }
+
+    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Error> {
+        window.set_parent(&parent)
+    }
+
+    fn show(&self, window: &Window) -> Result<(), Error> {
+        window.show()
+    }
+
+    fn hide(&self, window: &Window) -> Result<(), Error> {
+        window.hide()
+    }
+
+    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Error> {
+        window.resize(size)
+    }
+
+    fn host_main_thread_callback(&self, _: &Window) {}
+
+    fn param_value_changed(&self, _: &str, _: f32) {}
+
+    fn param_modulation_changed(&self, _: &str, _: f32) {}
+}

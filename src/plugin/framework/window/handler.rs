@@ -1,0 +1,274 @@
+//! The window's own thread: it passes events to the editor, and draws. egui-baseview would do that,
+//! but it lets panics into the host, keeps every key, and loses a release outside the window.
+
+use super::input::{Input, Keystroke};
+use super::relay::KeyRelay;
+use super::surface::Surface;
+use super::{HOSTS_USE_POINTS, Orders, guard};
+use crate::plugin::Instance;
+use crate::plugin::face::{Face, Host};
+use baseview::{
+    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowHandler,
+    WindowSize,
+};
+use egui::{FullOutput, OutputCommand, Pos2, Rect, ViewportCommand, ViewportId, vec2};
+use keyboard_types::{Code, KeyState, KeyboardEvent};
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+const FRAME_INTERVAL: Duration = Duration::from_millis(25);
+
+pub struct Handler {
+    window: WindowContext,
+    host: Arc<dyn Host>,
+    instance: Arc<Instance>,
+    orders: Arc<Orders>,
+    /// Gone once it has failed.
+    editor: RefCell<Option<Running>>,
+    relay: KeyRelay,
+    /// On X11 the first frame comes when the window is mapped, and none may be asked for before.
+    may_redraw: Cell<bool>,
+    _timer: TimerHandle,
+}
+
+struct Running {
+    face: Box<dyn Face>,
+    context: egui::Context,
+    surface: Surface,
+    input: Input,
+    /// What has been laid out and not yet painted.
+    output: FullOutput,
+    opened: Instant,
+    /// When egui next wants a frame, for an animation or a tooltip.
+    due: Option<Instant>,
+    /// Keys whose press the editor took, so that their release is its too.
+    held: Vec<Code>,
+    /// Made when first used, since on X11 it has a thread.
+    clipboard: Option<arboard::Clipboard>,
+}
+
+impl Handler {
+    pub fn new(
+        window: WindowContext,
+        face: Box<dyn Face>,
+        host: Arc<dyn Host>,
+        instance: Arc<Instance>,
+        orders: Arc<Orders>,
+    ) -> Result<Self, HandlerError> {
+        let start = || Running::new(&window, face).map_err(|error| error.to_string());
+        let editor = guard("start", start).ok_or(std::io::Error::other("it did not start"))?;
+        Ok(Self {
+            editor: RefCell::new(Some(editor)),
+            relay: KeyRelay::new(&window),
+            may_redraw: Cell::new(cfg!(any(target_os = "windows", target_os = "macos"))),
+            _timer: window.create_timer(FRAME_INTERVAL)?,
+            window,
+            host,
+            instance,
+            orders,
+        })
+    }
+
+    fn scale(&self) -> f32 {
+        self.orders.scale(self.window.scale_factor()) as f32
+    }
+
+    /// After a failure the editor is dropped, and the window stays blank until it is opened again.
+    fn with_editor<T>(
+        &self,
+        action: impl FnOnce(&mut Running) -> Result<T, HandlerError>,
+    ) -> Option<T> {
+        // The system may call back from within a call, as when the window takes focus.
+        let mut slot = self.editor.try_borrow_mut().ok()?;
+        let editor = slot.as_mut()?;
+        let result = guard("go on", || action(editor));
+        if result.is_none() {
+            guard("be closed", || Ok::<_, HandlerError>(slot.take().map(drop)));
+        }
+        result
+    }
+
+    fn redraw(&self) {
+        if self.may_redraw.get() {
+            self.window.request_redraw();
+        }
+    }
+
+    fn on_key(&self, event: &KeyboardEvent) -> EventStatus {
+        let is_used =
+            self.with_editor(|editor| Ok(editor.offer(event, &self.window, self.scale())));
+        let is_used = is_used.unwrap_or(false);
+        self.relay.pass_on_unless(is_used);
+        if is_used { EventStatus::Captured } else { EventStatus::Ignored }
+    }
+}
+
+impl WindowHandler for Handler {
+    fn draw(&self) -> Result<(), HandlerError> {
+        self.may_redraw.set(true);
+        let wanted = self.with_editor(|editor| editor.draw(&self.window, self.scale()));
+        if let Some(points) = wanted.flatten() {
+            let units = if HOSTS_USE_POINTS { points } else { points * self.scale() };
+            let size = [units.x, units.y].map(|side| side.round() as u32);
+            if !self.host.resize(size) {
+                guard("be resized", || self.window.resize(super::host_size(size)));
+            }
+        }
+        Ok(())
+    }
+
+    fn resized(&self, _: WindowSize) -> Result<(), HandlerError> {
+        self.redraw();
+        Ok(())
+    }
+
+    fn on_event(&self, event: Event) -> EventStatus {
+        self.redraw();
+        if let Event::Keyboard(key) = &event {
+            return self.on_key(key);
+        }
+        // An embedded window gets no keys until it asks. It may have been hidden meanwhile.
+        if matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. })) {
+            let _ = self.window.focus();
+        }
+        self.with_editor(|editor| {
+            editor.input.add(&event, self.scale());
+            Ok(())
+        });
+        EventStatus::Captured
+    }
+
+    fn poll(&self) {
+        if self.orders.must_close.load(Relaxed) {
+            self.window.request_close();
+        }
+    }
+
+    fn on_timer(&self, _: &TimerHandle) {
+        let is_due = self.with_editor(|editor| {
+            // A hidden window is sent no release of the button, and draws no frame to act on one.
+            if self.instance.link.is_hidden() {
+                editor.input.release_buttons();
+                editor.face.let_go();
+                return Ok(false);
+            }
+            let is_due = editor.due.is_some_and(|due| due <= Instant::now());
+            Ok(is_due || editor.input.is_pending() || editor.face.has_news())
+        });
+        if is_due == Some(true) {
+            self.redraw();
+        }
+    }
+}
+
+impl Drop for Handler {
+    fn drop(&mut self) {
+        guard("be closed", || Ok::<_, HandlerError>(self.editor.take().map(drop)));
+    }
+}
+
+impl Running {
+    fn new(window: &WindowContext, face: Box<dyn Face>) -> Result<Self, HandlerError> {
+        let context = egui::Context::default();
+        context.options_mut(|options| options.zoom_with_keyboard = false);
+        face.prepare(&context);
+        Ok(Self {
+            face,
+            context,
+            surface: Surface::new(window)?,
+            input: Input::default(),
+            output: FullOutput::default(),
+            opened: Instant::now(),
+            due: Some(Instant::now()),
+            held: Vec::new(),
+            clipboard: None,
+        })
+    }
+
+    fn lay_out(&mut self, window: &WindowContext, scale: f32) {
+        let pixels = window.size().physical;
+        let points = vec2(pixels.width as f32, pixels.height as f32) / scale;
+        let mut input = egui::RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, points)),
+            max_texture_side: Some(self.surface.max_texture_side()),
+            time: Some(self.opened.elapsed().as_secs_f64()),
+            events: self.input.take(),
+            ..Default::default()
+        };
+        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
+        let output = self.context.run_ui(input, |ui| self.face.show(ui));
+        let delay = output.viewport_output.get(&ViewportId::ROOT).map(|root| root.repaint_delay);
+        self.due = delay.and_then(|delay| Instant::now().checked_add(delay));
+        self.output.append(output);
+    }
+
+    /// Returns the size, in points, that the editor asks for.
+    fn draw(
+        &mut self,
+        window: &WindowContext,
+        scale: f32,
+    ) -> Result<Option<egui::Vec2>, HandlerError> {
+        self.lay_out(window, scale);
+        self.surface.paint(window, &self.context, &mut self.output)?;
+        let mut output = std::mem::take(&mut self.output);
+        for command in output.platform_output.commands.drain(..) {
+            if let (OutputCommand::CopyText(text), Some(clipboard)) = (command, self.clipboard()) {
+                guard("copy", || clipboard.set_text(text));
+            }
+        }
+        let mut wanted = None;
+        for command in output.viewport_output.values().flat_map(|viewport| &viewport.commands) {
+            match command {
+                ViewportCommand::InnerSize(points) => wanted = Some(*points),
+                ViewportCommand::RequestPaste => self.paste(),
+                _ => {}
+            }
+        }
+        Ok(wanted)
+    }
+
+    fn clipboard(&mut self) -> Option<&mut arboard::Clipboard> {
+        if self.clipboard.is_none() {
+            self.clipboard = guard("reach the clipboard", arboard::Clipboard::new);
+        }
+        self.clipboard.as_mut()
+    }
+
+    fn paste(&mut self) {
+        let text = self.clipboard().and_then(|clipboard| clipboard.get_text().ok());
+        self.input.push(egui::Event::Paste(text.unwrap_or_default()));
+    }
+
+    /// Returns whether the editor took the key.
+    fn offer(&mut self, event: &KeyboardEvent, window: &WindowContext, scale: f32) -> bool {
+        // The answer depends on all that came before. A field takes focus a frame after its click.
+        if self.input.is_pending() {
+            (0..2).for_each(|_| self.lay_out(window, scale));
+        }
+        let stroke = Keystroke::new(event);
+        self.input.set_modifiers(stroke.modifiers);
+        let was_held = self.held.contains(&event.code);
+        self.held.retain(|code| *code != event.code);
+        let is_used = match event.state {
+            KeyState::Up => was_held,
+            KeyState::Down if self.context.text_edit_focused() => stroke.edits_text(),
+            // Until it has been clicked, the pointer merely lies over the editor.
+            KeyState::Down => stroke.key.is_some_and(|key| {
+                self.face.uses_key(&self.context, key, stroke.modifiers, window.has_focus())
+            }),
+        };
+        if is_used {
+            self.held.extend((event.state == KeyState::Down).then_some(event.code));
+            if stroke.is_paste() { self.paste() } else { self.input.add_keystroke(stroke) }
+        }
+        is_used
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.output.textures_delta.clear();
+    }
+}

@@ -1,0 +1,164 @@
+//! The window's events, in egui's terms.
+
+use baseview::{Event, MouseButton, MouseEvent, ScrollDelta, WindowEvent};
+use egui::{Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, pos2, vec2};
+use keyboard_types::{KeyState, KeyboardEvent};
+
+#[derive(Default)]
+pub struct Input {
+    events: Vec<egui::Event>,
+    modifiers: Modifiers,
+    pointer: Pos2,
+    has_left: bool,
+    buttons: Vec<PointerButton>,
+}
+
+impl Input {
+    pub fn is_pending(&self) -> bool {
+        !self.events.is_empty()
+    }
+
+    pub fn take(&mut self) -> Vec<egui::Event> {
+        std::mem::take(&mut self.events)
+    }
+
+    pub fn push(&mut self, event: egui::Event) {
+        self.events.push(event);
+    }
+
+    pub fn set_modifiers(&mut self, modifiers: Modifiers) {
+        if std::mem::replace(&mut self.modifiers, modifiers) != modifiers {
+            self.push(egui::Event::ModifiersChanged(modifiers));
+        }
+    }
+
+    /// `scale` is the pixels for each point.
+    pub fn add(&mut self, event: &Event, scale: f32) {
+        match *event {
+            Event::Mouse(MouseEvent::CursorMoved { position, modifiers }) => {
+                self.set_modifiers(convert(modifiers));
+                self.pointer = pos2(position.x as f32, position.y as f32) / scale;
+                self.push(egui::Event::PointerMoved(self.pointer));
+            }
+            Event::Mouse(MouseEvent::ButtonPressed { button, modifiers }) => {
+                self.set_modifiers(convert(modifiers));
+                pointer_button(button).into_iter().for_each(|button| self.press(button, true));
+            }
+            Event::Mouse(MouseEvent::ButtonReleased { button, modifiers }) => {
+                self.set_modifiers(convert(modifiers));
+                pointer_button(button).into_iter().for_each(|button| self.press(button, false));
+            }
+            Event::Mouse(MouseEvent::WheelScrolled { delta, modifiers }) => {
+                self.set_modifiers(convert(modifiers));
+                let (unit, delta) = match delta {
+                    ScrollDelta::Lines { x, y } => (MouseWheelUnit::Line, vec2(x, y)),
+                    ScrollDelta::Pixels { x, y } => (MouseWheelUnit::Point, vec2(x, y)),
+                };
+                let (phase, source) = (egui::TouchPhase::Move, egui::MouseWheelSource::Unknown);
+                let modifiers = self.modifiers;
+                self.push(egui::Event::MouseWheel { unit, delta, modifiers, phase, source });
+            }
+            Event::Mouse(MouseEvent::CursorEntered) => self.has_left = false,
+            Event::Mouse(MouseEvent::CursorLeft) => {
+                self.has_left = true;
+                self.forget_pointer_outside();
+            }
+            Event::Window(WindowEvent::Focused) => self.push(egui::Event::WindowFocused(true)),
+            Event::Window(WindowEvent::Unfocused) => self.push(egui::Event::WindowFocused(false)),
+            _ => {}
+        }
+    }
+
+    fn press(&mut self, button: PointerButton, pressed: bool) {
+        self.buttons.retain(|held| *held != button);
+        self.buttons.extend(pressed.then_some(button));
+        let (pos, modifiers) = (self.pointer, self.modifiers);
+        self.push(egui::Event::PointerButton { pos, button, pressed, modifiers });
+        self.forget_pointer_outside();
+    }
+
+    /// A drag goes on outside the window, until its release.
+    fn forget_pointer_outside(&mut self) {
+        if self.has_left && self.buttons.is_empty() {
+            self.push(egui::Event::PointerGone);
+        }
+    }
+
+    pub fn release_buttons(&mut self) {
+        while let Some(&button) = self.buttons.last() {
+            self.press(button, false);
+        }
+    }
+
+    pub fn add_keystroke(&mut self, stroke: Keystroke) {
+        let Keystroke { key, text, modifiers, pressed, repeat } = stroke;
+        match key {
+            Some(Key::C) if pressed && modifiers.command_only() => self.push(egui::Event::Copy),
+            Some(Key::X) if pressed && modifiers.command_only() => self.push(egui::Event::Cut),
+            Some(key) => {
+                self.push(egui::Event::Key { key, physical_key: None, pressed, repeat, modifiers });
+            }
+            None => {}
+        }
+        self.events.extend(text.filter(|_| pressed).map(egui::Event::Text));
+    }
+}
+
+pub struct Keystroke {
+    pub key: Option<Key>,
+    /// What it types, unless it is a shortcut.
+    text: Option<String>,
+    pub modifiers: Modifiers,
+    pressed: bool,
+    repeat: bool,
+}
+
+impl Keystroke {
+    pub fn new(event: &KeyboardEvent) -> Self {
+        let modifiers = convert(event.modifiers);
+        // Windows reports AltGr, which types, as Ctrl and Alt together.
+        let is_shortcut = modifiers.mac_cmd || (modifiers.ctrl && !modifiers.alt);
+        let text = match &event.key {
+            keyboard_types::Key::Character(text) if !is_shortcut => Some(text.clone()),
+            _ => None,
+        };
+        Self {
+            key: Key::from_name(&event.key.to_string()),
+            text: text.filter(|text| !text.contains(char::is_control)),
+            modifiers,
+            pressed: event.state == KeyState::Down,
+            repeat: event.repeat,
+        }
+    }
+
+    pub fn is_paste(&self) -> bool {
+        self.pressed && self.modifiers.command_only() && self.key == Some(Key::V)
+    }
+
+    /// Whether a text field has a use for it.
+    pub fn edits_text(&self) -> bool {
+        use Key::*;
+        match self.key {
+            _ if self.text.is_some() => true,
+            Some(A | C | V | X | Y | Z) => self.modifiers.command,
+            Some(ArrowLeft | ArrowRight | ArrowUp | ArrowDown | Home | End) => true,
+            Some(Backspace | Delete | Enter | Escape | Tab) => true,
+            _ => false,
+        }
+    }
+}
+
+fn convert(keys: keyboard_types::Modifiers) -> Modifiers {
+    let mac_cmd = cfg!(target_os = "macos") && keys.meta();
+    let command = if cfg!(target_os = "macos") { mac_cmd } else { keys.ctrl() };
+    Modifiers { alt: keys.alt(), ctrl: keys.ctrl(), shift: keys.shift(), mac_cmd, command }
+}
+
+fn pointer_button(button: MouseButton) -> Option<PointerButton> {
+    match button {
+        MouseButton::Left => Some(PointerButton::Primary),
+        MouseButton::Right => Some(PointerButton::Secondary),
+        MouseButton::Middle => Some(PointerButton::Middle),
+        _ => None,
+    }
+}

@@ -1,0 +1,67 @@
+//! Passes keys on to the host. baseview's hook takes every key message for its window out of the
+//! queue, and hides it. Ours is newer and so runs first, and keeps a copy to post to the parent.
+
+use baseview::WindowContext;
+use raw_window_handle::{HasWindowHandle, RawWindowHandle};
+use std::cell::Cell;
+use std::ptr::null_mut;
+use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, WPARAM};
+use windows_sys::Win32::System::Threading::GetCurrentThreadId;
+use windows_sys::Win32::UI::WindowsAndMessaging::{
+    CallNextHookEx, GA_PARENT, GetAncestor, HC_ACTION, HHOOK, MSG, PostMessageW, SetWindowsHookExW,
+    UnhookWindowsHookEx, WH_GETMESSAGE, WM_KEYDOWN, WM_KEYUP, WM_SYSKEYDOWN, WM_SYSKEYUP,
+};
+
+thread_local! {
+    static LATEST_KEY: Cell<Option<MSG>> = const { Cell::new(None) };
+}
+
+pub struct KeyRelay {
+    window: HWND,
+    hook: HHOOK,
+}
+
+impl KeyRelay {
+    pub fn new(window: &WindowContext) -> Self {
+        let window = match window.window_handle().map(|handle| handle.as_raw()) {
+            Ok(RawWindowHandle::Win32(handle)) => handle.hwnd.get() as HWND,
+            _ => null_mut(),
+        };
+        // SAFETY: the hook is for this thread, and is removed on drop.
+        let hook = unsafe {
+            SetWindowsHookExW(WH_GETMESSAGE, Some(note), null_mut(), GetCurrentThreadId())
+        };
+        Self { window, hook }
+    }
+
+    /// Call once for each key event that the window gets.
+    pub fn pass_on_unless(&self, is_used: bool) {
+        if let Some(key) = LATEST_KEY.take().filter(|key| key.hwnd == self.window && !is_used) {
+            // SAFETY: both calls check their handles.
+            unsafe {
+                let parent = GetAncestor(self.window, GA_PARENT);
+                PostMessageW(parent, key.message, key.wParam, key.lParam);
+            }
+        }
+    }
+}
+
+impl Drop for KeyRelay {
+    fn drop(&mut self) {
+        // SAFETY: the hook is ours.
+        unsafe { UnhookWindowsHookEx(self.hook) };
+    }
+}
+
+unsafe extern "system" fn note(code: i32, removal: WPARAM, message: LPARAM) -> LRESULT {
+    // SAFETY: for `HC_ACTION`, Windows passes a pointer to the message.
+    unsafe {
+        if code == HC_ACTION as i32 {
+            let key = *(message as *const MSG);
+            if matches!(key.message, WM_KEYDOWN | WM_KEYUP | WM_SYSKEYDOWN | WM_SYSKEYUP) {
+                LATEST_KEY.set(Some(key));
+            }
+        }
+        CallNextHookEx(null_mut(), code, removal, message)
+    }
+}

@@ -1,0 +1,37 @@
+//! What the threads of one instance share.
+
+use super::link::Link;
+use super::params::Parameters;
+use atomic_float::AtomicF64;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// For a host that asks for the tail before it has named a sample rate.
+const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
+
+pub struct Instance {
+    pub parameters: Arc<Parameters>,
+    pub link: Arc<Link>,
+    /// Written by the main thread, while the plugin is not active.
+    sample_rate_hz: AtomicF64,
+}
+
+impl Instance {
+    pub fn new(link: Arc<Link>) -> Self {
+        Self { parameters: Arc::default(), link, sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into() }
+    }
+
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.sample_rate_hz.load(Relaxed)
+    }
+
+    pub fn set_sample_rate(&self, hz: f64) {
+        self.sample_rate_hz.store(hz, Relaxed);
+    }
+
+    /// As both formats give it: the largest number means for ever.
+    pub fn tail_frames(&self) -> u32 {
+        crate::engine::tail_frames(&self.parameters.settings(), self.sample_rate_hz())
+            .map_or(u32::MAX, |frames| frames as u32)
+    }
+}

@@ -1,0 +1,393 @@
+//! A CLAP host, on the bare C interface, so that it can leave out what a lax host would.
+//!
+//! Each `unsafe` here rests on the plugin keeping CLAP's rules for pointers.
+
+use super::{BLOCK, Block, Edit, Event, Habits, Heard, Hosted, Parameter, Processor};
+use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::entry::clap_plugin_entry;
+use clap_sys::events::*;
+use clap_sys::ext::{gui::*, params::*, remote_controls::*, state::*, tail::*};
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::fixedpoint::CLAP_SECTIME_FACTOR;
+use clap_sys::host::clap_host;
+use clap_sys::plugin::clap_plugin;
+use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process};
+use clap_sys::stream::{clap_istream, clap_ostream};
+use libloading::Library;
+use std::ffi::{CStr, CString, c_char, c_void};
+use std::mem::zeroed;
+use std::ptr::{from_ref, null};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+
+const API: &CStr = if cfg!(windows) { CLAP_WINDOW_API_WIN32 } else { CLAP_WINDOW_API_X11 };
+
+macro_rules! call {
+    ($table:expr, $function:ident($($argument:expr),*)) => {
+        unsafe { $table.$function.unwrap()($($argument),*) }
+    };
+}
+
+fn entry(library: &Library) -> clap_plugin_entry {
+    unsafe { **library.get::<*const clap_plugin_entry>(b"clap_entry").unwrap() }
+}
+
+pub fn enter(library: &Library) {
+    assert!(call!(entry(library), init(c"".as_ptr())));
+}
+
+pub fn leave(library: &Library) {
+    call!(entry(library), deinit());
+}
+
+#[repr(C)]
+struct Host {
+    table: clap_host,
+    habits: Habits,
+    heard: Heard,
+    wants_callback: AtomicBool,
+}
+
+fn host<'a>(table: *const clap_host) -> &'a Host {
+    unsafe { &*table.cast() }
+}
+
+extern "C" fn ignore(_: *const clap_host) {}
+
+extern "C" fn request_callback(table: *const clap_host) {
+    host(table).wants_callback.store(true, SeqCst);
+}
+
+extern "C" fn get_extension(table: *const clap_host, id: *const c_char) -> *const c_void {
+    extern "C" fn request_resize(table: *const clap_host, width: u32, height: u32) -> bool {
+        *host(table).heard.wanted_size.lock().unwrap() = Some([width, height]);
+        true
+    }
+    extern "C" fn tail_changed(table: *const clap_host) {
+        host(table).heard.tail_changes.fetch_add(1, SeqCst);
+    }
+    static GUI: clap_host_gui = clap_host_gui {
+        resize_hints_changed: Some(ignore),
+        request_resize: Some(request_resize),
+        request_show: None,
+        request_hide: None,
+        closed: None,
+    };
+    static TAIL: clap_host_tail = clap_host_tail { changed: Some(tail_changed) };
+    match unsafe { CStr::from_ptr(id) } {
+        _ if host(table).habits == Habits::Bare => null(),
+        id if id == CLAP_EXT_GUI => from_ref(&GUI).cast(),
+        id if id == CLAP_EXT_TAIL => from_ref(&TAIL).cast(),
+        _ => null(),
+    }
+}
+
+pub struct Instance {
+    plugin: *const clap_plugin,
+    host: Box<Host>,
+}
+
+impl Instance {
+    pub fn new(library: &Library, habits: Habits) -> Self {
+        let table = clap_host {
+            clap_version: clap_sys::version::CLAP_VERSION,
+            name: c"Polyspeed test rig".as_ptr(),
+            version: c"1".as_ptr(),
+            get_extension: Some(get_extension),
+            request_restart: Some(ignore),
+            request_process: Some(ignore),
+            request_callback: Some(request_callback),
+            ..unsafe { zeroed() }
+        };
+        let (heard, wants_callback) = Default::default();
+        let host = Box::new(Host { table, habits, heard, wants_callback });
+        let factory: *const clap_plugin_factory =
+            call!(entry(library), get_factory(CLAP_PLUGIN_FACTORY_ID.as_ptr())).cast();
+        let (table, id) = (from_ref(&*host).cast(), c"org.polyspeed.polyspeed".as_ptr());
+        let plugin = call!(*factory, create_plugin(factory, table, id));
+        assert!(call!(*plugin, init(plugin)));
+        Self { plugin, host }
+    }
+
+    fn extension<T: Copy>(&self, id: &CStr) -> T {
+        let table = call!(*self.plugin, get_extension(self.plugin, id.as_ptr()));
+        *unsafe { table.cast::<T>().as_ref() }.unwrap_or_else(|| panic!("it lacks {id:?}"))
+    }
+
+    fn gui(&self) -> clap_plugin_gui {
+        self.extension(CLAP_EXT_GUI)
+    }
+
+    fn params(&self) -> clap_plugin_params {
+        self.extension(CLAP_EXT_PARAMS)
+    }
+
+    fn state(&self) -> clap_plugin_state {
+        self.extension(CLAP_EXT_STATE)
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        call!(*self.plugin, destroy(self.plugin));
+    }
+}
+
+fn text(letters: &[c_char]) -> String {
+    unsafe { CStr::from_ptr(letters.as_ptr()) }.to_string_lossy().into_owned()
+}
+
+impl Hosted for Instance {
+    fn heard(&self) -> &Heard {
+        &self.host.heard
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let params = self.params();
+        let describe = |index| {
+            let mut info = unsafe { zeroed() };
+            assert!(call!(params, get_info(self.plugin, index, &mut info)));
+            Parameter {
+                id: info.id,
+                name: text(&info.name),
+                group: text(&info.module),
+                max: info.max_value,
+                is_continuous: info.flags & CLAP_PARAM_IS_STEPPED == 0,
+                is_modulatable: info.flags & CLAP_PARAM_IS_MODULATABLE != 0,
+            }
+        };
+        (0..call!(params, count(self.plugin))).map(describe).collect()
+    }
+
+    fn pages(&self) -> Vec<(String, Vec<u32>)> {
+        let pages: clap_plugin_remote_controls = self.extension(CLAP_EXT_REMOTE_CONTROLS);
+        let describe = |index| {
+            let mut page = unsafe { zeroed() };
+            assert!(call!(pages, get(self.plugin, index, &mut page)));
+            (text(&page.page_name), page.param_ids.into_iter().filter(|id| *id != !0).collect())
+        };
+        (0..call!(pages, count(self.plugin))).map(describe).collect()
+    }
+
+    fn value(&self, id: u32) -> f64 {
+        let mut value = f64::NAN;
+        assert!(call!(self.params(), get_value(self.plugin, id, &mut value)));
+        value
+    }
+
+    fn read(&self, id: u32, typed: &str) -> f64 {
+        let (mut value, typed) = (f64::NAN, CString::new(typed).unwrap());
+        assert!(call!(self.params(), text_to_value(self.plugin, id, typed.as_ptr(), &mut value)));
+        value
+    }
+
+    fn save(&self) -> Vec<u8> {
+        unsafe extern "C" fn write(to: *const clap_ostream, from: *const c_void, size: u64) -> i64 {
+            unsafe {
+                let bytes = std::slice::from_raw_parts(from.cast(), size as usize);
+                (*(*to).ctx.cast::<Vec<u8>>()).extend_from_slice(bytes);
+            }
+            size as i64
+        }
+        let mut state = Vec::new();
+        let stream = clap_ostream { ctx: (&raw mut state).cast(), write: Some(write) };
+        assert!(call!(self.state(), save(self.plugin, &stream)));
+        state
+    }
+
+    fn load(&self, mut state: &[u8]) -> bool {
+        unsafe extern "C" fn read(from: *const clap_istream, to: *mut c_void, size: u64) -> i64 {
+            unsafe {
+                let room = std::slice::from_raw_parts_mut(to.cast(), size as usize);
+                std::io::Read::read(&mut *(*from).ctx.cast::<&[u8]>(), room).unwrap() as i64
+            }
+        }
+        let stream = clap_istream { ctx: (&raw mut state).cast(), read: Some(read) };
+        call!(self.state(), load(self.plugin, &stream))
+    }
+
+    fn tail(&self) -> u32 {
+        call!(self.extension::<clap_plugin_tail>(CLAP_EXT_TAIL), get(self.plugin))
+    }
+
+    fn activate(&mut self, sample_rate: f64) -> Box<dyn Processor> {
+        assert!(call!(*self.plugin, activate(self.plugin, sample_rate, 1, BLOCK as u32)));
+        let (heard, events) = (from_ref(&self.host.heard), Vec::with_capacity(1024));
+        Box::new(Active { plugin: self.plugin, heard, events, sample_rate, frame: 0 })
+    }
+
+    fn deactivate(&mut self, _: Box<dyn Processor>) {
+        call!(*self.plugin, deactivate(self.plugin));
+    }
+
+    fn create_view(&mut self) {
+        assert!(call!(self.gui(), create(self.plugin, API.as_ptr(), false)));
+    }
+
+    fn attach(&mut self, parent: *mut c_void) -> bool {
+        let window =
+            clap_window { api: API.as_ptr(), specific: clap_window_handle { ptr: parent } };
+        call!(self.gui(), set_parent(self.plugin, &window)) && call!(self.gui(), show(self.plugin))
+    }
+
+    fn set_scale(&self, scale: f64) {
+        call!(self.gui(), set_scale(self.plugin, scale));
+    }
+
+    fn size(&self) -> [u32; 2] {
+        let [mut width, mut height] = [0; 2];
+        call!(self.gui(), get_size(self.plugin, &mut width, &mut height));
+        [width, height]
+    }
+
+    fn resize(&self, [mut width, mut height]: [u32; 2]) -> [u32; 2] {
+        call!(self.gui(), adjust_size(self.plugin, &mut width, &mut height));
+        call!(self.gui(), set_size(self.plugin, width, height));
+        [width, height]
+    }
+
+    fn destroy_view(&mut self) {
+        call!(self.gui(), hide(self.plugin));
+        call!(self.gui(), destroy(self.plugin));
+    }
+
+    fn idle(&self) {
+        if self.host.wants_callback.swap(false, SeqCst) {
+            call!(*self.plugin, on_main_thread(self.plugin));
+        }
+    }
+}
+
+#[repr(C)]
+union AnyEvent {
+    value: clap_event_param_value,
+    modulation: clap_event_param_mod,
+}
+
+fn header<T>(type_: u16, time: u32) -> clap_event_header {
+    let size = size_of::<T>() as u32;
+    clap_event_header { size, time, space_id: CLAP_CORE_EVENT_SPACE_ID, type_, flags: 0 }
+}
+
+fn convert(event: Event) -> AnyEvent {
+    let (cookie, note_id, port_index, channel, key) = (std::ptr::null_mut(), -1, -1, -1, -1);
+    match event {
+        Event::Value { frame, id: param_id, value } => {
+            let header = header::<clap_event_param_value>(CLAP_EVENT_PARAM_VALUE, frame);
+            let value = clap_event_param_value {
+                header,
+                param_id,
+                cookie,
+                note_id,
+                port_index,
+                channel,
+                key,
+                value,
+            };
+            AnyEvent { value }
+        }
+        Event::Modulation { frame, id: param_id, amount } => {
+            let header = header::<clap_event_param_mod>(CLAP_EVENT_PARAM_MOD, frame);
+            let modulation = clap_event_param_mod {
+                header,
+                param_id,
+                cookie,
+                note_id,
+                port_index,
+                channel,
+                key,
+                amount,
+            };
+            AnyEvent { modulation }
+        }
+    }
+}
+
+struct Active {
+    plugin: *const clap_plugin,
+    heard: *const Heard,
+    events: Vec<AnyEvent>,
+    sample_rate: f64,
+    frame: usize,
+}
+
+// SAFETY: it calls only what CLAP allows on the audio thread.
+unsafe impl Send for Active {}
+
+fn incoming<'a>(list: *const clap_input_events) -> &'a Vec<AnyEvent> {
+    unsafe { &*(*list).ctx.cast() }
+}
+
+extern "C" fn count_events(list: *const clap_input_events) -> u32 {
+    incoming(list).len() as u32
+}
+
+extern "C" fn get_event(list: *const clap_input_events, index: u32) -> *const clap_event_header {
+    from_ref(&incoming(list)[index as usize]).cast()
+}
+
+unsafe extern "C" fn hear(
+    list: *const clap_output_events,
+    event: *const clap_event_header,
+) -> bool {
+    unsafe {
+        let (heard, id) = (&*(*list).ctx.cast::<Heard>(), || {
+            (*event.cast::<clap_event_param_gesture>()).param_id
+        });
+        match (*event).type_ {
+            CLAP_EVENT_PARAM_GESTURE_BEGIN => heard.note(Edit::Begin(id())),
+            CLAP_EVENT_PARAM_GESTURE_END => heard.note(Edit::End(id())),
+            CLAP_EVENT_PARAM_VALUE => {
+                let event = &*event.cast::<clap_event_param_value>();
+                heard.note(Edit::Set(event.param_id, event.value));
+            }
+            _ => {}
+        }
+    }
+    true
+}
+
+impl Processor for Active {
+    fn set_processing(&mut self, is_on: bool) {
+        match is_on {
+            true => assert!(call!(*self.plugin, start_processing(self.plugin))),
+            false => call!(*self.plugin, stop_processing(self.plugin)),
+        }
+    }
+
+    fn process(&mut self, events: &[Event], audio: &mut Block) {
+        self.events.clear();
+        self.events.extend(events.iter().copied().map(convert));
+        let ctx = (&raw mut self.events).cast();
+        let incoming = clap_input_events { ctx, size: Some(count_events), get: Some(get_event) };
+        let outgoing =
+            clap_output_events { ctx: self.heard.cast_mut().cast(), try_push: Some(hear) };
+        let mut channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
+        let input = clap_audio_buffer {
+            data32: channels.as_mut_ptr(),
+            channel_count: 2,
+            ..unsafe { zeroed() }
+        };
+        let mut output = input;
+        let seconds = self.frame as f64 / self.sample_rate;
+        let transport = clap_event_transport {
+            header: header::<clap_event_transport>(CLAP_EVENT_TRANSPORT, 0),
+            flags: CLAP_TRANSPORT_IS_PLAYING | CLAP_TRANSPORT_HAS_SECONDS_TIMELINE,
+            song_pos_seconds: (seconds * CLAP_SECTIME_FACTOR as f64) as i64,
+            ..unsafe { zeroed() }
+        };
+        let block = clap_process {
+            steady_time: -1,
+            frames_count: BLOCK as u32,
+            transport: &transport,
+            audio_inputs: &input,
+            audio_outputs: &mut output,
+            audio_inputs_count: 1,
+            audio_outputs_count: 1,
+            in_events: &incoming,
+            out_events: &outgoing,
+        };
+        assert_ne!(call!(*self.plugin, process(self.plugin, &block)), CLAP_PROCESS_ERROR);
+        self.frame += BLOCK;
+    }
+}

@@ -1,0 +1,167 @@
+//! Hosts that behave as a DAW does: either format, with a window, and an audio thread of its own.
+
+#[cfg(target_os = "linux")]
+pub mod child;
+mod clap;
+#[cfg(target_os = "linux")]
+pub mod frame;
+#[cfg(target_os = "linux")]
+pub mod system_calls;
+#[cfg(target_os = "linux")]
+pub mod track;
+mod vst3;
+
+use std::ffi::c_void;
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::sync::atomic::AtomicUsize;
+use std::thread::ThreadId;
+
+/// Names the VST3 bundle to test. Without it, the CLAP's library stands in: it holds both.
+pub const VST3_VARIABLE: &str = "POLYSPEED_VST3";
+pub const BLOCK: usize = 256;
+pub type Block = [[f32; BLOCK]; 2];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    Clap,
+    Vst3,
+}
+
+/// The plugin's library, which is unloaded when this is dropped. Its instances must go first.
+pub struct Library(Format, libloading::Library);
+
+impl Library {
+    pub fn load(format: Format) -> Self {
+        let vst3 = std::env::var_os(VST3_VARIABLE).filter(|_| format == Format::Vst3);
+        let path =
+            vst3.map_or_else(crate::host::default_bundle, |it| vst3::binary(&PathBuf::from(it)));
+        // SAFETY: it is our own plugin.
+        let library = unsafe { libloading::Library::new(&path) }
+            .unwrap_or_else(|error| panic!("cannot load {}: {error}", path.display()));
+        match format {
+            Format::Clap => clap::enter(&library),
+            Format::Vst3 => vst3::enter(&library),
+        }
+        Self(format, library)
+    }
+
+    pub fn instance(&self) -> Box<dyn Hosted> {
+        self.instance_in(Habits::Usual)
+    }
+
+    pub fn instance_in(&self, habits: Habits) -> Box<dyn Hosted> {
+        match self.0 {
+            Format::Clap => Box::new(clap::Instance::new(&self.1, habits)),
+            Format::Vst3 => Box::new(vst3::Instance::new(&self.1, habits)),
+        }
+    }
+}
+
+impl Drop for Library {
+    fn drop(&mut self) {
+        match self.0 {
+            Format::Clap => clap::leave(&self.1),
+            Format::Vst3 => vst3::leave(&self.1),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Habits {
+    Usual,
+    /// It offers no extension in CLAP, and no frame or run loop in VST3.
+    Bare,
+}
+
+#[derive(Clone)]
+pub struct Parameter {
+    pub id: u32,
+    pub name: String,
+    pub group: String,
+    /// The host's values run from 0 to this.
+    pub max: f64,
+    pub is_continuous: bool,
+    pub is_modulatable: bool,
+}
+
+/// In the host's terms.
+#[derive(Clone, Copy)]
+pub enum Event {
+    Value {
+        frame: u32,
+        id: u32,
+        value: f64,
+    },
+    /// CLAP alone has this.
+    Modulation {
+        frame: u32,
+        id: u32,
+        amount: f64,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Edit {
+    Begin(u32),
+    Set(u32, f64),
+    End(u32),
+}
+
+/// What the plugin has told its host.
+#[derive(Default)]
+pub struct Heard {
+    pub edits: Mutex<Vec<(Edit, ThreadId)>>,
+    pub wanted_size: Mutex<Option<[u32; 2]>>,
+    pub tail_changes: AtomicUsize,
+}
+
+impl Heard {
+    fn note(&self, edit: Edit) {
+        self.edits.lock().unwrap().push((edit, std::thread::current().id()));
+    }
+}
+
+/// An instance, on the host's UI thread. Dropping it removes it, even with its window open.
+pub trait Hosted {
+    fn heard(&self) -> &Heard;
+    fn parameters(&self) -> Vec<Parameter>;
+    /// Each remote-control page's name and parameters.
+    fn pages(&self) -> Vec<(String, Vec<u32>)>;
+    fn value(&self, id: u32) -> f64;
+    fn read(&self, id: u32, typed: &str) -> f64;
+    fn save(&self) -> Vec<u8>;
+    fn load(&self, state: &[u8]) -> bool;
+    /// The largest number means for ever.
+    fn tail(&self) -> u32;
+    fn activate(&mut self, sample_rate: f64) -> Box<dyn Processor>;
+    fn deactivate(&mut self, processor: Box<dyn Processor>);
+
+    fn create_view(&mut self);
+    fn attach(&mut self, parent: *mut c_void) -> bool;
+    fn set_scale(&self, scale: f64);
+    fn size(&self) -> [u32; 2];
+    /// Returns the size that the plugin took.
+    fn resize(&self, size: [u32; 2]) -> [u32; 2];
+    fn destroy_view(&mut self);
+    /// One turn of the UI thread's loop.
+    fn idle(&self);
+
+    fn parameter(&self, name: &str) -> Parameter {
+        let found = self.parameters().into_iter().find(|parameter| parameter.name == name);
+        found.unwrap_or_else(|| panic!("there is no parameter {name:?}"))
+    }
+
+    /// An event for the start of a block.
+    fn set(&self, name: &str, typed: &str) -> Event {
+        let id = self.parameter(name).id;
+        Event::Value { frame: 0, id, value: self.read(id, typed) }
+    }
+}
+
+/// An active instance, on the audio thread.
+pub trait Processor: Send {
+    fn set_processing(&mut self, is_on: bool);
+    /// In place, with the song playing. Events are in order of frame. It does not allocate.
+    fn process(&mut self, events: &[Event], audio: &mut Block);
+}

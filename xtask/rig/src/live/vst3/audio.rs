@@ -1,0 +1,134 @@
+//! A VST3 host's audio thread.
+
+use super::pointer;
+use crate::live::{BLOCK, Block, Event, Processor};
+use std::cell::{Cell, RefCell};
+use std::mem::zeroed;
+use std::ptr::null_mut;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComWrapper};
+
+const MAX_LANES: usize = 64;
+
+/// One parameter's points in a block.
+struct Lane {
+    id: Cell<ParamID>,
+    points: RefCell<Vec<(int32, ParamValue)>>,
+}
+
+impl Class for Lane {
+    type Interfaces = (IParamValueQueue,);
+}
+
+impl IParamValueQueueTrait for Lane {
+    unsafe fn getParameterId(&self) -> ParamID {
+        self.id.get()
+    }
+
+    unsafe fn getPointCount(&self) -> int32 {
+        self.points.borrow().len() as int32
+    }
+
+    unsafe fn getPoint(&self, index: int32, frame: *mut int32, value: *mut ParamValue) -> tresult {
+        unsafe { (*frame, *value) = self.points.borrow()[index as usize] };
+        kResultOk
+    }
+
+    unsafe fn addPoint(&self, _: int32, _: ParamValue, _: *mut int32) -> tresult {
+        kNotImplemented
+    }
+}
+
+struct Changes {
+    lanes: Vec<ComWrapper<Lane>>,
+    used: Cell<usize>,
+}
+
+impl Class for Changes {
+    type Interfaces = (IParameterChanges,);
+}
+
+impl Changes {
+    fn add(&self, id: ParamID, point: (int32, ParamValue)) {
+        let known = self.lanes[..self.used.get()].iter().find(|lane| lane.id.get() == id);
+        let lane = known.unwrap_or_else(|| {
+            let lane = &self.lanes[self.used.replace(self.used.get() + 1)];
+            lane.id.set(id);
+            lane.points.borrow_mut().clear();
+            lane
+        });
+        lane.points.borrow_mut().push(point);
+    }
+}
+
+impl IParameterChangesTrait for Changes {
+    unsafe fn getParameterCount(&self) -> int32 {
+        self.used.get() as int32
+    }
+
+    unsafe fn getParameterData(&self, index: int32) -> *mut IParamValueQueue {
+        pointer(&self.lanes[index as usize])
+    }
+
+    unsafe fn addParameterData(&self, _: *const ParamID, _: *mut int32) -> *mut IParamValueQueue {
+        null_mut()
+    }
+}
+
+pub struct Active {
+    plugin: ComPtr<IAudioProcessor>,
+    changes: ComWrapper<Changes>,
+    sample_rate: f64,
+    frame: i64,
+}
+
+// SAFETY: nothing else points to the changes.
+unsafe impl Send for Active {}
+
+impl Active {
+    pub fn new(plugin: ComPtr<IAudioProcessor>, sample_rate: f64) -> Self {
+        let lane =
+            |_| ComWrapper::new(Lane { id: 0.into(), points: Vec::with_capacity(BLOCK).into() });
+        let changes = Changes { lanes: (0..MAX_LANES).map(lane).collect(), used: 0.into() };
+        Self { plugin, changes: ComWrapper::new(changes), sample_rate, frame: 0 }
+    }
+}
+
+impl Processor for Active {
+    fn set_processing(&mut self, is_on: bool) {
+        assert_eq!(unsafe { self.plugin.setProcessing(is_on.into()) }, kResultOk);
+    }
+
+    fn process(&mut self, events: &[Event], audio: &mut Block) {
+        self.changes.used.set(0);
+        for event in events {
+            match *event {
+                Event::Value { frame, id, value } => self.changes.add(id, (frame as int32, value)),
+                Event::Modulation { .. } => {}
+            }
+        }
+        let mut channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
+        let __field0 = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
+        let mut input = AudioBusBuffers { numChannels: 2, silenceFlags: 0, __field0 };
+        let mut output = input;
+        let mut context = ProcessContext {
+            state: ProcessContext_::StatesAndFlags_::kPlaying as _,
+            sampleRate: self.sample_rate,
+            projectTimeSamples: self.frame,
+            ..unsafe { zeroed() }
+        };
+        let mut block = ProcessData {
+            numSamples: BLOCK as _,
+            numInputs: 1,
+            numOutputs: 1,
+            inputs: &mut input,
+            outputs: &mut output,
+            inputParameterChanges: pointer(&self.changes),
+            processContext: &mut context,
+            ..unsafe { zeroed() }
+        };
+        assert_eq!(unsafe { self.plugin.process(&mut block) }, kResultOk);
+        self.frame += BLOCK as i64;
+    }
+}

@@ -1,0 +1,208 @@
+//! A VST3 host. Each `unsafe` here rests on the plugin keeping VST3's rules for pointers.
+#![allow(non_snake_case, reason = "the format names these methods")]
+
+mod audio;
+mod objects;
+
+use super::{BLOCK, Habits, Heard, Hosted, Parameter, Processor};
+use libloading::Library;
+use objects::{Host, Stream};
+use std::ffi::c_void;
+use std::mem::zeroed;
+use std::path::{Path, PathBuf};
+use std::ptr::null_mut;
+use vst3::Steinberg::Linux::ITimerHandlerTrait;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComWrapper, Interface};
+
+const PLATFORM: FIDString =
+    if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+
+pub fn binary(bundle: &Path) -> PathBuf {
+    let (system, extension) = if cfg!(windows) { ("win", "vst3") } else { ("linux", "so") };
+    bundle.join(format!("Contents/{}-{system}/Polyspeed.{extension}", std::env::consts::ARCH))
+}
+
+pub fn enter(library: &Library) {
+    let name = if cfg!(windows) { "InitDll" } else { "ModuleEntry" };
+    assert!(
+        unsafe { library.get::<extern "C" fn(*mut c_void) -> bool>(name) }.unwrap()(null_mut())
+    );
+}
+
+pub fn leave(library: &Library) {
+    let name = if cfg!(windows) { "ExitDll" } else { "ModuleExit" };
+    assert!(unsafe { library.get::<extern "C" fn() -> bool>(name) }.unwrap()());
+}
+
+fn pointer<I: Interface, C: Class>(object: &ComWrapper<C>) -> *mut I {
+    object.as_com_ref::<I>().unwrap().as_ptr()
+}
+
+fn text(units: &[TChar]) -> String {
+    String::from_utf16_lossy(units.split(|unit| *unit == 0).next().unwrap())
+}
+
+pub struct Instance {
+    view: Option<ComPtr<IPlugView>>,
+    component: ComPtr<IComponent>,
+    controller: ComPtr<IEditController>,
+    processor: ComPtr<IAudioProcessor>,
+    host: ComWrapper<Host>,
+    habits: Habits,
+}
+
+impl Instance {
+    pub fn new(library: &Library, habits: Habits) -> Self {
+        unsafe {
+            let factory = library.get::<extern "C" fn() -> *mut IPluginFactory>("GetPluginFactory");
+            let factory = ComPtr::from_raw(factory.unwrap()()).unwrap();
+            let (mut class, mut object): (PClassInfo, _) = (zeroed(), null_mut());
+            factory.getClassInfo(0, &mut class);
+            factory.createInstance(class.cid.as_ptr(), IComponent_iid.as_ptr(), &mut object);
+            let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
+            assert_eq!(component.initialize(null_mut()), kResultOk);
+            let controller: ComPtr<IEditController> = component.cast().unwrap();
+            let host = ComWrapper::new(Host::default());
+            controller.setComponentHandler(pointer(&host));
+            let processor = component.cast().unwrap();
+            Self { view: None, component, controller, processor, host, habits }
+        }
+    }
+
+    fn view(&self) -> &ComPtr<IPlugView> {
+        self.view.as_ref().expect("there is a view")
+    }
+
+    fn group(&self, unit: UnitID) -> String {
+        let units: ComPtr<IUnitInfo> = self.controller.cast().unwrap();
+        let describe = |index| unsafe {
+            let mut info: UnitInfo = zeroed();
+            assert_eq!(units.getUnitInfo(index, &mut info), kResultOk);
+            info
+        };
+        let found = (0..unsafe { units.getUnitCount() }).map(describe).find(|it| it.id == unit);
+        found.filter(|_| unit != kRootUnitId).map(|info| text(&info.name)).unwrap_or_default()
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        unsafe { self.component.terminate() };
+    }
+}
+
+impl Hosted for Instance {
+    fn heard(&self) -> &Heard {
+        &self.host.heard
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let describe = |index| {
+            let mut info: ParameterInfo = unsafe { zeroed() };
+            assert_eq!(unsafe { self.controller.getParameterInfo(index, &mut info) }, kResultOk);
+            Parameter {
+                id: info.id,
+                name: text(&info.title),
+                group: self.group(info.unitId),
+                max: 1.0,
+                is_continuous: info.stepCount == 0,
+                is_modulatable: false,
+            }
+        };
+        (0..unsafe { self.controller.getParameterCount() }).map(describe).collect()
+    }
+
+    fn pages(&self) -> Vec<(String, Vec<u32>)> {
+        Vec::new()
+    }
+
+    fn value(&self, id: u32) -> f64 {
+        unsafe { self.controller.getParamNormalized(id) }
+    }
+
+    fn read(&self, id: u32, typed: &str) -> f64 {
+        let (mut value, mut typed): (_, Vec<_>) = (0.0, typed.encode_utf16().chain([0]).collect());
+        let read =
+            unsafe { self.controller.getParamValueByString(id, typed.as_mut_ptr(), &mut value) };
+        assert_eq!(read, kResultOk);
+        value
+    }
+
+    fn save(&self) -> Vec<u8> {
+        let stream = ComWrapper::new(Stream::default());
+        assert_eq!(unsafe { self.component.getState(pointer(&stream)) }, kResultOk);
+        stream.0.take().into_inner()
+    }
+
+    fn load(&self, state: &[u8]) -> bool {
+        let stream = ComWrapper::new(Stream(std::io::Cursor::new(state.to_vec()).into()));
+        unsafe { self.component.setState(pointer(&stream)) == kResultOk }
+    }
+
+    fn tail(&self) -> u32 {
+        unsafe { self.processor.getTailSamples() }
+    }
+
+    fn activate(&mut self, sample_rate: f64) -> Box<dyn Processor> {
+        let mut setup = ProcessSetup {
+            processMode: ProcessModes_::kRealtime as _,
+            symbolicSampleSize: SymbolicSampleSizes_::kSample32 as _,
+            maxSamplesPerBlock: BLOCK as _,
+            sampleRate: sample_rate,
+        };
+        assert_eq!(unsafe { self.processor.setupProcessing(&mut setup) }, kResultOk);
+        assert_eq!(unsafe { self.component.setActive(1) }, kResultOk);
+        Box::new(audio::Active::new(self.processor.clone(), sample_rate))
+    }
+
+    fn deactivate(&mut self, _: Box<dyn Processor>) {
+        assert_eq!(unsafe { self.component.setActive(0) }, kResultOk);
+    }
+
+    fn create_view(&mut self) {
+        self.view = unsafe { ComPtr::from_raw(self.controller.createView(ViewType::kEditor)) };
+        if self.habits == Habits::Usual {
+            unsafe { self.view().setFrame(pointer(&self.host)) };
+        }
+    }
+
+    fn attach(&mut self, parent: *mut c_void) -> bool {
+        unsafe { self.view().attached(parent, PLATFORM) == kResultOk }
+    }
+
+    fn set_scale(&self, scale: f64) {
+        let support: ComPtr<IPlugViewContentScaleSupport> = self.view().cast().unwrap();
+        unsafe { support.setContentScaleFactor(scale as f32) };
+    }
+
+    fn size(&self) -> [u32; 2] {
+        let mut rect = unsafe { zeroed() };
+        unsafe { self.view().getSize(&mut rect) };
+        objects::size_of(&rect)
+    }
+
+    fn resize(&self, [width, height]: [u32; 2]) -> [u32; 2] {
+        let mut rect = ViewRect { left: 0, top: 0, right: width as _, bottom: height as _ };
+        unsafe {
+            self.view().checkSizeConstraint(&mut rect);
+            self.view().onSize(&mut rect);
+        }
+        objects::size_of(&rect)
+    }
+
+    fn destroy_view(&mut self) {
+        unsafe {
+            self.view().removed();
+            self.view().setFrame(null_mut());
+        }
+        self.view = None;
+    }
+
+    fn idle(&self) {
+        self.host.run_handlers();
+        let timers = self.host.timers.borrow().clone();
+        timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+    }
+}

@@ -1,0 +1,121 @@
+//! What a VST3 host hands to a plugin on its UI thread.
+
+use crate::live::{Edit, Heard};
+use std::cell::RefCell;
+use std::ffi::c_void;
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use vst3::Steinberg::Linux::*;
+use vst3::Steinberg::Vst::*;
+use vst3::Steinberg::*;
+use vst3::{Class, ComPtr, ComRef};
+
+#[derive(Default)]
+pub struct Host {
+    pub heard: Heard,
+    pub timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
+    handlers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
+}
+
+impl Class for Host {
+    type Interfaces = (IComponentHandler, IPlugFrame, IRunLoop);
+}
+
+impl Host {
+    pub fn run_handlers(&self) {
+        let handlers = self.handlers.borrow().clone();
+        handlers.iter().for_each(|(handler, file)| unsafe { handler.onFDIsSet(*file) });
+    }
+
+    fn note(&self, edit: Edit) -> tresult {
+        self.heard.note(edit);
+        kResultOk
+    }
+}
+
+impl IComponentHandlerTrait for Host {
+    unsafe fn beginEdit(&self, id: ParamID) -> tresult {
+        self.note(Edit::Begin(id))
+    }
+
+    unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
+        self.note(Edit::Set(id, value))
+    }
+
+    unsafe fn endEdit(&self, id: ParamID) -> tresult {
+        self.note(Edit::End(id))
+    }
+
+    unsafe fn restartComponent(&self, _: int32) -> tresult {
+        kResultOk
+    }
+}
+
+pub fn size_of(rect: &ViewRect) -> [u32; 2] {
+    [(rect.right - rect.left) as u32, (rect.bottom - rect.top) as u32]
+}
+
+impl IPlugFrameTrait for Host {
+    unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
+        *self.heard.wanted_size.lock().unwrap() = Some(size_of(unsafe { &*size }));
+        unsafe { ComRef::from_raw(view).unwrap().onSize(size) }
+    }
+}
+
+impl IRunLoopTrait for Host {
+    unsafe fn registerEventHandler(&self, it: *mut IEventHandler, file: FileDescriptor) -> tresult {
+        self.handlers
+            .borrow_mut()
+            .push((unsafe { ComRef::from_raw(it) }.unwrap().to_com_ptr(), file));
+        kResultOk
+    }
+
+    unsafe fn unregisterEventHandler(&self, it: *mut IEventHandler) -> tresult {
+        self.handlers.borrow_mut().retain(|(handler, _)| handler.as_ptr() != it);
+        kResultOk
+    }
+
+    unsafe fn registerTimer(&self, it: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        self.timers.borrow_mut().push(unsafe { ComRef::from_raw(it) }.unwrap().to_com_ptr());
+        kResultOk
+    }
+
+    unsafe fn unregisterTimer(&self, it: *mut ITimerHandler) -> tresult {
+        self.timers.borrow_mut().retain(|timer| timer.as_ptr() != it);
+        kResultOk
+    }
+}
+
+#[derive(Default)]
+pub struct Stream(pub RefCell<Cursor<Vec<u8>>>);
+
+impl Class for Stream {
+    type Interfaces = (IBStream,);
+}
+
+unsafe fn answer<T>(place: *mut T, value: T) -> tresult {
+    if let Some(place) = unsafe { place.as_mut() } {
+        *place = value;
+    }
+    kResultOk
+}
+
+impl IBStreamTrait for Stream {
+    unsafe fn read(&self, to: *mut c_void, size: int32, done: *mut int32) -> tresult {
+        let room = unsafe { std::slice::from_raw_parts_mut(to.cast(), size as usize) };
+        unsafe { answer(done, self.0.borrow_mut().read(room).unwrap() as int32) }
+    }
+
+    unsafe fn write(&self, from: *mut c_void, size: int32, done: *mut int32) -> tresult {
+        let bytes = unsafe { std::slice::from_raw_parts(from.cast(), size as usize) };
+        unsafe { answer(done, self.0.borrow_mut().write(bytes).unwrap() as int32) }
+    }
+
+    unsafe fn seek(&self, by: int64, mode: int32, place: *mut int64) -> tresult {
+        let to = [SeekFrom::Start(by as u64), SeekFrom::Current(by), SeekFrom::End(by)];
+        unsafe { answer(place, self.0.borrow_mut().seek(to[mode as usize]).unwrap() as int64) }
+    }
+
+    unsafe fn tell(&self, place: *mut int64) -> tresult {
+        unsafe { answer(place, self.0.borrow().position() as int64) }
+    }
+}
