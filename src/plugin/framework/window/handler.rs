@@ -8,7 +8,7 @@ use super::{HOSTS_USE_POINTS, Orders, guard};
 use crate::plugin::Instance;
 use crate::plugin::face::{Face, Host};
 use baseview::{
-    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowHandler,
+    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowEvent, WindowHandler,
     WindowSize,
 };
 use egui::{FullOutput, OutputCommand, Pos2, Rect, ViewportCommand, ViewportId, vec2};
@@ -43,6 +43,8 @@ struct Running {
     opened: Instant,
     /// When egui next wants a frame, for an animation or a tooltip.
     due: Option<Instant>,
+    /// Since it last lost the keyboard. On X11, focus also comes with the pointer alone.
+    was_clicked: bool,
     /// Keys whose press the editor took, so that their release is its too.
     held: Vec<Code>,
     /// Made when first used, since on X11 it has a thread.
@@ -130,10 +132,13 @@ impl WindowHandler for Handler {
             return self.on_key(key);
         }
         // An embedded window gets no keys until it asks. It may have been hidden meanwhile.
-        if matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. })) {
+        let is_click = matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. }));
+        if is_click {
             let _ = self.window.focus();
         }
         self.with_editor(|editor| {
+            editor.was_clicked |= is_click;
+            editor.was_clicked &= !matches!(event, Event::Window(WindowEvent::Unfocused));
             editor.input.add(&event, self.scale());
             Ok(())
         });
@@ -182,6 +187,7 @@ impl Running {
             output: FullOutput::default(),
             opened: Instant::now(),
             due: Some(Instant::now()),
+            was_clicked: false,
             held: Vec::new(),
             clipboard: None,
         })
@@ -256,7 +262,7 @@ impl Running {
             KeyState::Down if self.context.text_edit_focused() => stroke.edits_text(),
             // Until it has been clicked, the pointer merely lies over the editor.
             KeyState::Down => stroke.key.is_some_and(|key| {
-                self.face.uses_key(&self.context, key, stroke.modifiers, window.has_focus())
+                self.face.uses_key(&self.context, key, stroke.modifiers, self.was_clicked)
             }),
         };
         if is_used {
