@@ -1,0 +1,130 @@
+//! What hosts count on apart from the window: the tail, pauses, modulation, groups and pages.
+
+use rig::live::{BLOCK, Event, Format, Hosted, Library, Processor};
+use std::sync::atomic::Ordering::SeqCst;
+
+const FORMATS: [Format; 2] = [Format::Clap, Format::Vst3];
+const RATE: f64 = 48_000.0;
+/// The furthest that the head can lag: Max Lag and Delay at their most.
+const REACH_SECONDS: f64 = 18.0;
+
+fn start(plugin: &mut dyn Hosted, hz: f64) -> Box<dyn Processor> {
+    let mut processor = plugin.activate(hz);
+    processor.set_processing(true);
+    processor
+}
+
+/// The left output for noise at `level`, with the events in the first block.
+fn play(
+    processor: &mut dyn Processor,
+    mut events: &[Event],
+    level: f32,
+    blocks: usize,
+) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(1);
+    let block = |_| {
+        let mut audio = [[(); BLOCK].map(|()| level * (random.f32() - 0.5)); 2];
+        processor.process(std::mem::take(&mut events), &mut audio);
+        audio[0]
+    };
+    (0..blocks).flat_map(block).collect()
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
+}
+
+#[test]
+fn the_tail_is_right_whenever_the_host_asks() {
+    for format in FORMATS {
+        let library = Library::load(format);
+        let mut plugin = library.instance();
+        let covers_the_tape = |plugin: &dyn Hosted, hz: f64| {
+            (REACH_SECONDS..2.0 * REACH_SECONDS).contains(&(f64::from(plugin.tail()) / hz))
+        };
+        let mut processor = start(&mut *plugin, 96_000.0);
+        assert!(covers_the_tape(&*plugin, 96_000.0), "{format:?}, before the first block");
+        let changes = |plugin: &dyn Hosted| plugin.heard().tail_changes.load(SeqCst);
+        play(&mut *processor, &[], 1.0, 2);
+        let known = changes(&*plugin);
+        play(&mut *processor, &[plugin.set("Hold", "On")], 1.0, 4);
+        assert_eq!(plugin.tail(), u32::MAX, "{format:?}, holding");
+        assert_eq!(changes(&*plugin) - known, usize::from(format == Format::Clap));
+        processor.set_processing(false);
+        processor.set_processing(true);
+        assert_eq!(plugin.tail(), u32::MAX, "{format:?}, after a pause");
+
+        let mut reopened = library.instance();
+        assert!(reopened.load(&plugin.save()));
+        let other = start(&mut *reopened, RATE);
+        assert_eq!(reopened.tail(), u32::MAX, "{format:?}, reopened with Hold on");
+        reopened.deactivate(other);
+
+        play(&mut *processor, &[plugin.set("Hold", "Off")], 1.0, 4);
+        assert!(covers_the_tape(&*plugin, 96_000.0), "{format:?}, released");
+        assert_eq!(changes(&*plugin) - known, 2 * usize::from(format == Format::Clap));
+        plugin.deactivate(processor);
+    }
+}
+
+#[test]
+fn a_held_loop_survives_a_clap_host_that_pauses_processing() {
+    let library = Library::load(Format::Clap);
+    let mut plugin = library.instance();
+    let mut processor = start(&mut *plugin, RATE);
+    play(&mut *processor, &[plugin.set("Loop Length", "200 ms")], 1.0, 100);
+    play(&mut *processor, &[plugin.set("Hold", "On")], 1.0, 10);
+    processor.set_processing(false);
+    processor.set_processing(true);
+    assert!(peak(&play(&mut *processor, &[], 0.0, 200)[150 * BLOCK..]) > 0.3);
+    plugin.deactivate(processor);
+}
+
+#[test]
+fn modulation_sounds_as_the_sum_would_and_leaves_the_stored_value() {
+    let library = Library::load(Format::Clap);
+    let continuous = library.instance().parameters().into_iter().filter(|it| it.is_continuous);
+    for parameter in continuous {
+        assert!(parameter.is_modulatable, "{}", parameter.name);
+        let id = parameter.id;
+        let render = |events: &[Event]| {
+            let mut plugin = library.instance();
+            let mut processor = start(&mut *plugin, RATE);
+            let busy = [("Rate", "1.5"), ("Wow", "10"), ("Flutter", "5"), ("Mix", "70")];
+            play(&mut *processor, &busy.map(|(name, typed)| plugin.set(name, typed)), 1.0, 40);
+            let output = play(&mut *processor, events, 1.0, 60);
+            plugin.deactivate(processor);
+            (output, plugin.value(id), plugin.save())
+        };
+        let value = |frame, value| Event::Value { frame, id, value };
+        let offset = |frame, amount| Event::Modulation { frame, id, amount };
+        let plain = render(&[value(0, 0.5)]);
+        let modulated = render(&[value(0, 0.5), offset(100, 0.25)]);
+        let summed = render(&[value(0, 0.5), value(100, 0.75)]);
+        let error: Vec<_> = modulated.0.iter().zip(&summed.0).map(|(a, b)| a - b).collect();
+        assert!(peak(&error) < 1e-3, "{}: {}", parameter.name, peak(&error));
+        assert_eq!((modulated.1, modulated.2), (plain.1, plain.2), "{}", parameter.name);
+        // A value that comes while modulation holds the sum at its end is still stored.
+        let pinned = render(&[value(0, 0.75), offset(0, 1.0), value(50, 0.5), offset(100, 0.0)]);
+        assert_eq!(pinned.1, plain.1, "{}", parameter.name);
+    }
+}
+
+#[test]
+fn parameters_come_in_unbroken_groups_and_each_is_on_a_remote_page() {
+    for format in FORMATS {
+        let library = Library::load(format);
+        let plugin = library.instance();
+        let parameters = plugin.parameters();
+        let mut groups: Vec<_> = parameters.iter().map(|it| it.group.as_str()).collect();
+        groups.dedup();
+        let runs = groups.len();
+        groups.sort_unstable();
+        groups.dedup();
+        assert!(runs == groups.len() && runs > 4 && !groups.contains(&""), "{groups:?}");
+        if format == Format::Clap {
+            let paged: Vec<_> = plugin.pages().into_iter().flat_map(|(_, ids)| ids).collect();
+            parameters.iter().for_each(|it| assert!(paged.contains(&it.id), "{}", it.name));
+        }
+    }
+}
