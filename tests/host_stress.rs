@@ -28,8 +28,8 @@ fn play(track: &mut Track, random: &mut Rng) {
     });
 }
 
-fn session(format: Format, random: &mut Rng) {
-    let library = Library::load(format);
+fn session(format: Format, random: &mut Rng) -> Library {
+    let (before, library) = (threads(), Library::load(format));
     let (mut tracks, mut states) = (Vec::<Track>::new(), Vec::new());
     for _ in 0..STEPS {
         if tracks.len() < 2 || (tracks.len() < 4 && random.u8(..8) == 0) {
@@ -65,17 +65,20 @@ fn session(format: Format, random: &mut Rng) {
     assert!(tracks[0].open(None));
     assert!(tracks.iter().all(|track| track.edits().is_empty()), "automation made an edit");
     random.shuffle(&mut tracks);
+    drop(tracks);
+    assert_eq!(threads(), before, "a thread outlived the last instance");
+    library
 }
 
 fn stress(format: Format) {
     let log = in_child("stress", Display::Usual, || {
-        let before = threads();
         for seed in 0..SESSIONS {
+            // The system keeps a library loaded while a thread that has used it lives.
             let ui = std::thread::spawn(move || session(format, &mut Rng::with_seed(seed)));
-            ui.join().unwrap();
-            // A joined thread is listed until the kernel has finished with it.
-            std::thread::sleep(Duration::from_millis(20));
-            assert_eq!(threads(), before, "a thread outlived the library");
+            drop(ui.join().unwrap());
+            let mapped = std::fs::read_to_string("/proc/self/maps").unwrap();
+            let is_ours = |line: &str| line.ends_with("olyspeed.so") || line.ends_with(".clap");
+            assert!(!mapped.lines().any(is_ours), "the library is still loaded");
         }
     });
     log.into_iter().for_each(|log| assert!(!log.contains("panicked"), "{log}"));

@@ -6,6 +6,8 @@ use rig::live::child::{Display, in_child, in_each_format};
 use rig::live::track::Track;
 use rig::live::{BLOCK, Edit, Event, Format, Habits, Library, system_calls};
 
+const F9_CODE: u8 = 75;
+
 fn playing(library: &Library) -> Track {
     let mut track = Track::new(library.instance());
     track.play(48_000.0, |_| {});
@@ -15,10 +17,12 @@ fn playing(library: &Library) -> Track {
 /// How many of these keys reach the host. F9, which always does, marks their end.
 fn keys_passed(track: &Track, keys: &str) -> usize {
     track.act(&format!("key --delay 60 {keys} F9"));
-    let mut count = 0;
-    track.wait_for("a key", || (count += track.window().take_keys(), count > 0).1);
-    track.act("sleep 0.5");
-    count + track.window().take_keys() - 1
+    let mut codes = Vec::new();
+    track.wait_for("F9", || {
+        codes.extend(track.window().take_keys());
+        codes.last() == Some(&F9_CODE)
+    });
+    codes.len() - 1
 }
 
 #[test]
@@ -31,6 +35,7 @@ fn keys_reach_the_host_unless_the_editor_has_a_use_for_them() {
         assert_eq!(keys_passed(&track, "space a 1 Return Tab Left"), 6, "under the pointer");
         track.click(map::NOTHING);
         assert_eq!(keys_passed(&track, "space a 1 Return Left"), 5, "after a click");
+        assert_eq!(keys_passed(&track, "Tab Escape"), 0, "moving between controls");
         track.click(map::HOLD);
         track.act("mousemove 2000 1500");
         assert_eq!(keys_passed(&track, "space a"), 2, "after a button, with the pointer away");
@@ -103,8 +108,10 @@ fn the_window_follows_a_scale_sent_before_or_after_it_is_attached() {
         track.open_and_wait(None);
         assert_eq!(track.window().editor_size(), Some(map::SIZE));
         let (reach, area) = slot_a(&track);
-        for is_sent_first in [false, true] {
-            let mut track = playing(&library);
+        for (is_sent_first, habits) in
+            [(false, Habits::Usual), (false, Habits::Terse), (true, Habits::Usual)]
+        {
+            let mut track = Track::new(library.instance_in(habits));
             track.open_and_wait(is_sent_first.then_some(2.0));
             if !is_sent_first {
                 track.plugin.set_scale(2.0);
@@ -119,6 +126,11 @@ fn the_window_follows_a_scale_sent_before_or_after_it_is_attached() {
                 new_reach[0].abs_diff(2 * reach[0]) <= 3 && new_area > 4 * area
             });
         }
+        let mut track = Track::new(library.instance_in(Habits::Stubborn));
+        track.open_and_wait(None);
+        track.plugin.set_scale(2.0);
+        track.act("sleep 0.5");
+        assert_eq!(track.window().editor_size(), Some(map::SIZE), "it must not be cropped");
     });
 }
 

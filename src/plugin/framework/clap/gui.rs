@@ -95,10 +95,8 @@ impl Host for Outbox {
 pub(super) fn pass_on_requests(plugin: &Plugin) {
     let Some(outbox) = plugin.outbox.get() else { return };
     let wanted = outbox.wanted_size.lock().unwrap_or_else(PoisonError::into_inner).take();
-    if let Some(size) = wanted.filter(|_| plugin.gui.is_open() && outbox.host_gui.is_some())
-        && outbox.resize_frame(size)
-    {
-        plugin.gui.set_size(size);
+    if let Some(size) = wanted.filter(|_| outbox.host_gui.is_some()) {
+        plugin.gui.ask_for(size, |size| outbox.resize_frame(size));
     }
 }
 

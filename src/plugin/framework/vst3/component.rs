@@ -141,7 +141,11 @@ impl<F: Face> IAudioProcessorTrait for Component<F> {
         ) -> tresult;
         getBusArrangement(way: BusDirection, bus: int32, speakers: *mut SpeakerArrangement) -> tresult;
         canProcessSampleSize(size: int32) -> tresult;
-        process(data: *mut ProcessData) -> tresult;
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        self.outbox.note_block();
+        unsafe { self.inner.process(data) }
     }
 
     /// Telling the framework would make it post a task, which can outlive the instance.

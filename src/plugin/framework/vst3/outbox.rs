@@ -3,9 +3,14 @@
 use crate::plugin::Instance;
 use crate::plugin::face::Edit;
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 use vst3::ComPtr;
 use vst3::Steinberg::Vst::{IComponentHandler, IComponentHandlerTrait, ParamID};
+
+/// With no block for this long, the host has stopped processing.
+const ASLEEP_AFTER_MS: u64 = 200;
 
 pub struct Outbox {
     instance: Arc<Instance>,
@@ -13,6 +18,9 @@ pub struct Outbox {
     ids: Vec<ParamID>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     edits: Mutex<VecDeque<Edit>>,
+    made: Instant,
+    /// In ms since then. Written by the audio thread.
+    asleep_from: AtomicU64,
 }
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -21,7 +29,16 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Outbox {
     pub fn new(instance: Arc<Instance>, ids: Vec<ParamID>) -> Self {
-        Self { instance, ids, handler: Mutex::default(), edits: Mutex::default() }
+        let (handler, edits, asleep_from) = Default::default();
+        Self { instance, ids, handler, edits, made: Instant::now(), asleep_from }
+    }
+
+    fn age_ms(&self) -> u64 {
+        self.made.elapsed().as_millis() as u64
+    }
+
+    pub fn note_block(&self) {
+        self.asleep_from.store(self.age_ms() + ASLEEP_AFTER_MS, Ordering::Relaxed);
     }
 
     pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
@@ -32,7 +49,6 @@ impl Outbox {
         lock(&self.edits).push_back(edit);
     }
 
-    /// A host passes an edit back only with a block, and some stop those without saying so.
     pub fn apply(&self, edit: Edit) {
         if let Edit::Set(control, travel) = edit {
             self.instance.parameters.move_to(control, travel);
@@ -44,7 +60,10 @@ impl Outbox {
         let handler = lock(&self.handler).clone();
         let next = || lock(&self.edits).pop_front();
         while let Some(edit) = next() {
-            self.apply(edit);
+            // A host passes an edit back only with a block, and some stop those without saying so.
+            if handler.is_none() || self.age_ms() >= self.asleep_from.load(Ordering::Relaxed) {
+                self.apply(edit);
+            }
             let Some(handler) = &handler else { continue };
             // SAFETY: the handler is counted, and this is the UI thread.
             unsafe {

@@ -59,12 +59,11 @@ impl Embedding {
     fn pass_on_requests(&self) {
         self.outbox.send();
         let wanted = lock(&self.wanted_size).take();
-        if let Some(size) = wanted.filter(|_| self.gui.is_open()) {
-            self.resize_frame(size);
+        if let Some(size) = wanted.filter(|_| self.frame.borrow().is_some()) {
+            self.gui.ask_for(size, |size| self.resize_frame(size));
         }
     }
 
-    /// A host that agrees answers with `onSize`.
     fn resize_frame(&self, size: [u32; 2]) -> bool {
         let frame = self.frame.borrow().clone();
         // SAFETY: the frame is counted, and the view is alive while its window is open.

@@ -8,7 +8,7 @@ use super::{HOSTS_USE_POINTS, Orders, guard};
 use crate::plugin::Instance;
 use crate::plugin::face::{Face, Host};
 use baseview::{
-    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowEvent, WindowHandler,
+    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowHandler,
     WindowSize,
 };
 use egui::{FullOutput, OutputCommand, Pos2, Rect, ViewportCommand, ViewportId, vec2};
@@ -27,6 +27,8 @@ pub struct Handler {
     orders: Arc<Orders>,
     /// Gone once it has failed.
     editor: RefCell<Option<Running>>,
+    /// Events that came while the editor was busy, as when the host shows a dialog during an edit.
+    waiting: RefCell<Vec<Event>>,
     relay: KeyRelay,
     /// On X11 the first frame comes when the window is mapped, and none may be asked for before.
     may_redraw: Cell<bool>,
@@ -43,8 +45,6 @@ struct Running {
     opened: Instant,
     /// When egui next wants a frame, for an animation or a tooltip.
     due: Option<Instant>,
-    /// Since it last lost the keyboard. On X11, focus also comes with the pointer alone.
-    was_clicked: bool,
     /// Keys whose press the editor took, so that their release is its too.
     held: Vec<Code>,
     /// Made when first used, since on X11 it has a thread.
@@ -63,6 +63,7 @@ impl Handler {
         let editor = guard("start", start).ok_or(std::io::Error::other("it did not start"))?;
         Ok(Self {
             editor: RefCell::new(Some(editor)),
+            waiting: RefCell::default(),
             relay: KeyRelay::new(&window),
             may_redraw: Cell::new(cfg!(any(target_os = "windows", target_os = "macos"))),
             _timer: window.create_timer(FRAME_INTERVAL)?,
@@ -84,7 +85,9 @@ impl Handler {
     ) -> Option<T> {
         // The system may call back from within a call, as when the window takes focus.
         let mut slot = self.editor.try_borrow_mut().ok()?;
+        let waiting = self.waiting.take();
         let editor = slot.as_mut()?;
+        waiting.iter().for_each(|event| editor.input.add(event, self.scale()));
         let result = guard("go on", || action(editor));
         if result.is_none() {
             guard("be closed", || Ok::<_, HandlerError>(slot.take().map(drop)));
@@ -102,7 +105,7 @@ impl Handler {
         let is_used =
             self.with_editor(|editor| Ok(editor.offer(event, &self.window, self.scale())));
         let is_used = is_used.unwrap_or(false);
-        self.relay.pass_on_unless(is_used);
+        self.relay.pass_on_unless(is_used, event.state == KeyState::Down);
         if is_used { EventStatus::Captured } else { EventStatus::Ignored }
     }
 }
@@ -132,16 +135,11 @@ impl WindowHandler for Handler {
             return self.on_key(key);
         }
         // An embedded window gets no keys until it asks. It may have been hidden meanwhile.
-        let is_click = matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. }));
-        if is_click {
+        if matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. })) {
             let _ = self.window.focus();
         }
-        self.with_editor(|editor| {
-            editor.was_clicked |= is_click;
-            editor.was_clicked &= !matches!(event, Event::Window(WindowEvent::Unfocused));
-            editor.input.add(&event, self.scale());
-            Ok(())
-        });
+        self.waiting.borrow_mut().push(event);
+        self.with_editor(|_| Ok(()));
         EventStatus::Captured
     }
 
@@ -187,7 +185,6 @@ impl Running {
             output: FullOutput::default(),
             opened: Instant::now(),
             due: Some(Instant::now()),
-            was_clicked: false,
             held: Vec::new(),
             clipboard: None,
         })
@@ -262,7 +259,7 @@ impl Running {
             KeyState::Down if self.context.text_edit_focused() => stroke.edits_text(),
             // Until it has been clicked, the pointer merely lies over the editor.
             KeyState::Down => stroke.key.is_some_and(|key| {
-                self.face.uses_key(&self.context, key, stroke.modifiers, self.was_clicked)
+                self.face.uses_key(&self.context, key, stroke.modifiers, self.input.was_clicked)
             }),
         };
         if is_used {

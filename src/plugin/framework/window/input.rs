@@ -10,6 +10,8 @@ pub struct Input {
     modifiers: Modifiers,
     pointer: Pos2,
     has_left: bool,
+    /// Since it last lost the keyboard. On X11, focus also comes with the pointer alone.
+    pub was_clicked: bool,
     buttons: Vec<PointerButton>,
 }
 
@@ -64,13 +66,21 @@ impl Input {
                 self.forget_pointer_outside();
             }
             Event::Window(WindowEvent::Focused) => self.push(egui::Event::WindowFocused(true)),
-            Event::Window(WindowEvent::Unfocused) => self.push(egui::Event::WindowFocused(false)),
+            Event::Window(WindowEvent::Unfocused) => {
+                // Windows and macOS send no release after this. On X11 the first click brings it.
+                if cfg!(any(target_os = "windows", target_os = "macos")) {
+                    self.release_buttons();
+                }
+                self.was_clicked &= !self.buttons.is_empty();
+                self.push(egui::Event::WindowFocused(false));
+            }
             _ => {}
         }
     }
 
     fn press(&mut self, button: PointerButton, pressed: bool) {
         self.buttons.retain(|held| *held != button);
+        self.was_clicked |= pressed;
         self.buttons.extend(pressed.then_some(button));
         let (pos, modifiers) = (self.pointer, self.modifiers);
         self.push(egui::Event::PointerButton { pos, button, pressed, modifiers });

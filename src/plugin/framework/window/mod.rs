@@ -34,8 +34,11 @@ const HOSTS_USE_POINTS: bool = cfg!(target_os = "macos");
 const SCALES: std::ops::RangeInclusive<f64> = 0.25..=8.0;
 /// No graphics driver draws a longer side.
 const MAX_SIDE: u32 = 16_384;
-/// For a window's thread to end, when the display has stopped answering.
+/// For a window's thread to end by itself. After that, stopping it is left to baseview.
 const CLOSE_PATIENCE: Duration = Duration::from_secs(5);
+
+/// Known once any window has been open. Written by the host's UI thread.
+static SYSTEM_SCALE: AtomicF64 = AtomicF64::new(1.0);
 
 type OpenFace = fn(Arc<Instance>, Arc<dyn Host>) -> std::io::Result<Box<dyn Face>>;
 
@@ -59,8 +62,8 @@ pub struct Gui {
     open_face: OpenFace,
     sizes: Sizes,
     orders: Arc<Orders>,
-    /// Known once a window has been open.
-    system_scale: Cell<f64>,
+    /// The size while the host is asked for another: some hosts do nothing if we have it already.
+    unanswered_frame: Cell<Option<[u32; 2]>>,
     /// Shared with the call in progress, since a host may call back from within one.
     window: RefCell<Option<Rc<OpenWindow>>>,
 }
@@ -72,7 +75,7 @@ impl Gui {
             open_face: |instance, host| Ok(Box::new(F::open(instance, host)?)),
             sizes: F::sizes(),
             orders: Arc::default(),
-            system_scale: Cell::new(1.0),
+            unanswered_frame: Cell::new(None),
             window: RefCell::new(None),
         }
     }
@@ -82,7 +85,7 @@ impl Gui {
     }
 
     fn units_per_point(&self) -> f32 {
-        if HOSTS_USE_POINTS { 1.0 } else { self.orders.scale(self.system_scale.get()) as f32 }
+        if HOSTS_USE_POINTS { 1.0 } else { self.orders.scale(SYSTEM_SCALE.load(Relaxed)) as f32 }
     }
 
     fn in_units(&self, points: Vec2) -> [u32; 2] {
@@ -101,6 +104,9 @@ impl Gui {
     }
 
     pub fn size(&self) -> [u32; 2] {
+        if let Some(frame) = self.unanswered_frame.get() {
+            return frame;
+        }
         match self.window().and_then(|window| window.try_to("be measured", |it| Ok(it.size()))) {
             Some(size) if HOSTS_USE_POINTS => size.logical.cast::<u32>().into(),
             Some(size) => size.physical.into(),
@@ -120,6 +126,11 @@ impl Gui {
         }
         let points = size.map(|side| (side as f32 / self.units_per_point()).round() as u32);
         self.instance.parameters.window_size.set(points);
+        self.unanswered_frame.set(None);
+        self.resize_window(size)
+    }
+
+    fn resize_window(&self, size: [u32; 2]) -> bool {
         self.window().is_none_or(|window| {
             window.try_to("be resized", |window| window.resize(host_size(size))).is_some()
         })
@@ -137,13 +148,28 @@ impl Gui {
         true
     }
 
+    /// Asks the host for a size that the editor wants.
+    pub fn ask_for(&self, wanted: [u32; 2], resize_frame: impl FnOnce([u32; 2]) -> bool) {
+        self.fit_frame(self.size(), wanted, resize_frame);
+    }
+
     /// If the host keeps its frame, the window keeps to it, and so is never cropped.
-    fn fit_frame(&self, frame: [u32; 2], wanted: [u32; 2], ask: impl FnOnce([u32; 2]) -> bool) {
-        if self.is_open() && frame != wanted && self.set_size(wanted) && !ask(wanted) {
-            let points = self.instance.parameters.window_size.get();
-            self.set_size(frame);
-            points.into_iter().for_each(|points| self.instance.parameters.window_size.set(points));
+    fn fit_frame(
+        &self,
+        frame: [u32; 2],
+        wanted: [u32; 2],
+        ask: impl FnOnce([u32; 2]) -> bool,
+    ) -> bool {
+        if !self.is_open() || frame == wanted {
+            return true;
         }
+        self.unanswered_frame.set(Some(frame));
+        let is_agreed = ask(wanted);
+        // Not every host that agrees sets the size itself.
+        if self.unanswered_frame.take().is_some() {
+            _ = if is_agreed { self.set_size(wanted) } else { self.resize_window(frame) };
+        }
+        is_agreed
     }
 
     /// Opens the window within a host's, or logs why it cannot.
@@ -168,14 +194,19 @@ impl Gui {
                 false => logical(self.saved_points()),
             };
             let settings = WindowSettings::new().with_parent(&parent).with_size(size);
-            let window = OpenWindow(Some(self.create(settings, host)?), Arc::clone(&self.orders));
+            let window = self.create(settings, Arc::clone(&host))?;
+            let window = OpenWindow(Some(window), Arc::clone(&self.orders));
             // On X11 a window that is asked to draw before it is mapped stays blank for ever.
             window.0.iter().try_for_each(Window::show)?;
             Ok::<_, Box<dyn Error>>(window)
         };
         let Some(window) = guard("be opened", open) else { return false };
         self.window.replace(Some(Rc::new(window)));
-        self.fit_frame(frame, self.size(), resize_frame);
+        let wanted = self.size();
+        if !self.fit_frame(frame, wanted, resize_frame) {
+            // Some hosts refuse until the window has been shown.
+            host.resize(wanted);
+        }
         true
     }
 
@@ -205,7 +236,7 @@ impl Gui {
             Handler::new(window, face, host, instance, orders)
         })
         .map_err(|error| format!("it needs a display with OpenGL ({error})"))?;
-        self.system_scale.set(window.size().scale_factor);
+        SYSTEM_SCALE.store(window.size().scale_factor, Relaxed);
         Ok(window)
     }
 

@@ -7,5 +7,5 @@ impl KeyRelay {
         Self
     }
 
-    pub fn pass_on_unless(&self, _is_used: bool) {}
+    pub fn pass_on_unless(&self, _is_used: bool, _is_press: bool) {}
 }

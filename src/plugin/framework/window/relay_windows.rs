@@ -12,6 +12,9 @@ use windows_sys::Win32::UI::WindowsAndMessaging::{
     UnhookWindowsHookEx, WH_GETMESSAGE, WM_KEYDOWN, WM_KEYUP, WM_SYSKEYDOWN, WM_SYSKEYUP,
 };
 
+/// The same key again within this time has come back from the host: a held one repeats more slowly.
+const ECHO_MS: u32 = 20;
+
 thread_local! {
     static LATEST_KEY: Cell<Option<MSG>> = const { Cell::new(None) };
 }
@@ -19,6 +22,7 @@ thread_local! {
 pub struct KeyRelay {
     window: HWND,
     hook: HHOOK,
+    last_passed: Cell<Option<MSG>>,
 }
 
 impl KeyRelay {
@@ -31,12 +35,19 @@ impl KeyRelay {
         let hook = unsafe {
             SetWindowsHookExW(WH_GETMESSAGE, Some(note), null_mut(), GetCurrentThreadId())
         };
-        Self { window, hook }
+        Self { window, hook, last_passed: Cell::new(None) }
     }
 
     /// Call once for each key event that the window gets.
-    pub fn pass_on_unless(&self, is_used: bool) {
+    pub fn pass_on_unless(&self, is_used: bool, _is_press: bool) {
         if let Some(key) = LATEST_KEY.take().filter(|key| key.hwnd == self.window && !is_used) {
+            let is_echo = self.last_passed.replace(Some(key)).is_some_and(|last| {
+                (last.message, last.wParam) == (key.message, key.wParam)
+                    && key.time.wrapping_sub(last.time) < ECHO_MS
+            });
+            if is_echo {
+                return;
+            }
             // SAFETY: both calls check their handles.
             unsafe {
                 let parent = GetAncestor(self.window, GA_PARENT);

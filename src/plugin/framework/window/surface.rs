@@ -4,6 +4,7 @@ use baseview::gl::GlContext;
 use baseview::{HandlerError, MouseCursor, WindowContext};
 use egui::{CursorIcon, FullOutput};
 use egui_glow::{Painter, glow};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 pub struct Surface {
@@ -20,9 +21,9 @@ fn with_current<T>(
     // SAFETY: the context is used on its window's thread alone.
     unsafe {
         gl.make_current()?;
-        let result = action();
+        let result = catch_unwind(AssertUnwindSafe(action));
         gl.make_not_current()?;
-        result
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 

@@ -89,7 +89,7 @@ fn a_panic_in_the_editor_costs_only_the_editor_and_is_logged() {
                 wait_for(|| stage == "drop" || PANICS.load(SeqCst) > index);
                 gui.set_size([300, 200]);
                 xdotool("mousemove 20 20 sleep 0.2 key space");
-                wait_for(|| frame.take_keys() == 1);
+                wait_for(|| frame.take_keys().len() == 1);
             }
             gui.close();
             assert_eq!(PANICS.load(SeqCst), index + 1, "{stage}");

@@ -81,11 +81,17 @@ impl Drop for Server {
     }
 }
 
-/// The names of this process's threads, but for the graphics driver's.
+/// The names of this process's threads, but for the graphics driver's and those that have ended.
 pub fn threads() -> Vec<String> {
+    const EXITING: u64 = 4;
+    let name = |task: std::fs::DirEntry| {
+        let status = std::fs::read_to_string(task.path().join("stat")).ok()?;
+        let (name, rest) = status.split_once('(')?.1.rsplit_once(") ")?;
+        let flags: u64 = rest.split(' ').nth(6)?.parse().unwrap();
+        (flags & EXITING == 0 && !name.starts_with("llvmpipe")).then(|| name.to_owned())
+    };
     let tasks = std::fs::read_dir("/proc/self/task").unwrap().flatten();
-    let names = tasks.filter_map(|task| std::fs::read_to_string(task.path().join("comm")).ok());
-    let mut names: Vec<_> = names.filter(|name| !name.starts_with("llvmpipe")).collect();
+    let mut names: Vec<_> = tasks.filter_map(name).collect();
     names.sort();
     names
 }

@@ -60,8 +60,9 @@ extern "C" fn request_callback(table: *const clap_host) {
 
 extern "C" fn get_extension(table: *const clap_host, id: *const c_char) -> *const c_void {
     extern "C" fn request_resize(table: *const clap_host, width: u32, height: u32) -> bool {
-        *host(table).heard.wanted_size.lock().unwrap() = Some([width, height]);
-        true
+        let is_agreed = host(table).habits != Habits::Stubborn;
+        *host(table).heard.wanted_size.lock().unwrap() = is_agreed.then_some([width, height]);
+        is_agreed
     }
     extern "C" fn tail_changed(table: *const clap_host) {
         host(table).heard.tail_changes.fetch_add(1, SeqCst);

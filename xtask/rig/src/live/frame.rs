@@ -60,11 +60,10 @@ impl Frame {
         found.map(|(index, _)| [index % width, index / width]).collect()
     }
 
-    /// How many key presses have reached the host since it was last asked.
-    pub fn take_keys(&self) -> usize {
-        std::iter::from_fn(|| self.connection.poll_for_event().unwrap())
-            .filter(|event| matches!(event, Event::KeyPress(_)))
-            .count()
+    /// The codes of the keys whose presses have reached the host since it was last asked.
+    pub fn take_keys(&self) -> Vec<u8> {
+        let code = |event| if let Event::KeyPress(key) = event { Some(key.detail) } else { None };
+        std::iter::from_fn(|| self.connection.poll_for_event().unwrap()).filter_map(code).collect()
     }
 }
 

@@ -67,9 +67,14 @@ impl Drop for Library {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Habits {
+    #[default]
     Usual,
+    /// It resizes its frame when asked, and does not tell the plugin.
+    Terse,
+    /// It refuses to resize its frame.
+    Stubborn,
     /// It offers no extension in CLAP, and no frame or run loop in VST3.
     Bare,
 }

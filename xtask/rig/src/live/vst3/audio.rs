@@ -76,9 +76,12 @@ impl IParameterChangesTrait for Changes {
     }
 }
 
+type Echoes = std::sync::Arc<std::sync::Mutex<Vec<(ParamID, ParamValue)>>>;
+
 pub struct Active {
     plugin: ComPtr<IAudioProcessor>,
     changes: ComWrapper<Changes>,
+    echoes: Echoes,
     sample_rate: f64,
     frame: i64,
 }
@@ -87,11 +90,11 @@ pub struct Active {
 unsafe impl Send for Active {}
 
 impl Active {
-    pub fn new(plugin: ComPtr<IAudioProcessor>, sample_rate: f64) -> Self {
+    pub fn new(plugin: ComPtr<IAudioProcessor>, echoes: Echoes, sample_rate: f64) -> Self {
         let lane =
             |_| ComWrapper::new(Lane { id: 0.into(), points: Vec::with_capacity(BLOCK).into() });
         let changes = Changes { lanes: (0..MAX_LANES).map(lane).collect(), used: 0.into() };
-        Self { plugin, changes: ComWrapper::new(changes), sample_rate, frame: 0 }
+        Self { plugin, changes: ComWrapper::new(changes), echoes, sample_rate, frame: 0 }
     }
 }
 
@@ -102,6 +105,9 @@ impl Processor for Active {
 
     fn process(&mut self, events: &[Event], audio: &mut Block) {
         self.changes.used.set(0);
+        if let Ok(mut echoes) = self.echoes.try_lock() {
+            echoes.drain(..).for_each(|(id, value)| self.changes.add(id, (0, value)));
+        }
         for event in events {
             match *event {
                 Event::Value { frame, id, value } => self.changes.add(id, (frame as int32, value)),

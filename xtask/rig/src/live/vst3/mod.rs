@@ -50,7 +50,6 @@ pub struct Instance {
     controller: ComPtr<IEditController>,
     processor: ComPtr<IAudioProcessor>,
     host: ComWrapper<Host>,
-    habits: Habits,
 }
 
 impl Instance {
@@ -64,10 +63,10 @@ impl Instance {
             let component = ComPtr::<IComponent>::from_raw(object.cast()).unwrap();
             assert_eq!(component.initialize(null_mut()), kResultOk);
             let controller: ComPtr<IEditController> = component.cast().unwrap();
-            let host = ComWrapper::new(Host::default());
+            let host = ComWrapper::new(Host { habits, ..Host::default() });
             controller.setComponentHandler(pointer(&host));
             let processor = component.cast().unwrap();
-            Self { view: None, component, controller, processor, host, habits }
+            Self { view: None, component, controller, processor, host }
         }
     }
 
@@ -154,7 +153,7 @@ impl Hosted for Instance {
         };
         assert_eq!(unsafe { self.processor.setupProcessing(&mut setup) }, kResultOk);
         assert_eq!(unsafe { self.component.setActive(1) }, kResultOk);
-        Box::new(audio::Active::new(self.processor.clone(), sample_rate))
+        Box::new(audio::Active::new(self.processor.clone(), self.host.echoes.clone(), sample_rate))
     }
 
     fn deactivate(&mut self, _: Box<dyn Processor>) {
@@ -163,7 +162,7 @@ impl Hosted for Instance {
 
     fn create_view(&mut self) {
         self.view = unsafe { ComPtr::from_raw(self.controller.createView(ViewType::kEditor)) };
-        if self.habits == Habits::Usual {
+        if self.host.habits != Habits::Bare {
             unsafe { self.view().setFrame(pointer(&self.host)) };
         }
     }

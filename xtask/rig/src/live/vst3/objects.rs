@@ -1,9 +1,10 @@
 //! What a VST3 host hands to a plugin on its UI thread.
 
-use crate::live::{Edit, Heard};
+use crate::live::{Edit, Habits, Heard};
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex};
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
@@ -11,9 +12,12 @@ use vst3::{Class, ComPtr, ComRef};
 
 #[derive(Default)]
 pub struct Host {
+    pub habits: Habits,
     pub heard: Heard,
+    /// Edits to pass back with the next block.
+    pub echoes: Arc<Mutex<Vec<(ParamID, ParamValue)>>>,
     pub timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
-    handlers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
+    pub handlers: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
 }
 
 impl Class for Host {
@@ -38,6 +42,7 @@ impl IComponentHandlerTrait for Host {
     }
 
     unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
+        self.echoes.lock().unwrap().push((id, value));
         self.note(Edit::Set(id, value))
     }
 
@@ -56,8 +61,19 @@ pub fn size_of(rect: &ViewRect) -> [u32; 2] {
 
 impl IPlugFrameTrait for Host {
     unsafe fn resizeView(&self, view: *mut IPlugView, size: *mut ViewRect) -> tresult {
-        *self.heard.wanted_size.lock().unwrap() = Some(size_of(unsafe { &*size }));
-        unsafe { ComRef::from_raw(view).unwrap().onSize(size) }
+        if self.habits == Habits::Stubborn {
+            return kResultFalse;
+        }
+        unsafe {
+            let (view, mut present) = (ComRef::from_raw(view).unwrap(), std::mem::zeroed());
+            view.getSize(&mut present);
+            // As in the format's own sample host.
+            if size_of(&present) != size_of(&*size) {
+                *self.heard.wanted_size.lock().unwrap() = Some(size_of(&*size));
+                (self.habits == Habits::Usual).then(|| view.onSize(size));
+            }
+        }
+        kResultOk
     }
 }
 
