@@ -59,8 +59,12 @@ set("A Kernel", 18)
 set("A Oversampling", 2)
 
 local lane = ARDOUR.LuaAPI.plugin_automation(insert, parameter(insert, "Rate"))
-for _, point in ipairs({ { 0, 1 }, { 0.5, 1 }, { 1, 0.5 }, { 4, 0.5 } }) do
+for _, point in ipairs({ { 0, 1 }, { 0.5, 1 }, { 1, 0.5 }, { 1.5, 0.5 } }) do
   lane:add(Temporal.timepos_t(math.floor(point[1] * RATE)), point[2], false, false)
+end
+-- From there it keeps moving, for longer than any check takes.
+for second = 2, 1800 do
+  lane:add(Temporal.timepos_t(second * RATE), second % 2 == 0 and 0.6 or 1.3 + second / 4000, false, false)
 end
 local control = insert:to_automatable():automation_control(Evoral.Parameter(ARDOUR.AutomationType.PluginAutomation, 0, parameter(insert, "Rate")), false)
 control:set_automation_state(ARDOUR.AutoState.Play)

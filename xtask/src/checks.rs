@@ -2,7 +2,7 @@
 
 use crate::project::{self, Built, cargo};
 use crate::system::{self, Need};
-use crate::{ardour, package};
+use crate::{desktop, package};
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -23,13 +23,14 @@ const PEERS: [Need; 2] = [
 
 fn with_bundle(built: &Built, arguments: &str) -> Command {
     let mut command = cargo(arguments);
-    command.env(rig::host::BUNDLE_VARIABLE, &built.clap);
+    command.env(rig::host::BUNDLE_VARIABLE, &built.clap).env("POLYSPEED_VST3", &built.vst3);
     command
 }
 
 pub fn all() -> Result<()> {
     system::provide(&TEST_TOOLS)?;
     system::provide(&JUCE_LIBRARIES)?;
+    desktop::provide()?;
     let python = python()?;
     system::run(&mut cargo("fmt --all --check"))?;
     system::run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
@@ -89,10 +90,6 @@ fn archive_works_elsewhere() -> Result<()> {
         "the unpacked plugin and program do not play 1 kHz at 0.5× and then 3×"
     );
     Ok(())
-}
-
-pub fn in_ardour() -> Result<()> {
-    ardour::run(&project::build()?)
 }
 
 pub fn bench(arguments: &[&str]) -> Result<()> {

@@ -25,6 +25,14 @@ const TOOLS: [Need; 6] = [
 ];
 const PATIENCE: Duration = Duration::from_secs(60);
 
+pub fn provide() -> Result<()> {
+    if cfg!(target_os = "linux") {
+        system::provide(&WINDOW_LIBRARIES)?;
+        system::provide(&TOOLS)?;
+    }
+    Ok(())
+}
+
 /// A program that is stopped when this is dropped.
 pub struct Running(pub Child);
 
@@ -74,8 +82,7 @@ pub struct Desktop {
 impl Desktop {
     /// `scale` is the pixels for each point.
     pub fn start(scale: u32) -> Result<Self> {
-        system::provide(&WINDOW_LIBRARIES)?;
-        system::provide(&TOOLS)?;
+        provide()?;
         let mut xvfb = Command::new("Xvfb");
         xvfb.args([
             "-displayfd",
@@ -133,6 +140,12 @@ impl Desktop {
                 String::from_utf8_lossy(&found.stdout).lines().map(str::to_owned).collect()
             })
             .unwrap_or_default()
+    }
+
+    pub fn size(&self, window: &str) -> Result<[f64; 2]> {
+        let geometry = self.xdotool(&format!("getwindowgeometry --shell {window}"))?;
+        let side = |name| geometry.lines().find_map(|line| line.strip_prefix(name)?.parse().ok());
+        side("WIDTH=").zip(side("HEIGHT=")).map(Into::into).context("the window has no size")
     }
 
     pub fn click(&self, window: &str, [x, y]: [f64; 2]) -> Result<()> {

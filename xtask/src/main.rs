@@ -1,8 +1,8 @@
 //! Building, testing and shipping Polyspeed: `cargo xtask help`.
 
-mod ardour;
 mod checks;
 mod cross_check;
+mod daw;
 mod demo;
 mod desktop;
 mod install;
@@ -13,7 +13,7 @@ mod screenshot;
 mod system;
 mod wav;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 const HELP: &str = "\
 cargo xtask <task>
@@ -25,7 +25,7 @@ cargo xtask <task>
   package              Make one archive of the plugins, the program and the licences
 
   test                 Install what the checks need, and run them all
-  test --daw           Test in Ardour: playback, export, recall and the editor's window
+  test --daw [HOST]... Test in real hosts: ardour, qtractor, standalone
   bench [NAME]...      Measure speed and memory; with --docs, also redraw the plots in docs/
   fuzz [MINUTES]       Fuzz the text and curve parsers and state loading (3 minutes each)
   soak [HOURS]         Run the engine under random automation (24 hours of audio)
@@ -44,7 +44,7 @@ fn main() -> Result<()> {
         ["uninstall"] => install::uninstall(),
         ["package"] => package::run().map(drop),
         ["test"] => checks::all(),
-        ["test", "--daw"] => checks::in_ardour(),
+        ["test", "--daw", ref hosts @ ..] => daw::run(hosts),
         ["bench", ref rest @ ..] => checks::bench(rest),
         ["fuzz", ref minutes @ ..] if minutes.len() < 2 => {
             checks::fuzz(minutes.first().unwrap_or(&"3"))
@@ -55,6 +55,11 @@ fn main() -> Result<()> {
         ["screenshot"] => screenshot::for_readme(),
         ["screenshot", folder] => screenshot::gallery(folder.as_ref()),
         ["bundle" | "bundle-universal" | "known-packages", ..] => {
+            ensure!(
+                !arguments.iter().any(|it| it.contains("standalone") || *it == "--all-features"),
+                "the `standalone` feature is for the program alone: it makes the framework post \
+                 tasks from a plugin's audio thread"
+            );
             nice_plug_xtask::main_with_args("cargo xtask", arguments.into_iter().map(str::to_owned))
         }
         [] | ["help" | "--help" | "-h"] => {

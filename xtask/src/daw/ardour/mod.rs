@@ -1,8 +1,9 @@
-//! `cargo xtask test --daw`: the built VST3 in Ardour, with a home folder of its own.
+//! The built VST3 in Ardour, with a home folder of its own.
 
 mod editor;
 mod export;
 
+use super::application::SETTLE_SECONDS;
 use crate::project::{self, Built};
 use crate::system::{self, Need};
 use crate::{desktop, wav};
@@ -13,8 +14,6 @@ use std::process::Command;
 /// A person speaking, from ALSA's speaker test.
 const RECORDING: &str = "/usr/share/sounds/alsa/Front_Center.wav";
 const NEEDS: [Need; 2] = [Need::program("ardour", "ardour"), Need::file("alsa-utils", RECORDING)];
-/// For Ardour to catch up. Its plugin cache must also be a second newer than the plugin.
-const SETTLE_SECONDS: f64 = 1.2;
 
 struct Ardour {
     home: PathBuf,
@@ -54,6 +53,7 @@ impl Ardour {
         // These skip the first-run wizard and the warning about locked memory.
         std::fs::write(config.join(format!(".a{version}")), "")?;
         std::fs::write(config.join("instant.xml"), "<instant><no-memory-warning/></instant>")?;
+        // Its plugin cache must be a second newer than the plugin.
         desktop::pause(SETTLE_SECONDS);
         let libraries = Path::new("/usr/lib").join(&ardour.name);
         system::output(

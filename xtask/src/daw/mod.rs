@@ -1,0 +1,25 @@
+//! `cargo xtask test --daw`: the built plugins in real hosts, driven as a user would.
+
+mod application;
+mod ardour;
+mod jack;
+mod qtractor;
+mod standalone;
+
+use crate::project;
+use anyhow::{Result, ensure};
+
+const HOSTS: [&str; 3] = ["ardour", "qtractor", "standalone"];
+
+/// With no names, every host is run.
+pub fn run(names: &[&str]) -> Result<()> {
+    ensure!(names.iter().all(|name| HOSTS.contains(name)), "the hosts are {}", HOSTS.join(", "));
+    for name in if names.is_empty() { &HOSTS } else { names } {
+        match *name {
+            "ardour" => ardour::run(&project::build()?)?,
+            "qtractor" => qtractor::run(&project::build()?)?,
+            _ => standalone::run(&project::build_standalone()?)?,
+        }
+    }
+    Ok(())
+}
