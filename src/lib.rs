@@ -12,16 +12,18 @@ mod engine;
 mod kernel;
 #[cfg(feature = "plugin")]
 mod plugin;
+mod resample;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use engine::{
-    DelayChange, Engine, LATENCY_FRAMES, Listen, Resync, Settings, Slot, Source, Transport,
+    DelayChange, Engine, LATENCY_FRAMES, Listen, Resync, Settings, Source, Transport,
     UnsupportedSampleRate,
 };
 pub use kernel::{Kernel, Oversampling};
+pub use resample::Slot;
 
 /// The entry points that hosts look for.
 #[cfg(feature = "plugin")]

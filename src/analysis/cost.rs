@@ -1,11 +1,11 @@
 //! Timing a slot: the engine's own reading code, on a scrap of noise.
 
 use crate::Slot;
-use crate::engine::read::anti_alias::Decimator;
-use crate::engine::read::{Path, Reader, Reads, Route};
-use crate::engine::simd;
-use crate::engine::tape::Excerpt;
-use crate::engine::units::{BLOCK, Frame, SILENCE, fixed};
+use crate::resample::read::anti_alias::Decimator;
+use crate::resample::read::{Path, Reader, Reads, Route};
+use crate::resample::recording::Excerpt;
+use crate::resample::simd;
+use crate::resample::units::{BLOCK, Frame, SILENCE, fixed};
 use std::hint::black_box;
 use std::time::Instant;
 

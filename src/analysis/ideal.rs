@@ -2,8 +2,8 @@
 //! f64. It shares nothing with the frequency response but the weights, so each checks the other.
 
 use crate::design::bank::Weights;
-use crate::engine::read::interpolator::interpolate_f64;
 use crate::kernel::{Polynomial, snr};
+use crate::resample::read::interpolator::interpolate_f64;
 use realfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 

@@ -5,11 +5,11 @@
 
 use super::spectrum::{self, Analyser, FRAMES};
 use crate::design::PASSBAND_EDGE;
-use crate::engine::motion::level::SILENT_BELOW;
+use crate::engine::motion::standstill::SILENT_BELOW;
 use crate::engine::observe::Observation;
-use crate::engine::offline::play_steady;
-use crate::engine::tape::{Excerpt, Recording};
-use crate::engine::units::{Frame, SILENCE, real};
+use crate::resample::offline::play_steady;
+use crate::resample::recording::{Excerpt, Recording};
+use crate::resample::units::{Frame, SILENCE, real};
 use crate::{Kernel, Oversampling, Slot};
 
 const MAX_SPEED: f64 = 4.4;

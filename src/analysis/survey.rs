@@ -3,10 +3,10 @@
 use super::cost::Stopwatch;
 use super::spectrum::{self, Analyser, FRAMES, LINE_HALF_WIDTH};
 use crate::design::PASSBAND_EDGE;
-use crate::engine::offline::play_steady;
-use crate::engine::read::Route;
-use crate::engine::tape::Excerpt;
-use crate::engine::units::Frame;
+use crate::resample::offline::play_steady;
+use crate::resample::read::Route;
+use crate::resample::recording::Excerpt;
+use crate::resample::units::Frame;
 use crate::{Kernel, Oversampling, Slot};
 use std::collections::HashMap;
 use std::f64::consts::TAU;

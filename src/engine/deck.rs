@@ -1,16 +1,16 @@
-//! The signal path, one block at a time: recorder, tape, heads, monitor, output.
+//! The signal path, one block at a time: recorder, tape, heads, slot mixer, output.
 
-use super::crossfade::Fade;
+use super::control::crossfade::Fade;
+use super::control::cue_queue::CueQueue;
 use super::heads::{Heads, Moment, RESYNC_FADE_MS, Restart};
-
-use super::monitor::Monitor;
-use super::output::{Output, SMOOTHING_MS};
-use super::recorder::Recorder;
+use super::input::recorder::Recorder;
+use super::input::tape::Tape;
+use super::mix::output::{Output, SMOOTHING_MS};
+use super::mix::slot_mixer::SlotMixer;
 use super::settings::Settings;
-use super::tape::Tape;
-use super::timeline::Timeline;
-use super::units::{BLOCK, LOOK_AHEAD, SILENCE, SampleRate};
+use super::units::{LOOK_AHEAD, SampleRate};
 use crate::design::bank::DECIMATOR_REACH;
+use crate::resample::units::{BLOCK, SILENCE};
 use fearless_simd::{Level, dispatch};
 
 /// What happens at one frame, besides a change of settings.
@@ -27,32 +27,32 @@ pub struct Cue {
 }
 
 pub struct Deck {
-    pub rate: SampleRate,
+    pub sample_rate: SampleRate,
     level: Level,
     recorder: Recorder,
     pub tape: Tape,
-    timeline: Timeline<Cue>,
+    cues: CueQueue<Cue>,
     /// The settings in force at the heads.
     pub settings: Settings,
     pub heads: Heads,
-    pub monitor: Monitor,
+    pub slot_mixer: SlotMixer,
 
     output: Output,
 }
 
 impl Deck {
-    pub fn new(rate: SampleRate, level: Level) -> Self {
+    pub fn new(sample_rate: SampleRate, level: Level) -> Self {
         Self {
-            rate,
+            sample_rate,
             level,
-            recorder: Recorder::new(rate),
-            tape: Tape::new(rate),
-            timeline: Timeline::new(),
+            recorder: Recorder::new(sample_rate),
+            tape: Tape::new(sample_rate),
+            cues: CueQueue::new(),
             settings: Settings::default(),
-            heads: Heads::new(rate, level),
-            monitor: Monitor::new(rate, level),
+            heads: Heads::new(sample_rate, level),
+            slot_mixer: SlotMixer::new(sample_rate, level),
 
-            output: Output::new(rate),
+            output: Output::new(sample_rate),
         }
     }
 
@@ -60,10 +60,10 @@ impl Deck {
     pub fn reset(&mut self, settings: &Settings) {
         self.recorder.reset();
         self.tape.reset();
-        self.timeline.clear();
+        self.cues.clear();
         self.settings = Settings { hold: false, ..*settings };
         self.heads.reset(settings);
-        self.monitor.reset(settings);
+        self.slot_mixer.reset(settings);
 
         self.output.reset(settings);
     }
@@ -77,18 +77,22 @@ impl Deck {
             &cue.settings,
             starts || cue.signals.restart == Some(Restart::First),
         );
-        self.timeline.push(frame, *cue);
+        self.cues.push(frame, *cue);
         let smoothing_frames = cue
             .signals
             .restart
-            .map_or(self.rate.frames(SMOOTHING_MS), |restart| self.restart_frames(restart));
+            .map_or(self.sample_rate.frames(SMOOTHING_MS), |restart| self.restart_frames(restart));
         self.output.cue(frame, (&cue.settings).into(), smoothing_frames);
     }
 
     /// After silence there is nothing to crossfade from.
     fn restart_frames(&self, restart: Restart) -> i64 {
         let silent_before = matches!(restart, Restart::First | Restart::Start { hushed: true });
-        if silent_before && !self.heads.is_holding() { 0 } else { self.rate.frames(RESYNC_FADE_MS) }
+        if silent_before && !self.heads.is_holding() {
+            0
+        } else {
+            self.sample_rate.frames(RESYNC_FADE_MS)
+        }
     }
 
     /// Takes up to [`BLOCK`] frames of each channel, and gives as many, `LATENCY_FRAMES − BLOCK` late.
@@ -109,7 +113,7 @@ impl Deck {
         self.recorder.record(input, &mut self.tape);
 
         self.move_heads(block_start, count);
-        let heard = self.monitor.render(&self.tape, &self.heads, count);
+        let heard = self.slot_mixer.render(&self.tape, &self.heads, count);
         self.heads.begin_block(block_start + count as i64, count);
 
         // The input is on the tape by now, so its room is free.
@@ -125,16 +129,16 @@ impl Deck {
     fn move_heads(&mut self, block_start: i64, count: usize) {
         let mut now = Moment { block_start, index: 0 };
         while now.index < count {
-            let (cue, span) = self.timeline.next_span(block_start, now.index, count);
+            let (cue, span) = self.cues.next_span(block_start, now.index, count);
             let snap = cue.and_then(|cue| self.follow(&cue, now));
             let speeds = self.heads.advance(&self.settings, &mut self.tape, now, span.len());
             now.index = span.end;
-            self.monitor.follow(&self.settings, speeds, snap, span);
+            self.slot_mixer.follow(&self.settings, speeds, snap, span);
         }
         self.heads.end_block(count);
     }
 
-    /// After a restart, returns how the monitor is to change.
+    /// After a restart, returns how the slot mixer is to change.
     fn follow(&mut self, cue: &Cue, now: Moment) -> Option<Fade> {
         self.settings = cue.settings;
         self.heads.aim(&self.settings, now);

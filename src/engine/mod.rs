@@ -1,38 +1,28 @@
 //! The varispeed itself. It knows no plugin framework.
 
-mod bus;
-mod clock;
-mod crossfade;
+mod control;
 mod deck;
 mod heads;
-mod history;
-mod monitor;
+pub(crate) mod input;
+mod mix;
 pub(crate) mod motion;
 #[cfg(feature = "plugin")]
 pub(crate) mod observe;
-#[cfg(any(feature = "plugin", feature = "cli"))]
-pub(crate) mod offline;
-mod output;
-pub(crate) mod read;
-pub(crate) mod recorder;
 pub(crate) mod settings;
-pub(crate) mod simd;
-mod smoother;
-mod sources;
-mod sync;
-pub(crate) mod tape;
-mod timeline;
+mod transport;
 pub(crate) mod units;
 
-pub use clock::Transport;
-pub use settings::{DelayChange, Listen, Resync, Settings, Slot, Source};
+pub use settings::{DelayChange, Listen, Resync, Settings, Source};
+pub use transport::clock::Transport;
 pub use units::LATENCY_FRAMES;
 
-use clock::{Clock, Event};
+use crate::resample::simd;
+use crate::resample::units::BLOCK;
 use deck::{Cue, Deck, Signals};
 use fearless_simd::Level;
 use heads::Restart;
-use units::{BLOCK, LOOK_AHEAD, SampleRate};
+use transport::clock::{Clock, Event};
+use units::{LOOK_AHEAD, SampleRate};
 
 const MAX_SAMPLE_RATE_HZ: f64 = 768_000.0;
 
@@ -69,7 +59,7 @@ pub struct Engine {
 
 pub(crate) fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
     let ends = !settings.hold && settings.source == Source::Input;
-    let reach = SampleRate::new(sample_rate_hz).frames(tape::REACH_MS) as usize;
+    let reach = SampleRate::new(sample_rate_hz).frames(input::tape::REACH_MS) as usize;
     ends.then_some(reach.saturating_add(2 * LATENCY_FRAMES))
 }
 
@@ -88,10 +78,10 @@ impl Engine {
         if !(1.0..=MAX_SAMPLE_RATE_HZ).contains(&sample_rate_hz) {
             return Err(UnsupportedSampleRate(sample_rate_hz));
         }
-        let rate = SampleRate::new(sample_rate_hz);
+        let sample_rate = SampleRate::new(sample_rate_hz);
         let mut engine = Self {
-            deck: Box::new(Deck::new(rate, level)),
-            clock: Clock::new(rate, position_slack_frames),
+            deck: Box::new(Deck::new(sample_rate, level)),
+            clock: Clock::new(sample_rate, position_slack_frames),
             settings: Settings::default(),
             pending: None,
             frame: 0,
@@ -158,7 +148,7 @@ impl Engine {
     /// How long the tape can still sound once the input is silent, at any rate and delay. `None`
     /// means for ever: Hold is on, or a built-in source is playing.
     pub fn tail_frames(&self) -> Option<usize> {
-        tail_frames(&self.settings, self.deck.rate.hz)
+        tail_frames(&self.settings, self.deck.sample_rate.hz)
     }
 
     fn cue(&mut self) -> &mut Signals {
@@ -166,7 +156,7 @@ impl Engine {
     }
 
     fn process(&mut self, left: &mut [f32], mut right: Option<&mut [f32]>) {
-        let block_frames = self.deck.rate.block_frames();
+        let block_frames = self.deck.sample_rate.block_frames();
         let mut done = 0;
         while done < left.len() {
             let frames_to_pulse = self.follow_pulse();

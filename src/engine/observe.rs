@@ -3,10 +3,11 @@
 use super::Engine;
 pub use super::heads::Jump;
 use super::heads::{Anchor, Moment};
-use super::read::Route;
 use super::settings::Settings;
-use super::tape::Recording;
-use super::units::{LOOK_AHEAD, real};
+use super::units::LOOK_AHEAD;
+use crate::resample::read::Route;
+use crate::resample::recording::Recording;
+use crate::resample::units::real;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Observation {
@@ -36,13 +37,13 @@ impl Engine {
             Anchor::Held(end) => end,
         };
         Observation {
-            sample_rate_hz: deck.rate.hz,
+            sample_rate_hz: deck.sample_rate.hz,
             settings: deck.settings,
             front_frame,
             is_holding: deck.heads.is_holding(),
             lag_frames: (front_frame - frame) as f64 - real(fraction),
             speed: real(deck.heads.motion().tape_speed()),
-            route: deck.monitor.route(),
+            route: deck.slot_mixer.route(),
             last_jump: deck.heads.last_jump.map(|(jump, frame)| (jump, next.frame() - frame)),
         }
     }

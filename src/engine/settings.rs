@@ -2,18 +2,8 @@
 
 use super::units::{MAX_FINE_FRAMES, MAX_SPEED};
 use crate::kernel::{Kernel, Oversampling};
+use crate::resample::Slot;
 use std::ops::RangeInclusive;
-
-/// One way of reading the tape.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Slot {
-    /// The interpolator.
-    pub kernel: Kernel,
-    /// The ratio at which it reads.
-    pub oversampling: Oversampling,
-    /// Makes up for the kernel's treble loss.
-    pub pre_emphasis: bool,
-}
 
 /// When the head returns to live by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -241,15 +231,5 @@ impl Settings {
         let product = settle(self.rate) * (self.pitch_semitones / 12.0).exp2();
         // Half a cent of Pitch is meant, but Rate and Pitch that cancel to rounding error are 1×.
         if (product - 1.0).abs() < 1e-5 { 1.0 } else { product.clamp(-MAX_SPEED, MAX_SPEED) }
-    }
-}
-
-impl Slot {
-    /// The same sound, with a pre-emphasis that has no effect turned off.
-    pub(crate) fn effective(self) -> Self {
-        Self {
-            pre_emphasis: self.pre_emphasis && self.kernel.takes_pre_emphasis(self.oversampling),
-            ..self
-        }
     }
 }

@@ -1,37 +1,14 @@
 //! The engine's units and fixed sizes.
 
 use crate::design::bank::DECIMATOR_REACH;
+use crate::resample::units::{BLOCK, FRACTION_BITS, ONE};
 
-/// One sample for each channel. Mono is carried in both.
-pub type Frame = [f32; 2];
-pub const SILENCE: Frame = [0.0; 2];
-
-/// A distance on the tape in frames, or a speed in frames per frame, with 32 bits of fraction.
-/// Fixed point, because a float loses bits of the fraction as the tape runs.
-pub type Fixed = i64;
-pub const FRACTION_BITS: u32 = 32;
-pub const ONE: Fixed = 1 << FRACTION_BITS;
-
-/// The engine works in blocks of its own, so the host's block size cannot affect the sound.
-pub const BLOCK: usize = 64;
 /// The delay from input to output in frames, the same for every setting and sample rate.
 pub const LATENCY_FRAMES: usize = 320;
 /// How far the live head trails the input, so that filters and a negative Fine find written tape.
 pub const LOOK_AHEAD: i64 = (LATENCY_FRAMES - BLOCK - DECIMATOR_REACH) as i64;
 pub const MAX_FINE_FRAMES: i64 = 32;
 pub const MAX_SPEED: f64 = 4.0;
-
-pub fn fixed(value: f64) -> Fixed {
-    (value * ONE as f64 + 0.5_f64.copysign(value)) as Fixed
-}
-
-pub fn real(value: Fixed) -> f64 {
-    value as f64 / ONE as f64
-}
-
-pub fn whole_frames(value: Fixed) -> i64 {
-    value >> FRACTION_BITS
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct SampleRate {

@@ -4,10 +4,12 @@
 use crate::Engine;
 use crate::analysis::cost::Stopwatch;
 use crate::analysis::live::Snapshot;
+use crate::engine::input::tape::REACH_MS;
 use crate::engine::observe::Observation;
 use crate::engine::settings::Audition;
-use crate::engine::tape::{REACH_MS, Recording};
-use crate::engine::units::{SILENCE, SampleRate};
+use crate::engine::units::SampleRate;
+use crate::resample::recording::Recording;
+use crate::resample::units::SILENCE;
 use atomic_float::AtomicF32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};

@@ -15,7 +15,7 @@ pub mod units;
 
 pub use instance::Instance;
 
-use crate::engine::simd;
+use crate::resample::simd;
 use crate::{Engine, Settings, Transport};
 use face::Face;
 use link::Reporter;

@@ -8,9 +8,10 @@ use super::reel::Reel;
 use super::{INTERRUPTED, cannot_read};
 use crate::Slot;
 use crate::cli::progress::Progress;
-use crate::engine::motion::level::Level;
-use crate::engine::offline::Player;
-use crate::engine::units::{Frame, LATENCY_FRAMES, SampleRate, fixed};
+use crate::engine::motion::standstill::StandstillFade;
+use crate::engine::units::{LATENCY_FRAMES, SampleRate};
+use crate::resample::offline::Player;
+use crate::resample::units::{Frame, fixed};
 use anyhow::{Context, Result, ensure};
 use std::fs::File;
 use std::sync::atomic::Ordering;
@@ -148,8 +149,9 @@ impl<'a> Job<'a> {
         let (mut rate_at, mut heard_rate_at, keeps_all) =
             (curve.follower(), curve.follower(), curve.ever_reverses());
         // However slow, a constant rate holds no DC level, so it needs no fade.
-        let mut level = (!curve.is_constant())
-            .then(|| Level::at(fixed(curve.first_rate()), SampleRate::new(self.output_hz)));
+        let mut level = (!curve.is_constant()).then(|| {
+            StandstillFade::at(fixed(curve.first_rate()), SampleRate::new(self.output_hz))
+        });
         let mut played = vec![Vec::new(); channels.div_ceil(2)];
         let (mut written, mut total_frames, mut checked_frames) =
             (0.0, self.output_frames(f64::INFINITY), 0);

@@ -1,9 +1,9 @@
 //! The part of the input file that the head can still reach, as tape.
 
 use super::input::Input;
-use crate::engine::recorder::sanitised;
-use crate::engine::tape::Excerpt;
-use crate::engine::units::Frame;
+use crate::engine::input::recorder::sanitised;
+use crate::resample::recording::Excerpt;
+use crate::resample::units::Frame;
 use anyhow::{Context, Result};
 
 /// Tape behind the head is dropped in pieces at least this long.

@@ -2,8 +2,8 @@
 
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme::{self, BODY, HEADING, NOTE};
+use crate::engine::input::tape::REACH_MS;
 use crate::engine::observe::{Jump, Observation};
-use crate::engine::tape::REACH_MS;
 use crate::plugin::link::Link;
 use egui::{Align2, Rect, pos2, vec2};
 

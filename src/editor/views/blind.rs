@@ -5,8 +5,9 @@ use crate::analysis::abx::Test;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme::{self, BODY, FIGURE, NOTE, SLOT_COLOURS};
 use crate::editor::widgets::button::Button;
-use crate::engine::settings::{Audition, Slot};
+use crate::engine::settings::Audition;
 use crate::plugin::link::Link;
+use crate::resample::Slot;
 use egui::{Align2, DragValue, Key, Rect, vec2};
 
 const DEFAULT_TRIALS: usize = 16;

@@ -1,9 +1,10 @@
 //! One head: a place on the tape that follows the shared movement.
 
-use crate::engine::motion::level::Level;
+use crate::engine::motion::standstill::StandstillFade;
 use crate::engine::motion::{Movement, Step};
-use crate::engine::read::Path;
-use crate::engine::units::{BLOCK, FRACTION_BITS, Fixed, MAX_FINE_FRAMES, ONE};
+use crate::engine::units::MAX_FINE_FRAMES;
+use crate::resample::read::Path;
+use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE};
 use std::ops::Range;
 
 /// What a head's drift is measured from.
@@ -37,7 +38,7 @@ pub struct Head {
     /// The tape that this head may hear.
     pub visible: Range<i64>,
     /// Set on a head that is fading out after the shared movement has jumped.
-    coasting: Option<(Fixed, Level)>,
+    coasting: Option<(Fixed, StandstillFade)>,
     /// How far it moved at the last frame.
     last_step: Option<Fixed>,
     pub path: Path,
@@ -91,7 +92,7 @@ impl Head {
     }
 
     /// Carries on as it is going, whatever the shared movement does next.
-    pub fn coast(&mut self, shared_speed: Fixed, level: Level) {
+    pub fn coast(&mut self, shared_speed: Fixed, level: StandstillFade) {
         if self.coasting.is_none() && self.anchor == Anchor::Live {
             // It may now use up its delay too, but no more.
             let earliest = -MAX_FINE_FRAMES << FRACTION_BITS;
@@ -121,7 +122,7 @@ impl Head {
     #[inline(always)]
     pub fn advance(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
         match &mut self.coasting {
-            None => self.follow(movement, now, frames, braking_bits),
+            None => self.travel(movement, now, frames, braking_bits),
             Some((speed, level)) => {
                 let steps = &mut [Step::default(); BLOCK][..frames];
                 steps.fill_with(|| Step {
@@ -129,7 +130,7 @@ impl Head {
                     delay_growth: 0,
                     level: level.next(*speed) as f32,
                 });
-                self.follow(Movement::Steps(steps), now, frames, braking_bits);
+                self.travel(Movement::Steps(steps), now, frames, braking_bits);
             }
         }
         let last = now.index + frames;
@@ -137,7 +138,7 @@ impl Head {
     }
 
     #[inline(always)]
-    fn follow(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
+    fn travel(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
         match movement {
             Movement::Line { speed, slope, level } => {
                 if now.index == 0 && self.steady_level != Some(level) {
@@ -146,13 +147,13 @@ impl Head {
                     self.levels[now.index..].fill(level);
                     self.steady_level = None;
                 }
-                if !self.follow_line(speed, slope, now, frames, braking_bits) {
+                if !self.travel_line(speed, slope, now, frames, braking_bits) {
                     let steps = (0..frames as i64).map(|index| Step {
                         speed: speed + index * slope,
                         delay_growth: 0,
                         level,
                     });
-                    self.follow_steps(steps, now, braking_bits);
+                    self.travel_steps(steps, now, braking_bits);
                 }
             }
             Movement::Steps(steps) => {
@@ -162,14 +163,14 @@ impl Head {
                     .for_each(|(level, step)| *level = step.level);
                 self.steady_level =
                     self.steady_level.filter(|&level| steps.iter().all(|step| step.level == level));
-                self.follow_steps(steps.iter().copied(), now, braking_bits);
+                self.travel_steps(steps.iter().copied(), now, braking_bits);
             }
         }
     }
 
-    /// Gives the same positions as `follow_steps`, more quickly, unless the head has to brake or turn.
+    /// Gives the same positions as `travel_steps`, more quickly, unless the head has to brake or turn.
     #[inline(always)]
-    fn follow_line(
+    fn travel_line(
         &mut self,
         speed: Fixed,
         slope: Fixed,
@@ -202,7 +203,7 @@ impl Head {
     }
 
     #[inline(always)]
-    fn follow_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment, braking_bits: u32) {
+    fn travel_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment, braking_bits: u32) {
         for (index, step) in (now.index..BLOCK).zip(steps) {
             let position = match self.anchor {
                 Anchor::Live => {

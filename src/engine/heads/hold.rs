@@ -2,9 +2,9 @@
 
 use super::matcher::Search;
 use super::{Anchor, Heads, Jump, Moment, RESYNC_FADE_MS};
+use crate::engine::input::tape::{KEPT_AFTER_MS, Tape};
 use crate::engine::settings::Settings;
-use crate::engine::tape::{KEPT_AFTER_MS, Tape};
-use crate::engine::units::{FRACTION_BITS, Fixed, ONE, fixed, real, whole_frames};
+use crate::resample::units::{FRACTION_BITS, Fixed, ONE, fixed, real, whole_frames};
 
 /// How far a seam may move to where the waveform matches: half a period of 40 Hz.
 const SEAM_SEARCH_MS: f64 = 12.5;
@@ -40,15 +40,15 @@ impl Heads {
                     Jump::ToLive,
                     Anchor::Live,
                     0,
-                    self.rate.frames(2.0 * RESYNC_FADE_MS),
+                    self.sample_rate.frames(2.0 * RESYNC_FADE_MS),
                     now,
                 );
             }
             (self.hold, self.wants_live) = (Hold::Off, false);
             return;
         }
-        let length = fixed(self.rate.exact_frames(settings.loop_length_ms));
-        let needed_frames = whole_frames(length) + self.rate.frames(SEAM_SEARCH_MS) + 2;
+        let length = fixed(self.sample_rate.exact_frames(settings.loop_length_ms));
+        let needed_frames = whole_frames(length) + self.sample_rate.frames(SEAM_SEARCH_MS) + 2;
         let (frame, fraction) = self.current().place(now);
         let sound = tape.latest_sound();
         if self.hold == Hold::Off {
@@ -93,7 +93,7 @@ impl Heads {
             Jump::Loop,
             Anchor::Held(frame),
             -fraction,
-            self.rate.frames(RESYNC_FADE_MS),
+            self.sample_rate.frames(RESYNC_FADE_MS),
             now,
         );
     }
@@ -107,16 +107,16 @@ impl Heads {
         if !self.stack.has_room() {
             return;
         }
-        let reach = self.rate.frames(SEAM_SEARCH_MS);
+        let reach = self.sample_rate.frames(SEAM_SEARCH_MS);
         let margin = reach << FRACTION_BITS;
         // A loop cannot grow past the start of its recording.
         let length = length.min(oldest - margin);
         let speed = self.motion.tape_speed();
         let fade_frames = self.fade_frames(real(length) / real(speed.abs().max(1)));
-        let fade_distance = speed.abs() * (fade_frames + self.rate.block_frames() as i64);
+        let fade_distance = speed.abs() * (fade_frames + self.sample_rate.block_frames() as i64);
         // The seam needs tape before the loop. Where there is none, it uses tape after it instead.
         let latest = (oldest - length - margin - fade_distance)
-            .clamp(-fixed(self.rate.exact_frames(KEPT_AFTER_MS / 2.0)), 0);
+            .clamp(-fixed(self.sample_rate.exact_frames(KEPT_AFTER_MS / 2.0)), 0);
         // Seams fall due as if none had been moved, so the loop keeps time.
         let drift = self.current().drift + (slip << FRACTION_BITS);
         let loops_back = if speed > 0 && drift <= latest + fade_distance {

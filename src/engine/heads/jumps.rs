@@ -2,11 +2,10 @@
 
 use super::matcher::{MAX_SEARCH_MS, Search};
 use super::{Anchor, Heads, Jump, Moment, RESYNC_FADE_MS};
+use crate::engine::input::tape::Tape;
 use crate::engine::settings::{DelayChange, Resync, Settings};
-use crate::engine::tape::Tape;
-use crate::engine::units::{
-    FRACTION_BITS, Fixed, LOOK_AHEAD, MAX_FINE_FRAMES, ONE, real, whole_frames,
-};
+use crate::engine::units::{LOOK_AHEAD, MAX_FINE_FRAMES};
+use crate::resample::units::{FRACTION_BITS, Fixed, ONE, real, whole_frames};
 
 const FADE_MS: f64 = 10.0;
 /// Any shorter would click.
@@ -29,17 +28,18 @@ impl Heads {
                 Jump::Splice,
                 Anchor::Live,
                 self.current().drift,
-                self.rate.frames(FADE_MS),
+                self.sample_rate.frames(FADE_MS),
                 now,
             );
         }
         if !self.stack.has_room() {
             return;
         }
-        let fastest = speed.max(self.motion.speed_after(self.rate.frames(FADE_MS)));
+        let fastest = speed.max(self.motion.speed_after(self.sample_rate.frames(FADE_MS)));
         if fastest > ONE {
             self.splice_if_due(settings, tape, fastest, now);
-        } else if whole_frames(self.current().drift) >= self.rate.frames(settings.max_lag_ms) {
+        } else if whole_frames(self.current().drift) >= self.sample_rate.frames(settings.max_lag_ms)
+        {
             self.leave_max_lag(settings, tape, now);
         }
         // A host may step the delay on every block, so these leave room for jumps that cannot wait.
@@ -49,14 +49,15 @@ impl Heads {
         if (fades || self.motion.wobble_is_due()) && self.stack.depth() <= 2 {
             let drift = self.current().drift;
             self.cut_to_delay();
-            let fade_frames =
-                self.rate.frames(settings.inertia_ms.clamp(DELAY_FADE_MS.0, DELAY_FADE_MS.1));
+            let fade_frames = self
+                .sample_rate
+                .frames(settings.inertia_ms.clamp(DELAY_FADE_MS.0, DELAY_FADE_MS.1));
             self.jump(Jump::NewDelay, Anchor::Live, drift, fade_frames, now);
         }
     }
 
     fn resync(&mut self, settings: &Settings, now: Moment) {
-        let rest_frames = self.rate.frames(REST_MS);
+        let rest_frames = self.sample_rate.frames(REST_MS);
         let rested = settings.resync == Resync::Auto && self.motion.rested_frames >= rest_frames;
         let stands_still =
             settings.resync != Resync::Off && self.motion.still_frames >= rest_frames;
@@ -71,18 +72,18 @@ impl Heads {
             (head.path.positions[0], head.path.lowest, head.path.highest) =
                 (position, position, position);
         } else if self.current().drift != 0 && (!stands_still || self.stack.depth() == 1) {
-            self.jump(Jump::ToLive, Anchor::Live, 0, self.rate.frames(RESYNC_FADE_MS), now);
+            self.jump(Jump::ToLive, Anchor::Live, 0, self.sample_rate.frames(RESYNC_FADE_MS), now);
         }
     }
 
     pub(super) fn splice_distance(&self, settings: &Settings) -> Fixed {
-        self.rate.frames(settings.splice_ms) << FRACTION_BITS
+        self.sample_rate.frames(settings.splice_ms) << FRACTION_BITS
     }
 
     /// For jumps that come `spacing_frames` apart.
     pub(super) fn fade_frames(&self, spacing_frames: f64) -> i64 {
         ((MAX_FADE_SHARE * spacing_frames) as i64)
-            .clamp(self.rate.frames(SHORTEST_FADE_MS), self.rate.frames(FADE_MS))
+            .clamp(self.sample_rate.frames(SHORTEST_FADE_MS), self.sample_rate.frames(FADE_MS))
     }
 
     fn splice_if_due(&mut self, settings: &Settings, tape: &Tape, speed: Fixed, now: Moment) {
@@ -90,9 +91,9 @@ impl Heads {
         // The old head must still be at full speed when its fade ends, even if this is put off by a block.
         let braking_frames = 1 << self.braking_bits;
         let room_for = |fade_frames: i64| {
-            gain_on_live * (fade_frames + braking_frames + self.rate.block_frames() as i64)
+            gain_on_live * (fade_frames + braking_frames + self.sample_rate.block_frames() as i64)
         };
-        if drift >= room_for(self.rate.frames(FADE_MS)) {
+        if drift >= room_for(self.sample_rate.frames(FADE_MS)) {
             return;
         }
         let distance = self.splice_distance(settings);
@@ -103,10 +104,10 @@ impl Heads {
         // From live there is no room, and the heads part ways during the fade; so it is brief.
         let fade_frames = fade_frames
             .min(drift / gain_on_live - braking_frames)
-            .max(self.rate.frames(SHORTEST_FADE_MS));
+            .max(self.sample_rate.frames(SHORTEST_FADE_MS));
         let (frame, _) = self.current().place(now);
         let back = whole_frames(distance);
-        let reach = (back / 4).min(self.rate.frames(MAX_SEARCH_MS) / 2);
+        let reach = (back / 4).min(self.sample_rate.frames(MAX_SEARCH_MS) / 2);
         // Compare as much as has been recorded of what the fade will pass over.
         let ahead = whole_frames(speed * fade_frames)
             .min(self.matcher.window_frames())
@@ -128,8 +129,8 @@ impl Heads {
 
     fn leave_max_lag(&mut self, settings: &Settings, tape: &Tape, now: Moment) {
         let drift = self.current().drift;
-        let reach =
-            (self.rate.frames(settings.max_lag_ms) / 2).min(self.rate.frames(0.8 * MAX_SEARCH_MS));
+        let reach = (self.sample_rate.frames(settings.max_lag_ms) / 2)
+            .min(self.sample_rate.frames(0.8 * MAX_SEARCH_MS));
         let reference = self.current().place(now).0 - self.matcher.window_frames();
         let search =
             Search { reference, preferred: reference + whole_frames(drift), shifts: -reach..=0 };

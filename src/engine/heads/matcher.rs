@@ -1,8 +1,9 @@
 //! Finding where the waveform matches, so that a jump does not make a steady tone dip or beat.
 
-use crate::engine::simd::{self, MAX_LANES};
-use crate::engine::tape::Recording;
-use crate::engine::units::{Frame, SILENCE, SampleRate};
+use crate::engine::units::SampleRate;
+use crate::resample::recording::Recording;
+use crate::resample::simd::{self, MAX_LANES};
+use crate::resample::units::{Frame, SILENCE};
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 use std::ops::RangeInclusive;
 
@@ -43,9 +44,9 @@ pub struct Matcher {
 }
 
 impl Matcher {
-    pub fn new(rate: SampleRate, level: Level) -> Self {
-        let window_frames = rate.frames(WINDOW_MS) as usize;
-        let candidates = rate.frames(MAX_SEARCH_MS) as usize + 4 + SPARE_FRAMES;
+    pub fn new(sample_rate: SampleRate, level: Level) -> Self {
+        let window_frames = sample_rate.frames(WINDOW_MS) as usize;
+        let candidates = sample_rate.frames(MAX_SEARCH_MS) as usize + 4 + SPARE_FRAMES;
         let mut jitter = fastrand::Rng::with_seed(1);
         let probes = std::array::from_fn(|index| {
             ((index as f64 + jitter.f64()) / PROBES as f64 * window_frames as f64) as usize

@@ -7,11 +7,12 @@ mod matcher;
 
 pub use head::{Anchor, Head, Moment};
 
-use super::crossfade::{Crossfade, Fade};
+use super::control::crossfade::{Crossfade, Fade};
+use super::input::tape::Tape;
 use super::motion::Motion;
 use super::settings::{Resync, Settings};
-use super::tape::Tape;
-use super::units::{BLOCK, FRACTION_BITS, Fixed, LOOK_AHEAD, MAX_FINE_FRAMES, ONE, SampleRate};
+use super::units::{LOOK_AHEAD, MAX_FINE_FRAMES, SampleRate};
+use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE};
 use fearless_simd::Level;
 use hold::Hold;
 use matcher::Matcher;
@@ -44,7 +45,7 @@ pub enum Jump {
 }
 
 pub struct Heads {
-    rate: SampleRate,
+    sample_rate: SampleRate,
     stack: Crossfade<Head>,
     motion: Motion,
     matcher: Matcher,
@@ -60,13 +61,13 @@ pub struct Heads {
 }
 
 impl Heads {
-    pub fn new(rate: SampleRate, level: Level) -> Self {
+    pub fn new(sample_rate: SampleRate, level: Level) -> Self {
         Self {
-            rate,
+            sample_rate,
             stack: Crossfade::new(Self::first_head(0), MAX_HEADS),
-            motion: Motion::new(rate),
-            matcher: Matcher::new(rate, level),
-            braking_bits: rate.frames(BRAKING_MS).ilog2(),
+            motion: Motion::new(sample_rate),
+            matcher: Matcher::new(sample_rate, level),
+            braking_bits: sample_rate.frames(BRAKING_MS).ilog2(),
             floor: 0,
             hold: Hold::Off,
             restart: None,
@@ -204,7 +205,7 @@ impl Heads {
                 head.visible.end = head.visible.end.min(frame);
             }
         }
-        let fade_frames = self.rate.frames(RESYNC_FADE_MS);
+        let fade_frames = self.sample_rate.frames(RESYNC_FADE_MS);
         let head = Head::new(anchor, drift, delay, visible, now, self.motion.level());
         self.stack
             .push(head, if cut_off { Fade::Under(fade_frames) } else { Fade::Cross(fade_frames) });

@@ -4,7 +4,8 @@
 //! over the next few milliseconds.
 
 use super::glide::Glide;
-use crate::engine::units::{Fixed, MAX_SPEED, SampleRate, fixed};
+use crate::engine::units::{MAX_SPEED, SampleRate};
+use crate::resample::units::{Fixed, fixed};
 
 const SPREAD_MS: f64 = 10.0;
 
@@ -25,8 +26,8 @@ pub struct Delay {
 }
 
 impl Delay {
-    pub fn new(rate: SampleRate) -> Self {
-        let expiring = vec![0; (rate.frames(SPREAD_MS) as usize + 1).next_power_of_two()];
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let expiring = vec![0; (sample_rate.frames(SPREAD_MS) as usize + 1).next_power_of_two()];
         Self {
             glide: Glide::at(0),
             limited: 0,
@@ -39,15 +40,15 @@ impl Delay {
         }
     }
 
-    pub fn aim(&mut self, target: Fixed, now: i64, inertia_frames: i64, rate: SampleRate) {
+    pub fn aim(&mut self, target: Fixed, now: i64, inertia_frames: i64, sample_rate: SampleRate) {
         if target != self.glide.target {
-            self.spread_frames = (inertia_frames / 2).clamp(1, rate.frames(SPREAD_MS));
+            self.spread_frames = (inertia_frames / 2).clamp(1, sample_rate.frames(SPREAD_MS));
             // The spreading is part of the Inertia.
             self.glide.aim(
                 target,
                 now,
                 (inertia_frames + 1 - self.spread_frames).min(inertia_frames),
-                rate,
+                sample_rate,
             );
         }
     }

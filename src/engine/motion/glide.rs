@@ -1,4 +1,5 @@
-use crate::engine::units::{Fixed, SampleRate};
+use crate::engine::units::SampleRate;
+use crate::resample::units::Fixed;
 
 /// Changes closer together than this are a run, as when a host steps its automation once per block.
 const RUN_MS: f64 = 100.0;
@@ -21,13 +22,13 @@ impl Glide {
 
     /// A lone change takes `inertia_frames`. One in a run takes at least as long as the last step
     /// did, so that a staircase becomes a line; unless the inertia is 0.
-    pub fn aim(&mut self, target: Fixed, now: i64, inertia_frames: i64, rate: SampleRate) {
+    pub fn aim(&mut self, target: Fixed, now: i64, inertia_frames: i64, sample_rate: SampleRate) {
         if target == self.target {
             return;
         }
         let spacing = self.changed_at_frame.replace(now).map(|then| now - then);
         let run_spacing =
-            spacing.filter(|&spacing| inertia_frames > 0 && spacing < rate.frames(RUN_MS));
+            spacing.filter(|&spacing| inertia_frames > 0 && spacing < sample_rate.frames(RUN_MS));
         self.remaining_frames = inertia_frames.max(run_spacing.unwrap_or(1));
         self.target = target;
         self.slope = (target - self.value) / self.remaining_frames;

@@ -2,15 +2,16 @@
 
 mod delay;
 mod glide;
-pub mod level;
 mod speed;
+pub mod standstill;
 mod wobble;
 
 use super::settings::{DelayChange, Settings};
-use super::units::{BLOCK, Fixed, ONE, SampleRate, fixed, real};
+use super::units::SampleRate;
+use crate::resample::units::{BLOCK, Fixed, ONE, fixed, real};
 use delay::Delay;
-use level::Level;
 use speed::Speed;
+use standstill::StandstillFade;
 use wobble::Wobble;
 
 /// How far ahead the anti-alias route is chosen, so that its crossfade is over in time.
@@ -38,11 +39,11 @@ pub enum Movement<'a> {
 }
 
 pub struct Motion {
-    rate: SampleRate,
+    sample_rate: SampleRate,
     speed: Speed,
     delay: Delay,
     wobble: Wobble,
-    pub level: Level,
+    pub level: StandstillFade,
     steps: [Step; BLOCK],
     /// Delay and Fine as set.
     delay_setting: Fixed,
@@ -55,13 +56,13 @@ pub struct Motion {
 }
 
 impl Motion {
-    pub fn new(rate: SampleRate) -> Self {
+    pub fn new(sample_rate: SampleRate) -> Self {
         Self {
-            rate,
+            sample_rate,
             speed: Speed::unity(),
-            delay: Delay::new(rate),
-            wobble: Wobble::new(rate),
-            level: Level::at(ONE, rate),
+            delay: Delay::new(sample_rate),
+            wobble: Wobble::new(sample_rate),
+            level: StandstillFade::at(ONE, sample_rate),
             steps: [Step::default(); BLOCK],
             delay_setting: 0,
             last_tape_speed: ONE,
@@ -72,24 +73,27 @@ impl Motion {
 
     /// Runs at 1×, with the delay of these settings.
     pub fn reset(&mut self, settings: &Settings) {
-        (self.speed, self.wobble) = (Speed::unity(), Wobble::new(self.rate));
+        (self.speed, self.wobble) = (Speed::unity(), Wobble::new(self.sample_rate));
         self.delay_setting = self.delay_of(settings);
         self.arrive();
     }
 
     fn delay_of(&self, settings: &Settings) -> Fixed {
-        fixed(self.rate.exact_frames(settings.delay_ms) + settings.fine_samples)
+        fixed(self.sample_rate.exact_frames(settings.delay_ms) + settings.fine_samples)
     }
 
     pub fn aim(&mut self, settings: &Settings, now: i64) {
-        let inertia_frames =
-            if settings.inertia_ms > 0.0 { self.rate.frames(settings.inertia_ms) } else { 0 };
-        self.speed.aim(settings, now, inertia_frames, self.rate);
+        let inertia_frames = if settings.inertia_ms > 0.0 {
+            self.sample_rate.frames(settings.inertia_ms)
+        } else {
+            0
+        };
+        self.speed.aim(settings, now, inertia_frames, self.sample_rate);
         self.delay_setting = self.delay_of(settings);
         if settings.delay_change == DelayChange::Glide {
-            self.delay.aim(self.delay_setting, now, inertia_frames, self.rate);
+            self.delay.aim(self.delay_setting, now, inertia_frames, self.sample_rate);
         }
-        self.wobble.aim(settings, real(self.speed_after(0)), self.rate);
+        self.wobble.aim(settings, real(self.speed_after(0)), self.sample_rate);
     }
 
     /// Ends every glide at once, and starts Wow and Flutter over.
@@ -98,7 +102,7 @@ impl Motion {
         self.jump_to_delay();
         self.last_tape_speed = self.speed_after(0);
         self.wobble.restart(real(self.last_tape_speed));
-        self.level = Level::at(self.last_tape_speed, self.rate);
+        self.level = StandstillFade::at(self.last_tape_speed, self.sample_rate);
         (self.rested_frames, self.still_frames) = (0, 0);
     }
 
@@ -115,7 +119,7 @@ impl Motion {
     }
 
     pub fn wobble_is_due(&self) -> bool {
-        self.wobble.is_far_too_deep(real(self.speed_after(0)), self.rate)
+        self.wobble.is_far_too_deep(real(self.speed_after(0)), self.sample_rate)
     }
 
     pub fn delay_to_go(&self) -> Fixed {
@@ -145,7 +149,7 @@ impl Motion {
     pub fn advance(&mut self, frames: usize) -> (Movement<'_>, (f64, f64)) {
         let count = frames as i64;
         let (first, soon) =
-            (self.speed_after(1), self.speed_after(count + self.rate.frames(FORESIGHT_MS)));
+            (self.speed_after(1), self.speed_after(count + self.sample_rate.frames(FORESIGHT_MS)));
         let was_steady = self.speed.is_steady();
         let mut slowest = if (first < 0) == (soon < 0) { first.abs().min(soon.abs()) } else { 0 };
         let mut fastest = first.abs().max(soon.abs());
@@ -176,7 +180,7 @@ impl Motion {
 
         let last = self.speed_after(0);
         self.rested_frames = if was_steady && last == ONE { self.rested_frames + count } else { 0 };
-        self.still_frames = if first.abs().max(last.abs()) < level::SILENT_BELOW {
+        self.still_frames = if first.abs().max(last.abs()) < standstill::SILENT_BELOW {
             self.still_frames + count
         } else {
             0

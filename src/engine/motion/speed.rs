@@ -2,7 +2,8 @@
 
 use super::glide::Glide;
 use crate::engine::settings::Settings;
-use crate::engine::units::{Fixed, ONE, SampleRate, fixed};
+use crate::engine::units::SampleRate;
+use crate::resample::units::{Fixed, ONE, fixed};
 
 pub struct Speed {
     glide: Glide,
@@ -17,12 +18,18 @@ impl Speed {
         Self { glide: Glide::at(ONE), motor: 1.0, motor_slope: 1.0 }
     }
 
-    pub fn aim(&mut self, settings: &Settings, now: i64, inertia_frames: i64, rate: SampleRate) {
+    pub fn aim(
+        &mut self,
+        settings: &Settings,
+        now: i64,
+        inertia_frames: i64,
+        sample_rate: SampleRate,
+    ) {
         // Even, so that the reads between frames are evenly spaced too.
-        self.glide.aim(fixed(settings.speed()) & !1, now, inertia_frames, rate);
+        self.glide.aim(fixed(settings.speed()) & !1, now, inertia_frames, sample_rate);
         let wind_ms =
             if settings.tape_stop { -settings.stop_time_ms } else { settings.start_time_ms };
-        self.motor_slope = rate.exact_frames(wind_ms).recip();
+        self.motor_slope = sample_rate.exact_frames(wind_ms).recip();
     }
 
     pub fn arrive(&mut self) {

@@ -1,7 +1,8 @@
 //! Wow and Flutter. Each is a delay that swings up from zero, so neither ever drifts.
 
 use crate::engine::settings::Settings;
-use crate::engine::units::{Fixed, SampleRate, advance_turns, fixed, sine_of_turns};
+use crate::engine::units::{SampleRate, advance_turns, sine_of_turns};
+use crate::resample::units::{Fixed, fixed};
 use std::f64::consts::TAU;
 
 /// Flutter's partials: frequency in Hz, and share of the swing. No two are in a simple ratio.
@@ -70,13 +71,13 @@ pub struct Wobble {
 }
 
 impl Wobble {
-    pub fn new(rate: SampleRate) -> Self {
-        let smoothing = (rate.frames(SMOOTHING_MS) as f64).recip();
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let smoothing = (sample_rate.frames(SMOOTHING_MS) as f64).recip();
         Self { partials: Default::default(), smoothing, aimed: [0.0; 3], value: 0 }
     }
 
     #[inline(always)]
-    pub fn aim(&mut self, settings: &Settings, speed: f64, rate: SampleRate) {
+    pub fn aim(&mut self, settings: &Settings, speed: f64, sample_rate: SampleRate) {
         let aimed = [settings.wow_cents, settings.wow_frequency_hz, settings.flutter_cents];
         if std::mem::replace(&mut self.aimed, aimed) == aimed {
             return;
@@ -87,7 +88,7 @@ impl Wobble {
         let wanted =
             [(settings.wow_frequency_hz, swing(settings.wow_cents))].into_iter().chain(flutter);
         for (partial, (hz, swing)) in self.partials.iter_mut().zip(wanted) {
-            let turns_per_frame = (hz / rate.hz).min(0.25);
+            let turns_per_frame = (hz / sample_rate.hz).min(0.25);
             let was_idle = partial.is_idle();
             (partial.swing, partial.target_turns_per_frame) = (swing, turns_per_frame);
             partial.depth_per_speed = 2.0 * swing / (TAU * turns_per_frame);
@@ -111,9 +112,9 @@ impl Wobble {
     }
 
     /// Whether a deep, slow Wow has been turned so far down that unwinding it would take seconds.
-    pub fn is_far_too_deep(&self, speed: f64, rate: SampleRate) -> bool {
+    pub fn is_far_too_deep(&self, speed: f64, sample_rate: SampleRate) -> bool {
         let wow = &self.partials[0];
-        let unwound_in_time = wow.max_growth * rate.exact_frames(LONGEST_UNWINDING_MS);
+        let unwound_in_time = wow.max_growth * sample_rate.exact_frames(LONGEST_UNWINDING_MS);
         wow.depth > (4.0 * wow.depth_per_speed + unwound_in_time) * speed.abs().max(1.0) + 1.0
     }
 

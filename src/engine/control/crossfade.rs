@@ -1,7 +1,7 @@
 //! A stack of crossfades. Each new layer fades in over all the older ones together, so a change
 //! that falls due during a crossfade need not wait for it or cut it short.
 
-use super::units::BLOCK;
+use crate::resample::units::BLOCK;
 use std::ops::Range;
 
 #[derive(Clone, Copy)]

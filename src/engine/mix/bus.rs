@@ -1,10 +1,10 @@
 //! Where the reads of all heads meet, so that crossfades share one anti-alias filter.
 
-use super::history::History;
-use super::read::anti_alias::Decimator;
-use super::read::{Reads, Route};
-use super::units::{BLOCK, Frame, SILENCE};
 use crate::design::bank::DECIMATOR_REACH;
+use crate::resample::delay_line::DelayLine;
+use crate::resample::read::anti_alias::Decimator;
+use crate::resample::read::{Reads, Route};
+use crate::resample::units::{BLOCK, Frame, SILENCE};
 use fearless_simd::{Level, dispatch};
 
 /// The sum of the reads on one route, during one block.
@@ -35,7 +35,7 @@ pub struct Bus {
     level: Level,
     direct: Inlet,
     /// Delays the direct route as long as the filter delays the other.
-    delay: History,
+    delay: DelayLine,
     anti_aliased: Inlet,
     decimator: Decimator,
     out: [Frame; BLOCK],
@@ -46,7 +46,7 @@ impl Bus {
         Self {
             level,
             direct: Inlet::IDLE,
-            delay: History::new(DECIMATOR_REACH),
+            delay: DelayLine::new(DECIMATOR_REACH),
             anti_aliased: Inlet::IDLE,
             decimator: Decimator::new(level),
             out: [SILENCE; BLOCK],

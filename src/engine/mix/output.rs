@@ -1,13 +1,15 @@
 //! The last stage: the difference's gain and limiter, Mix, Output and Bypass.
 
-use super::history::History;
-use super::monitor::Heard;
-use super::recorder::sanitised;
-use super::settings::Settings;
-use super::smoother::Smoother;
-use super::tape::{Recording, Tape};
-use super::timeline::Timeline;
-use super::units::{BLOCK, Frame, LATENCY_FRAMES, SILENCE, SampleRate, gain_from_db};
+use super::slot_mixer::Heard;
+use crate::engine::control::cue_queue::CueQueue;
+use crate::engine::control::smoother::Smoother;
+use crate::engine::input::recorder::sanitised;
+use crate::engine::input::tape::Tape;
+use crate::engine::settings::Settings;
+use crate::engine::units::{LATENCY_FRAMES, SampleRate, gain_from_db};
+use crate::resample::delay_line::DelayLine;
+use crate::resample::recording::Recording;
+use crate::resample::units::{BLOCK, Frame, SILENCE};
 use std::ops::Range;
 
 pub const SMOOTHING_MS: f64 = 10.0;
@@ -31,9 +33,9 @@ impl From<&Settings> for Controls {
 }
 
 pub struct Output {
-    rate: SampleRate,
+    sample_rate: SampleRate,
     /// Each with the frames that it takes.
-    timeline: Timeline<(Controls, i64)>,
+    cues: CueQueue<(Controls, i64)>,
     cued: Option<Controls>,
     difference_gain_db: Smoother,
     wet_share: Smoother,
@@ -42,27 +44,27 @@ pub struct Output {
     /// The recent peak of the amplified difference.
     envelope: f64,
     /// The input exactly as it came, while Bypass is on, fading or about to be.
-    untouched: History,
+    untouched: DelayLine,
 }
 
 impl Output {
-    pub fn new(rate: SampleRate) -> Self {
+    pub fn new(sample_rate: SampleRate) -> Self {
         let smoother = Smoother::default();
         Self {
-            rate,
-            timeline: Timeline::new(),
+            sample_rate,
+            cues: CueQueue::new(),
             cued: None,
             difference_gain_db: smoother,
             wet_share: smoother,
             gain: smoother,
             bypassed_share: smoother,
             envelope: 0.0,
-            untouched: History::new(LATENCY_FRAMES - BLOCK),
+            untouched: DelayLine::new(LATENCY_FRAMES - BLOCK),
         }
     }
 
     pub fn reset(&mut self, settings: &Settings) {
-        self.timeline.clear();
+        self.cues.clear();
         self.untouched.clear();
         (self.cued, self.envelope) = (None, 0.0);
         self.aim(settings.into(), 0);
@@ -70,7 +72,7 @@ impl Output {
 
     pub fn cue(&mut self, frame: i64, controls: Controls, smoothing_frames: i64) {
         if self.cued.replace(controls) != Some(controls) || smoothing_frames == 0 {
-            self.timeline.push(frame, (controls, smoothing_frames));
+            self.cues.push(frame, (controls, smoothing_frames));
         }
     }
 
@@ -82,7 +84,7 @@ impl Output {
     }
 
     fn needs_untouched(&self) -> bool {
-        self.bypassed_share.settled() != Some(0.0) || !self.timeline.is_empty()
+        self.bypassed_share.settled() != Some(0.0) || !self.cues.is_empty()
     }
 
     /// Call with each block of input, before [`Output::render`].
@@ -100,7 +102,7 @@ impl Output {
         let count = out.len();
         let mut done = 0;
         while done < out.len() {
-            let (cue, span) = self.timeline.next_span(start, done, out.len());
+            let (cue, span) = self.cues.next_span(start, done, out.len());
             if let Some((controls, smoothing_frames)) = cue {
                 self.aim(controls, smoothing_frames);
             }
@@ -123,7 +125,7 @@ impl Output {
             return self.difference_gain_db.skip(out.len());
         };
         let steady_gain = self.difference_gain_db.settled().map(gain_from_db);
-        let release = 1.0 - (self.rate.frames(LIMITER_RELEASE_MS) as f64).recip();
+        let release = 1.0 - (self.sample_rate.frames(LIMITER_RELEASE_MS) as f64).recip();
         for (out, difference) in out.iter_mut().zip(difference) {
             let gain = steady_gain.unwrap_or_else(|| gain_from_db(self.difference_gain_db.next()));
             let peak = gain * f64::from(difference[0].abs().max(difference[1].abs()));

@@ -16,9 +16,10 @@ pub struct Pink {
 }
 
 impl Pink {
-    pub fn new(rate: SampleRate) -> Self {
-        let radius =
-            |octaves: usize| (-TAU * LOWEST_POLE_HZ * f64::from(1 << octaves) / rate.hz).exp();
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let radius = |octaves: usize| {
+            (-TAU * LOWEST_POLE_HZ * f64::from(1 << octaves) / sample_rate.hz).exp()
+        };
         let sections: [_; SECTIONS] =
             std::array::from_fn(|index| (radius(2 * index), radius(2 * index + 1), 0.0));
         let dc_gain: f64 =
@@ -26,7 +27,7 @@ impl Pink {
         Self {
             random: fastrand::Rng::with_seed(1),
             sections,
-            gain: LEVEL * (rate.hz / LOWEST_POLE_HZ).sqrt() / dc_gain,
+            gain: LEVEL * (sample_rate.hz / LOWEST_POLE_HZ).sqrt() / dc_gain,
         }
     }
 

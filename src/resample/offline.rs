@@ -3,11 +3,11 @@
 //! Beyond the plugin's speeds, as when converting to a much lower sample rate, the head is read at a
 //! higher rate still, and the anti-alias filter halves that as often as it takes.
 
+use super::Slot;
 use super::read::anti_alias::Decimator;
 use super::read::{Path, Reader, Reads, Route};
-use super::settings::Slot;
+use super::recording::Recording;
 use super::simd;
-use super::tape::Recording;
 use super::units::{BLOCK, Frame, SILENCE, fixed};
 use crate::design::band::Band;
 use crate::design::bank::DECIMATOR_REACH;

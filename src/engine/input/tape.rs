@@ -1,7 +1,9 @@
 //! The tape: raw input, which nothing about a kernel has touched, so that a switch is heard at once.
 
-use super::simd;
-use super::units::{BLOCK, Frame, LATENCY_FRAMES, SILENCE, SampleRate};
+use crate::engine::units::{LATENCY_FRAMES, SampleRate};
+use crate::resample::recording::{Recording, overlap};
+use crate::resample::simd;
+use crate::resample::units::{BLOCK, Frame, SILENCE};
 use std::ops::Range;
 
 /// Max Lag, Delay and the deepest Wow together.
@@ -11,49 +13,6 @@ const KEPT_BEFORE_MS: f64 = 8200.0;
 pub const KEPT_AFTER_MS: f64 = 150.0;
 /// Filters read this far past a head, at any sample rate.
 const MARGIN_FRAMES: i64 = 2 * LATENCY_FRAMES as i64;
-
-/// Audio that can be read at any frame, as silence where there is none.
-pub trait Recording {
-    fn copy(&self, start: i64, out: &mut [Frame]);
-
-    /// `count` frames without a copy, if they lie in one piece, and `spare` more of anything after them.
-    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]>;
-
-    /// True only if these frames are known to be silent without reading them.
-    fn is_silent(&self, _frames: Range<i64>) -> bool {
-        false
-    }
-}
-
-/// Frames in memory, the first of which is frame `start`.
-#[cfg(any(test, feature = "plugin", feature = "cli"))]
-pub struct Excerpt<'a> {
-    pub start: i64,
-    pub frames: &'a [Frame],
-}
-
-#[cfg(any(test, feature = "plugin", feature = "cli"))]
-impl Recording for Excerpt<'_> {
-    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
-        self.frames.get(usize::try_from(start - self.start).ok()?..)?.get(..count + spare)
-    }
-
-    fn copy(&self, start: i64, out: &mut [Frame]) {
-        out.fill(SILENCE);
-        let (first, part) = overlap(start, out, self.start..self.start + self.frames.len() as i64);
-        if !part.is_empty() {
-            part.copy_from_slice(&self.frames[(first - self.start) as usize..][..part.len()]);
-        }
-    }
-}
-
-/// The part of `out`, which begins at frame `start`, that lies within `frames`, and where it begins.
-fn overlap(start: i64, out: &mut [Frame], frames: Range<i64>) -> (i64, &mut [Frame]) {
-    let end = start + out.len() as i64;
-    let first = frames.start.clamp(start, end);
-    let last = frames.end.clamp(first, end);
-    (first, &mut out[(first - start) as usize..(last - start) as usize])
-}
 
 struct Ring(Vec<Frame>);
 
@@ -108,11 +67,11 @@ pub struct Tape {
 }
 
 impl Tape {
-    pub fn new(rate: SampleRate) -> Self {
-        let kept_after = rate.frames(KEPT_AFTER_MS) + MARGIN_FRAMES;
-        let kept_before = rate.frames(KEPT_BEFORE_MS) + MARGIN_FRAMES;
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let kept_after = sample_rate.frames(KEPT_AFTER_MS) + MARGIN_FRAMES;
+        let kept_before = sample_rate.frames(KEPT_BEFORE_MS) + MARGIN_FRAMES;
         Self {
-            ring: Ring::new(rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES),
+            ring: Ring::new(sample_rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES),
             written: 0,
             sound: i64::MIN..i64::MIN,
             safe: Ring::new(kept_before + kept_after),

@@ -1,6 +1,7 @@
 //! The fade to silence near standstill, without which a stopped head would hold a DC level.
 
-use crate::engine::units::{Fixed, ONE, SampleRate};
+use crate::engine::units::SampleRate;
+use crate::resample::units::{Fixed, ONE};
 
 pub const SILENT_BELOW: Fixed = ONE / 64;
 pub const FULL_FROM: Fixed = ONE / 16;
@@ -15,14 +16,17 @@ pub fn level_at(speed: Fixed) -> f64 {
 
 /// Follows [`level_at`] through two poles, since speed can cross the whole fade within a frame.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct StandstillFade {
     stages: [f64; 2],
     smoothing: f64,
 }
 
-impl Level {
-    pub fn at(speed: Fixed, rate: SampleRate) -> Self {
-        Self { stages: [level_at(speed); 2], smoothing: (rate.frames(SMOOTHING_MS) as f64).recip() }
+impl StandstillFade {
+    pub fn at(speed: Fixed, sample_rate: SampleRate) -> Self {
+        Self {
+            stages: [level_at(speed); 2],
+            smoothing: (sample_rate.frames(SMOOTHING_MS) as f64).recip(),
+        }
     }
 
     pub fn value(&self) -> f64 {

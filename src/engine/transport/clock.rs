@@ -1,6 +1,6 @@
 //! Following the host's transport: starts, stops, loops, relocations, beats and bars.
 
-use super::units::SampleRate;
+use crate::engine::units::SampleRate;
 
 /// Where the host is at the first frame of a block. Start from [`Transport::default`], and leave
 /// out what the host does not know. Beats are quarter notes.
@@ -39,7 +39,7 @@ const JITTER_FRAMES: f64 = 32.0;
 const BEAT_ROUNDING_FRAMES: f64 = 0.0137;
 
 pub struct Clock {
-    rate: SampleRate,
+    sample_rate: SampleRate,
     /// The last report that had news in it, and the frame that it describes.
     known: Transport,
     known_frame: i64,
@@ -51,9 +51,9 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn new(rate: SampleRate, slack_frames: i64) -> Self {
+    pub fn new(sample_rate: SampleRate, slack_frames: i64) -> Self {
         Self {
-            rate,
+            sample_rate,
             known: Transport::default(),
             known_frame: 0,
             slack_frames,
@@ -64,7 +64,7 @@ impl Clock {
     }
 
     pub fn reset(&mut self) {
-        *self = Self::new(self.rate, self.slack_frames);
+        *self = Self::new(self.sample_rate, self.slack_frames);
     }
 
     pub fn tempo_bpm(&self) -> Option<f64> {
@@ -116,10 +116,11 @@ impl Clock {
         else {
             return;
         };
-        let overshoot_frames = (*is - was) * self.rate.hz - (frame - self.known_frame) as f64;
+        let overshoot_frames =
+            (*is - was) * self.sample_rate.hz - (frame - self.known_frame) as f64;
         if (0.5..=self.slack_frames as f64).contains(&overshoot_frames) {
-            *is -= overshoot_frames / self.rate.hz;
-            *beats -= overshoot_frames / self.rate.hz * tempo_bpm / 60.0;
+            *is -= overshoot_frames / self.sample_rate.hz;
+            *beats -= overshoot_frames / self.sample_rate.hz * tempo_bpm / 60.0;
         }
     }
 
@@ -141,7 +142,7 @@ impl Clock {
         };
         let runs_on = report.playing
             && known.playing
-            && ((is - was) * self.rate.hz - (frame - self.known_frame) as f64).abs()
+            && ((is - was) * self.sample_rate.hz - (frame - self.known_frame) as f64).abs()
                 <= JITTER_FRAMES
             && is_plausible(&beats)
             && known.beats.is_some()
@@ -166,7 +167,7 @@ impl Clock {
                 ))
             };
         let timelines = [
-            in_frames(self.rate.hz, self.known.seconds, report.seconds, report.loop_seconds),
+            in_frames(self.sample_rate.hz, self.known.seconds, report.seconds, report.loop_seconds),
             self.frames_per_beat().and_then(|scale| {
                 in_frames(scale, self.known.beats, report.beats, report.loop_beats)
             }),
@@ -198,7 +199,7 @@ impl Clock {
     }
 
     fn frames_per_beat(&self) -> Option<f64> {
-        Some(self.rate.hz * 60.0 / self.known.tempo_bpm?)
+        Some(self.sample_rate.hz * 60.0 / self.known.tempo_bpm?)
     }
 
     fn beats_per(&self, bar: bool) -> f64 {

@@ -1,8 +1,8 @@
 //! High oversampling ratios: computing only the points that the kernel touches (paper, chapter 7).
 
 use crate::design::bank::{MAX_POINTS, SparseFir};
-use crate::engine::simd;
-use crate::engine::units::Frame;
+use crate::resample::simd;
+use crate::resample::units::Frame;
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 
 /// Replaces each first point, counted at the filter's ratio from `input[0]`, with the place in `out`

@@ -1,12 +1,14 @@
 //! What is listened to: which slots read the heads, and by which route. Any change is a crossfade.
 
 use super::bus::Bus;
-use super::crossfade::{Crossfade, Fade};
-use super::heads::Heads;
-use super::read::{Reader, Reads, Route};
-use super::settings::{Listen, Settings, Slot};
-use super::tape::Tape;
-use super::units::{BLOCK, Frame, SampleRate};
+use crate::engine::control::crossfade::{Crossfade, Fade};
+use crate::engine::heads::Heads;
+use crate::engine::input::tape::Tape;
+use crate::engine::settings::{Listen, Settings};
+use crate::engine::units::SampleRate;
+use crate::resample::Slot;
+use crate::resample::read::{Reader, Reads, Route};
+use crate::resample::units::{BLOCK, Frame};
 use fearless_simd::Level;
 use std::ops::Range;
 
@@ -38,8 +40,8 @@ pub struct Heard<'a> {
     pub difference: Option<&'a [Frame; BLOCK]>,
 }
 
-pub struct Monitor {
-    rate: SampleRate,
+pub struct SlotMixer {
+    sample_rate: SampleRate,
     setups: Crossfade<Setup>,
     /// How long a cheaper route has been on offer.
     waited_frames: i64,
@@ -52,10 +54,10 @@ pub struct Monitor {
     difference_bus: Bus,
 }
 
-impl Monitor {
-    pub fn new(rate: SampleRate, level: Level) -> Self {
+impl SlotMixer {
+    pub fn new(sample_rate: SampleRate, level: Level) -> Self {
         Self {
-            rate,
+            sample_rate,
             setups: Crossfade::new(
                 Setup { blend: Blend::One(Settings::default().a), route: Route::Direct },
                 MAX_LAYERS,
@@ -95,7 +97,7 @@ impl Monitor {
     ) {
         let switches = settings.audition.map(|audition| audition.switches);
         if std::mem::replace(&mut self.switches, switches) != switches && switches.is_some() {
-            self.dip_frames = self.rate.frames(2.0 * FADE_MS);
+            self.dip_frames = self.sample_rate.frames(2.0 * FADE_MS);
         }
         let current = *self.setups.current();
         let cheapest =
@@ -103,7 +105,7 @@ impl Monitor {
         let can_wait = cheapest != current.route
             && settings.anti_alias
             && snap.is_none()
-            && self.waited_frames < self.rate.frames(SETTLE_MS)
+            && self.waited_frames < self.sample_rate.frames(SETTLE_MS)
             && current.route.covers(slowest, fastest);
         self.waited_frames = if can_wait { self.waited_frames + span.len() as i64 } else { 0 };
         let wanted = Setup {
@@ -111,7 +113,7 @@ impl Monitor {
             route: if can_wait { current.route } else { cheapest },
         };
         if wanted != current {
-            self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.rate.frames(FADE_MS))));
+            self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.sample_rate.frames(FADE_MS))));
         }
         self.dip_frames = (self.dip_frames - span.len() as i64).max(0);
         self.setups.advance(span);

@@ -1,8 +1,8 @@
 use super::anti_alias::Decimator;
 use super::*;
-use crate::engine::simd::available_levels;
-use crate::engine::tape::Excerpt;
-use crate::engine::units::fixed;
+use crate::resample::recording::Excerpt;
+use crate::resample::simd::available_levels;
+use crate::resample::units::fixed;
 use crate::{Kernel, Oversampling};
 use std::hint::black_box;
 use std::time::Instant;

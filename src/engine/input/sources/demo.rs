@@ -4,7 +4,8 @@
 //! between them is exposed.
 
 use crate::design::PASSBAND_EDGE;
-use crate::engine::units::{BLOCK, Frame, SILENCE, SampleRate};
+use crate::engine::units::SampleRate;
+use crate::resample::units::{BLOCK, Frame, SILENCE};
 use std::array::from_fn;
 use std::f32::consts::TAU;
 
@@ -62,8 +63,8 @@ struct Voice {
 
 impl Voice {
     /// `partial` describes each by its number, from 1.
-    fn strike(&mut self, rate: SampleRate, pan: f32, partial: impl Fn(f32) -> Partial) {
-        let rate_hz = rate.hz as f32;
+    fn strike(&mut self, sample_rate: SampleRate, pan: f32, partial: impl Fn(f32) -> Partial) {
+        let rate_hz = sample_rate.hz as f32;
         for index in 0..PARTIALS {
             let Partial { hz, level, decay_seconds } = partial(index as f32 + 1.0);
             let (sin, cos) = (TAU * hz / rate_hz).sin_cos();
@@ -99,7 +100,7 @@ impl Voice {
 }
 
 pub struct Demo {
-    rate: SampleRate,
+    sample_rate: SampleRate,
     voices: [Voice; STRINGS + 3],
     step: usize,
     frame: i64,
@@ -108,11 +109,11 @@ pub struct Demo {
 }
 
 impl Demo {
-    pub fn new(rate: SampleRate) -> Self {
+    pub fn new(sample_rate: SampleRate) -> Self {
         let voice =
             Voice { phasors: [[0.0; PARTIALS]; 2], turn: [[0.0; PARTIALS]; 2], pan: [0.0; 2] };
         Self {
-            rate,
+            sample_rate,
             voices: [voice; STRINGS + 3],
             step: 0,
             frame: 0,
@@ -129,7 +130,7 @@ impl Demo {
                 self.play_step();
                 self.step += 1;
                 self.next_step_frame =
-                    self.rate.exact_frames(STEP_MS * self.step as f64).round() as i64;
+                    self.sample_rate.exact_frames(STEP_MS * self.step as f64).round() as i64;
             }
             let (now, later) = out.split_at_mut(
                 (self.next_step_frame - self.frame).clamp(1, out.len() as i64) as usize,
@@ -151,30 +152,32 @@ impl Demo {
         if let Some(index) = ARPEGGIO[step] {
             let string = self.plucks % STRINGS;
             self.plucks += 1;
-            self.voices[string].strike(self.rate, [-0.4, 0.25, -0.15, 0.45][string], |number| {
-                Partial {
+            self.voices[string].strike(
+                self.sample_rate,
+                [-0.4, 0.25, -0.15, 0.45][string],
+                |number| Partial {
                     hz: note_hz(chord[index]) * number,
                     level: 0.085 * (0.85 * number).sin() / number.powf(0.8),
                     decay_seconds: 0.26 / (1.0 + 0.02 * number),
-                }
-            });
+                },
+            );
         }
         if matches!(step, 0 | 6 | 10 | 14) {
-            self.voices[BASS].strike(self.rate, 0.0, |number| Partial {
+            self.voices[BASS].strike(self.sample_rate, 0.0, |number| Partial {
                 hz: note_hz(bass + if step == 14 { 12 } else { 0 }) * number,
                 level: 0.14 / number.powf(1.5),
                 decay_seconds: 0.3 / number.sqrt(),
             });
         }
         if step.is_multiple_of(4) {
-            self.voices[KICK].strike(self.rate, 0.0, |number| Partial {
+            self.voices[KICK].strike(self.sample_rate, 0.0, |number| Partial {
                 hz: 52.0 * number.powf(1.2),
                 level: 0.2 / (number * number),
                 decay_seconds: (0.09 / number).max(0.008),
             });
         }
         if step % 4 == 2 {
-            self.voices[CHIME].strike(self.rate, 0.2, |number| Partial {
+            self.voices[CHIME].strike(self.sample_rate, 0.2, |number| Partial {
                 hz: 5100.0 + 610.0 * number + 290.0 * (2.4 * number).sin(),
                 level: 0.009 * (1.9 * number * number).cos(),
                 decay_seconds: if step == 14 { 0.14 } else { 0.05 },

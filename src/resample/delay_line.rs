@@ -4,13 +4,13 @@ use super::units::{BLOCK, Frame, SILENCE};
 const SLACK_BLOCKS: usize = 2;
 
 /// The recent past of a stream, as one slice.
-pub struct History {
+pub struct DelayLine {
     frames: Vec<Frame>,
     kept: usize,
     end: usize,
 }
 
-impl History {
+impl DelayLine {
     pub fn new(kept: usize) -> Self {
         Self { frames: vec![SILENCE; kept + SLACK_BLOCKS * BLOCK], kept, end: kept }
     }

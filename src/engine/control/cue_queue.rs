@@ -1,14 +1,14 @@
-use super::units::LATENCY_FRAMES;
+use crate::engine::units::LATENCY_FRAMES;
 use std::collections::VecDeque;
 use std::ops::Range;
 
 /// Changes waiting for their frame. Controls pass through the same delay as the audio, so each
 /// stage of the engine has one of these.
-pub struct Timeline<T> {
+pub struct CueQueue<T> {
     cues: VecDeque<(i64, T)>,
 }
 
-impl<T> Timeline<T> {
+impl<T> CueQueue<T> {
     /// There is at most one cue for each frame in flight, so the queue never grows.
     pub fn new() -> Self {
         Self { cues: VecDeque::with_capacity(LATENCY_FRAMES + 1) }

@@ -3,8 +3,8 @@
 //! Taps are applied from both ends inwards. The sums then stay small until the last few steps, which
 //! keeps f32 rounding some 15 dB lower than running through the taps in order.
 
-use crate::engine::simd::{self, MAX_LANES};
-use crate::engine::units::{BLOCK, Frame};
+use crate::resample::simd::{self, MAX_LANES};
+use crate::resample::units::{BLOCK, Frame};
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 
 /// Outputs are made in whole groups of vectors, so buffers need this many spare input frames, and

@@ -1,6 +1,6 @@
 //! Snapping times to note values.
 
-use super::settings::{Settings, range};
+use crate::engine::settings::{Settings, range};
 use std::ops::RangeInclusive;
 
 impl Settings {

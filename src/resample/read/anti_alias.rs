@@ -3,8 +3,8 @@
 use super::{Reads, Route, fir};
 use crate::design::band::Band;
 use crate::design::bank::{Bank, DECIMATOR_REACH};
-use crate::engine::history::History;
-use crate::engine::units::{BLOCK, Frame};
+use crate::resample::delay_line::DelayLine;
+use crate::resample::units::{BLOCK, Frame};
 use fearless_simd::Level;
 
 impl Route {
@@ -29,7 +29,7 @@ impl Route {
 pub struct Decimator {
     level: Level,
     taps: &'static [Vec<[f32; 1]>; 2],
-    phases: [History; 2],
+    phases: [DelayLine; 2],
 }
 
 impl Decimator {
@@ -38,18 +38,18 @@ impl Decimator {
 
     pub fn new(level: Level) -> Self {
         let taps = &Bank::shared().decimator;
-        Self { level, taps, phases: [0, 1].map(|phase| History::new(taps[phase].len() - 1)) }
+        Self { level, taps, phases: [0, 1].map(|phase| DelayLine::new(taps[phase].len() - 1)) }
     }
 
     pub fn clear(&mut self) {
-        self.phases.iter_mut().for_each(History::clear);
+        self.phases.iter_mut().for_each(DelayLine::clear);
     }
 
     /// Takes `count` frames of reads, and adds as many to `out`. The rest of `out` is spoilt.
     pub fn add_to(&mut self, reads: &Reads, count: usize, out: &mut [Frame; BLOCK]) {
-        for ((history, reads), taps) in self.phases.iter_mut().zip(&reads.0).zip(self.taps) {
-            history.next_block().copy_from_slice(reads);
-            fir::add_filtered_block(self.level, taps, history.advance(count), out);
+        for ((delay_line, reads), taps) in self.phases.iter_mut().zip(&reads.0).zip(self.taps) {
+            delay_line.next_block().copy_from_slice(reads);
+            fir::add_filtered_block(self.level, taps, delay_line.advance(count), out);
         }
     }
 }

@@ -1,11 +1,12 @@
 //! What goes onto the tape: the input, made safe, or a built-in source.
 
-use super::settings::{Settings, Source};
-use super::smoother::Smoother;
 use super::sources::Generators;
 use super::tape::Tape;
-use super::timeline::Timeline;
-use super::units::{BLOCK, Frame, SILENCE, SampleRate};
+use crate::engine::control::cue_queue::CueQueue;
+use crate::engine::control::smoother::Smoother;
+use crate::engine::settings::{Settings, Source};
+use crate::engine::units::SampleRate;
+use crate::resample::units::{BLOCK, Frame, SILENCE};
 
 const FADE_MS: f64 = 10.0;
 /// −300 dB. Anything quieter would turn denormal, and slow, inside the filters.
@@ -26,15 +27,15 @@ pub fn sanitised(sample: f32) -> f32 {
 }
 
 #[derive(Clone, Copy)]
-struct Cue {
+struct SourceChange {
     source: Source,
     sine_hz: f64,
     start_over: bool,
 }
 
 pub struct Recorder {
-    rate: SampleRate,
-    timeline: Timeline<Cue>,
+    sample_rate: SampleRate,
+    cues: CueQueue<SourceChange>,
     cued: Option<(Source, f64)>,
     generators: Generators,
     /// In the order of `SOURCES`.
@@ -42,20 +43,20 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(rate: SampleRate) -> Self {
-        let (timeline, generators) = (Timeline::new(), Generators::new(rate));
-        Self { rate, timeline, cued: None, generators, gains: Default::default() }
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let (cues, generators) = (CueQueue::new(), Generators::new(sample_rate));
+        Self { sample_rate, cues, cued: None, generators, gains: Default::default() }
     }
 
     pub fn reset(&mut self) {
-        self.timeline.clear();
+        self.cues.clear();
         self.cued = None;
     }
 
     pub fn cue(&mut self, frame: i64, settings: &Settings, start_over: bool) {
         let (source, sine_hz) = (settings.source, settings.sine_frequency_hz);
         if self.cued.replace((source, sine_hz)) != Some((source, sine_hz)) || start_over {
-            self.timeline.push(frame, Cue { source, sine_hz, start_over });
+            self.cues.push(frame, SourceChange { source, sine_hz, start_over });
         }
     }
 
@@ -64,9 +65,9 @@ impl Recorder {
         block.as_flattened_mut().iter_mut().for_each(|sample| *sample = sanitised(*sample));
         let mut done = 0;
         while done < block.len() {
-            let (cue, span) = self.timeline.next_span(tape.written(), done, block.len());
+            let (cue, span) = self.cues.next_span(tape.written(), done, block.len());
             if let Some(cue) = cue {
-                self.follow(cue);
+                self.change_source(cue);
             }
             done = span.end;
             if self.gains[Source::Input as usize].settled() != Some(1.0) {
@@ -78,8 +79,8 @@ impl Recorder {
         tape.record(block, has_sound);
     }
 
-    fn follow(&mut self, cue: Cue) {
-        let frames = if cue.start_over { 0 } else { self.rate.frames(FADE_MS) };
+    fn change_source(&mut self, cue: SourceChange) {
+        let frames = if cue.start_over { 0 } else { self.sample_rate.frames(FADE_MS) };
         let is_silent = |gain: &Smoother| gain.settled() == Some(0.0);
         self.generators.tune_sine(
             cue.sine_hz,

@@ -3,8 +3,8 @@
 use super::{Path, Reads};
 use crate::design::band::Band;
 use crate::design::bank::{Bank, FirstFilter, LaterFilter, SparseFir, Weights};
-use crate::engine::settings::Slot;
-use crate::engine::units::{BLOCK, FRACTION_BITS, Fixed, Frame, ONE, whole_frames};
+use crate::resample::Slot;
+use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, Frame, ONE, whole_frames};
 use std::ops::Range;
 
 pub struct Chain {

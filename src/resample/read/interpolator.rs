@@ -1,8 +1,8 @@
 //! The one loop that runs every kernel, vectorised across reads.
 
 use crate::design::bank::{MAX_POINTS, Weights};
-use crate::engine::simd::{self, MAX_LANES};
-use crate::engine::units::Frame;
+use crate::resample::simd::{self, MAX_LANES};
+use crate::resample::units::Frame;
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 
 /// Evaluates the z-form for a vector of reads. `points[p]` holds each read's `p`th point.

@@ -3,10 +3,11 @@
 mod demo;
 mod pink;
 
-use super::settings::Source;
-use super::smoother::Smoother;
-use super::units::{Frame, SILENCE, SampleRate, advance_turns, sine_of_turns};
 use crate::design::PASSBAND_EDGE;
+use crate::engine::control::smoother::Smoother;
+use crate::engine::settings::Source;
+use crate::engine::units::{SampleRate, advance_turns, sine_of_turns};
+use crate::resample::units::{Frame, SILENCE};
 use demo::Demo;
 use pink::Pink;
 
@@ -16,7 +17,7 @@ const SWEEP_HZ: (f64, f64) = (20.0, 20_000.0);
 const SWEEP_ONE_WAY_MS: f64 = 8000.0;
 
 pub struct Generators {
-    rate: SampleRate,
+    sample_rate: SampleRate,
     /// The logarithm of the frequency in turns per frame, and the frequency itself once it has settled.
     sine_pitch: Smoother,
     sine_step: f64,
@@ -27,10 +28,11 @@ pub struct Generators {
 }
 
 impl Generators {
-    pub fn new(rate: SampleRate) -> Self {
-        let (sweep, pink, demo) = (Sweep::new(rate), Pink::new(rate), Demo::new(rate));
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let (sweep, pink, demo) =
+            (Sweep::new(sample_rate), Pink::new(sample_rate), Demo::new(sample_rate));
         Self {
-            rate,
+            sample_rate,
             sine_pitch: Smoother::default(),
             sine_step: 0.0,
             sine_turns: 0.0,
@@ -41,7 +43,7 @@ impl Generators {
     }
 
     pub fn tune_sine(&mut self, hz: f64, glide_frames: i64) {
-        self.sine_step = (hz / self.rate.hz).min(0.499);
+        self.sine_step = (hz / self.sample_rate.hz).min(0.499);
         self.sine_pitch.aim(self.sine_step.ln(), glide_frames);
     }
 
@@ -49,9 +51,9 @@ impl Generators {
         match source {
             Source::Input => {}
             Source::Sine => self.sine_turns = 0.0,
-            Source::Sweep => self.sweep = Sweep::new(self.rate),
-            Source::Noise => self.pink = Pink::new(self.rate),
-            Source::Demo => self.demo = Demo::new(self.rate),
+            Source::Sweep => self.sweep = Sweep::new(self.sample_rate),
+            Source::Noise => self.pink = Pink::new(self.sample_rate),
+            Source::Demo => self.demo = Demo::new(self.sample_rate),
         }
     }
 
@@ -88,10 +90,10 @@ struct Sweep {
 }
 
 impl Sweep {
-    fn new(rate: SampleRate) -> Self {
-        let top = (SWEEP_HZ.1 / rate.hz).min(PASSBAND_EDGE);
-        let step = (SWEEP_HZ.0 / rate.hz).min(top);
-        let one_way_frames = rate.frames(SWEEP_ONE_WAY_MS);
+    fn new(sample_rate: SampleRate) -> Self {
+        let top = (SWEEP_HZ.1 / sample_rate.hz).min(PASSBAND_EDGE);
+        let step = (SWEEP_HZ.0 / sample_rate.hz).min(top);
+        let one_way_frames = sample_rate.frames(SWEEP_ONE_WAY_MS);
         let growth = (top / step).powf((one_way_frames as f64).recip());
         Self { turns: 0.0, step, growth, one_way_frames, remaining_frames: one_way_frames }
     }

@@ -1,0 +1,5 @@
+//! What goes onto the tape, and the tape itself.
+
+pub mod recorder;
+mod sources;
+pub mod tape;

@@ -1,0 +1,5 @@
+//! From the heads to the output: slots, Listen, dry and wet.
+
+mod bus;
+pub mod output;
+pub mod slot_mixer;

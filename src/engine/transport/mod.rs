@@ -1,0 +1,4 @@
+//! What the host's transport does, its beat grid, and note values.
+
+pub mod clock;
+mod note_values;
