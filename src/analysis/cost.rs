@@ -1,6 +1,7 @@
 //! Timing a slot: the engine's own reading code, on a scrap of noise.
 
 use crate::Slot;
+use crate::design::band::TOP_SPEED;
 use crate::resample::read::anti_alias::Decimator;
 use crate::resample::read::{Path, Reader, Reads, Route};
 use crate::resample::recording::Excerpt;
@@ -9,7 +10,6 @@ use crate::resample::units::{BLOCK, Frame, SILENCE, fixed};
 use std::hint::black_box;
 use std::time::Instant;
 
-const MAX_SPEED: f64 = 4.4;
 const TAPE_FRAMES: usize = 1024;
 const TIMED_BLOCKS: usize = 2;
 
@@ -26,7 +26,7 @@ impl Stopwatch {
         let mut random = fastrand::Rng::with_seed(1);
         Self {
             tape: (0..TAPE_FRAMES).map(|_| [random.f32() - 0.5, random.f32() - 0.5]).collect(),
-            reader: Reader::new(level, MAX_SPEED),
+            reader: Reader::new(level, TOP_SPEED),
             decimator: Decimator::new(level),
             reads: Box::new(Reads::SILENT),
         }
@@ -37,7 +37,7 @@ impl Stopwatch {
         let path = Path::steady(
             TAPE_FRAMES as i64 / 2,
             fixed(0.3),
-            fixed(speed.clamp(-MAX_SPEED, MAX_SPEED)),
+            fixed(speed.clamp(-TOP_SPEED, TOP_SPEED)),
         );
         let mut play_block = || {
             self.reader.read(

@@ -5,6 +5,7 @@
 
 use super::spectrum::{self, Analyser, FRAMES};
 use crate::design::PASSBAND_EDGE;
+use crate::design::band::TOP_SPEED;
 use crate::engine::motion::standstill::SILENT_BELOW;
 use crate::engine::observe::Observation;
 use crate::resample::offline::play_steady;
@@ -12,7 +13,6 @@ use crate::resample::recording::{Excerpt, Recording};
 use crate::resample::units::{Frame, SILENCE, real};
 use crate::{Kernel, Oversampling, Slot};
 
-const MAX_SPEED: f64 = 4.4;
 /// Tape on both sides of what is played, for the filters to reach into.
 const MARGIN_FRAMES: usize = 640;
 /// −140 dBFS. Quieter audio is not worth a figure.
@@ -28,13 +28,13 @@ pub struct Snapshot {
 
 impl Default for Snapshot {
     fn default() -> Self {
-        Self { observation: None, frames: vec![SILENCE; Self::frames_at(MAX_SPEED)], count: 0 }
+        Self { observation: None, frames: vec![SILENCE; Self::frames_at(TOP_SPEED)], count: 0 }
     }
 }
 
 impl Snapshot {
     fn frames_at(speed: f64) -> usize {
-        (speed.abs().min(MAX_SPEED) * FRAMES as f64) as usize + 2 * MARGIN_FRAMES
+        (speed.abs().min(TOP_SPEED) * FRAMES as f64) as usize + 2 * MARGIN_FRAMES
     }
 
     /// Real-time safe.
@@ -73,7 +73,7 @@ fn reference_for(slot: Slot) -> Slot {
 pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> {
     let observation = snapshot.observation?;
     let settings = observation.settings;
-    let speed = observation.speed.abs().min(MAX_SPEED);
+    let speed = observation.speed.abs().min(TOP_SPEED);
     let fraction = observation.lag_frames.ceil() - observation.lag_frames;
     let tape = Excerpt { start: 0, frames: &snapshot.frames[..snapshot.count] };
     let play = |slot, anti_alias| {

@@ -68,7 +68,7 @@ type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64
 fn draw(page: &Area, options: &Options) -> Result<()> {
     let figures = Figures::new(options.kernel, options.oversampling);
     page.fill(&WHITE)?;
-    let title = format!("{} at {}", options.kernel.name(), options.oversampling.name());
+    let title = options.kernel.title(options.oversampling);
     let panels = page.margin(10, 0, 0, 0).titled(&title, (FONT, 28))?.split_evenly((3, 1));
 
     let reach = figures.impulse[0][0][0].abs();

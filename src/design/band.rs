@@ -9,9 +9,12 @@ use super::PASSBAND_EDGE;
 /// folds back into the output's band.
 const FOLDS_BACK_ABOVE: f64 = 1.5;
 
-/// The slowest and fastest speed of each band. The last leaves room for Wow and Flutter at 4×.
+/// The fastest that any band covers: 4×, with room for Wow and Flutter.
+pub const TOP_SPEED: f64 = 4.4;
+
+/// The slowest and fastest speed of each band.
 const SPEEDS: [(f64, f64); 6] =
-    [(0.0, 3.0), (1.15, 3.0), (1.4, 3.0), (1.9, 3.0), (2.6, 3.0), (2.5, 4.4)];
+    [(0.0, 3.0), (1.15, 3.0), (1.4, 3.0), (1.9, 3.0), (2.6, 3.0), (2.5, TOP_SPEED)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Band(u8);

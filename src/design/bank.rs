@@ -174,6 +174,11 @@ impl Bank {
         let entry = |kernel: Kernel, oversampling: Oversampling| {
             let (polynomial, ratio) = (kernel.polynomial(oversampling), oversampling.ratio());
             let emphasised = match kernel.takes_pre_emphasis(oversampling) {
+                // At 1x the fit is the longest, and the same for every band.
+                true if ratio == 1 => {
+                    let taps = pre_emphasis::taps(&polynomial, ratio, Band::FULL);
+                    first_filters(ratio, &|_| taps.clone())
+                }
                 true => first_filters(ratio, &|band| pre_emphasis::taps(&polynomial, ratio, band)),
                 false => Vec::new(),
             };

@@ -22,9 +22,7 @@ use deck::{Cue, Deck, Signals};
 use fearless_simd::Level;
 use heads::Restart;
 use transport::clock::{Clock, Event};
-use units::{LOOK_AHEAD, SampleRate};
-
-const MAX_SAMPLE_RATE_HZ: f64 = 768_000.0;
+use units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
 
 /// The error for a sample rate that is not from 1 Hz to 768 kHz.
 #[derive(Clone, Copy, Debug, PartialEq)]

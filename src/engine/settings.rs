@@ -53,6 +53,11 @@ pub enum Source {
     Demo,
 }
 
+impl Source {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Input, Self::Sine, Self::Sweep, Self::Noise, Self::Demo];
+}
+
 /// The slot heard in a blind test. It takes the place of Listen, and no host sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Audition {

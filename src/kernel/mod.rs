@@ -133,6 +133,12 @@ impl Kernel {
         }
     }
 
+    /// With its ratio, such as `Optimal 6p5o at 4x`.
+    #[cfg(any(feature = "plugin", feature = "cli"))]
+    pub(crate) fn title(self, oversampling: Oversampling) -> String {
+        format!("{} at {}", self.name(), oversampling.name())
+    }
+
     /// Whether the kernel has a design of its own for each ratio, and none for 1x.
     pub(crate) fn is_designed_per_ratio(self) -> bool {
         matches!(self.definition(), Definition::PerRatio(_))

@@ -37,8 +37,6 @@ pub struct Spec {
 const RESYNCS: [Resync; 4] = [Resync::Auto, Resync::Beat, Resync::Bar, Resync::Off];
 const DELAY_CHANGES: [DelayChange; 2] = [DelayChange::Glide, DelayChange::Fade];
 const LISTENS: [Listen; 3] = [Listen::A, Listen::B, Listen::Difference];
-const SOURCES: [Source; 5] =
-    [Source::Input, Source::Sine, Source::Sweep, Source::Noise, Source::Demo];
 
 /// Gives a kind with the accessors for its field of [`Settings`].
 macro_rules! field {
@@ -115,7 +113,7 @@ controls! {
         "Hear slot A, slot B, or only what differs between them.";
     DifferenceGain "difference-gain" "Difference Gain" difference_gain_db = number(range::DIFFERENCE_GAIN_DB, Curve::Linear, Decibels)
         "Amplifies the difference between the slots, which is limited to −6 dBFS.";
-    Source "source" "Source" source = choice(SOURCES, |index| ["Input", "Sine", "Sweep", "Noise", "Demo"][index])
+    Source "source" "Source" source = choice(Source::ALL, |index| ["Input", "Sine", "Sweep", "Noise", "Demo"][index])
         "What goes onto the tape: the track, or a built-in signal.";
     SineFrequency "sine-frequency" "Sine Frequency" sine_frequency_hz = number(range::SINE_HZ, Curve::Power(3.0), Hertz)
         "The frequency of the Sine source.";

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{ErrorKind, Read, Seek};
 use std::path::Path;
 use symphonia::core::audio::Channels;
-use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_MP3};
 use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
@@ -164,7 +164,7 @@ impl Input {
                 // FLAC has no mark at its end; its declared length tells whether it is whole.
                 Err(Error::IoError(error))
                     if error.kind() == ErrorKind::UnexpectedEof
-                        && self.decoder.codec_params().extra_data.is_some()
+                        && self.decoder.codec_params().codec == CODEC_ID_FLAC
                         && !self.is_ogg() =>
                 {
                     return Ok(false);

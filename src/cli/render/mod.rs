@@ -14,14 +14,13 @@ mod tests;
 pub use options::Options;
 
 use super::safe_file::SafeFile;
-use crate::engine::units::MAX_SPEED;
+use crate::engine::units::{MAX_SAMPLE_RATE_HZ, MAX_SPEED};
 use anyhow::{Context, Result, bail, ensure};
 use curve::Curve;
 use input::Input;
 use job::Job;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-const MAX_SAMPLE_RATE: u32 = 768_000;
 const OTHER_AUDIO_EXTENSIONS: [&str; 8] =
     ["aif", "aiff", "aifc", "flac", "mp3", "ogg", "m4a", "opus"];
 
@@ -47,7 +46,7 @@ pub fn run(options: &Options) -> Result<()> {
     };
     let input = Input::open(&options.input).with_context(|| cannot_read(options))?;
     ensure!(
-        input.sample_rate <= MAX_SAMPLE_RATE,
+        f64::from(input.sample_rate) <= MAX_SAMPLE_RATE_HZ,
         "{}: its sample rate of {} Hz is above 768 kHz",
         cannot_read(options),
         input.sample_rate

@@ -2,6 +2,7 @@
 
 use super::output::Bits;
 use crate::cli::arguments;
+use crate::engine::units::MAX_SAMPLE_RATE_HZ;
 use crate::{Kernel, Oversampling, Settings, text};
 use std::path::PathBuf;
 
@@ -94,7 +95,8 @@ fn delay(typed: &str) -> Result<Delay, &'static str> {
 }
 
 fn sample_rate(typed: &str) -> Result<u32, &'static str> {
-    let in_range = |hz: &f64| (8000.0..=768_000.0).contains(hz) && (hz - hz.round()).abs() < 1e-6;
+    let in_range =
+        |hz: &f64| (8000.0..=MAX_SAMPLE_RATE_HZ).contains(hz) && (hz - hz.round()).abs() < 1e-6;
     // In "48,000" the comma groups thousands.
     let found = [typed, &typed.replace(',', "")]
         .into_iter()

@@ -109,9 +109,8 @@ impl BlindView {
         if start.clicked() {
             let describe = |slot: Slot| {
                 format!(
-                    "{} at {}, pre-emphasis {}",
-                    slot.kernel.name(),
-                    slot.oversampling.name(),
+                    "{}, pre-emphasis {}",
+                    slot.kernel.title(slot.oversampling),
                     if slot.pre_emphasis { "on" } else { "off" }
                 )
             };

@@ -242,5 +242,5 @@ impl ChooseView {
 }
 
 fn title(slot: Slot) -> String {
-    format!("{} at {}", slot.kernel.name(), slot.oversampling.name())
+    slot.kernel.title(slot.oversampling)
 }

@@ -4,7 +4,7 @@ use crate::engine::motion::standstill::StandstillFade;
 use crate::engine::motion::{Movement, Step};
 use crate::engine::units::MAX_FINE_FRAMES;
 use crate::resample::read::Path;
-use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE};
+use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, whole_frames};
 use std::ops::Range;
 
 /// What a head's drift is measured from.
@@ -80,7 +80,7 @@ impl Head {
     /// Where the head was at the frame before `now`: a tape frame, and the distance from there.
     pub fn place(&self, now: Moment) -> (i64, Fixed) {
         let position = self.path.positions[now.index];
-        (self.path.origin + (position >> FRACTION_BITS), position & (ONE - 1))
+        (self.path.origin + whole_frames(position), position & (ONE - 1))
     }
 
     pub fn levels(&self) -> Option<&[f32; BLOCK]> {

@@ -13,8 +13,6 @@ const FADE_MS: f64 = 10.0;
 const QUIETEST: f32 = 1e-15;
 /// +120 dB. Nothing downstream can overflow from here.
 const LOUDEST: f32 = 1e6;
-const SOURCES: [Source; 5] =
-    [Source::Input, Source::Sine, Source::Sweep, Source::Noise, Source::Demo];
 
 /// NaN, infinity and denormals become silence.
 #[inline(always)]
@@ -38,8 +36,8 @@ pub struct Recorder {
     cues: CueQueue<SourceChange>,
     cued: Option<(Source, f64)>,
     generators: Generators,
-    /// In the order of `SOURCES`.
-    gains: [Smoother; 5],
+    /// In the order of `Source::ALL`.
+    gains: [Smoother; Source::ALL.len()],
 }
 
 impl Recorder {
@@ -89,7 +87,7 @@ impl Recorder {
         if cue.start_over || is_silent(&self.gains[cue.source as usize]) {
             self.generators.start_over(cue.source);
         }
-        for (gain, source) in self.gains.iter_mut().zip(SOURCES) {
+        for (gain, source) in self.gains.iter_mut().zip(Source::ALL) {
             gain.aim(f64::from(source == cue.source), frames);
         }
     }
@@ -101,7 +99,7 @@ impl Recorder {
             *frame = frame.map(|sample| sample * gain);
         }
         for (gain, &source) in
-            gains.iter_mut().zip(&SOURCES[1..]).filter(|(gain, _)| gain.settled() != Some(0.0))
+            gains.iter_mut().zip(&Source::ALL[1..]).filter(|(gain, _)| gain.settled() != Some(0.0))
         {
             let made = &mut [SILENCE; BLOCK][..block.len()];
             self.generators.fill(source, made);

@@ -1,5 +1,6 @@
 use super::anti_alias::Decimator;
 use super::*;
+use crate::design::band::TOP_SPEED;
 use crate::resample::recording::Excerpt;
 use crate::resample::simd::available_levels;
 use crate::resample::units::fixed;
@@ -28,7 +29,7 @@ fn every_vector_path_reads_as_the_plain_one_does() {
     let tape = Excerpt { start: 0, frames: &frames };
     let mut readers: Vec<_> = available_levels()
         .into_iter()
-        .map(|(name, level)| (name, Reader::new(level, 4.4)))
+        .map(|(name, level)| (name, Reader::new(level, TOP_SPEED)))
         .collect();
     for (kernel, oversampling) in
         Kernel::ALL.into_iter().flat_map(|kernel| Oversampling::ALL.map(|ratio| (kernel, ratio)))
