@@ -23,7 +23,7 @@ pub use engine::{
     UnsupportedSampleRate,
 };
 pub use kernel::{Kernel, Oversampling};
-pub use resample::Slot;
+pub use resample::{Audio, ResampleError, Resampler, Slot};
 
 /// The entry points that hosts look for.
 #[cfg(feature = "plugin")]

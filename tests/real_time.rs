@@ -7,7 +7,7 @@ mod common;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use common::*;
-use polyspeed::{Engine, Kernel, Oversampling, Settings, Transport};
+use polyspeed::{Audio, Engine, Kernel, Oversampling, Resampler, Settings, Slot, Transport};
 use rig::meter::peak;
 
 #[global_allocator]
@@ -40,6 +40,25 @@ fn no_engine_method_allocates_even_with_a_change_at_every_frame() {
     assert_eq!(violation_count(), 0);
     assert_no_alloc(|| drop(std::hint::black_box(Box::new(1))));
     assert!(violation_count() > 0, "the check itself works");
+}
+
+#[test]
+fn no_resampler_method_allocates() {
+    let input = rig::signal::noise(1, 3000);
+    for fastest in [1.0, 3.0, 50.0] {
+        let mut resampler = Resampler::new(3, Slot::default(), 0.0..=fastest).unwrap();
+        let speeds: Vec<f64> = (0..500).map(|frame| fastest * f64::from(frame).sin()).collect();
+        let (mut output, before) = (vec![0.0; 1500], violation_count());
+        assert_no_alloc(|| {
+            resampler.reset();
+            resampler.seek(700.5).unwrap();
+            resampler.input_needed(&speeds, 500).unwrap();
+            resampler
+                .process(Audio::interleaved(input.as_flattened()), &speeds, &mut output)
+                .unwrap();
+        });
+        assert!(violation_count() == before && output.iter().any(|sample| sample.abs() > 0.01));
+    }
 }
 
 #[test]

@@ -8,8 +8,8 @@ use crate::design::PASSBAND_EDGE;
 use crate::design::band::TOP_SPEED;
 use crate::engine::motion::standstill::SILENT_BELOW;
 use crate::engine::observe::Observation;
-use crate::resample::offline::play_steady;
-use crate::resample::recording::{Excerpt, Recording};
+use crate::resample::play_steady;
+use crate::resample::recording::Recording;
 use crate::resample::units::{Frame, SILENCE, real};
 use crate::{Kernel, Oversampling, Slot};
 
@@ -75,9 +75,10 @@ pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> 
     let settings = observation.settings;
     let speed = observation.speed.abs().min(TOP_SPEED);
     let fraction = observation.lag_frames.ceil() - observation.lag_frames;
-    let tape = Excerpt { start: 0, frames: &snapshot.frames[..snapshot.count] };
+    let tape = &snapshot.frames[..snapshot.count];
     let play = |slot, anti_alias| {
-        play_steady(&tape, slot, anti_alias, MARGIN_FRAMES as f64 + fraction, speed, FRAMES)
+        play_steady(tape, slot, anti_alias, MARGIN_FRAMES as f64 + fraction, speed, FRAMES)
+            .expect("the speed is limited, and the position small")
     };
     let power = |sample: &dyn Fn(usize, usize) -> f64| -> Vec<f64> {
         let [left, right] =

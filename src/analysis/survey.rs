@@ -3,9 +3,8 @@
 use super::cost::Stopwatch;
 use super::spectrum::{self, Analyser, FRAMES, LINE_HALF_WIDTH};
 use crate::design::PASSBAND_EDGE;
-use crate::resample::offline::play_steady;
+use crate::resample::play_steady;
 use crate::resample::read::Route;
-use crate::resample::recording::Excerpt;
 use crate::resample::units::Frame;
 use crate::{Kernel, Oversampling, Slot};
 use std::collections::HashMap;
@@ -94,14 +93,8 @@ impl Surveyor {
         let mut worst = 0.0_f64;
         for (frequency, frames) in SPUR_TONES.iter().zip(&self.tones) {
             for speed in SPUR_SPEEDS {
-                let played = play_steady(
-                    &Excerpt { start: 0, frames },
-                    slot,
-                    true,
-                    LEAD_FRAMES as f64,
-                    speed,
-                    FRAMES,
-                );
+                let played = play_steady(frames, slot, true, LEAD_FRAMES as f64, speed, FRAMES)
+                    .expect("the speeds are in range");
                 let power = self.analyser.power(played.iter().map(|frame| frame[0].into()));
                 let is_spur = |bin: &usize| {
                     (spectrum::bin_frequency(*bin) - frequency * speed).abs() > LINE_HALF_WIDTH

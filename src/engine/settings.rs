@@ -152,7 +152,7 @@ const DEFAULT: Settings = Settings {
     delay_ms: 0.0,
     fine_samples: 0.0,
     delay_change: DelayChange::Glide,
-    a: Slot { kernel: Kernel::Minimax8p7o, oversampling: Oversampling::X2, pre_emphasis: true },
+    a: Slot::CLEAN,
     b: Slot { kernel: Kernel::Linear, oversampling: Oversampling::X1, pre_emphasis: false },
     anti_alias: true,
     listen: Listen::A,

@@ -17,16 +17,20 @@ pub trait Recording {
 }
 
 /// Frames in memory, the first of which is frame `start`.
-#[cfg(any(test, feature = "plugin", feature = "cli"))]
 pub struct Excerpt<'a> {
     pub start: i64,
     pub frames: &'a [Frame],
 }
 
-#[cfg(any(test, feature = "plugin", feature = "cli"))]
+impl<'a> Excerpt<'a> {
+    pub fn piece(&self, start: i64, count: usize) -> Option<&'a [Frame]> {
+        self.frames.get(usize::try_from(start - self.start).ok()?..)?.get(..count)
+    }
+}
+
 impl Recording for Excerpt<'_> {
     fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
-        self.frames.get(usize::try_from(start - self.start).ok()?..)?.get(..count + spare)
+        self.piece(start, count + spare)
     }
 
     fn copy(&self, start: i64, out: &mut [Frame]) {

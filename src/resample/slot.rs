@@ -11,7 +11,23 @@ pub struct Slot {
     pub pre_emphasis: bool,
 }
 
+impl Default for Slot {
+    /// Minimax 8p7o at 2x with pre-emphasis, which adds nothing above −140 dB.
+    fn default() -> Self {
+        Self::CLEAN
+    }
+}
+
 impl Slot {
+    pub(crate) const CLEAN: Self =
+        Self { kernel: Kernel::Minimax8p7o, oversampling: Oversampling::X2, pre_emphasis: true };
+
+    /// Whether it is meant to be flat, and so passes whole samples at 1× as they are. Any other
+    /// slot keeps its colour there.
+    pub(crate) fn is_transparent(self) -> bool {
+        self.pre_emphasis && self.oversampling != Oversampling::X1
+    }
+
     /// The same sound, with a pre-emphasis that has no effect turned off.
     pub(crate) fn effective(self) -> Self {
         Self {

@@ -9,17 +9,17 @@ use super::{INTERRUPTED, cannot_read};
 use crate::Slot;
 use crate::cli::progress::Progress;
 use crate::engine::motion::standstill::StandstillFade;
-use crate::engine::units::{LATENCY_FRAMES, SampleRate};
-use crate::resample::offline::Player;
-use crate::resample::units::{Frame, fixed};
+use crate::engine::units::SampleRate;
+use crate::resample::Resampler;
+use crate::resample::units::fixed;
 use anyhow::{Context, Result, ensure};
 use std::fs::File;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, SyncSender};
 
-/// More than the filters read on either side of the head.
-const MARGIN_FRAMES: i64 = LATENCY_FRAMES as i64;
 const CHUNK_FRAMES: usize = 8192;
+/// The reel is wound on this often, so that a high speed does not need a long stretch of it.
+const PIECE_FRAMES: usize = 512;
 /// Waiting for the thread that writes them.
 const QUEUED_CHUNKS: usize = 4;
 
@@ -34,6 +34,16 @@ pub struct Job<'a> {
     delay_frames: f64,
     declared_frames: Option<f64>,
     reel: Reel,
+}
+
+/// The resampler, and where it is in the output's time.
+struct Player {
+    resampler: Resampler,
+    /// The time of the next read, in output frames. It begins before 0, while the filters fill.
+    time: f64,
+    frames_to_drop: usize,
+    /// The slowest and fastest on the curve, in input frames for each output frame.
+    speeds: (f64, f64),
 }
 
 impl<'a> Job<'a> {
@@ -85,33 +95,43 @@ impl<'a> Job<'a> {
         let slot = Slot { kernel, oversampling, pre_emphasis: !no_pre_emphasis };
         let (conversion, (slowest, fastest)) =
             (self.input_hz / self.output_hz, self.curve.slowest_and_fastest());
-        let (speeds, first_speed) =
-            ((slowest * conversion, fastest * conversion), self.curve.first_rate() * conversion);
-        Ok(Player::new(slot, !no_anti_alias, speeds, start, first_speed, self.channels.div_ceil(2)))
+        let speeds = (slowest * conversion, fastest * conversion);
+        let mut resampler =
+            Resampler::with(self.channels, slot, speeds.0..=speeds.1, !no_anti_alias)?;
+        let (frames_to_drop, lead_frames) =
+            resampler.lead_in_to(start, self.curve.first_rate() * conversion)?;
+        Ok(Player { resampler, time: -lead_frames, frames_to_drop, speeds })
     }
 
-    /// Plays a chunk, or a little more, into one list for each pair of channels.
+    /// Plays a chunk of interleaved frames.
     fn play(
         &mut self,
         player: &mut Player,
         mut rate_at: impl FnMut(f64) -> f64,
-        played: &mut [Vec<Frame>],
+        is_constant: bool,
         keeps_all: bool,
-    ) -> Result<()> {
+    ) -> Result<Vec<f32>> {
         let (conversion, frame_seconds) = (self.input_hz / self.output_hz, self.output_hz.recip());
-        played.iter_mut().for_each(Vec::clear);
-        while played[0].len() < CHUNK_FRAMES {
-            let passed = player.advance(|frame| rate_at(frame * frame_seconds) * conversion);
-            self.load_to(passed.end + MARGIN_FRAMES)?;
-            played
-                .iter_mut()
-                .enumerate()
-                .for_each(|(pair, out)| player.play(pair, &self.reel.tape(pair), out));
-            if !keeps_all {
-                self.reel.forget_before(passed.start - MARGIN_FRAMES);
+        let mut samples = vec![0.0; CHUNK_FRAMES * self.channels];
+        let speeds = &mut [0.0; PIECE_FRAMES][..if is_constant { 1 } else { PIECE_FRAMES }];
+        for piece in samples.chunks_exact_mut(PIECE_FRAMES * self.channels) {
+            for (index, speed) in (0..).zip(speeds.iter_mut()) {
+                let rate = rate_at((player.time + f64::from(index) + 0.5) * frame_seconds);
+                // Rounding may carry a rate just past the ends of its line.
+                *speed = (rate.abs() * conversion)
+                    .clamp(player.speeds.0, player.speeds.1)
+                    .copysign(rate);
             }
+            player.time += PIECE_FRAMES as f64;
+            let needed = player.resampler.input_needed(speeds, PIECE_FRAMES)?;
+            self.load_to(needed.end)?;
+            if !keeps_all {
+                self.reel.forget_before(needed.start);
+            }
+            player.resampler.process(self.reel.audio(), speeds, piece)?;
         }
-        Ok(())
+        samples.drain(..std::mem::take(&mut player.frames_to_drop) * self.channels);
+        Ok(samples)
     }
 
     /// Returns any warnings.
@@ -149,14 +169,14 @@ impl<'a> Job<'a> {
         let (mut rate_at, mut heard_rate_at, keeps_all) =
             (curve.follower(), curve.follower(), curve.ever_reverses());
         // However slow, a constant rate holds no DC level, so it needs no fade.
-        let mut level = (!curve.is_constant()).then(|| {
+        let is_constant = curve.is_constant();
+        let mut level = (!is_constant).then(|| {
             StandstillFade::at(fixed(curve.first_rate()), SampleRate::new(self.output_hz))
         });
-        let mut played = vec![Vec::new(); channels.div_ceil(2)];
         let (mut written, mut total_frames, mut checked_frames) =
             (0.0, self.output_frames(f64::INFINITY), 0);
         while written < total_frames {
-            self.play(&mut player, &mut rate_at, &mut played, keeps_all)?;
+            let mut samples = self.play(&mut player, &mut rate_at, is_constant, keeps_all)?;
             // Working out the length takes a pass over the curve, so not for every chunk.
             let loaded = self.reel.loaded_frames();
             if checked_frames < i64::MAX
@@ -170,9 +190,9 @@ impl<'a> Job<'a> {
                     (total_frames, loaded)
                 };
             }
-            let count = (total_frames - written).clamp(0.0, played[0].len() as f64);
+            let count = (total_frames - written).clamp(0.0, (samples.len() / channels) as f64);
             format.check_room_for(written + count)?;
-            let mut samples = interleave(&played, channels, count as usize);
+            samples.truncate(count as usize * channels);
             if let Some(level) = &mut level {
                 for (index, frame) in samples.chunks_exact_mut(channels).enumerate() {
                     let gain = level
@@ -191,16 +211,5 @@ impl<'a> Job<'a> {
         }
         ensure!(written > 0.0, "the head leaves the file before it plays anything");
         Ok(())
-    }
-}
-
-fn interleave(pairs: &[Vec<Frame>], channels: usize, frames: usize) -> Vec<f32> {
-    match channels {
-        2 => pairs[0][..frames].as_flattened().to_vec(),
-        _ => (0..frames)
-            .flat_map(|frame| {
-                (0..channels).map(move |channel| pairs[channel / 2][frame][channel % 2])
-            })
-            .collect(),
     }
 }

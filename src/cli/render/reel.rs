@@ -2,8 +2,7 @@
 
 use super::input::Input;
 use crate::engine::input::recorder::sanitised;
-use crate::resample::recording::Excerpt;
-use crate::resample::units::Frame;
+use crate::resample::Audio;
 use anyhow::{Context, Result};
 
 /// Tape behind the head is dropped in pieces at least this long.
@@ -11,8 +10,8 @@ const DROP_FRAMES: i64 = 1 << 15;
 
 pub struct Reel {
     input: Input,
-    /// One for each pair of channels, from frame `start`.
-    pairs: Vec<Vec<Frame>>,
+    /// Interleaved, from frame `start`.
+    samples: Vec<f32>,
     start: i64,
     decoded: Vec<f32>,
     pub reached_end: bool,
@@ -22,17 +21,22 @@ pub struct Reel {
 
 impl Reel {
     pub fn new(input: Input) -> Self {
-        let pairs = vec![Vec::new(); input.channels.div_ceil(2)];
-        Self { input, pairs, start: 0, decoded: Vec::new(), reached_end: false, invalid_samples: 0 }
+        Self {
+            input,
+            samples: Vec::new(),
+            start: 0,
+            decoded: Vec::new(),
+            reached_end: false,
+            invalid_samples: 0,
+        }
     }
 
     pub fn loaded_frames(&self) -> i64 {
-        self.start + self.pairs[0].len() as i64
+        self.start + (self.samples.len() / self.input.channels) as i64
     }
 
     /// Decodes up to `frame`, or to the end of the file.
     pub fn load_to(&mut self, frame: i64) -> Result<()> {
-        let channels = self.input.channels;
         while !self.reached_end && self.loaded_frames() < frame {
             if !self.input.read(&mut self.decoded)? {
                 self.reached_end = true;
@@ -40,21 +44,11 @@ impl Reel {
             }
             self.invalid_samples +=
                 self.decoded.iter().filter(|sample| !sample.is_finite()).count();
-            self.decoded.iter_mut().for_each(|sample| *sample = sanitised(*sample));
-            for (pair, tape) in self.pairs.iter_mut().enumerate() {
-                let sources = [2 * pair, (2 * pair + 1).min(channels - 1)];
-                tape.try_reserve(self.decoded.len() / channels)
-                    .ok()
-                    .context("it is too long to hold in memory, as playing backwards needs")?;
-                match channels {
-                    2 => tape.extend_from_slice(self.decoded.as_chunks().0),
-                    _ => tape.extend(
-                        self.decoded
-                            .chunks_exact(channels)
-                            .map(|frame| sources.map(|channel| frame[channel])),
-                    ),
-                }
-            }
+            self.samples
+                .try_reserve(self.decoded.len())
+                .ok()
+                .context("it is too long to hold in memory, as playing backwards needs")?;
+            self.samples.extend(self.decoded.iter().map(|sample| sanitised(*sample)));
         }
         Ok(())
     }
@@ -62,12 +56,12 @@ impl Reel {
     pub fn forget_before(&mut self, frame: i64) {
         let frames = frame.min(self.loaded_frames()) - self.start;
         if frames >= DROP_FRAMES {
-            self.pairs.iter_mut().for_each(|tape| drop(tape.drain(..frames as usize)));
+            self.samples.drain(..frames as usize * self.input.channels);
             self.start += frames;
         }
     }
 
-    pub fn tape(&self, pair: usize) -> Excerpt<'_> {
-        Excerpt { start: self.start, frames: &self.pairs[pair] }
+    pub fn audio(&self) -> Audio<'_> {
+        Audio::interleaved(&self.samples).starting_at(self.start)
     }
 }

@@ -114,8 +114,7 @@ impl Head {
 
     /// Parks the head for the rest of a short block.
     pub fn end_block(&mut self, count: usize) {
-        let last = self.path.positions[count];
-        self.path.positions[count..].fill(last);
+        self.path.park(count);
     }
 
     /// Speed is capped at `1 + drift / 2^braking_bits`, which eases the head up to live and never past it.

@@ -21,6 +21,8 @@ use std::ops::Range;
 
 /// The filters' reach on both sides of a block's stretch of tape, with room to spare.
 const MARGIN_FRAMES: usize = 320;
+/// No slot reads further than this to either side of a position.
+pub const REACH_FRAMES: i64 = 127;
 /// The highest ratio at which every point is computed.
 const MAX_DENSE_RATIO: usize = 4;
 
@@ -50,6 +52,12 @@ impl Path {
         let positions = std::array::from_fn(|index| first + (index as i64 - 1) * speed);
         let (start, end) = (positions[0], positions[BLOCK]);
         Self { origin, positions, lowest: start.min(end), highest: start.max(end) }
+    }
+
+    /// Stands still for the rest of a block that has only `count` frames.
+    pub fn park(&mut self, count: usize) {
+        let last = self.positions[count];
+        self.positions[count..].fill(last);
     }
 }
 
