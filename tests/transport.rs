@@ -78,6 +78,32 @@ fn a_new_tempo_or_metre_moves_the_grid_and_is_no_relocation() {
 }
 
 #[test]
+fn a_tempo_edit_that_moves_the_beat_count_or_the_seconds_is_followed() {
+    // A minute into the song at 120 BPM. Each edit keeps either the seconds or the beats.
+    let song = Playhead { seconds: 60.0, beats: 120.0, ..Playhead::playing(120.0) };
+    let edits: [(f64, f64, f64, &str, &[f64]); 5] = [
+        (60.0, 61.25, 61.25, "Beat", &[2000.0, 3000.0, 4000.0]),
+        (60.0, 61.25, 61.25, "Bar", &[4000.0]),
+        (240.0, 61.25, 245.0, "Bar", &[2000.0, 3000.0, 4000.0]),
+        (60.0, 122.5, 122.5, "Beat", &[1750.0, 2750.0, 3750.0]),
+        (60.0, 122.5, 122.5, "Bar", &[2750.0]),
+    ];
+    for ((tempo, seconds, beats, resync, expected), block) in
+        edits.into_iter().flat_map(|edit| [(edit, 480), (edit, 777)])
+    {
+        let mut plugin = slow(resync, song);
+        plugin.blocks = vec![block];
+        plugin.move_playhead_at(
+            ms(1250.0),
+            Playhead { seconds, beats, tempo_bpm: Some(tempo), ..song },
+        );
+        let mut returns = returns_ms(&plugin.run_compensated(&ramp(ms(4100.0))));
+        returns.retain(|time| *time > 1100.0);
+        assert_eq!(returns, expected, "{tempo} {beats} {resync} {block}");
+    }
+}
+
+#[test]
 fn jitter_is_no_relocation_and_neither_doubles_nor_drops_a_beat() {
     let jittery = Playhead { jitter_seconds: 6.0 / RATE, ..Playhead::playing(120.0) };
     assert_eq!(returns_ms(&slow("Auto", jittery).run_compensated(&ramp(ms(2100.0)))), [0.0; 0]);

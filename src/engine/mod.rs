@@ -13,13 +13,12 @@ mod transport;
 pub(crate) mod units;
 
 pub use settings::{DelayChange, Listen, Resync, Settings, Source};
-pub use transport::clock::Transport;
+pub use transport::report::Transport;
 pub use units::LATENCY_FRAMES;
 
 use crate::resample::simd;
 use crate::resample::units::BLOCK;
 use deck::{Cue, Deck, Signals};
-use fearless_simd::Level;
 use heads::Restart;
 use transport::clock::{Clock, Event};
 use units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
@@ -35,6 +34,13 @@ impl std::fmt::Display for UnsupportedSampleRate {
 }
 
 impl std::error::Error for UnsupportedSampleRate {}
+
+/// As [`Engine::tail_frames`], for these settings and with no engine.
+pub(crate) fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
+    let ends = !settings.hold && settings.source == Source::Input;
+    let reach_frames = SampleRate::new(sample_rate_hz).frames(input::tape::REACH_MS);
+    ends.then_some(reach_frames as usize + 2 * LATENCY_FRAMES)
+}
 
 /// A tape machine for one mono or stereo track.
 ///
@@ -55,31 +61,16 @@ pub struct Engine {
     filled: usize,
 }
 
-pub(crate) fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
-    let ends = !settings.hold && settings.source == Source::Input;
-    let reach = SampleRate::new(sample_rate_hz).frames(input::tape::REACH_MS) as usize;
-    ends.then_some(reach.saturating_add(2 * LATENCY_FRAMES))
-}
-
 impl Engine {
     /// An empty tape with default settings. The first engine in a process also designs the filters.
     pub fn new(sample_rate_hz: f64) -> Result<Self, UnsupportedSampleRate> {
-        Self::with(sample_rate_hz, simd::chosen_level(), 0)
-    }
-
-    /// `position_slack_frames` is how far off the transport may be just after a jump or a new tempo.
-    pub(crate) fn with(
-        sample_rate_hz: f64,
-        level: Level,
-        position_slack_frames: i64,
-    ) -> Result<Self, UnsupportedSampleRate> {
         if !(1.0..=MAX_SAMPLE_RATE_HZ).contains(&sample_rate_hz) {
             return Err(UnsupportedSampleRate(sample_rate_hz));
         }
         let sample_rate = SampleRate::new(sample_rate_hz);
         let mut engine = Self {
-            deck: Box::new(Deck::new(sample_rate, level)),
-            clock: Clock::new(sample_rate, position_slack_frames),
+            deck: Box::new(Deck::new(sample_rate, simd::chosen_level())),
+            clock: Clock::new(sample_rate),
             settings: Settings::default(),
             pending: None,
             frame: 0,
@@ -93,7 +84,7 @@ impl Engine {
 
     /// Erases the tape and forgets the transport. The settings stay.
     pub fn reset(&mut self) {
-        self.clock.reset();
+        self.clock = Clock::new(self.deck.sample_rate);
         (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
         self.pending = None;
         self.cue().restart = Some(Restart::First);
@@ -117,19 +108,22 @@ impl Engine {
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
     /// never if there is no transport.
     pub fn set_transport(&mut self, transport: &Transport) {
-        let before =
-            (self.clock.tempo_bpm().filter(|_| self.settings.sync), self.clock.has_pulse());
-        match self.clock.follow(transport, self.frame) {
+        let before = self.musical_state();
+        match self.clock.take_report(transport, self.frame) {
             Some(Event::Start) if self.frame > 0 => {
                 self.cue().restart = Some(Restart::Start { hushed: false })
             }
             Some(Event::Break) if self.settings.resync != Resync::Off => self.cue().to_live = true,
             _ => {}
         }
-        if before != (self.clock.tempo_bpm().filter(|_| self.settings.sync), self.clock.has_pulse())
-        {
+        if before != self.musical_state() {
             self.cue();
         }
+    }
+
+    /// What the settings in force depend on: the tempo that Sync uses, and whether there is a grid.
+    fn musical_state(&self) -> (Option<f64>, bool) {
+        (self.clock.tempo_bpm().filter(|_| self.settings.sync), self.clock.grid().is_some())
     }
 
     /// Processes a block of any length in place. The output is [`LATENCY_FRAMES`] late.
@@ -180,15 +174,12 @@ impl Engine {
 
     /// Cues a resync if a beat or bar falls on this frame. Returns the frames until the next.
     fn follow_pulse(&mut self) -> usize {
-        let bars = self.settings.resync == Resync::Bar;
-        if bars || self.settings.resync == Resync::Beat {
-            while let Some((frame, beats)) = self.clock.next_pulse(self.frame, bars) {
-                if frame > self.frame {
-                    return (frame - self.frame) as usize;
-                }
-                self.clock.take_pulse(beats);
-                self.cue().to_live = true;
+        while let Some(line) = self.clock.next_line(self.frame, self.settings.resync) {
+            if line > self.frame {
+                return (line - self.frame) as usize;
             }
+            self.clock.take_line(line);
+            self.cue().to_live = true;
         }
         usize::MAX
     }
@@ -196,7 +187,7 @@ impl Engine {
     fn send(&mut self, signals: Signals) {
         let mut cue = Cue { settings: self.settings, signals };
         cue.settings.snap_to_notes(self.clock.tempo_bpm());
-        if cue.settings.resync != Resync::Off && !self.clock.has_pulse() {
+        if cue.settings.resync != Resync::Off && self.clock.grid().is_none() {
             cue.settings.resync = Resync::Auto;
         }
         match &mut cue.signals.restart {

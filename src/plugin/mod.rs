@@ -15,7 +15,6 @@ pub mod units;
 
 pub use instance::Instance;
 
-use crate::resample::simd;
 use crate::{Engine, Settings, Transport};
 use face::Face;
 use link::Reporter;
@@ -56,10 +55,10 @@ const fn ports(channels: u32) -> AudioIOLayout {
 }
 
 impl<F: Face> Polyspeed<F> {
-    fn start(&mut self, sample_rate_hz: f64, max_block_frames: u32) -> bool {
+    fn start(&mut self, sample_rate_hz: f64) -> bool {
         // The old tape goes first, so that two are never held at once.
         self.engine = None;
-        let engine = Engine::with(sample_rate_hz, simd::chosen_level(), max_block_frames.into());
+        let engine = Engine::new(sample_rate_hz);
         self.engine = engine.inspect_err(|error| nice_plug::nice_error!("Polyspeed: {error}")).ok();
         self.settings = self.instance.parameters.settings();
         self.engine.as_mut().map(|engine| engine.set(&self.settings)).is_some()
@@ -140,7 +139,7 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
         config: &nice::BufferConfig,
         _: &mut impl nice::ActivateContext<Self>,
     ) -> bool {
-        self.start(config.sample_rate.into(), config.max_buffer_size)
+        self.start(config.sample_rate.into())
     }
 
     fn reset(&mut self) {

@@ -18,7 +18,7 @@ pub struct Bench(Polyspeed<Editor>);
 impl Bench {
     pub fn new() -> Self {
         let mut plugin = Polyspeed::default();
-        assert!(plugin.start(48_000.0, 256));
+        assert!(plugin.start(48_000.0));
         Self(plugin)
     }
 
