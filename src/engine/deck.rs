@@ -1,30 +1,21 @@
 //! The signal path, one block at a time: recorder, tape, heads, slot mixer, output.
 
 use super::control::crossfade::Fade;
+use super::control::cue::{Cue, Restart};
 use super::control::cue_queue::CueQueue;
-use super::heads::{Heads, Moment, RESYNC_FADE_MS, Restart};
+use super::heads::head::Moment;
+use super::heads::jump::RESYNC_FADE_MS;
+use super::heads::stack::Heads;
 use super::input::recorder::Recorder;
 use super::input::tape::Tape;
 use super::mix::output::{Output, SMOOTHING_MS};
 use super::mix::slot_mixer::SlotMixer;
+use super::motion::Speeds;
 use super::settings::Settings;
 use super::units::{LOOK_AHEAD, SampleRate};
 use crate::design::bank::DECIMATOR_REACH;
 use crate::resample::units::{BLOCK, SILENCE};
 use fearless_simd::{Level, dispatch};
-
-/// What happens at one frame, besides a change of settings.
-#[derive(Clone, Copy, Default)]
-pub struct Signals {
-    pub to_live: bool,
-    pub restart: Option<Restart>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Cue {
-    pub settings: Settings,
-    pub signals: Signals,
-}
 
 pub struct Deck {
     pub sample_rate: SampleRate,
@@ -36,8 +27,9 @@ pub struct Deck {
     pub settings: Settings,
     pub heads: Heads,
     pub slot_mixer: SlotMixer,
-
     output: Output,
+    /// Whether Hold was on in the latest cue.
+    cued_hold: bool,
 }
 
 impl Deck {
@@ -51,8 +43,8 @@ impl Deck {
             settings: Settings::default(),
             heads: Heads::new(sample_rate, level),
             slot_mixer: SlotMixer::new(sample_rate, level),
-
             output: Output::new(sample_rate),
+            cued_hold: false,
         }
     }
 
@@ -64,35 +56,26 @@ impl Deck {
         self.settings = Settings { hold: false, ..*settings };
         self.heads.reset(settings);
         self.slot_mixer.reset(settings);
-
         self.output.reset(settings);
+        self.cued_hold = false;
     }
 
     /// Schedules a change for an input frame that is not yet recorded.
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
-        let starts = matches!(cue.signals.restart, Some(Restart::Start { .. }))
-            && !(self.heads.is_holding() && cue.settings.hold);
-        self.recorder.cue(
-            frame,
-            &cue.settings,
-            starts || cue.signals.restart == Some(Restart::First),
-        );
+        self.recorder.cue(frame, cue);
         self.cues.push(frame, *cue);
-        let smoothing_frames = cue
-            .signals
-            .restart
-            .map_or(self.sample_rate.frames(SMOOTHING_MS), |restart| self.restart_frames(restart));
+        let was_held = std::mem::replace(&mut self.cued_hold, cue.settings.hold);
+        let smoothing_frames = match cue.signals.restart {
+            Some(restart) => self.restart_frames(restart, was_held),
+            None => self.sample_rate.frames(SMOOTHING_MS),
+        };
         self.output.cue(frame, (&cue.settings).into(), smoothing_frames);
     }
 
-    /// After silence there is nothing to crossfade from.
-    fn restart_frames(&self, restart: Restart) -> i64 {
-        let silent_before = matches!(restart, Restart::First | Restart::Start { hushed: true });
-        if silent_before && !self.heads.is_holding() {
-            0
-        } else {
-            self.sample_rate.frames(RESYNC_FADE_MS)
-        }
+    /// After silence there is nothing to crossfade from, unless it is a held loop.
+    fn restart_frames(&self, restart: Restart, was_held: bool) -> i64 {
+        let is_silent = restart.follows_silence() && !was_held;
+        if is_silent { 0 } else { self.sample_rate.frames(RESYNC_FADE_MS) }
     }
 
     /// Takes up to [`BLOCK`] frames of each channel, and gives as many, `LATENCY_FRAMES − BLOCK` late.
@@ -125,28 +108,38 @@ impl Deck {
         }
     }
 
+    /// Cues cut the block into spans. The heads and the slot mixer each take no notice of a cut
+    /// unless the cue concerns them, so a control with no effect changes no sample.
     #[inline(always)]
     fn move_heads(&mut self, block_start: i64, count: usize) {
         let mut now = Moment { block_start, index: 0 };
+        // What the slot mixer has yet to move over.
+        let (mut unmixed_from, mut unmixed, mut snap) = (0, None::<Speeds>, None);
         while now.index < count {
             let (cue, span) = self.cues.next_span(block_start, now.index, count);
-            let snap = cue.and_then(|cue| self.follow(&cue, now));
-            let speeds = self.heads.advance(&self.settings, &mut self.tape, now, span.len());
+            let (mut settings, mut earlier) = (&self.settings, None);
+            if let Some(cue) = &cue {
+                let changes_course = self.heads.take_cue(cue, &self.tape, now);
+                if changes_course || self.slot_mixer.hears_change(settings, &cue.settings) {
+                    if let Some(speeds) = unmixed.take() {
+                        self.slot_mixer.advance(settings, speeds, snap, unmixed_from..now.index);
+                    }
+                    let fade = |restart| Fade::Cross(self.restart_frames(restart, settings.hold));
+                    (unmixed_from, snap) = (now.index, cue.signals.restart.map(fade));
+                }
+                earlier = (now.index > 0 && !changes_course).then_some(settings);
+                settings = &cue.settings;
+            }
+            let speeds = self.heads.advance(settings, earlier, &mut self.tape, now, span.len());
+            unmixed = Some(unmixed.map_or(speeds, |before| before.then(speeds)));
+            if let Some(cue) = &cue {
+                self.settings = cue.settings;
+            }
             now.index = span.end;
-            self.slot_mixer.follow(&self.settings, speeds, snap, span);
+        }
+        if let Some(speeds) = unmixed {
+            self.slot_mixer.advance(&self.settings, speeds, snap, unmixed_from..count);
         }
         self.heads.end_block(count);
-    }
-
-    /// After a restart, returns how the slot mixer is to change.
-    fn follow(&mut self, cue: &Cue, now: Moment) -> Option<Fade> {
-        self.settings = cue.settings;
-        self.heads.aim(&self.settings, now);
-        if cue.signals.to_live {
-            self.heads.return_to_live();
-        }
-        let restart = cue.signals.restart?;
-        self.heads.restart(restart, now);
-        Some(Fade::Cross(self.restart_frames(restart)))
     }
 }

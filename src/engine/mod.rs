@@ -18,8 +18,9 @@ pub use units::LATENCY_FRAMES;
 
 use crate::resample::simd;
 use crate::resample::units::BLOCK;
-use deck::{Cue, Deck, Signals};
-use heads::Restart;
+use control::cue::{Cue, Restart, Signals};
+use deck::Deck;
+use heads::jump::RESYNC_FADE_MS;
 use transport::clock::{Clock, Event};
 use units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
 
@@ -87,7 +88,7 @@ impl Engine {
         self.clock = Clock::new(self.deck.sample_rate);
         (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
         self.pending = None;
-        self.cue().restart = Some(Restart::First);
+        self.signals().restart = Some(Restart::First);
     }
 
     /// Changes the settings from the next input frame on, gliding and fading as usual. Before the
@@ -96,13 +97,13 @@ impl Engine {
         let catches_up = settings.catch_up && !self.settings.catch_up;
         self.settings = *settings;
         self.settings.clamp();
-        self.cue().to_live |= catches_up;
+        self.signals().to_live |= catches_up;
     }
 
     /// As [`Engine::set`], but for a recalled state: speed and delay do not glide there.
     pub fn load(&mut self, settings: &Settings) {
         self.set(settings);
-        self.cue().restart.get_or_insert(Restart::Load);
+        self.signals().restart.get_or_insert(Restart::Load);
     }
 
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
@@ -111,13 +112,15 @@ impl Engine {
         let before = self.musical_state();
         match self.clock.take_report(transport, self.frame) {
             Some(Event::Start) if self.frame > 0 => {
-                self.cue().restart = Some(Restart::Start { hushed: false })
+                self.signals().restart = Some(Restart::Start { hushed: false })
             }
-            Some(Event::Break) if self.settings.resync != Resync::Off => self.cue().to_live = true,
+            Some(Event::Break) if self.settings.resync != Resync::Off => {
+                self.signals().to_live = true
+            }
             _ => {}
         }
         if before != self.musical_state() {
-            self.cue();
+            self.signals();
         }
     }
 
@@ -143,7 +146,8 @@ impl Engine {
         tail_frames(&self.settings, self.deck.sample_rate.hz)
     }
 
-    fn cue(&mut self) -> &mut Signals {
+    /// Those for the next frame, at which the settings are then sent too.
+    fn signals(&mut self) -> &mut Signals {
         self.pending.get_or_insert_default()
     }
 
@@ -151,11 +155,11 @@ impl Engine {
         let block_frames = self.deck.sample_rate.block_frames();
         let mut done = 0;
         while done < left.len() {
-            let frames_to_pulse = self.follow_pulse();
+            let quiet_frames = self.announce_lines();
             if let Some(signals) = self.pending.take() {
                 self.send(signals);
             }
-            let count = (left.len() - done).min(block_frames - self.filled).min(frames_to_pulse);
+            let count = (left.len() - done).min(block_frames - self.filled).min(quiet_frames);
             let (span, staged) = (done..done + count, self.filled..self.filled + count);
             self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
             self.incoming[1][staged.clone()]
@@ -172,14 +176,16 @@ impl Engine {
         }
     }
 
-    /// Cues a resync if a beat or bar falls on this frame. Returns the frames until the next.
-    fn follow_pulse(&mut self) -> usize {
+    /// Tells the heads of a beat or bar to resync on, one crossfade before it. Returns the frames
+    /// until it is time to tell of the next.
+    fn announce_lines(&mut self) -> usize {
         while let Some(line) = self.clock.next_line(self.frame, self.settings.resync) {
-            if line > self.frame {
-                return (line - self.frame) as usize;
+            let due = line - self.deck.sample_rate.frames(RESYNC_FADE_MS);
+            if due > self.frame {
+                return (due - self.frame) as usize;
             }
             self.clock.take_line(line);
-            self.cue().to_live = true;
+            self.signals().line = Some(line);
         }
         usize::MAX
     }
@@ -191,14 +197,11 @@ impl Engine {
             cue.settings.resync = Resync::Auto;
         }
         match &mut cue.signals.restart {
-            Some(Restart::First) => {
-                self.deck.reset(&cue.settings);
-                cue.signals.to_live = false;
-            }
+            Some(Restart::First) => self.deck.reset(&cue.settings),
             Some(Restart::Start { hushed }) => {
                 // Blocks count from the start, so that every pass makes the same decisions.
                 self.run_block();
-                *hushed = self.deck.tape.latest_sound().end <= self.frame - LOOK_AHEAD;
+                *hushed = self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD;
             }
             _ => {}
         }

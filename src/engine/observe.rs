@@ -1,8 +1,9 @@
 //! A read-only view of the engine, for the editor. Looking never changes the sound.
 
 use super::Engine;
-pub use super::heads::Jump;
-use super::heads::{Anchor, Moment};
+use super::heads::head::{Anchor, Moment};
+pub use super::heads::jump::Reason;
+use super::input::visible::Visible;
 use super::settings::Settings;
 use super::units::LOOK_AHEAD;
 use crate::resample::read::Route;
@@ -23,7 +24,7 @@ pub struct Observation {
     pub speed: f64,
     pub route: Route,
     /// With its age in frames.
-    pub last_jump: Option<(Jump, i64)>,
+    pub last_jump: Option<(Reason, i64)>,
 }
 
 impl Engine {
@@ -40,7 +41,7 @@ impl Engine {
             sample_rate_hz: deck.sample_rate.hz,
             settings: deck.settings,
             front_frame,
-            is_holding: deck.heads.is_holding(),
+            is_holding: head.anchor != Anchor::Live,
             lag_frames: (front_frame - frame) as f64 - real(fraction),
             speed: real(deck.heads.motion().tape_speed()),
             route: deck.slot_mixer.route(),
@@ -49,6 +50,6 @@ impl Engine {
     }
 
     pub(crate) fn tape(&self) -> impl Recording {
-        self.deck.tape.view(0..i64::MAX)
+        self.deck.tape.view(Visible::ALL)
     }
 }

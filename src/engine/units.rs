@@ -44,6 +44,12 @@ pub fn gain_from_db(db: f64) -> f64 {
     (db * (std::f64::consts::LN_10 / 20.0)).exp()
 }
 
+/// From 0 to 1 with no corner, and level outside that.
+pub fn smooth_step(progress: f64) -> f64 {
+    let progress = progress.clamp(0.0, 1.0);
+    progress * progress * (3.0 - 2.0 * progress)
+}
+
 /// `sin(2π·turns)` for `turns` from 0 to 1, within 1e-11. Several times quicker than the library's.
 pub fn sine_of_turns(turns: f64) -> f64 {
     const TAYLOR: [f64; 8] = {

@@ -3,7 +3,7 @@
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme::{self, BODY, HEADING, NOTE};
 use crate::engine::input::tape::REACH_MS;
-use crate::engine::observe::{Jump, Observation};
+use crate::engine::observe::{Observation, Reason};
 use crate::plugin::link::Link;
 use egui::{Align2, Rect, pos2, vec2};
 
@@ -135,10 +135,10 @@ fn explanation(seen: &Observation) -> &'static str {
         _ if seen.is_holding => "Holding a loop",
         _ if seen.settings.hold => "Recording a loop to hold",
         _ if seen.speed == 0.0 => "Stopped",
-        Some(Jump::Splice) => "Caught up with live, so spliced back",
-        Some(Jump::MaxLag) => "Reached Max Lag, so jumped to live",
-        Some(Jump::ToLive) => "Resynced to live",
-        Some(Jump::NewDelay) => "Faded to a new delay",
+        Some(Reason::Splice) => "Caught up with live, so spliced back",
+        Some(Reason::MaxLag) => "Reached Max Lag, so jumped to live",
+        Some(Reason::ToLive) => "Resynced to live",
+        Some(Reason::NewDelay) => "Faded to a new delay",
         _ if seen.speed < 0.0 => "Playing backwards",
         _ if seen.settings.speed() < 1.0 => "Falling behind live",
         _ if seen.settings.speed() > 1.0 => "Gaining on live",

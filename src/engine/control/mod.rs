@@ -1,5 +1,6 @@
 //! How a change waits for its frame, and then comes in without a click.
 
 pub mod crossfade;
+pub mod cue;
 pub mod cue_queue;
 pub mod smoother;

@@ -1,11 +1,15 @@
 //! One head: a place on the tape that follows the shared movement.
 
+use super::corner::Corner;
+use crate::engine::input::visible::Visible;
 use crate::engine::motion::standstill::StandstillFade;
-use crate::engine::motion::{Movement, Step};
-use crate::engine::units::MAX_FINE_FRAMES;
+use crate::engine::motion::{Motion, Movement, Step};
+use crate::engine::units::{MAX_FINE_FRAMES, SampleRate};
 use crate::resample::read::Path;
 use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, whole_frames};
-use std::ops::Range;
+
+/// Roughly the time constant with which a head eases up to live.
+const BRAKING_MS: f64 = 2.0;
 
 /// What a head's drift is measured from.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,8 +39,10 @@ pub struct Head {
     pub drift: Fixed,
     /// Delay, Fine, Wow and Flutter. A held head counts them as drift instead.
     pub delay: Fixed,
-    /// The tape that this head may hear.
-    pub visible: Range<i64>,
+    pub visible: Visible,
+    /// Set on a live head while it meets a line.
+    pub corner: Option<Corner>,
+    braking_bits: u32,
     /// Set on a head that is fading out after the shared movement has jumped.
     coasting: Option<(Fixed, StandstillFade)>,
     /// How far it moved at the last frame.
@@ -52,11 +58,12 @@ impl Head {
     pub fn new(
         anchor: Anchor,
         drift: Fixed,
-        delay: Fixed,
-        visible: Range<i64>,
+        visible: Visible,
+        motion: &Motion,
         now: Moment,
-        level: f32,
+        sample_rate: SampleRate,
     ) -> Self {
+        let (delay, level) = (motion.delay(), motion.level());
         let (origin, position) = match anchor {
             Anchor::Live => {
                 (now.block_start, ((now.index as i64 - 1) << FRACTION_BITS) - drift - delay)
@@ -69,12 +76,19 @@ impl Head {
             drift,
             delay,
             visible,
+            corner: None,
+            braking_bits: Self::braking_bits(sample_rate),
             coasting: None,
             last_step: None,
             path,
             levels: [level; BLOCK],
             steady_level: Some(level),
         }
+    }
+
+    /// Speed is capped at `1 + drift / 2^braking_bits`, which eases a head up to live and never past it.
+    pub fn braking_bits(sample_rate: SampleRate) -> u32 {
+        sample_rate.frames(BRAKING_MS).ilog2()
     }
 
     /// Where the head was at the frame before `now`: a tape frame, and the distance from there.
@@ -99,6 +113,14 @@ impl Head {
             (self.drift, self.delay) = (self.drift + self.delay - earliest, earliest);
         }
         self.coasting.get_or_insert((self.last_step.unwrap_or(shared_speed), level));
+        self.corner = None;
+    }
+
+    /// Only at the start of a block.
+    pub fn slip_to_live(&mut self) {
+        let position = self.path.positions[0] + std::mem::take(&mut self.drift);
+        self.begin_path(position);
+        self.corner = None;
     }
 
     /// Starts a block at live frame `block_start`, after one of `count` frames.
@@ -108,20 +130,19 @@ impl Head {
             position -= (block_start - std::mem::replace(&mut self.path.origin, block_start))
                 << FRACTION_BITS;
         }
-        (self.path.positions[0], self.path.lowest, self.path.highest) =
-            (position, position, position);
+        self.begin_path(position);
+        self.corner.take_if(|corner| corner.is_over(block_start));
     }
 
-    /// Parks the head for the rest of a short block.
-    pub fn end_block(&mut self, count: usize) {
-        self.path.park(count);
+    fn begin_path(&mut self, position: Fixed) {
+        let path = &mut self.path;
+        (path.positions[0], path.lowest, path.highest) = (position, position, position);
     }
 
-    /// Speed is capped at `1 + drift / 2^braking_bits`, which eases the head up to live and never past it.
     #[inline(always)]
-    pub fn advance(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
+    pub fn advance(&mut self, movement: Movement, now: Moment, frames: usize) {
         match &mut self.coasting {
-            None => self.travel(movement, now, frames, braking_bits),
+            None => self.travel(movement, now, frames),
             Some((speed, level)) => {
                 let steps = &mut [Step::default(); BLOCK][..frames];
                 steps.fill_with(|| Step {
@@ -129,7 +150,7 @@ impl Head {
                     delay_growth: 0,
                     level: level.next(*speed) as f32,
                 });
-                self.travel(Movement::Steps(steps), now, frames, braking_bits);
+                self.travel(Movement::Steps(steps), now, frames);
             }
         }
         let last = now.index + frames;
@@ -137,7 +158,7 @@ impl Head {
     }
 
     #[inline(always)]
-    fn travel(&mut self, movement: Movement, now: Moment, frames: usize, braking_bits: u32) {
+    fn travel(&mut self, movement: Movement, now: Moment, frames: usize) {
         match movement {
             Movement::Line { speed, slope, level } => {
                 if now.index == 0 && self.steady_level != Some(level) {
@@ -146,13 +167,13 @@ impl Head {
                     self.levels[now.index..].fill(level);
                     self.steady_level = None;
                 }
-                if !self.travel_line(speed, slope, now, frames, braking_bits) {
+                if self.corner.is_some() || !self.travel_line(speed, slope, now, frames) {
                     let steps = (0..frames as i64).map(|index| Step {
                         speed: speed + index * slope,
                         delay_growth: 0,
                         level,
                     });
-                    self.travel_steps(steps, now, braking_bits);
+                    self.travel_steps(steps, now);
                 }
             }
             Movement::Steps(steps) => {
@@ -162,21 +183,14 @@ impl Head {
                     .for_each(|(level, step)| *level = step.level);
                 self.steady_level =
                     self.steady_level.filter(|&level| steps.iter().all(|step| step.level == level));
-                self.travel_steps(steps.iter().copied(), now, braking_bits);
+                self.travel_steps(steps.iter().copied(), now);
             }
         }
     }
 
     /// Gives the same positions as `travel_steps`, more quickly, unless the head has to brake or turn.
     #[inline(always)]
-    fn travel_line(
-        &mut self,
-        speed: Fixed,
-        slope: Fixed,
-        now: Moment,
-        frames: usize,
-        braking_bits: u32,
-    ) -> bool {
+    fn travel_line(&mut self, speed: Fixed, slope: Fixed, now: Moment, frames: usize) -> bool {
         let count = frames as i64;
         let last_speed = speed + (count - 1) * slope;
         let gain_on_live = (speed.max(last_speed) - ONE).max(0);
@@ -184,7 +198,9 @@ impl Head {
             Anchor::Live => self.drift,
             Anchor::Held(_) => self.room_when_held(now.frame() - 1) + self.drift,
         };
-        if room < gain_on_live * (count + (1 << braking_bits)) || (speed < 0) != (last_speed < 0) {
+        if room < gain_on_live * (count + (1 << self.braking_bits))
+            || (speed < 0) != (last_speed < 0)
+        {
             return false;
         }
         let path = &mut self.path;
@@ -202,11 +218,16 @@ impl Head {
     }
 
     #[inline(always)]
-    fn travel_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment, braking_bits: u32) {
+    fn travel_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment) {
         for (index, step) in (now.index..BLOCK).zip(steps) {
             let position = match self.anchor {
                 Anchor::Live => {
-                    self.drift += ONE - step.speed.min(ONE + (self.drift.max(0) >> braking_bits));
+                    let growth =
+                        ONE - step.speed.min(ONE + (self.drift.max(0) >> self.braking_bits));
+                    self.drift += match &mut self.corner {
+                        Some(corner) => corner.round(now.block_start + index as i64, growth),
+                        None => growth,
+                    };
                     self.delay += step.delay_growth;
                     let lag =
                         (self.drift + self.delay).max(-(MAX_FINE_FRAMES + 1) << FRACTION_BITS);
@@ -214,8 +235,8 @@ impl Head {
                 }
                 Anchor::Held(_) => {
                     let room = self.room_when_held(now.block_start + index as i64 - 1) + self.drift;
-                    self.drift -=
-                        (step.speed - step.delay_growth).min(ONE + (room.max(0) >> braking_bits));
+                    self.drift -= (step.speed - step.delay_growth)
+                        .min(ONE + (room.max(0) >> self.braking_bits));
                     -self.drift
                 }
             };

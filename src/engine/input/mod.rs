@@ -1,5 +1,7 @@
 //! What goes onto the tape, and the tape itself.
 
 pub mod recorder;
+pub mod sound_map;
 mod sources;
 pub mod tape;
+pub mod visible;

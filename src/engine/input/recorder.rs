@@ -2,9 +2,10 @@
 
 use super::sources::Generators;
 use super::tape::Tape;
+use crate::engine::control::cue::{Cue, Restart};
 use crate::engine::control::cue_queue::CueQueue;
 use crate::engine::control::smoother::Smoother;
-use crate::engine::settings::{Settings, Source};
+use crate::engine::settings::Source;
 use crate::engine::units::SampleRate;
 use crate::resample::units::{BLOCK, Frame, SILENCE};
 
@@ -28,7 +29,8 @@ pub fn sanitised(sample: f32) -> f32 {
 struct SourceChange {
     source: Source,
     sine_hz: f64,
-    start_over: bool,
+    /// Of the host, which the built-in sources follow.
+    start: Option<Restart>,
 }
 
 pub struct Recorder {
@@ -51,10 +53,11 @@ impl Recorder {
         self.cued = None;
     }
 
-    pub fn cue(&mut self, frame: i64, settings: &Settings, start_over: bool) {
-        let (source, sine_hz) = (settings.source, settings.sine_frequency_hz);
-        if self.cued.replace((source, sine_hz)) != Some((source, sine_hz)) || start_over {
-            self.cues.push(frame, SourceChange { source, sine_hz, start_over });
+    pub fn cue(&mut self, frame: i64, cue: &Cue) {
+        let (source, sine_hz) = (cue.settings.source, cue.settings.sine_frequency_hz);
+        let start = cue.signals.restart.filter(|&restart| restart != Restart::Load);
+        if self.cued.replace((source, sine_hz)) != Some((source, sine_hz)) || start.is_some() {
+            self.cues.push(frame, SourceChange { source, sine_hz, start });
         }
     }
 
@@ -78,15 +81,16 @@ impl Recorder {
     }
 
     fn change_source(&mut self, cue: SourceChange) {
-        let frames = if cue.start_over { 0 } else { self.sample_rate.frames(FADE_MS) };
-        let is_silent = |gain: &Smoother| gain.settled() == Some(0.0);
-        self.generators.tune_sine(
-            cue.sine_hz,
-            if is_silent(&self.gains[Source::Sine as usize]) { 0 } else { frames },
-        );
-        if cue.start_over || is_silent(&self.gains[cue.source as usize]) {
-            self.generators.start_over(cue.source);
+        let follows_silence = cue.start.is_some_and(Restart::follows_silence);
+        let frames = if follows_silence { 0 } else { self.sample_rate.frames(FADE_MS) };
+        let is_silent =
+            |source: Source| follows_silence || self.gains[source as usize].settled() == Some(0.0);
+        let starts_over = cue.start.is_some() || is_silent(cue.source);
+        if starts_over {
+            self.generators.start_over(cue.source, !is_silent(cue.source));
         }
+        let is_new_sine = is_silent(Source::Sine) || (starts_over && cue.source == Source::Sine);
+        self.generators.tune_sine(cue.sine_hz, if is_new_sine { 0 } else { frames });
         for (gain, source) in self.gains.iter_mut().zip(Source::ALL) {
             gain.aim(f64::from(source == cue.source), frames);
         }

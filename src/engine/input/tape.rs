@@ -1,5 +1,7 @@
 //! The tape: raw input, which nothing about a kernel has touched, so that a switch is heard at once.
 
+use super::sound_map::SoundMap;
+use super::visible::Visible;
 use crate::engine::units::{LATENCY_FRAMES, SampleRate};
 use crate::resample::recording::{Recording, overlap};
 use crate::resample::simd;
@@ -57,8 +59,7 @@ pub struct Tape {
     ring: Ring,
     /// Frames since the last reset. Nothing older is ever read, so a reset need not erase.
     written: i64,
-    /// The latest run of blocks with sound in them, from its first sounding frame.
-    sound: Range<i64>,
+    sound: SoundMap,
     /// A held loop moves here a block at a time, just before the ring overwrites it.
     safe: Ring,
     to_keep: Range<i64>,
@@ -70,10 +71,11 @@ impl Tape {
     pub fn new(sample_rate: SampleRate) -> Self {
         let kept_after = sample_rate.frames(KEPT_AFTER_MS) + MARGIN_FRAMES;
         let kept_before = sample_rate.frames(KEPT_BEFORE_MS) + MARGIN_FRAMES;
+        let ring_frames = sample_rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES;
         Self {
-            ring: Ring::new(sample_rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES),
+            ring: Ring::new(ring_frames),
             written: 0,
-            sound: i64::MIN..i64::MIN,
+            sound: SoundMap::new(sample_rate, ring_frames),
             safe: Ring::new(kept_before + kept_after),
             to_keep: 0..0,
             kept: 0..0,
@@ -82,16 +84,16 @@ impl Tape {
     }
 
     pub fn reset(&mut self) {
-        (self.written, self.sound) = (0, i64::MIN..i64::MIN);
-        (self.to_keep, self.kept) = (0..0, 0..0);
+        (self.written, self.to_keep, self.kept) = (0, 0..0, 0..0);
+        self.sound.clear();
     }
 
     pub fn written(&self) -> i64 {
         self.written
     }
 
-    pub fn latest_sound(&self) -> Range<i64> {
-        self.sound.clone()
+    pub fn sound(&self) -> &SoundMap {
+        &self.sound
     }
 
     /// Appends at most [`BLOCK`] frames.
@@ -100,11 +102,7 @@ impl Tape {
         self.rescue(self.written - self.ring.len()..end - self.ring.len());
         self.ring.write(self.written, frames);
         if has_sound {
-            if self.sound.end != self.written {
-                let lead_in = frames.iter().take_while(|&&frame| frame == SILENCE).count();
-                self.sound.start = self.written + lead_in as i64;
-            }
-            self.sound.end = end;
+            self.sound.add(self.written, frames);
         }
         self.written = end;
     }
@@ -128,23 +126,23 @@ impl Tape {
     }
 
     /// The tape with all but `visible` silenced.
-    pub fn view(&self, visible: Range<i64>) -> View<'_> {
+    pub fn view(&self, visible: Visible) -> View<'_> {
         View { tape: self, visible }
     }
 }
 
 pub struct View<'a> {
     tape: &'a Tape,
-    visible: Range<i64>,
+    visible: Visible,
 }
 
 impl View<'_> {
-    fn visible(&self, frames: Range<i64>) -> Range<i64> {
+    fn clip(&self, frames: Range<i64>) -> Range<i64> {
         frames.start.max(self.visible.start)..frames.end.min(self.visible.end)
     }
 
     fn on_ring(&self) -> Range<i64> {
-        self.visible((self.tape.written - self.tape.ring.len()).max(0)..self.tape.written)
+        self.clip((self.tape.written - self.tape.ring.len()).max(0)..self.tape.written)
     }
 }
 
@@ -154,9 +152,10 @@ impl Recording for View<'_> {
         let (index, _) = ring.locate(start, count);
         // The head most likely moves on into what follows.
         simd::prefetch(ring.0.get(index + count..).unwrap_or_default());
-        ring.0[index..]
-            .get(..count + spare)
-            .filter(|_| start >= on_ring.start && start + count as i64 <= on_ring.end)
+        ring.0[index..].get(..count + spare).filter(|_| {
+            start >= on_ring.start.max(self.visible.full_from)
+                && start + count as i64 <= on_ring.end
+        })
     }
 
     fn copy(&self, start: i64, out: &mut [Frame]) {
@@ -166,15 +165,16 @@ impl Recording for View<'_> {
         }
         out.fill(SILENCE);
         for (ring, frames) in
-            [(&tape.safe, self.visible(tape.kept.clone())), (&tape.ring, self.on_ring())]
+            [(&tape.safe, self.clip(tape.kept.clone())), (&tape.ring, self.on_ring())]
         {
             let (first, part) = overlap(start, out, frames);
             ring.read(first, part);
         }
+        self.visible.fade_in(start, out);
     }
 
     fn is_silent(&self, frames: Range<i64>) -> bool {
-        frames.start >= self.tape.sound.end.min(self.visible.end)
+        frames.start >= self.tape.sound.end().min(self.visible.end)
             || frames.end <= self.visible.start
     }
 }

@@ -5,6 +5,7 @@ use crate::engine::control::cue_queue::CueQueue;
 use crate::engine::control::smoother::Smoother;
 use crate::engine::input::recorder::sanitised;
 use crate::engine::input::tape::Tape;
+use crate::engine::input::visible::Visible;
 use crate::engine::settings::Settings;
 use crate::engine::units::{LATENCY_FRAMES, SampleRate, gain_from_db};
 use crate::resample::delay_line::DelayLine;
@@ -145,7 +146,7 @@ impl Output {
             return;
         }
         let dry = &mut [SILENCE; BLOCK][..out.len()];
-        tape.view(0..i64::MAX).copy(start, dry);
+        tape.view(Visible::ALL).copy(start, dry);
         for (out, dry) in out.iter_mut().zip(dry) {
             let (wet_share, gain) = (self.wet_share.next(), self.gain.next());
             let (wet_gain, dry_gain) =

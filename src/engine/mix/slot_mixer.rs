@@ -2,8 +2,9 @@
 
 use super::bus::Bus;
 use crate::engine::control::crossfade::{Crossfade, Fade};
-use crate::engine::heads::Heads;
+use crate::engine::heads::stack::Heads;
 use crate::engine::input::tape::Tape;
+use crate::engine::motion::Speeds;
 use crate::engine::settings::{Listen, Settings};
 use crate::engine::units::SampleRate;
 use crate::resample::Slot;
@@ -85,16 +86,25 @@ impl SlotMixer {
         self.setups.current().route
     }
 
-    /// Follows the settings and the head's slowest and fastest speed over a span. With `snap`, any
-    /// change is made that way, and the route is chosen afresh.
+    /// Whether this change of settings is one to the mixer.
     #[inline(always)]
-    pub fn follow(
+    pub fn hears_change(&self, old: &Settings, new: &Settings) -> bool {
+        (old.anti_alias, old.audition) != (new.anti_alias, new.audition)
+            || ((old.listen, old.a, old.b) != (new.listen, new.a, new.b)
+                && self.blend(old) != self.blend(new))
+    }
+
+    /// Moves on over a span with these settings and speeds. With `snap`, any change is made that
+    /// way, and the route is chosen afresh.
+    #[inline(always)]
+    pub fn advance(
         &mut self,
         settings: &Settings,
-        (slowest, fastest): (f64, f64),
+        speeds: Speeds,
         snap: Option<Fade>,
         span: Range<usize>,
     ) {
+        let (slowest, fastest) = speeds.range();
         let switches = settings.audition.map(|audition| audition.switches);
         if std::mem::replace(&mut self.switches, switches) != switches && switches.is_some() {
             self.dip_frames = self.sample_rate.frames(2.0 * FADE_MS);
@@ -136,7 +146,7 @@ impl SlotMixer {
     #[inline(always)]
     pub fn render(&mut self, tape: &Tape, heads: &Heads, count: usize) -> Heard<'_> {
         for (head, fade_gains) in heads.audible() {
-            let view = tape.view(head.visible.clone());
+            let view = tape.view(head.visible);
             for (setup, setup_gains) in self.setups.layers() {
                 let (bus, slots, weights): (_, &[Slot], _) = match &setup.blend {
                     Blend::One(slot) => (&mut self.slots_bus, std::slice::from_ref(slot), None),

@@ -38,6 +38,34 @@ pub enum Movement<'a> {
     Steps(&'a [Step]),
 }
 
+/// How fast the tape passes the head over a span of frames, and soon after it.
+#[derive(Clone, Copy)]
+pub struct Speeds {
+    first: Fixed,
+    soon: Fixed,
+    /// Of the frames that were not on a straight line from `first` to `soon`, without their sign.
+    slowest: Fixed,
+    fastest: Fixed,
+    /// Of Wow and Flutter, as a share of the speed.
+    swing: f64,
+}
+
+impl Speeds {
+    /// As if the two spans had been one.
+    pub fn then(self, next: Self) -> Self {
+        let (slowest, fastest) = (self.slowest.min(next.slowest), self.fastest.max(next.fastest));
+        Self { soon: next.soon, slowest, fastest, ..self }
+    }
+
+    /// The slowest and the fastest.
+    pub fn range(self) -> (f64, f64) {
+        let Self { first, soon, swing, .. } = self;
+        let slowest = if (first < 0) == (soon < 0) { first.abs().min(soon.abs()) } else { 0 };
+        let fastest = first.abs().max(soon.abs()).max(self.fastest);
+        (real(slowest.min(self.slowest)) * (1.0 - swing), real(fastest) * (1.0 + swing))
+    }
+}
+
 pub struct Motion {
     sample_rate: SampleRate,
     speed: Speed,
@@ -49,8 +77,10 @@ pub struct Motion {
     delay_setting: Fixed,
     /// How fast the tape last passed the head, with changes of delay included.
     last_tape_speed: Fixed,
-    /// How long speed has rested at 1×.
-    pub rested_frames: i64,
+    /// Whether speed was steady, and what it was, when a block or a change of course last began.
+    set_off: (bool, Fixed),
+    /// How long speed has been steady at 1×.
+    pub unity_frames: i64,
     /// How long speed has been too low to hear.
     pub still_frames: i64,
 }
@@ -66,7 +96,8 @@ impl Motion {
             steps: [Step::default(); BLOCK],
             delay_setting: 0,
             last_tape_speed: ONE,
-            rested_frames: 0,
+            set_off: (true, ONE),
+            unity_frames: 0,
             still_frames: 0,
         }
     }
@@ -82,18 +113,21 @@ impl Motion {
         fixed(self.sample_rate.exact_frames(settings.delay_ms) + settings.fine_samples)
     }
 
-    pub fn aim(&mut self, settings: &Settings, now: i64) {
+    /// Returns whether that changes the movement.
+    pub fn aim(&mut self, settings: &Settings, now: i64) -> bool {
         let inertia_frames = if settings.inertia_ms > 0.0 {
             self.sample_rate.frames(settings.inertia_ms)
         } else {
             0
         };
-        self.speed.aim(settings, now, inertia_frames, self.sample_rate);
+        let speed_changes = self.speed.aim(settings, now, inertia_frames, self.sample_rate);
+        let old_delay = self.delay_setting;
         self.delay_setting = self.delay_of(settings);
         if settings.delay_change == DelayChange::Glide {
             self.delay.aim(self.delay_setting, now, inertia_frames, self.sample_rate);
         }
-        self.wobble.aim(settings, real(self.speed_after(0)), self.sample_rate);
+        let wobble_changes = self.wobble.aim(settings, real(self.speed_after(0)), self.sample_rate);
+        speed_changes || wobble_changes || self.delay_setting != old_delay
     }
 
     /// Ends every glide at once, and starts Wow and Flutter over.
@@ -103,7 +137,7 @@ impl Motion {
         self.last_tape_speed = self.speed_after(0);
         self.wobble.restart(real(self.last_tape_speed));
         self.level = StandstillFade::at(self.last_tape_speed, self.sample_rate);
-        (self.rested_frames, self.still_frames) = (0, 0);
+        (self.unity_frames, self.still_frames) = (0, 0);
     }
 
     /// Puts Delay and Fine in force at once, and a Wow that is due.
@@ -114,8 +148,21 @@ impl Motion {
         }
     }
 
-    pub fn delay_is_gliding(&self) -> bool {
-        !self.delay.is_steady()
+    /// Whether [`Motion::jump_to_delay`] would change anything.
+    pub fn delay_is_underway(&self) -> bool {
+        !self.delay.is_steady() || self.delay_to_go() != 0 || self.wobble_is_due()
+    }
+
+    pub fn delay_setting(&self) -> Fixed {
+        self.delay_setting
+    }
+
+    pub fn speed_is_steady(&self) -> bool {
+        self.speed.is_steady()
+    }
+
+    pub fn final_speed(&self) -> Fixed {
+        self.speed.target()
     }
 
     pub fn wobble_is_due(&self) -> bool {
@@ -143,16 +190,17 @@ impl Motion {
         self.level.value() as f32
     }
 
-    /// Moves on by `frames`. Also returns the slowest and fastest that the tape passes the head,
-    /// now or soon.
+    /// Moves on by `frames`. Unless it `sets_off` anew, this span only continues the last, and the
+    /// outcome is the same as if they had been one.
     #[inline(always)]
-    pub fn advance(&mut self, frames: usize) -> (Movement<'_>, (f64, f64)) {
+    pub fn advance(&mut self, frames: usize, sets_off: bool) -> (Movement<'_>, Speeds) {
         let count = frames as i64;
         let (first, soon) =
             (self.speed_after(1), self.speed_after(count + self.sample_rate.frames(FORESIGHT_MS)));
-        let was_steady = self.speed.is_steady();
-        let mut slowest = if (first < 0) == (soon < 0) { first.abs().min(soon.abs()) } else { 0 };
-        let mut fastest = first.abs().max(soon.abs());
+        if sets_off {
+            self.set_off = (self.speed.is_steady(), first);
+        }
+        let (mut slowest, mut fastest) = (Fixed::MAX, 0);
 
         let only_speed = self.delay.is_steady() && self.wobble.is_idle();
         let holds_level =
@@ -178,9 +226,9 @@ impl Motion {
             }
         }
 
-        let last = self.speed_after(0);
-        self.rested_frames = if was_steady && last == ONE { self.rested_frames + count } else { 0 };
-        self.still_frames = if first.abs().max(last.abs()) < standstill::SILENT_BELOW {
+        let ((was_steady, set_off_at), last) = (self.set_off, self.speed_after(0));
+        self.unity_frames = if was_steady && last == ONE { self.unity_frames + count } else { 0 };
+        self.still_frames = if set_off_at.abs().max(last.abs()) < standstill::SILENT_BELOW {
             self.still_frames + count
         } else {
             0
@@ -189,6 +237,6 @@ impl Motion {
             Some((speed, slope)) => Movement::Line { speed, slope, level: self.level() },
             None => Movement::Steps(&self.steps[..frames]),
         };
-        (movement, (real(slowest) * (1.0 - swing), real(fastest) * (1.0 + swing)))
+        (movement, Speeds { first, soon, slowest, fastest, swing })
     }
 }

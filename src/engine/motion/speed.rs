@@ -18,18 +18,27 @@ impl Speed {
         Self { glide: Glide::at(ONE), motor: 1.0, motor_slope: 1.0 }
     }
 
+    /// Returns whether that changes the speed at any frame to come.
     pub fn aim(
         &mut self,
         settings: &Settings,
         now: i64,
         inertia_frames: i64,
         sample_rate: SampleRate,
-    ) {
+    ) -> bool {
+        let (old_target, old_slope) = (self.glide.target, self.motor_slope);
         // Even, so that the reads between frames are evenly spaced too.
         self.glide.aim(fixed(settings.speed()) & !1, now, inertia_frames, sample_rate);
         let wind_ms =
             if settings.tape_stop { -settings.stop_time_ms } else { settings.start_time_ms };
         self.motor_slope = sample_rate.exact_frames(wind_ms).recip();
+        self.glide.target != old_target
+            || (self.motor_slope != old_slope && self.motor != self.motor_target())
+    }
+
+    /// Once the glide and the motor have arrived.
+    pub fn target(&self) -> Fixed {
+        self.glide.target * self.motor_target() as Fixed
     }
 
     pub fn arrive(&mut self) {

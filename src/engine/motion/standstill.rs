@@ -1,6 +1,6 @@
 //! The fade to silence near standstill, without which a stopped head would hold a DC level.
 
-use crate::engine::units::SampleRate;
+use crate::engine::units::{SampleRate, smooth_step};
 use crate::resample::units::{Fixed, ONE};
 
 pub const SILENT_BELOW: Fixed = ONE / 64;
@@ -9,9 +9,7 @@ const SMOOTHING_MS: f64 = 1.5;
 const NEGLIGIBLE: f64 = 1e-8;
 
 pub fn level_at(speed: Fixed) -> f64 {
-    let share =
-        ((speed.abs() - SILENT_BELOW) as f64 / (FULL_FROM - SILENT_BELOW) as f64).clamp(0.0, 1.0);
-    share * share * (3.0 - 2.0 * share)
+    smooth_step((speed.abs() - SILENT_BELOW) as f64 / (FULL_FROM - SILENT_BELOW) as f64)
 }
 
 /// Follows [`level_at`] through two poles, since speed can cross the whole fade within a frame.

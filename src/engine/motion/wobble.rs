@@ -76,19 +76,24 @@ impl Wobble {
         Self { partials: Default::default(), smoothing, aimed: [0.0; 3], value: 0 }
     }
 
+    /// Returns whether that changes the delay at any frame to come.
     #[inline(always)]
-    pub fn aim(&mut self, settings: &Settings, speed: f64, sample_rate: SampleRate) {
+    pub fn aim(&mut self, settings: &Settings, speed: f64, sample_rate: SampleRate) -> bool {
         let aimed = [settings.wow_cents, settings.wow_frequency_hz, settings.flutter_cents];
         if std::mem::replace(&mut self.aimed, aimed) == aimed {
-            return;
+            return false;
         }
         // Speeding up and slowing down by this are as many cents on average.
         let swing = |cents: f64| (cents / 1200.0 * std::f64::consts::LN_2).tanh();
         let flutter = FLUTTER.map(|(hz, share)| (hz, share * swing(settings.flutter_cents)));
         let wanted =
             [(settings.wow_frequency_hz, swing(settings.wow_cents))].into_iter().chain(flutter);
+        let mut has_changed = false;
         for (partial, (hz, swing)) in self.partials.iter_mut().zip(wanted) {
             let turns_per_frame = (hz / sample_rate.hz).min(0.25);
+            if (partial.swing, partial.target_turns_per_frame) == (swing, turns_per_frame) {
+                continue;
+            }
             let was_idle = partial.is_idle();
             (partial.swing, partial.target_turns_per_frame) = (swing, turns_per_frame);
             partial.depth_per_speed = 2.0 * swing / (TAU * turns_per_frame);
@@ -99,7 +104,9 @@ impl Wobble {
             if was_idle {
                 partial.restart(speed);
             }
+            has_changed |= !partial.is_idle();
         }
+        has_changed
     }
 
     pub fn restart(&mut self, speed: f64) {

@@ -4,9 +4,11 @@ use crate::engine::settings::{Settings, range};
 use std::ops::RangeInclusive;
 
 impl Settings {
-    /// With Sync on and a tempo to go by, snaps the times that it governs.
+    /// With Sync on and a tempo to go by, snaps the times that it governs. With no tempo,
+    /// turns Sync off.
     #[inline]
     pub(crate) fn snap_to_notes(&mut self, tempo_bpm: Option<f64>) {
+        self.sync &= tempo_bpm.is_some();
         let Some(tempo_bpm) = tempo_bpm.filter(|_| self.sync) else { return };
         let snap = |ms: &mut f64, range| *ms = nearest_note_ms(*ms, tempo_bpm, range);
         if self.delay_ms > 0.0 {
