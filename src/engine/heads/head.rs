@@ -1,6 +1,7 @@
 //! One head: a place on the tape that follows the shared movement.
 
 use super::corner::Corner;
+use super::rest::Rest;
 use crate::engine::input::visible::Visible;
 use crate::engine::motion::standstill::StandstillFade;
 use crate::engine::motion::{Motion, Movement, Step};
@@ -48,6 +49,8 @@ pub struct Head {
     /// How far it moved at the last frame.
     last_step: Option<Fixed>,
     pub path: Path,
+    /// Set while any of the head is heard as a plain copy of the tape.
+    pub rest: Option<Rest>,
     levels: [f32; BLOCK],
     /// The level of the whole block so far, as long as it has not changed.
     steady_level: Option<f32>,
@@ -80,6 +83,7 @@ impl Head {
             braking_bits: Self::braking_bits(sample_rate),
             coasting: None,
             last_step: None,
+            rest: Rest::begin(&path, now.index, true, sample_rate).filter(|_| motion.is_unity()),
             path,
             levels: [level; BLOCK],
             steady_level: Some(level),
@@ -132,6 +136,14 @@ impl Head {
         }
         self.begin_path(position);
         self.corner.take_if(|corner| corner.is_over(block_start));
+        self.rest = self.rest.and_then(|rest| rest.after(count));
+    }
+
+    /// Call at the start of a block, if the shared movement is a steady 1×.
+    pub fn come_to_rest(&mut self, sample_rate: SampleRate) {
+        if self.rest.is_none() && self.last_step == Some(ONE) {
+            self.rest = Rest::begin(&self.path, 0, false, sample_rate);
+        }
     }
 
     fn begin_path(&mut self, position: Fixed) {
@@ -155,6 +167,9 @@ impl Head {
         }
         let last = now.index + frames;
         self.last_step = Some(self.path.positions[last] - self.path.positions[last - 1]);
+        if let Some(rest) = &mut self.rest {
+            rest.watch(&self.path, now.index..last);
+        }
     }
 
     #[inline(always)]

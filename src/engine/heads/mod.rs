@@ -6,4 +6,5 @@ mod held_loop;
 pub mod jump;
 mod matcher;
 mod policy;
+pub mod rest;
 pub mod stack;

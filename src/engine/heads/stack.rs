@@ -145,5 +145,8 @@ impl Heads {
     pub fn begin_block(&mut self, block_start: i64, count: usize) {
         self.stack.prune();
         self.stack.items_mut().for_each(|head| head.begin_block(block_start, count));
+        if self.motion.is_unity() {
+            self.stack.current_mut().come_to_rest(self.sample_rate);
+        }
     }
 }

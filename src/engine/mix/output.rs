@@ -151,7 +151,11 @@ impl Output {
             let (wet_share, gain) = (self.wet_share.next(), self.gain.next());
             let (wet_gain, dry_gain) =
                 ((gain * wet_share) as f32, (gain * (1.0 - wet_share)) as f32);
-            *out = [0, 1].map(|channel| out[channel] * wet_gain + dry[channel] * dry_gain);
+            // The two gains are rounded, so they would not quite add up for a head at rest.
+            *out = [0, 1].map(|channel| match out[channel] == dry[channel] {
+                true => dry[channel] * gain as f32,
+                false => out[channel] * wet_gain + dry[channel] * dry_gain,
+            });
         }
     }
 

@@ -8,8 +8,9 @@ use crate::engine::motion::Speeds;
 use crate::engine::settings::{Listen, Settings};
 use crate::engine::units::SampleRate;
 use crate::resample::Slot;
-use crate::resample::read::{Reader, Reads, Route};
-use crate::resample::units::{BLOCK, Frame};
+use crate::resample::read::{Path, Reader, Reads, Route};
+use crate::resample::recording::Recording;
+use crate::resample::units::{BLOCK, Frame, ONE};
 use fearless_simd::Level;
 use std::ops::Range;
 
@@ -147,6 +148,13 @@ impl SlotMixer {
     pub fn render(&mut self, tape: &Tape, heads: &Heads, count: usize) -> Heard<'_> {
         for (head, fade_gains) in heads.audible() {
             let view = tape.view(head.visible);
+            if let Some(rest) = head.rest.filter(|rest| rest.is_complete() && self.only_copies()) {
+                // One copy serves every setup, so that even a change of slot leaves it exact.
+                let gains = product([fade_gains, head.levels()], None);
+                let read = |out: &mut Reads| copy(&view, rest.first_frame, out);
+                self.slots_bus.feed(Route::Direct, gains.as_ref(), &mut self.scratch, read);
+                continue;
+            }
             for (setup, setup_gains) in self.setups.layers() {
                 let (bus, slots, weights): (_, &[Slot], _) = match &setup.blend {
                     Blend::One(slot) => (&mut self.slots_bus, std::slice::from_ref(slot), None),
@@ -160,21 +168,54 @@ impl SlotMixer {
                         [fade_gains, head.levels(), setup_gains],
                         weights.map(|weights| weights[index]),
                     );
-                    let read = |out: &mut Reads| {
-                        self.reader.read(&view, &head.path, slot, setup.route, out)
+                    let (reader, scratch) = (&mut self.reader, &mut self.scratch);
+                    let mut filter = |path: &Path, gains: Option<&[f32; BLOCK]>| {
+                        let read =
+                            |out: &mut Reads| reader.read(&view, path, slot, setup.route, out);
+                        bus.feed(setup.route, gains, scratch, read);
                     };
-                    bus.feed(setup.route, gains.as_ref(), &mut self.scratch, read);
+                    let Some(rest) = head.rest.filter(|_| slot.is_transparent()) else {
+                        filter(&head.path, gains.as_ref());
+                        continue;
+                    };
+                    let shares = rest.gains();
+                    let times = |share| product([gains.as_ref(), Some(share)], None);
+                    if !rest.is_complete() {
+                        filter(&head.path, times(&shares.head).as_ref());
+                        let copied_path = Path::steady(rest.first_frame, 0, ONE);
+                        filter(&copied_path, times(&shares.cancel).as_ref());
+                    }
+                    let read = |out: &mut Reads| copy(&view, rest.first_frame, out);
+                    bus.feed(Route::Direct, times(&shares.copy).as_ref(), scratch, read);
                 }
             }
         }
         self.setups.prune();
         Heard { slots: self.slots_bus.finish(count), difference: self.difference_bus.finish(count) }
     }
+
+    fn only_copies(&self) -> bool {
+        let copies =
+            |setup: &Setup| matches!(setup.blend, Blend::One(slot) if slot.is_transparent());
+        self.setups.layers().all(|(setup, _)| copies(setup))
+    }
+}
+
+/// As [`Reader::read`], for a head at rest.
+fn copy(tape: &impl Recording, first_frame: i64, out: &mut Reads) -> bool {
+    let has_sound = !tape.is_silent(first_frame..first_frame + BLOCK as i64);
+    if has_sound {
+        tape.copy(first_frame, &mut out.0[0]);
+    }
+    has_sound
 }
 
 /// `None` stands for unity.
 #[inline(always)]
-fn product(gains: [Option<&[f32; BLOCK]>; 3], weight: Option<f32>) -> Option<[f32; BLOCK]> {
+fn product<const N: usize>(
+    gains: [Option<&[f32; BLOCK]>; N],
+    weight: Option<f32>,
+) -> Option<[f32; BLOCK]> {
     if weight.is_none() && gains.iter().all(Option::is_none) {
         return None;
     }

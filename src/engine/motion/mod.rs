@@ -161,6 +161,15 @@ impl Motion {
         self.speed.is_steady()
     }
 
+    /// Whether the tape passes the head at exactly 1×, and will go on doing so.
+    #[inline(always)]
+    pub fn is_unity(&self) -> bool {
+        self.speed_after(0) == ONE
+            && self.speed.is_steady()
+            && self.delay.is_steady()
+            && self.wobble.is_idle()
+    }
+
     pub fn final_speed(&self) -> Fixed {
         self.speed.target()
     }

@@ -45,7 +45,14 @@ impl Partial {
     #[inline(always)]
     fn next(&mut self, speed: f64, smoothing: f64) -> f64 {
         let target = self.depth_per_speed * speed;
-        let max_growth = self.max_growth * speed.max(0.25);
+        let mut max_growth = self.max_growth * speed.max(0.25);
+        if self.swing == 0.0 {
+            // Turned off near the bottom of its swing, it is as good as live. It need not linger.
+            let share = sine_of_turns(self.turns / 2.0).powi(2);
+            if self.depth * share < 1.0 {
+                max_growth /= share.max(f64::EPSILON);
+            }
+        }
         self.slewed_depth +=
             ((target - self.slewed_depth) * smoothing).clamp(-max_growth, max_growth);
         self.depth += (self.slewed_depth - self.depth) * smoothing;
