@@ -167,3 +167,68 @@ fn a_jump_moves_a_steady_tones_level_by_less_than_1_db() {
         assert_close(highest, 0.0, 1.0, (hz, speed, settings));
     }
 }
+
+#[test]
+fn no_head_clicks_where_a_start_or_relocation_has_cut_the_tape() {
+    let setups: [&[(&str, &str)]; 11] = [
+        &[("Delay", "100")],
+        &[("Delay", "1")],
+        &[("Rate", "1.5")],
+        &[("Rate", "4"), ("Resync", "Off")],
+        &[("Rate", "-1"), ("Max Lag", "300")],
+        &[("Rate", "-4"), ("Resync", "Beat")],
+        &[("Rate", "0.5"), ("Resync", "Beat"), ("Wow", "50")],
+        &[("Hold", "On"), ("Loop Length", "250"), ("Sync", "On")],
+        &[("Source", "Sine"), ("Sine Frequency", "220")],
+        &[("Source", "Sine"), ("Sine Frequency", "220"), ("Delay", "100"), ("Mix", "50")],
+        &[],
+    ];
+    // Each sends a head back over the cut, soon after it or much later.
+    let changes =
+        [("Mix", "99"), ("Rate", "-2"), ("Delay", "700"), ("Hold", "On"), ("Hold", "Off")];
+    for (index, (settings, (name, value))) in
+        setups.into_iter().flat_map(|setup| changes.map(|change| (setup, change))).enumerate()
+    {
+        for (was_playing, after_ms) in [(false, 0.0), (true, 1.0), (true, 130.0)] {
+            let mut plugin = warmed_up(settings, 2.5);
+            plugin.playhead.as_mut().unwrap().playing = was_playing;
+            // The first is at a zero crossing of the tone.
+            let start = plugin.frame + ms(500.0) + 7 * index;
+            let elsewhere = Playhead { seconds: 31.0, beats: 67.7, ..Playhead::playing(133.0) };
+            plugin.move_playhead_at(start, elsewhere);
+            plugin.set_at(start + ms(after_ms), name, value);
+            let click = click_db(&continue_tone(&mut plugin, 1.4), CUTOFF);
+            assert_below(click, LIMIT_DB, (settings, name, value, was_playing, after_ms));
+        }
+    }
+}
+
+#[test]
+fn a_start_in_the_middle_of_a_note_fades_in_and_one_on_a_hit_keeps_its_attack() {
+    let note = &signal::tone(TONE, ms(400.0))[50..];
+    let delayed = play(&[("Delay", "100")], &[], note);
+    assert_below(click_db(&delayed[..ms(300.0)], CUTOFF), LIMIT_DB, "the note");
+
+    for before in [signal::silence(ms(300.0)), signal::tone(TONE, ms(301.0))] {
+        let mut plugin = Plugin::new(RATE, &[("Delay", "100")]);
+        plugin.playhead = Some(Playhead::playing(120.0));
+        plugin.run(&before);
+        plugin.playhead = Some(Playhead::playing(120.0));
+        assert_hit(&plugin.run_compensated(&signal::drums([0], ms(200.0))), ms(100.0), "the hit");
+    }
+}
+
+#[test]
+fn meeting_a_line_does_not_click_whenever_the_speed_changes() {
+    for (from, to) in
+        [("0.5", "1"), ("1", "0.5"), ("-4", "4"), ("1", "-4"), ("4", "0"), ("0", "-2")]
+    {
+        for change_ms in [-30.0, -6.0, -3.0, -1.0, -0.3, 0.0, 0.5, 2.0] {
+            let mut plugin = warmed_up(&[("Rate", from), ("Resync", "Beat")], 5.0);
+            let line = plugin.frame + ms(12.0 * 60_000.0 / 133.0 - 5000.0);
+            plugin.set_at(line - ms(50.0) + ms(50.0 + change_ms), "Rate", to);
+            let click = click_db(&continue_tone(&mut plugin, 1.0), CUTOFF);
+            assert_below(click, LIMIT_DB, (from, to, change_ms));
+        }
+    }
+}

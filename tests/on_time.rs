@@ -23,6 +23,8 @@ fn the_reported_latency_is_the_measured_one_for_every_setting() {
     for sample_rate in [8000.0, 44_100.0, 192_000.0] {
         let mut plugin = Plugin::new(sample_rate, &[]);
         let latency = plugin.latency();
+        // Off whole samples, or most slots would copy the tape and not run their filters.
+        plugin.set("Fine", "0.01");
         assert!(latency <= 320 && latency == LATENCY_FRAMES);
         for (kernel, oversampling) in Kernel::ALL
             .into_iter()

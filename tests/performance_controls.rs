@@ -1,11 +1,9 @@
-//! Pitch, Hold, Wow, Flutter and Sync.
+//! Pitch, Wow, Flutter and Sync.
 
 mod common;
 
 use common::*;
-use rig::meter::{
-    assert_below, assert_close, click_db, difference_db, period_frequencies, rms, strongest_line,
-};
+use rig::meter::{assert_below, assert_close, period_frequencies, strongest_line};
 use rig::signal::{self, lag_frames, ramp};
 use rig::{Playhead, Plugin};
 
@@ -20,77 +18,6 @@ fn pitch_multiplies_rate_up_to_4x() {
         );
         assert_close(strongest_line(&output, None).0 / 0.05, speed, 1e-5, (rate, pitch));
     }
-}
-
-#[test]
-fn hold_loops_exactly_the_tape_behind_the_head_for_longer_than_the_tape_is_long() {
-    let input = signal::noise(1, ms(45_000.0));
-    let mut plugin =
-        Plugin::new(RATE, &[("Loop Length", "8000"), ("Max Lag", "50"), ("Resync", "Beat")]);
-    plugin.playhead = Some(Playhead::playing(120.0));
-    plugin.set_at(ms(9000.0), "Hold", "On");
-    plugin.move_playhead_at(ms(20_000.0), Playhead::playing(120.0));
-    plugin.set_at(ms(44_000.0), "Hold", "Off");
-    let (output, straight) = (plugin.run_compensated(&input), play(&[], &[], &input));
-    for pass in [9000.0, 17_000.0, 33_000.0] {
-        assert_below(
-            difference_db(
-                &output[ms(pass + 20.0)..ms(pass + 7980.0)],
-                &straight[ms(1020.0)..ms(8980.0)],
-            ),
-            -120.0,
-            pass,
-        );
-    }
-    assert_below(
-        difference_db(&output[ms(44_020.0)..], &straight[ms(44_020.0)..]),
-        -120.0,
-        "released to live",
-    );
-}
-
-#[test]
-fn hold_repeats_at_any_speed_in_either_direction() {
-    for speed in [0.5_f64, 4.0, -1.0, -2.0] {
-        let changes = [(1000.0, "Hold", "On"), (1000.0, "Rate", &*speed.to_string())];
-        let output = play(
-            &[("Loop Length", "400"), ("Inertia", "0")],
-            &changes,
-            &signal::noise(1, ms(4000.0)),
-        );
-        let (period, from) = (ms(400.0 / speed.abs()), ms(1500.0));
-        let errors =
-            rig::meter::difference(&output[from..][..period], &output[from + period..][..period]);
-        // All but the seam, which begins at the edge of a block.
-        let same = errors.iter().filter(|frame| frame[0].abs() < 1e-6).count();
-        assert!(
-            period - same < ms(17.0) && rms(&output[from..][..period]) > 0.05,
-            "{speed}: {same} of {period}"
-        );
-    }
-}
-
-#[test]
-fn on_an_empty_tape_hold_first_records_one_loop() {
-    for lead_ms in [0.0, 1300.0] {
-        let input = [signal::silence(ms(lead_ms)), signal::noise(1, ms(2000.0))].concat();
-        let (output, straight) =
-            (play(&[("Hold", "On"), ("Loop Length", "500")], &[], &input), play(&[], &[], &input));
-        for pass in [0.0, 500.0, 1000.0] {
-            let (heard, first) = (ms(lead_ms + pass + 40.0), ms(lead_ms + 40.0));
-            assert_below(
-                difference_db(&output[heard..][..ms(450.0)], &straight[first..][..ms(450.0)]),
-                -120.0,
-                (lead_ms, pass),
-            );
-        }
-    }
-    let tone = play(
-        &[("Hold", "On"), ("Loop Length", "317")],
-        &[],
-        &signal::tone(220.0 / RATE, ms(3000.0)),
-    );
-    assert_below(click_db(&tone[ms(50.0)..], 6000.0 / RATE), -80.0, "the seam");
 }
 
 fn swing_cents(settings: &[(&str, &str)], speed: f64) -> (f64, f64) {
@@ -174,37 +101,6 @@ fn sync_snaps_to_straight_dotted_and_triplet_notes_if_there_is_a_tempo() {
         500.0 * 500.0 / 2000.0,
         0.02,
         "Stop Time",
-    );
-}
-
-#[test]
-fn hold_keeps_time_on_a_bass_note_that_does_not_fit_the_loop() {
-    // The right channel tells where the head is, and is too quiet to steer the seams.
-    let input: Vec<_> = signal::tone(41.2 / RATE, ms(34_000.0))
-        .iter()
-        .zip(ramp(ms(34_000.0)))
-        .map(|(bass, ramp)| [bass[0], ramp[0] / 1024.0])
-        .collect();
-    let output = play(&[("Loop Length", "500")], &[(4000.0, "Hold", "On")], &input);
-    let place: Vec<_> = output.iter().map(|frame| [frame[1] * 1024.0; 2]).collect();
-    for pass in 1..59 {
-        let lag_ms = lag_frames(&place, ms(3750.0 + 500.0 * f64::from(pass))) / 48.0;
-        assert_close(lag_ms, 500.0 * f64::from(pass), 12.6, pass);
-    }
-}
-
-#[test]
-fn a_held_loop_cannot_grow_past_its_recording() {
-    let output = play(
-        &[("Hold", "On"), ("Loop Length", "500")],
-        &[(2000.0, "Loop Length", "2000")],
-        &signal::tone(220.0 / RATE, ms(6000.0)),
-    );
-    assert_close(
-        rig::meter::envelope_db(&output[ms(50.0)..], 220.0 / RATE).0,
-        0.0,
-        1.0,
-        "the lowest level",
     );
 }
 

@@ -74,3 +74,41 @@ fn a_bounce_equals_playback_whatever_was_played_before() {
         }
     }
 }
+
+#[test]
+fn a_control_with_no_effect_at_present_changes_no_sample() {
+    let never_heard =
+        ["Sine Frequency", "Difference Gain", "B Kernel", "B Oversampling", "Wow Frequency"];
+    // Each with what else is idle there. Rate and these settings arrive while the song plays.
+    let situations: [(&str, &[(&str, &str)], &[&str]); 7] = [
+        ("1.5", &[], &["Stop Time", "Start Time", "Loop Length", "Delay Change", "Sync"]),
+        ("0.6", &[("Max Lag", "90")], &["Stop Time", "Splice", "Anti-alias", "Loop Length"]),
+        ("3", &[("Flutter", "20"), ("Inertia", "900")], &["Stop Time", "Start Time"]),
+        ("-2", &[("Resync", "Beat"), ("Mix", "70")], &["Splice", "Loop Length"]),
+        ("2", &[("Tape Stop", "On")], &["Start Time", "Loop Length"]),
+        ("1.3", &[("Hold", "On"), ("Loop Length", "170")], &["Catch Up", "Resync", "Max Lag"]),
+        ("1", &[], &["A Kernel", "Mix", "Inertia", "Catch Up", "Max Lag", "Anti-alias", "Bypass"]),
+    ];
+    let song = signal::noise(1, ms(2500.0));
+    for (rate, settings, also_idle) in situations {
+        let render = |names: &[&str]| {
+            let mut plugin = Plugin::new(RATE, &[]);
+            plugin.playhead = Some(Playhead::playing(140.0));
+            let mut output = plugin.run(&song[..ms(403.0)]);
+            plugin.set("Rate", rate);
+            plugin.set_all(settings);
+            let names: Vec<String> = names.iter().map(|name| name.to_string()).collect();
+            if !names.is_empty() {
+                let random = &mut fastrand::Rng::with_seed(1);
+                automate_randomly(&mut plugin, &names, random, ms(2000.0), 20);
+            }
+            output.extend(plugin.run(&song[ms(403.0)..]));
+            output
+        };
+        let expected = render(&[]);
+        assert!(rms(&expected[ms(500.0)..]) > 0.01);
+        for names in [&never_heard[..]].into_iter().chain(also_idle.chunks(1)) {
+            assert!(render(names) == expected, "{names:?} at {rate}");
+        }
+    }
+}

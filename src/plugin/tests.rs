@@ -129,6 +129,20 @@ fn in_a_blind_test_the_switch_sounds_the_same_whichever_slot_follows() {
 }
 
 #[test]
+fn at_rest_a_blind_test_plays_each_slot_as_listen_does() {
+    let input = signal::noise(1, 8192);
+    let heard = |listen: &str, audition: Option<Audition>| {
+        let mut bench = Bench::new();
+        bench.set(Control::BKernel, "B-spline 4p3o");
+        bench.set(Control::Listen, listen);
+        bench.link().set_audition(audition);
+        bench.play(input.clone())
+    };
+    let [a, b] = [false, true].map(|plays_b| heard("A", Some(Audition { plays_b, switches: 1 })));
+    assert!(a == heard("A", None) && b == heard("B", None) && a != b);
+}
+
+#[test]
 fn fuzz_typed_values() {
     let samples = [
         "0,5×",

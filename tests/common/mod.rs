@@ -3,7 +3,8 @@
 pub mod program;
 
 use polyspeed::{Kernel, Oversampling};
-use rig::signal::silence;
+use rig::meter::{assert_close, db, peak};
+use rig::signal::{HIT_FRAMES, drums, silence};
 use rig::{Frame, Plugin};
 
 pub const RATE: f64 = 48_000.0;
@@ -81,6 +82,21 @@ pub fn automate_randomly(
         plugin.automate(frame, parameter.id, value);
         frame += random.usize(..2 * spacing);
     }
+}
+
+/// That a hit of [`drums`] begins at this frame, within 1 ms, and has its peak within 1 dB.
+#[track_caller]
+pub fn assert_hit(output: &[Frame], frame: usize, what: impl std::fmt::Debug) {
+    let (hit, early) = (drums([0], HIT_FRAMES), ms(1.5));
+    let heard = &output[frame - early..frame + ms(8.0)];
+    assert_close(db(peak(heard) / peak(&hit)), 0.0, 1.0, ("the peak", frame, &what));
+    let onset = |frames: &[Frame]| frames.iter().position(|frame| frame[0] > 0.3).unwrap() as f64;
+    assert_close(
+        onset(heard) - early as f64,
+        onset(&hit),
+        ms(1.0) as f64,
+        ("the time", frame, what),
+    );
 }
 
 pub fn then_silence(input: &[Frame], frames: usize) -> Vec<Frame> {

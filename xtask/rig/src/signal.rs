@@ -37,6 +37,24 @@ pub fn chord(frames: usize) -> Vec<Frame> {
     (0..frames).map(|frame| chord_at(frame as f64)).collect()
 }
 
+/// The length of a hit of [`drums`].
+pub const HIT_FRAMES: usize = 2400;
+
+/// Silence, with a hit from each of these frames. At 48 kHz it peaks within half a millisecond and
+/// has lost 9 dB after two, so a fade across its attack shows.
+pub fn drums(hits: impl IntoIterator<Item = usize>, frames: usize) -> Vec<Frame> {
+    let mut track = silence(frames);
+    for start in hits {
+        for (age, frame) in track.iter_mut().skip(start).take(HIT_FRAMES).enumerate() {
+            let age = age as f64;
+            let beater = 0.7 * (-age / 60.0).exp() * (TAU * age / 50.0).sin();
+            let body = 0.15 * (1.0 - age / HIT_FRAMES as f64) * (TAU * age / 800.0).sin();
+            *frame = [(beater + body) as f32; 2];
+        }
+    }
+    track
+}
+
 /// The frames in the ramp's unit of level.
 const RAMP_FRAMES: f64 = 1_048_576.0;
 
