@@ -92,7 +92,7 @@ impl<F: Face> Polyspeed<F> {
 fn transport(host: &nice::Transport) -> Transport {
     let seconds_of = |samples: i64| samples as f64 / f64::from(host.sample_rate);
     let signature = host.time_sig_numerator.zip(host.time_sig_denominator);
-    Transport {
+    framework::bar_start::without_guess(Transport {
         playing: host.playing,
         seconds: host.pos_samples.map(seconds_of).or(host.pos_seconds),
         beats: host.pos_beats.or_else(|| host.pos_beats()),
@@ -101,7 +101,7 @@ fn transport(host: &nice::Transport) -> Transport {
         bar_start_beats: host.bar_start_pos_beats,
         loop_beats: host.loop_range_beats,
         loop_seconds: host.loop_range_seconds,
-    }
+    })
 }
 
 impl<F: Face> nice::Plugin for Polyspeed<F> {

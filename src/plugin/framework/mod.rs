@@ -5,6 +5,7 @@
 //! it, are ours. They lie in a thin layer round the framework's wrappers, which also corrects the
 //! few answers that those get wrong.
 
+pub mod bar_start;
 pub mod clap;
 #[cfg(feature = "standalone")]
 pub mod standalone;
