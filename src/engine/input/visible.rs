@@ -4,7 +4,8 @@ use crate::engine::units::{SampleRate, smooth_step};
 use crate::resample::recording::{Recording, overlap};
 use crate::resample::units::{Frame, SILENCE};
 
-const FADE_IN_MS: f64 = 5.0;
+/// Long enough to be crossed at 4× without a click.
+const FADE_IN_MS: f64 = 10.0;
 /// A click is measured by the third difference, which spans this many frames before its own.
 const ORDER: usize = 3;
 /// The cut must click this many times harder than the input did there, in energy.
