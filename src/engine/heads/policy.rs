@@ -274,7 +274,8 @@ impl Policy {
             return None;
         }
         if scene.place() > self.since_start.full_from + REACH_FRAMES {
-            return Some(Order::Hide(self.since_start));
+            // A block is read as a whole, and its earlier frames may have been near the cut.
+            return (scene.now.index == 0).then_some(Order::Hide(self.since_start));
         }
         scene.due(|settings| {
             // With Resync off the head may be deep in the old tape, where a glide is to be heard.
