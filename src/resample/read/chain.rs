@@ -3,7 +3,7 @@
 use super::{Path, Reads};
 use crate::design::band::Band;
 use crate::design::bank::{Bank, FirstFilter, LaterFilter, SparseFir, Weights};
-use crate::resample::Slot;
+use crate::resample::slot::Slot;
 use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, Frame, ONE, whole_frames};
 use std::ops::Range;
 

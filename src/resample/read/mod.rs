@@ -10,8 +10,8 @@ pub mod interpolator;
 mod sparse;
 #[cfg(test)]
 mod tests;
-use super::Slot;
 use super::recording::Recording;
+use super::slot::Slot;
 use super::units::{BLOCK, Fixed, Frame, ONE, SILENCE, whole_frames};
 use crate::design::band::Band;
 use crate::design::bank::{Bank, Fir, FirstFilter, LaterFilter, MAX_POINTS};

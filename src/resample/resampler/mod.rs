@@ -8,8 +8,8 @@ mod error;
 pub use audio::Audio;
 pub use error::ResampleError;
 
-use super::Slot;
 use super::read::REACH_FRAMES;
+use super::slot::Slot;
 use super::units::{BLOCK, Frame};
 use audio::ChannelPair;
 use cascade::Cascade;
