@@ -26,7 +26,21 @@ fn idle_it_is_the_dry_track_from_the_first_frame_in_every_flat_slot_at_any_mix()
 }
 
 #[test]
-fn so_is_the_library_in_mono_at_any_sample_rate() {
+fn a_decay_keeps_every_bit_down_to_the_smallest_normal_number() {
+    let mut input = signal::tone(1000.0 / RATE, 8000);
+    for (index, frame) in input.iter_mut().enumerate() {
+        let faded = frame.map(|sample| sample * (-0.012 * index as f32).exp());
+        *frame = faded.map(|sample| if sample.is_normal() { sample } else { -0.0 });
+    }
+    let bits =
+        |frames: &[Frame]| frames.iter().map(|frame| frame.map(f32::to_bits)).collect::<Vec<_>>();
+    for mix in ["100", "35"] {
+        assert!(bits(&play(&[("Mix", mix)], &[], &input)) == bits(&input), "{mix}");
+    }
+}
+
+#[test]
+fn the_library_is_exact_in_mono_at_any_sample_rate() {
     let input: Vec<f32> = master(5000).iter().map(|frame| frame[0]).collect();
     for sample_rate in [8000.0, 44_100.0, 192_000.0] {
         let mut output = input.clone();

@@ -1,7 +1,7 @@
 //! What goes onto the tape: the input, made safe, or a built-in source.
 
 use super::sources::Generators;
-use super::tape::Tape;
+use super::tape::{QUIETEST, Tape};
 use crate::engine::control::cue::{Cue, Restart};
 use crate::engine::control::cue_queue::CueQueue;
 use crate::engine::control::smoother::Smoother;
@@ -10,18 +10,22 @@ use crate::engine::units::SampleRate;
 use crate::resample::units::{BLOCK, Frame, SILENCE};
 
 const FADE_MS: f64 = 10.0;
-/// −300 dB. Anything quieter would turn denormal, and slow, inside the filters.
-const QUIETEST: f32 = 1e-15;
 /// +120 dB. Nothing downstream can overflow from here.
 const LOUDEST: f32 = 1e6;
 
-/// NaN, infinity and denormals become silence.
+/// NaN, infinity and whatever is too faint to filter become silence.
 #[inline(always)]
 pub fn sanitised(sample: f32) -> f32 {
-    if (QUIETEST..f32::INFINITY).contains(&sample.abs()) {
+    if sample.abs() >= QUIETEST { recordable(sample) } else { 0.0 }
+}
+
+/// NaN, infinity and denormals become silence. A zero keeps its sign.
+#[inline(always)]
+fn recordable(sample: f32) -> f32 {
+    if (f32::MIN_POSITIVE..f32::INFINITY).contains(&sample.abs()) {
         sample.clamp(-LOUDEST, LOUDEST)
     } else {
-        0.0
+        0.0_f32.copysign(sample)
     }
 }
 
@@ -63,7 +67,7 @@ impl Recorder {
 
     #[inline(always)]
     pub fn record(&mut self, block: &mut [Frame], tape: &mut Tape) {
-        block.as_flattened_mut().iter_mut().for_each(|sample| *sample = sanitised(*sample));
+        block.as_flattened_mut().iter_mut().for_each(|sample| *sample = recordable(*sample));
         let mut done = 0;
         while done < block.len() {
             let (cue, span) = self.cues.next_span(tape.written(), done, block.len());
@@ -75,9 +79,7 @@ impl Recorder {
                 self.add_sources(&mut block[span]);
             }
         }
-        let has_sound =
-            block.as_flattened().iter().fold(0, |bits, sample| bits | sample.to_bits()) << 1 != 0;
-        tape.record(block, has_sound);
+        tape.record(block);
     }
 
     fn change_source(&mut self, cue: SourceChange) {

@@ -1,7 +1,6 @@
 //! Where on the tape there is sound, so that nothing has to search the audio for it.
 
 use crate::engine::units::SampleRate;
-use crate::resample::units::{Frame, SILENCE};
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -29,18 +28,17 @@ impl SoundMap {
         self.earlier.clear();
     }
 
-    /// Notes a block that has sound in it, recorded from frame `start`.
+    /// Notes sound that is later than any before.
     #[inline]
-    pub fn add(&mut self, start: i64, frames: &[Frame]) {
-        let sounds = |frame: &Frame| *frame != SILENCE;
-        let first = start + frames.iter().position(sounds).unwrap_or(0) as i64;
+    pub fn add(&mut self, frames: Range<i64>) {
+        let first = frames.start;
         if first >= self.latest.end + self.gap_frames {
             if self.earlier.len() == self.earlier.capacity() {
                 self.earlier.pop_front();
             }
             self.earlier.push_back(std::mem::replace(&mut self.latest, first..first));
         }
-        self.latest.end = start + frames.iter().rposition(sounds).unwrap_or(0) as i64 + 1;
+        self.latest.end = frames.end;
     }
 
     /// The frame from which the tape is silent.
@@ -55,7 +53,9 @@ impl SoundMap {
         (sound.end > frame).then(|| sound.start.max(frame))
     }
 
+    #[inline]
     pub fn has_sound(&self, frames: Range<i64>) -> bool {
-        self.first_from(frames.start).is_some_and(|first| first < frames.end)
+        frames.start < self.end()
+            && self.first_from(frames.start).is_some_and(|first| first < frames.end)
     }
 }

@@ -15,6 +15,9 @@ const KEPT_BEFORE_MS: f64 = 8200.0;
 pub const KEPT_AFTER_MS: f64 = 150.0;
 /// Filters read this far past a head, at any sample rate.
 const MARGIN_FRAMES: i64 = 2 * LATENCY_FRAMES as i64;
+/// −300 dB. Anything fainter would turn denormal, and slow, inside the filters. It counts as
+/// silence, and only an exact copy passes it on.
+pub const QUIETEST: f32 = 1e-15;
 
 struct Ring(Vec<Frame>);
 
@@ -60,6 +63,8 @@ pub struct Tape {
     /// Frames since the last reset. Nothing older is ever read, so a reset need not erase.
     written: i64,
     sound: SoundMap,
+    /// The blocks with a sample that is neither zero nor sound.
+    faint: SoundMap,
     /// A held loop moves here a block at a time, just before the ring overwrites it.
     safe: Ring,
     to_keep: Range<i64>,
@@ -76,6 +81,7 @@ impl Tape {
             ring: Ring::new(ring_frames),
             written: 0,
             sound: SoundMap::new(sample_rate, ring_frames),
+            faint: SoundMap::new(sample_rate, ring_frames),
             safe: Ring::new(kept_before + kept_after),
             to_keep: 0..0,
             kept: 0..0,
@@ -86,6 +92,7 @@ impl Tape {
     pub fn reset(&mut self) {
         (self.written, self.to_keep, self.kept) = (0, 0..0, 0..0);
         self.sound.clear();
+        self.faint.clear();
     }
 
     pub fn written(&self) -> i64 {
@@ -97,12 +104,24 @@ impl Tape {
     }
 
     /// Appends at most [`BLOCK`] frames.
-    pub fn record(&mut self, frames: &[Frame], has_sound: bool) {
+    #[inline(always)]
+    pub fn record(&mut self, frames: &[Frame]) {
         let end = self.written + frames.len() as i64;
         self.rescue(self.written - self.ring.len()..end - self.ring.len());
         self.ring.write(self.written, frames);
-        if has_sound {
-            self.sound.add(self.written, frames);
+        // A float's bits are in the order of its size, and integers vectorise better.
+        let sizes = frames.as_flattened().iter().map(|sample| sample.abs().to_bits());
+        let (least, most) = sizes.fold((u32::MAX, 0), |(least, most), size| {
+            (size.wrapping_sub(1).min(least), size.max(most))
+        });
+        if most >= QUIETEST.to_bits() {
+            let sounds = |frame: &Frame| frame.iter().any(|sample| sample.abs() >= QUIETEST);
+            let lead_in = frames.iter().position(sounds).unwrap_or(0);
+            let run_out = frames.iter().rev().position(sounds).unwrap_or(0);
+            self.sound.add(self.written + lead_in as i64..end - run_out as i64);
+        }
+        if least < QUIETEST.to_bits() - 1 {
+            self.faint.add(self.written..end);
         }
         self.written = end;
     }
@@ -144,10 +163,8 @@ impl View<'_> {
     fn on_ring(&self) -> Range<i64> {
         self.clip((self.tape.written - self.tape.ring.len()).max(0)..self.tape.written)
     }
-}
 
-impl Recording for View<'_> {
-    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
+    fn piece(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
         let (ring, on_ring) = (&self.tape.ring, self.on_ring());
         let (index, _) = ring.locate(start, count);
         // The head most likely moves on into what follows.
@@ -158,9 +175,10 @@ impl Recording for View<'_> {
         })
     }
 
-    fn copy(&self, start: i64, out: &mut [Frame]) {
+    /// As [`Recording::copy`], with even the faintest samples.
+    pub fn copy_exactly(&self, start: i64, out: &mut [Frame]) {
         let tape = self.tape;
-        if let Some(frames) = self.borrow(start, out.len(), 0) {
+        if let Some(frames) = self.piece(start, out.len(), 0) {
             return out.copy_from_slice(frames);
         }
         out.fill(SILENCE);
@@ -171,6 +189,20 @@ impl Recording for View<'_> {
             ring.read(first, part);
         }
         self.visible.fade_in(start, out);
+    }
+}
+
+impl Recording for View<'_> {
+    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
+        self.piece(start, count, spare)
+            .filter(|_| !self.tape.faint.has_sound(start..start + count as i64))
+    }
+
+    fn copy(&self, start: i64, out: &mut [Frame]) {
+        self.copy_exactly(start, out);
+        for sample in out.as_flattened_mut() {
+            *sample = if sample.abs() < QUIETEST { 0.0 } else { *sample };
+        }
     }
 
     fn is_silent(&self, frames: Range<i64>) -> bool {

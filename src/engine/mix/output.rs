@@ -9,7 +9,6 @@ use crate::engine::input::visible::Visible;
 use crate::engine::settings::Settings;
 use crate::engine::units::{LATENCY_FRAMES, SampleRate, gain_from_db};
 use crate::resample::delay_line::DelayLine;
-use crate::resample::recording::Recording;
 use crate::resample::units::{BLOCK, Frame, SILENCE};
 use std::ops::Range;
 
@@ -146,7 +145,7 @@ impl Output {
             return;
         }
         let dry = &mut [SILENCE; BLOCK][..out.len()];
-        tape.view(Visible::ALL).copy(start, dry);
+        tape.view(Visible::ALL).copy_exactly(start, dry);
         for (out, dry) in out.iter_mut().zip(dry) {
             let (wet_share, gain) = (self.wet_share.next(), self.gain.next());
             let (wet_gain, dry_gain) =

@@ -3,13 +3,12 @@
 use super::bus::Bus;
 use crate::engine::control::crossfade::{Crossfade, Fade};
 use crate::engine::heads::stack::Heads;
-use crate::engine::input::tape::Tape;
+use crate::engine::input::tape::{Tape, View};
 use crate::engine::motion::Speeds;
 use crate::engine::settings::{Listen, Settings};
 use crate::engine::units::SampleRate;
 use crate::resample::Slot;
 use crate::resample::read::{Path, Reader, Reads, Route};
-use crate::resample::recording::Recording;
 use crate::resample::units::{BLOCK, Frame, ONE};
 use fearless_simd::Level;
 use std::ops::Range;
@@ -202,12 +201,9 @@ impl SlotMixer {
 }
 
 /// As [`Reader::read`], for a head at rest.
-fn copy(tape: &impl Recording, first_frame: i64, out: &mut Reads) -> bool {
-    let has_sound = !tape.is_silent(first_frame..first_frame + BLOCK as i64);
-    if has_sound {
-        tape.copy(first_frame, &mut out.0[0]);
-    }
-    has_sound
+fn copy(tape: &View, first_frame: i64, out: &mut Reads) -> bool {
+    tape.copy_exactly(first_frame, &mut out.0[0]);
+    true
 }
 
 /// `None` stands for unity.
