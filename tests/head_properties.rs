@@ -174,9 +174,10 @@ proptest! {
     }
 
     #[test]
-    fn once_hold_is_off_nothing_from_before_a_relocation_is_heard(take in takes(), held_for in prop_oneof![Just(0), 0..5000_usize]) {
+    fn once_hold_is_off_nothing_from_before_a_relocation_is_heard(take in takes(), held_for in prop_oneof![Just(0), 0..5000_usize], rate in prop::sample::select(&["1", "0.5", "2", "-1"])) {
         let (mut plugin, _) = take.play(&signal::noise(1, FRAMES));
-        plugin.set("Resync", "Auto");
+        // Not near standstill, where the filters take longer than this to leave the cut behind.
+        plugin.set_all(&[("Resync", "Auto"), ("Rate", rate), ("Pitch", "0"), ("Tape Stop", "Off")]);
         plugin.set_at(FRAMES + held_for, "Hold", "Off");
         plugin.playhead = Some(Playhead { seconds: 500.0, beats: 1000.0, ..Playhead::playing(120.0) });
         let output = plugin.run_compensated(&signal::silence(ms(2500.0)));
