@@ -62,6 +62,12 @@ fn a_fast_head_splices_back_by_about_splice_and_never_passes_live() {
 }
 
 #[test]
+fn setting_off_from_live_is_one_splice_of_4_ms() {
+    let output = play(&[], &[(1003.0, "Rate", "1.01")], &ramp(ms(1100.0)));
+    assert_close(lag_ms(&output, 1005.0) / lag_ms(&output, 1008.0), 0.5, 0.02, "halfway");
+}
+
+#[test]
 fn a_slow_or_reversed_head_jumps_to_live_at_max_lag() {
     for (rate, jump_ms) in [("0.5", 3000.0), ("-1", 2250.0)] {
         let output = play(

@@ -62,6 +62,12 @@ fn half_time_that_comes_in_just_before_the_line_starts_from_the_line() {
 }
 
 #[test]
+fn a_start_on_a_line_reads_its_first_frame_there() {
+    let output = song(120.0, &[("Rate", "0.5"), ("Resync", "Bar")]).run_compensated(&ramp(5000));
+    assert_close(lag_frames(&output, 4000), 2000.0, 0.01, "the lag");
+}
+
+#[test]
 fn the_hosts_loop_is_met_as_a_line() {
     for block in [480, 777] {
         let mut plugin = song(120.0, &[("Rate", "0.5"), ("Resync", "Bar")]);

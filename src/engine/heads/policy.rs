@@ -52,6 +52,8 @@ pub struct Scene<'a> {
     /// How many heads are heard, the current one included.
     pub depth: usize,
     pub now: Moment,
+    /// Whether the head has already jumped at this moment.
+    pub has_jumped: bool,
 }
 
 impl Scene<'_> {
@@ -59,7 +61,7 @@ impl Scene<'_> {
     /// settings counts only if it is the cause, or a control with no effect would move the jump.
     #[inline(always)]
     fn due<T>(&self, rule: impl Fn(&Settings) -> Option<T>) -> Option<T> {
-        rule(self.settings).filter(|_| self.earlier.and_then(&rule).is_none())
+        rule(self.settings).filter(|_| self.has_jumped || self.earlier.and_then(&rule).is_none())
     }
 
     fn place(&self) -> i64 {
@@ -104,12 +106,14 @@ impl Policy {
     pub fn ask(&mut self, signals: Signals, tape: &Tape, frame: i64) {
         if signals.restart.is_some_and(|restart| restart != Restart::Load) {
             self.since_start = Visible::since(frame, &tape.view(Visible::ALL), self.sample_rate);
-            self.asked = Signals { restart: signals.restart, ..Signals::default() };
+            // A start puts the head on a line that falls there.
+            let line = signals.line.filter(|&line| line > frame);
+            self.asked = Signals { to_live: false, line, ..signals };
         } else {
             self.asked.restart = self.asked.restart.or(signals.restart);
             self.asked.to_live |= signals.to_live;
+            self.asked.line = signals.line.or(self.asked.line);
         }
-        self.asked.line = signals.line.or(self.asked.line);
     }
 
     /// The next thing to do at this moment. Call it again once that is done.
@@ -252,11 +256,13 @@ impl Policy {
             return None;
         }
         let is_silent = motion.level() == 0.0 && scene.now.index == 0;
+        // A head that has just spliced has not settled, though the motion has yet to count that.
         let has_settled = |settings: &Settings| {
             let settled_frames = self.frames(SETTLED_MS);
             let at_1x = settings.resync == Resync::Auto && motion.unity_frames >= settled_frames;
             let stands = settings.resync != Resync::Off && motion.still_frames >= settled_frames;
-            (at_1x || (stands && (is_silent || scene.depth == 1))).then_some(())
+            (!scene.has_jumped && (at_1x || (stands && (is_silent || scene.depth == 1))))
+                .then_some(())
         };
         if !is_asked {
             scene.due(has_settled)?;

@@ -82,16 +82,15 @@ impl Heads {
         now: Moment,
         frames: usize,
     ) -> Speeds {
-        let mut unless_due_with = earlier;
+        let mut has_jumped = false;
         while self.stack.has_room() {
             let (motion, head, depth) = (&self.motion, self.stack.current(), self.stack.depth());
-            let scene =
-                Scene { settings, earlier: unless_due_with, motion, tape, head, depth, now };
+            let scene = Scene { settings, earlier, motion, tape, head, depth, now, has_jumped };
             match self.policy.next(&scene) {
                 None => break,
                 Some(Order::Jump(jump)) => {
                     self.jump(&jump, tape, now);
-                    unless_due_with = None;
+                    has_jumped = true;
                 }
                 Some(Order::Arrive) => self.motion.arrive(),
                 Some(Order::SlipToLive) => self.stack.current_mut().slip_to_live(),
