@@ -109,6 +109,9 @@ impl Engine {
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
     /// never if there is no transport.
     pub fn set_transport(&mut self, transport: &Transport) {
+        if self.clock.runs_on_to(transport, self.frame) {
+            return;
+        }
         let before = self.musical_state();
         match self.clock.take_report(transport, self.frame) {
             Some(Event::Start) if self.frame > 0 => {
@@ -153,9 +156,11 @@ impl Engine {
 
     fn process(&mut self, left: &mut [f32], mut right: Option<&mut [f32]>) {
         let block_frames = self.deck.sample_rate.block_frames();
-        let mut done = 0;
+        let (mut done, mut quiet_frames) = (0, 0);
         while done < left.len() {
-            let quiet_frames = self.announce_lines();
+            if quiet_frames == 0 {
+                quiet_frames = self.announce_lines();
+            }
             if let Some(signals) = self.pending.take() {
                 self.send(signals);
             }
@@ -170,6 +175,7 @@ impl Engine {
             }
             (done, self.filled, self.frame) =
                 (done + count, self.filled + count, self.frame + count as i64);
+            quiet_frames -= count;
             if self.filled == block_frames {
                 self.run_block();
             }

@@ -221,9 +221,19 @@ impl Head {
         let path = &mut self.path;
         let start = path.positions[now.index];
         let (mut position, mut step) = (start, speed);
-        for stored in &mut path.positions[now.index + 1..][..frames] {
-            (position, step) = (position + step, step + slope);
-            *stored = position;
+        let positions = &mut path.positions[now.index + 1..][..frames];
+        if slope == 0 {
+            // On its own, this case vectorises.
+            positions
+                .iter_mut()
+                .zip(1..)
+                .for_each(|(stored, steps)| *stored = start + steps * speed);
+            position += count * speed;
+        } else {
+            for stored in positions {
+                (position, step) = (position + step, step + slope);
+                *stored = position;
+            }
         }
         let moved = position - start;
         (path.lowest, path.highest) =

@@ -218,14 +218,22 @@ impl Policy {
         if let Some(jump) = self.meet_line(scene) {
             return Some(Order::Jump(jump));
         }
-        if let Some(order) = self.resync(scene).or_else(|| self.keep_from_old_tape(scene)) {
+        if let Some(order) = self.resync(scene) {
+            return Some(order);
+        }
+        if scene.head.visible != self.since_start
+            && let Some(order) = self.keep_from_old_tape(scene)
+        {
             return Some(order);
         }
         let motion = scene.motion;
         let fastest = motion.speed_after(1).max(motion.speed_after(self.frames(FADE_MS)));
         let jump =
             if fastest > ONE { self.splice(fastest, scene) } else { self.leave_max_lag(scene) };
-        jump.or_else(|| self.fade_to_delay(scene)).map(Order::Jump)
+        if let Some(jump) = jump {
+            return Some(Order::Jump(jump));
+        }
+        self.fade_to_delay(scene).map(Order::Jump)
     }
 
     /// A jump that is over by the coming beat or bar.
@@ -252,17 +260,18 @@ impl Policy {
     #[inline(always)]
     fn resync(&mut self, scene: &Scene) -> Option<Order> {
         let (motion, is_asked) = (scene.motion, std::mem::take(&mut self.asked.to_live));
-        if scene.head.drift == 0 {
+        let settled_frames = self.frames(SETTLED_MS);
+        // A head that has just spliced has not settled, though the motion has yet to count that.
+        let may_have_settled =
+            motion.unity_frames.max(motion.still_frames) >= settled_frames && !scene.has_jumped;
+        if scene.head.drift == 0 || !(is_asked || may_have_settled) {
             return None;
         }
         let is_silent = motion.level() == 0.0 && scene.now.index == 0;
-        // A head that has just spliced has not settled, though the motion has yet to count that.
         let has_settled = |settings: &Settings| {
-            let settled_frames = self.frames(SETTLED_MS);
             let at_1x = settings.resync == Resync::Auto && motion.unity_frames >= settled_frames;
             let stands = settings.resync != Resync::Off && motion.still_frames >= settled_frames;
-            (!scene.has_jumped && (at_1x || (stands && (is_silent || scene.depth == 1))))
-                .then_some(())
+            (at_1x || (stands && (is_silent || scene.depth == 1))).then_some(())
         };
         if !is_asked {
             scene.due(has_settled)?;
@@ -274,11 +283,7 @@ impl Policy {
     }
 
     /// For a head that ran on through a start of the host, and so can still hear what came before.
-    #[inline(always)]
     fn keep_from_old_tape(&self, scene: &Scene) -> Option<Order> {
-        if scene.head.visible == self.since_start {
-            return None;
-        }
         if scene.place() > self.since_start.full_from + REACH_FRAMES {
             // A block is read as a whole, and its earlier frames may have been near the cut.
             return (scene.now.index == 0).then_some(Order::Hide(self.since_start));

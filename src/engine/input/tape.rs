@@ -164,6 +164,7 @@ impl View<'_> {
         self.clip((self.tape.written - self.tape.ring.len()).max(0)..self.tape.written)
     }
 
+    #[inline(always)]
     fn piece(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
         let (ring, on_ring) = (&self.tape.ring, self.on_ring());
         let (index, _) = ring.locate(start, count);

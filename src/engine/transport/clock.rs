@@ -53,6 +53,28 @@ impl Clock {
         })
     }
 
+    /// Takes the report if it has nothing new but the position that was to be expected. That is the
+    /// usual case, which a host that splits its blocks goes through very often.
+    #[inline(always)]
+    pub fn runs_on_to(&mut self, report: &Transport, frame: i64) -> bool {
+        let known = &mut self.known;
+        let (Some(was), Some(is), Some(was_beats), Some(beats)) =
+            (known.seconds, report.seconds, known.beats, report.beats)
+        else {
+            return false;
+        };
+        let expected_frames = if known.playing { frame - self.known_frame } else { 0 };
+        let frames_off = (is - was) * self.sample_rate.hz - expected_frames as f64;
+        let runs_on = frames_off.abs() <= JITTER_FRAMES
+            && (is != was || !known.playing)
+            && (beats - was_beats).abs() < 1.0
+            && Transport { seconds: known.seconds, beats: known.beats, ..*report } == *known;
+        if runs_on {
+            (known.seconds, known.beats, self.known_frame) = (Some(is), Some(beats), frame);
+        }
+        runs_on
+    }
+
     /// Takes the host's report for `frame`, and says what has happened since the last.
     pub fn take_report(&mut self, report: &Transport, frame: i64) -> Option<Event> {
         let report = report.usable();
