@@ -172,7 +172,9 @@ impl Policy {
     }
 
     fn jump_to_live(&self, fade_frames: i64, scene: &Scene) -> Jump {
-        let stays_clear = stays_clear(scene.motion.speed_after(1), scene.motion.delay_setting());
+        let motion = scene.motion;
+        let stays_clear =
+            stays_clear(motion.speed_after(1), motion.delay().max(motion.delay_setting()));
         let visible = if stays_clear { scene.head.visible } else { self.since_start };
         Jump { visible, ..self.jump(Reason::ToLive, 0, fade_frames) }
     }
