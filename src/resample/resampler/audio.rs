@@ -33,7 +33,7 @@ pub struct ChannelPair<'a> {
 impl ChannelPair<'_> {
     fn stereo(&self) -> Option<Excerpt<'_>> {
         let Audio { samples, start } = self.audio;
-        (self.channels == 2).then(|| Excerpt { start, frames: samples.as_chunks().0 })
+        (self.channels == 2).then_some(Excerpt { start, frames: samples.as_chunks().0 })
     }
 }
 
