@@ -80,7 +80,7 @@ fn a_control_with_no_effect_at_present_changes_no_sample() {
     let never_heard =
         ["Sine Frequency", "Difference Gain", "B Kernel", "B Oversampling", "Wow Frequency"];
     // Each with what else is idle there. Rate and these settings arrive while the song plays.
-    let situations: [(&str, &[(&str, &str)], &[&str]); 7] = [
+    let situations: [(&str, &[_], &[_]); 7] = [
         ("1.5", &[], &["Stop Time", "Start Time", "Loop Length", "Delay Change", "Sync"]),
         ("0.6", &[("Max Lag", "90")], &["Stop Time", "Splice", "Anti-alias", "Loop Length"]),
         ("3", &[("Flutter", "20"), ("Inertia", "900")], &["Stop Time", "Start Time"]),
