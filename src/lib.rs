@@ -10,6 +10,7 @@ mod design;
 mod editor;
 mod engine;
 mod kernel;
+mod pattern;
 #[cfg(feature = "plugin")]
 mod plugin;
 mod resample;
@@ -23,6 +24,7 @@ pub use engine::{
     UnsupportedSampleRate,
 };
 pub use kernel::{Kernel, Oversampling};
+pub use pattern::{Pattern, PatternError};
 pub use resample::{Audio, ResampleError, Resampler, Slot};
 
 /// The entry points that hosts look for.

@@ -1,0 +1,73 @@
+//! What a pattern is: lag and level, drawn against one cycle of the song.
+
+pub(crate) mod curve;
+mod factory;
+pub(crate) mod length;
+#[cfg(test)]
+mod tests;
+pub(crate) mod text;
+
+pub use text::PatternError;
+
+use curve::{Curve, Lane};
+use length::Length;
+
+/// How many an engine holds.
+pub(crate) const PATTERNS: usize = 36;
+pub(crate) const MAX_NAME_CHARACTERS: usize = 80;
+
+/// A drawing of where the head is, and how loud, over one cycle of the song.
+///
+/// It is read from text and printed as text, in the format that the editor copies:
+///
+/// ```
+/// let text = "Polyspeed pattern 1\nname: Half time\nlength: 1 bar\nlag: 0 0\nlag: 1 1/2";
+/// let pattern: polyspeed::Pattern = text.parse()?;
+/// assert_eq!(pattern, polyspeed::Pattern::factory()[0]);
+/// # Ok::<(), polyspeed::PatternError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pattern {
+    name: String,
+    pub(crate) length: Length,
+    /// In cycles behind live.
+    pub(crate) lag: Curve,
+    /// As a gain.
+    pub(crate) level: Curve,
+}
+
+impl Pattern {
+    /// The 36 that the plugin starts with.
+    pub fn factory() -> Vec<Self> {
+        factory::all()
+    }
+
+    /// One line of text, which may be empty.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// One bar, live and at full level.
+    pub(crate) fn empty() -> Self {
+        let [lag, level] = [Lane::Lag, Lane::Level].map(Curve::at_rest);
+        Self { name: String::new(), length: Length::BAR, lag, level }
+    }
+
+    pub(crate) fn rename(&mut self, name: &str) {
+        self.name = one_line(name);
+    }
+
+    pub(crate) fn curve_mut(&mut self, lane: Lane) -> &mut Curve {
+        match lane {
+            Lane::Lag => &mut self.lag,
+            Lane::Level => &mut self.level,
+        }
+    }
+}
+
+/// A name as it can be stored: on one line, and of limited length.
+pub(crate) fn one_line(name: &str) -> String {
+    let letters = name.trim().chars().take(MAX_NAME_CHARACTERS);
+    let line: String = letters.map(|it| if it.is_control() { ' ' } else { it }).collect();
+    line.trim().to_owned()
+}
