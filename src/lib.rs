@@ -20,8 +20,8 @@ mod text;
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use engine::{
-    DelayChange, Engine, LATENCY_FRAMES, Listen, Resync, Settings, Source, Transport,
-    UnsupportedSampleRate,
+    DelayChange, Engine, Keys, LATENCY_FRAMES, Listen, PatternClock, PatternStart, Resync,
+    Settings, Source, Transport, UnsupportedSampleRate,
 };
 pub use kernel::{Kernel, Oversampling};
 pub use pattern::{Pattern, PatternError};

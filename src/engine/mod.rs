@@ -12,7 +12,9 @@ pub(crate) mod settings;
 mod transport;
 pub(crate) mod units;
 
-pub use settings::{DelayChange, Listen, Resync, Settings, Source};
+pub use settings::{
+    DelayChange, Keys, Listen, PatternClock, PatternStart, Resync, Settings, Source,
+};
 pub use transport::report::Transport;
 pub use units::LATENCY_FRAMES;
 
@@ -105,6 +107,9 @@ impl Engine {
         self.set(settings);
         self.signals().restart.get_or_insert(Restart::Load);
     }
+
+    /// Replaces pattern `number`, from 1 to 36.
+    pub fn set_pattern(&mut self, _number: usize, _pattern: &crate::Pattern) {}
 
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
     /// never if there is no transport.

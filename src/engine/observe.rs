@@ -10,6 +10,23 @@ use crate::resample::read::Route;
 use crate::resample::recording::Recording;
 use crate::resample::units::real;
 
+/// The largest lag that a pattern can have.
+pub const PATTERN_REACH_MS: f64 = 16_000.0;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PatternState {
+    /// Counted from 0.
+    pub playing: Option<usize>,
+    /// A change that is waiting for its line.
+    pub waiting: Option<Option<usize>>,
+    /// From 0 to 1.
+    pub phase: f64,
+    /// From where Song cycles count. It runs on while the host is stopped.
+    pub song_beats: f64,
+    pub tempo_bpm: f64,
+    pub bar_beats: f64,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Observation {
     pub sample_rate_hz: f64,
@@ -25,6 +42,7 @@ pub struct Observation {
     pub route: Route,
     /// With its age in frames.
     pub last_jump: Option<(Reason, i64)>,
+    pub patterns: PatternState,
 }
 
 impl Engine {
@@ -46,6 +64,12 @@ impl Engine {
             speed: real(deck.heads.motion().tape_speed()),
             route: deck.slot_mixer.route(),
             last_jump: deck.heads.last_jump.map(|(jump, frame)| (jump, next.frame() - frame)),
+            patterns: PatternState {
+                playing: deck.settings.pattern.checked_sub(1),
+                tempo_bpm: 120.0,
+                bar_beats: 4.0,
+                ..PatternState::default()
+            },
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::units::{MAX_FINE_FRAMES, MAX_SPEED};
 use crate::kernel::{Kernel, Oversampling};
+use crate::pattern::PATTERNS;
 use crate::resample::Slot;
 use std::ops::RangeInclusive;
 
@@ -56,6 +57,39 @@ pub enum Source {
 impl Source {
     pub(crate) const ALL: [Self; 5] =
         [Self::Input, Self::Sine, Self::Sweep, Self::Noise, Self::Demo];
+}
+
+/// When a change of pattern takes effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PatternStart {
+    /// At once.
+    Now,
+    /// On the next sixteenth note.
+    Sixteenth,
+    /// On the next beat.
+    Beat,
+    /// On the next bar.
+    Bar,
+}
+
+/// Where a pattern's cycles count from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PatternClock {
+    /// The song's first bar.
+    Song,
+    /// The last change of pattern, or key.
+    Trigger,
+}
+
+/// What keys play. The last key that is still held wins; with none, the settings rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keys {
+    /// Nothing.
+    Off,
+    /// MIDI notes 36 to 71 play patterns 1 to 36.
+    Patterns,
+    /// Note 60 is 1×, and each key a semitone.
+    Pitch,
 }
 
 /// The slot heard in a blind test. It takes the place of Listen, and no host sees it.
@@ -130,6 +164,20 @@ pub struct Settings {
     pub flutter_cents: f64,
     /// Snaps the delay, the stop and start times and the loop length to note values.
     pub sync: bool,
+    /// The pattern that plays, 1 to 36, or 0 for none.
+    pub pattern: usize,
+    /// When a change of pattern takes effect.
+    pub pattern_start: PatternStart,
+    /// Where a pattern's cycles count from.
+    pub pattern_clock: PatternClock,
+    /// The crossfade for a pattern's jumps and steps of level, 1 to 50.
+    pub smooth_ms: f64,
+    /// What keys play.
+    pub keys: Keys,
+    /// Below this the dry signal takes the tape's place, 20 to 1000. Anything lower is off.
+    pub keep_bass_hz: f64,
+    /// −100 to 100. Above 0 Tape Stop holds its speed and then falls; below, it drops and trails.
+    pub stop_curve_percent: f64,
     pub(crate) audition: Option<Audition>,
 }
 
@@ -169,6 +217,13 @@ const DEFAULT: Settings = Settings {
     wow_frequency_hz: 0.6,
     flutter_cents: 0.0,
     sync: false,
+    pattern: 0,
+    pattern_start: PatternStart::Now,
+    pattern_clock: PatternClock::Song,
+    smooth_ms: 5.0,
+    keys: Keys::Off,
+    keep_bass_hz: 0.0,
+    stop_curve_percent: 0.0,
     audition: None,
 };
 
@@ -192,6 +247,9 @@ pub(crate) mod range {
     pub const WOW_CENTS: RangeInclusive<f64> = 0.0..=100.0;
     pub const WOW_HZ: RangeInclusive<f64> = 0.1..=20.0;
     pub const FLUTTER_CENTS: RangeInclusive<f64> = 0.0..=50.0;
+    pub const SMOOTH_MS: RangeInclusive<f64> = 1.0..=50.0;
+    pub const KEEP_BASS_HZ: RangeInclusive<f64> = 20.0..=1000.0;
+    pub const STOP_CURVE_PERCENT: RangeInclusive<f64> = -100.0..=100.0;
 }
 
 /// A speed this close to 1 counts as 1.
@@ -225,6 +283,13 @@ impl Settings {
         limit(&mut self.wow_cents, range::WOW_CENTS, DEFAULT.wow_cents);
         limit(&mut self.wow_frequency_hz, range::WOW_HZ, DEFAULT.wow_frequency_hz);
         limit(&mut self.flutter_cents, range::FLUTTER_CENTS, DEFAULT.flutter_cents);
+        limit(&mut self.smooth_ms, range::SMOOTH_MS, DEFAULT.smooth_ms);
+        limit(&mut self.stop_curve_percent, range::STOP_CURVE_PERCENT, DEFAULT.stop_curve_percent);
+        self.keep_bass_hz = match self.keep_bass_hz >= *range::KEEP_BASS_HZ.start() {
+            true => self.keep_bass_hz.min(*range::KEEP_BASS_HZ.end()),
+            false => 0.0,
+        };
+        self.pattern = self.pattern.min(PATTERNS);
     }
 
     /// The speed that Rate and Pitch ask for together.

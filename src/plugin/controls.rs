@@ -3,7 +3,9 @@
 
 use super::units::Unit;
 use crate::engine::settings::range;
-use crate::{DelayChange, Kernel, Listen, Oversampling, Resync, Settings, Source, text};
+use crate::pattern::PATTERNS;
+use crate::{DelayChange, Kernel, Keys, Listen, Oversampling, PatternClock, PatternStart};
+use crate::{Resync, Settings, Source, text};
 use std::ops::RangeInclusive;
 
 /// How a number is spread over a control's travel.
@@ -37,11 +39,35 @@ pub struct Spec {
 const RESYNCS: [Resync; 4] = [Resync::Auto, Resync::Beat, Resync::Bar, Resync::Off];
 const DELAY_CHANGES: [DelayChange; 2] = [DelayChange::Glide, DelayChange::Fade];
 const LISTENS: [Listen; 3] = [Listen::A, Listen::B, Listen::Difference];
+const PATTERN_STARTS: [PatternStart; 4] =
+    [PatternStart::Now, PatternStart::Sixteenth, PatternStart::Beat, PatternStart::Bar];
+const PATTERN_CLOCKS: [PatternClock; 2] = [PatternClock::Song, PatternClock::Trigger];
+const KEYS: [Keys; 3] = [Keys::Off, Keys::Patterns, Keys::Pitch];
+const PATTERN_NAMES: [&str; PATTERNS + 1] = [
+    "Off", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
+    "17", "18", "19", "20", "21", "22", "23", "24", "25", "26", "27", "28", "29", "30", "31", "32",
+    "33", "34", "35", "36",
+];
 
 /// Gives a kind with the accessors for its field of [`Settings`].
 macro_rules! field {
     ($($field:ident).+, number($range:expr, $curve:expr, $unit:ident)) => {
         (Kind::Number { range: $range, curve: $curve, unit: Unit::$unit }, |settings| settings.$($field).+, |settings, value| settings.$($field).+ = value)
+    };
+    // The control goes one unit below the range, and all of that is Off.
+    ($($field:ident).+, number_or_off($range:expr, $curve:expr, $unit:ident)) => {
+        (
+            Kind::Number { range: *$range.start() - 1.0..=*$range.end(), curve: $curve, unit: Unit::$unit },
+            |settings| settings.$($field).+.max(*$range.start() - 1.0),
+            |settings, value| settings.$($field).+ = if value < *$range.start() { 0.0 } else { value },
+        )
+    };
+    ($($field:ident).+, numbered($names:expr)) => {
+        (
+            Kind::Choice { count: $names.len(), name: |index| $names[index] },
+            |settings| settings.$($field).+ as f64,
+            |settings, value| settings.$($field).+ = value as usize,
+        )
     };
     ($($field:ident).+, switch()) => {
         (Kind::Switch, |settings| f64::from(settings.$($field).+), |settings, value| settings.$($field).+ = value >= 0.5)
@@ -137,6 +163,20 @@ controls! {
         "A quick, irregular swing of pitch.";
     Sync "sync" "Sync" sync = switch()
         "Snaps Delay, Stop Time, Start Time and Loop Length to note values at the host's tempo.";
+    Pattern "pattern" "Pattern" pattern = numbered(PATTERN_NAMES)
+        "The pattern that places the head against the song's bars.";
+    PatternStart "pattern-start" "Pattern Start" pattern_start = choice(PATTERN_STARTS, |index| ["Now", "1/16", "Beat", "Bar"][index])
+        "When a change of pattern takes effect.";
+    PatternClock "pattern-clock" "Pattern Clock" pattern_clock = choice(PATTERN_CLOCKS, |index| ["Song", "Trigger"][index])
+        "Song keeps cycles on the song's bars, and Trigger restarts the cycle at each change or key.";
+    Smooth "smooth" "Smooth" smooth_ms = number(range::SMOOTH_MS, Curve::Power(2.0), Milliseconds)
+        "The crossfade for a pattern's jumps and steps of level.";
+    Keys "keys" "Keys" keys = choice(KEYS, |index| ["Off", "Patterns", "Pitch"][index])
+        "What MIDI notes play: patterns from note 36 up, or pitch around note 60.";
+    KeepBass "keep-bass" "Keep Bass" keep_bass_hz = number_or_off(range::KEEP_BASS_HZ, Curve::Power(2.0), HertzOrOff)
+        "Below this frequency the dry signal passes in place of the tape.";
+    StopCurve "stop-curve" "Stop Curve" stop_curve_percent = number(range::STOP_CURVE_PERCENT, Curve::Linear, Percent)
+        "Above zero Tape Stop holds its speed and then falls; below zero it drops and then trails.";
 }
 
 impl Control {
@@ -184,9 +224,8 @@ impl Spec {
             Kind::Choice { count, name } => {
                 // A ratio is a number, with or without its "x".
                 let ratio = text::quantity(typed, text::RATE).map(|ratio| format!("{ratio}x"));
-                let matches =
-                    |index: &usize| ratio.as_ref().unwrap_or(&key) == &text::name_key(name(*index));
-                (0..*count).find(matches).map(|index| index as f64)
+                let named = |key: &String| (0..*count).find(|it| *key == text::name_key(name(*it)));
+                ratio.iter().chain([&key]).find_map(named).map(|index| index as f64)
             }
         }
     }

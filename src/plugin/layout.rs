@@ -16,6 +16,8 @@ const GROUPS: &[(Control, &str)] = &[
     (Pitch, "Pitch and Hold"),
     (Wow, "Wobble"),
     (Sync, "Tempo"),
+    (Pattern, "Patterns"),
+    (KeepBass, "Shaping"),
 ];
 
 /// At most eight controls each, the most played first.
@@ -28,6 +30,7 @@ pub const PAGES: &[(&str, &[Control])] = &[
         &[AKernel, AOversampling, APreEmphasis, Listen, BKernel, BOversampling, BPreEmphasis],
     ),
     ("Measure", &[Source, SineFrequency, Listen, DifferenceGain, AntiAlias, Output, Bypass]),
+    ("Patterns", &[Pattern, PatternStart, PatternClock, Smooth, Keys, KeepBass, StopCurve, Mix]),
 ];
 
 pub fn group(control: Control) -> &'static str {

@@ -7,6 +7,7 @@ mod instance;
 mod layout;
 pub mod link;
 pub mod params;
+pub mod patterns;
 pub mod presets;
 mod state;
 #[cfg(test)]
@@ -22,6 +23,7 @@ use nice_plug::prelude as nice;
 use nice_plug::prelude::{AudioIOLayout, ClapFeature, ProcessStatus, Vst3SubCategory};
 use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
 use params::Change;
+use patterns::PatternFeed;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -32,6 +34,7 @@ pub struct Polyspeed<F> {
     settings: Settings,
     /// While the plugin is active.
     engine: Option<Engine>,
+    patterns: PatternFeed,
     reporter: Reporter,
     face: PhantomData<F>,
 }
@@ -41,7 +44,8 @@ impl<F: Face> Default for Polyspeed<F> {
         let reporter = Reporter::default();
         let instance = Arc::new(Instance::new(Arc::clone(&reporter.link)));
         framework::announce(&instance);
-        Self { instance, settings: Settings::default(), engine: None, reporter, face: PhantomData }
+        let (settings, patterns) = (Settings::default(), instance.parameters.patterns.feed());
+        Self { instance, settings, engine: None, patterns, reporter, face: PhantomData }
     }
 }
 
@@ -61,6 +65,7 @@ impl<F: Face> Polyspeed<F> {
         let engine = Engine::new(sample_rate_hz);
         self.engine = engine.inspect_err(|error| nice_plug::nice_error!("Polyspeed: {error}")).ok();
         self.settings = self.instance.parameters.settings();
+        self.patterns = self.instance.parameters.patterns.feed();
         self.engine.as_mut().map(|engine| engine.set(&self.settings)).is_some()
     }
 
@@ -76,6 +81,7 @@ impl<F: Face> Polyspeed<F> {
             None if audition_changed => engine.set(&self.settings),
             None => {}
         }
+        self.patterns.update(engine);
         engine.set_transport(transport);
         match channels {
             [mono] => engine.process_mono(mono),

@@ -2,6 +2,7 @@
 
 use super::controls::{Control, Curve, Kind, SPECS, Spec};
 use super::layout;
+use super::patterns::Patterns;
 use super::state::{self, WindowSize};
 use crate::Settings;
 use atomic_float::AtomicF32;
@@ -33,6 +34,8 @@ pub struct Parameters {
     changes: Arc<AtomicU64>,
     /// Written by the editor, and by the main thread when it loads state.
     pub window_size: WindowSize,
+    /// Likewise.
+    pub patterns: Patterns,
 }
 
 pub enum Change {
@@ -45,7 +48,13 @@ impl Default for Parameters {
         let changes = Arc::new(AtomicU64::new(0));
         let parameters = SPECS.iter().map(|spec| parameter(spec, Arc::clone(&changes))).collect();
         let modulations = SPECS.iter().map(|_| AtomicF32::new(0.0)).collect();
-        Self { parameters, modulations, changes, window_size: WindowSize::default() }
+        Self {
+            parameters,
+            modulations,
+            changes,
+            window_size: WindowSize::default(),
+            patterns: Patterns::default(),
+        }
     }
 }
 

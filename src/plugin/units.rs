@@ -1,5 +1,6 @@
 //! How each kind of number is printed and read back.
 
+use crate::engine::settings::range::KEEP_BASS_HZ;
 use crate::text;
 use std::ops::RangeInclusive;
 
@@ -11,6 +12,8 @@ pub enum Unit {
     PreciseMilliseconds,
     Samples,
     Hertz,
+    /// Off below the range of Keep Bass.
+    HertzOrOff,
     Decibels,
     Percent,
     Semitones,
@@ -24,6 +27,7 @@ impl Unit {
             Self::Milliseconds | Self::PreciseMilliseconds => " ms",
             Self::Samples => " samples",
             Self::Hertz => " Hz",
+            Self::HertzOrOff => "",
             Self::Decibels => " dB",
             Self::Percent => " %",
             Self::Semitones => " st",
@@ -42,6 +46,8 @@ impl Unit {
             Self::PreciseMilliseconds => significant(5, 4),
             Self::Samples => 3,
             Self::Hertz => significant(4, 2),
+            Self::HertzOrOff if value < *KEEP_BASS_HZ.start() => return "Off".to_owned(),
+            Self::HertzOrOff => return Self::Hertz.print(value) + Self::Hertz.suffix(),
             Self::Decibels => 1,
             Self::Semitones => 2,
         };
@@ -55,7 +61,10 @@ impl Unit {
             Self::Rate => text::RATE,
             Self::Milliseconds | Self::PreciseMilliseconds => text::MILLISECONDS,
             Self::Samples => text::SAMPLES,
-            Self::Hertz => text::HERTZ,
+            Self::HertzOrOff if typed.trim().eq_ignore_ascii_case("off") => {
+                return Some(*range.start());
+            }
+            Self::Hertz | Self::HertzOrOff => text::HERTZ,
             Self::Decibels => text::DECIBELS,
             Self::Percent => text::PERCENT,
             Self::Semitones => text::PITCH_SEMITONES,
