@@ -68,6 +68,18 @@ pub fn quantity(text: &str, units: Units) -> Option<f64> {
     Some(convert(value)).filter(|converted| value.is_finite() && converted.is_finite())
 }
 
+/// A text file, in any encoding and with any line ends that an editor or a spreadsheet saves.
+pub fn decode(bytes: &[u8]) -> String {
+    let guess = match bytes {
+        [0, _, ..] => encoding_rs::UTF_16BE,
+        [_, 0, ..] => encoding_rs::UTF_16LE,
+        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        _ => encoding_rs::WINDOWS_1252,
+    };
+    // A byte-order mark overrides the guess.
+    guess.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// Letters and digits only, so that `B-spline 4p3o` and `bspline-4p3o` are the same name.
 pub fn name_key(name: &str) -> String {
     name.chars()

@@ -19,19 +19,8 @@ pub fn read(path: &Path) -> Result<Curve> {
     parse(&bytes).with_context(|| format!("the curve {}", path.display()))
 }
 
-fn decode(bytes: &[u8]) -> String {
-    let guess = match bytes {
-        [0, _, ..] => encoding_rs::UTF_16BE,
-        [_, 0, ..] => encoding_rs::UTF_16LE,
-        _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
-    };
-    // A byte-order mark overrides the guess.
-    guess.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
-}
-
 pub fn parse(bytes: &[u8]) -> Result<Curve> {
-    let text = decode(bytes);
+    let text = crate::text::decode(bytes);
     ensure!(!text.contains('\0'), "it is not a text file; save it as CSV");
     let has_content = |line: &str| {
         !is_remark(line.trim())
