@@ -1,10 +1,11 @@
 //! The editor in a host's window, in each format, with a real pointer and keyboard.
 #![cfg(target_os = "linux")]
 
-use rig::editor_map::{self as map, SLOT_A_COLOUR};
+use rig::editor_map::{self as map, PATTERN_COLOUR};
 use rig::live::child::{Display, in_child, in_each_format};
 use rig::live::track::Track;
 use rig::live::{BLOCK, Edit, Event, Format, Habits, Library, system_calls};
+use std::sync::atomic::Ordering::SeqCst;
 
 const F9_CODE: u8 = 75;
 
@@ -72,21 +73,20 @@ fn each_edit_reaches_the_host_within_one_gesture_however_it_ends() {
     in_each_format(Display::Usual, |format| {
         let library = Library::load(format);
         let mut track = playing(&library);
-        let [rate, listen] = ["Rate", "Listen"].map(|name| track.plugin.parameter(name).id);
+        let [rate, pad] = ["Rate", "Pattern"].map(|name| track.plugin.parameter(name).id);
         track.open_and_wait(None);
         let [x, y] = map::RATE_KNOB;
         let drag = format!(
             "mousemove {x} {y} sleep 0.3 mousedown 1 sleep 0.3 mousemove_relative 0 20 sleep 0.3 \
              mousemove_relative 0 20 sleep 0.3"
         );
-        track.click(map::LISTEN_B);
+        track.click(map::FIRST_PAD);
         track.act(&format!("{drag} mousemove 2000 200 sleep 0.3 mouseup 1"));
-        track
-            .wait_for("a release outside", || gestures(&track.edits()) == Some(vec![listen, rate]));
+        track.wait_for("a release outside", || gestures(&track.edits()) == Some(vec![pad, rate]));
         track.act(&drag);
         track.wait_for("a drag", || matches!(track.edits().last(), Some(Edit::Set(..))));
         track.close();
-        track.wait_for("its end", || gestures(&track.edits()) == Some(vec![listen, rate, rate]));
+        track.wait_for("its end", || gestures(&track.edits()) == Some(vec![pad, rate, rate]));
 
         let edits = track.plugin.heard().edits.lock().unwrap();
         let ui_thread = std::thread::current().id();
@@ -94,9 +94,9 @@ fn each_edit_reaches_the_host_within_one_gesture_however_it_ends() {
     });
 }
 
-/// The box round all that has slot A's colour, and how many pixels have it exactly.
-fn slot_a(track: &Track) -> ([u32; 2], usize) {
-    let pixels = track.window().find(SLOT_A_COLOUR);
+/// The box round all that has the drawing's colour, and how many pixels have it exactly.
+fn drawing(track: &Track) -> ([u32; 2], usize) {
+    let pixels = track.window().find(PATTERN_COLOUR);
     ([0, 1].map(|axis| pixels.iter().map(|it| it[axis]).max().unwrap_or(0)), pixels.len())
 }
 
@@ -107,7 +107,7 @@ fn the_window_follows_a_scale_sent_before_or_after_it_is_attached() {
         let mut track = playing(&library);
         track.open_and_wait(None);
         assert_eq!(track.window().editor_size(), Some(map::SIZE));
-        let (reach, area) = slot_a(&track);
+        let (reach, area) = drawing(&track);
         for (is_sent_first, habits) in
             [(false, Habits::Usual), (false, Habits::Terse), (true, Habits::Usual)]
         {
@@ -122,7 +122,7 @@ fn the_window_follows_a_scale_sent_before_or_after_it_is_attached() {
             });
             // Stretching a small picture would blur its edges, and leave fewer pure pixels.
             track.wait_for("a sharp picture of twice the size", || {
-                let (new_reach, new_area) = slot_a(&track);
+                let (new_reach, new_area) = drawing(&track);
                 new_reach[0].abs_diff(2 * reach[0]) <= 3 && new_area > 4 * area
             });
         }
@@ -227,5 +227,26 @@ fn a_knob_shows_its_modulation() {
         let id = track.plugin.parameter("Rate").id;
         track.play(48_000.0, move |it| it.push(Event::Modulation { frame: 0, id, amount: 0.25 }));
         track.wait_for("an arc", || track.window().find(map::MODULATION_COLOUR).len() > 20);
+    });
+}
+
+#[test]
+fn a_drawn_point_marks_the_project_modified_is_saved_and_goes_over_the_clipboard() {
+    in_each_format(Display::Usual, |format| {
+        let library = Library::load(format);
+        let mut track = playing(&library);
+        let has_point = |track: &Track| {
+            String::from_utf8_lossy(&track.plugin.save()).contains("lag: 3/4 1/4\\nlag: 1 1/2")
+        };
+        let modifications = |track: &Track| track.plugin.heard().modifications.load(SeqCst);
+        track.open_and_wait(None);
+        assert!(!has_point(&track));
+        track.click(map::LAG_ON_BEAT_4);
+        track.wait_for("the point", || has_point(&track) && modifications(&track) == 1);
+        assert_eq!(keys_passed(&track, "ctrl+c ctrl+z space"), 3, "Ctrl twice, and Space");
+        track.wait_for("undo", || !has_point(&track) && modifications(&track) == 2);
+        track.act("key ctrl+v");
+        track.wait_for("the pasted point", || has_point(&track));
+        assert_eq!(track.edits(), []);
     });
 }

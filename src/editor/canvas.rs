@@ -1,6 +1,7 @@
 //! Drawing in design units, which scale with the window so that the layout holds at every size.
 
 use super::theme::{self, Type};
+use egui::text::{LayoutJob, TextWrapping};
 use egui::{
     Align2, Color32, Id, Pos2, Rect, Response, Role, Sense, Shape, Stroke, StrokeKind, Ui,
     WidgetInfo, pos2,
@@ -70,6 +71,16 @@ impl Canvas<'_> {
     pub fn text(&self, at: Pos2, align: Align2, text: impl ToString, style: Type) -> Rect {
         self.ui.painter().text(at * self.scale, align, text, style.font(self.scale), style.colour)
             / self.scale
+    }
+
+    /// One line, cut short with an ellipsis if `rect` is too narrow for it.
+    pub fn text_within(&self, rect: Rect, align: Align2, text: &str, style: Type) {
+        let mut job =
+            LayoutJob::simple_singleline(text.to_owned(), style.font(self.scale), style.colour);
+        job.wrap = TextWrapping::truncate_at_width(rect.width().max(1.0) * self.scale);
+        let galley = self.ui.painter().layout_job(job);
+        let place = align.align_size_within_rect(galley.size(), rect * self.scale);
+        self.ui.painter().galley(place.min, galley, style.colour);
     }
 
     /// Text that wraps to the width of `rect`, and that a screen reader gets too. Returns the rest of `rect`.

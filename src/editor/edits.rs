@@ -1,9 +1,11 @@
-//! Changing parameters. Every edit is a begin, set, end gesture, so that hosts record automation.
+//! Changing parameters and patterns. Every edit of a parameter is a begin, set, end gesture, so that hosts record automation.
 
+use super::history::History;
 use crate::plugin::controls::Control;
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
-use crate::{Settings, Slot};
+use crate::plugin::presets::Preset;
+use crate::{Pattern, Settings, Slot};
 use std::sync::Arc;
 
 /// The kernel, oversampling and pre-emphasis of slots A and B.
@@ -17,11 +19,12 @@ pub struct Edits {
     host: Arc<dyn Host>,
     /// Gestures that have begun and not ended.
     open: Vec<Control>,
+    history: History,
 }
 
 impl Edits {
     pub fn new(parameters: Arc<Parameters>, host: Arc<dyn Host>) -> Self {
-        Self { parameters, host, open: Vec::new() }
+        Self { parameters, host, open: Vec::new(), history: History::default() }
     }
 
     pub fn value(&self, control: Control) -> f64 {
@@ -67,6 +70,50 @@ impl Edits {
         }
     }
 
+    pub fn load_preset(&mut self, preset: &Preset) {
+        let patterns = preset.patterns.iter().cloned().enumerate().collect();
+        self.history.change(&self.parameters.patterns, patterns);
+        self.end_drawing();
+        preset.values.iter().for_each(|(control, value)| self.set(*control, *value));
+    }
+
+    /// Changes a pattern. All changes until no button is down are one step to undo.
+    pub fn draw_pattern(&mut self, index: usize, pattern: Pattern) {
+        self.history.change(&self.parameters.patterns, vec![(index, Arc::new(pattern))]);
+    }
+
+    /// One whole step, unless nothing changes.
+    pub fn set_pattern(&mut self, index: usize, pattern: Pattern) {
+        if *self.parameters.patterns.get(index) != pattern {
+            self.end_drawing();
+            self.draw_pattern(index, pattern);
+            self.end_drawing();
+        }
+    }
+
+    pub fn end_drawing(&mut self) {
+        if self.history.close_step() {
+            self.mark_modified();
+        }
+    }
+
+    pub fn can_undo_and_redo(&mut self) -> [bool; 2] {
+        self.history.can_step(&self.parameters.patterns)
+    }
+
+    /// Returns the patterns that it changed.
+    pub fn undo(&mut self, is_redo: bool) -> Vec<usize> {
+        let changed = self.history.step(&self.parameters.patterns, is_redo);
+        if !changed.is_empty() {
+            self.mark_modified();
+        }
+        changed
+    }
+
+    pub fn mark_modified(&self) {
+        self.host.mark_modified();
+    }
+
     /// For when no button is down, since a control may leave the view while it is dragged.
     pub fn release_drags(&mut self) {
         while let Some(&control) = self.open.iter().find(|open| **open != Control::CatchUp) {
@@ -75,6 +122,7 @@ impl Edits {
     }
 
     pub fn release_all(&mut self) {
+        self.end_drawing();
         while let Some(&control) = self.open.last() {
             // A button that acts only while it is pressed must not stay on.
             if control == Control::CatchUp {

@@ -2,7 +2,12 @@
 
 mod canvas;
 mod edits;
+mod glance;
+mod history;
 mod panels;
+mod place;
+mod play;
+mod presets;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -12,21 +17,27 @@ mod window;
 mod worker;
 
 use crate::plugin::link::Link;
+use crate::plugin::presets::folder::Folder;
 use canvas::{Canvas, Cut};
 use edits::Edits;
 use egui::{Rect, Ui, Vec2, vec2};
+use glance::Glance;
 use panels::slot::SlotPanel;
 use panels::tape::TapePanel;
+use place::{Page, Place};
+use play::PlayPage;
+use presets::PresetBar;
 use std::sync::Arc;
 use views::blind::BlindView;
 use views::choose::ChooseView;
 use views::kernel::KernelView;
 use views::{VIEWS, View};
 use widgets::button::Button;
+use worker::Findings;
 use worker::Worker;
 
 /// The layout's least size in design units. A window of another shape gives it more of one side.
-const DESIGN_SIZE: Vec2 = vec2(1120.0, 780.0);
+const DESIGN_SIZE: Vec2 = vec2(1200.0, 640.0);
 const GAP: f32 = 8.0;
 
 /// The editor, from the opening of its window to its closing.
@@ -37,7 +48,11 @@ pub struct Editor {
     scale: f32,
     tape: TapePanel,
     slots: [SlotPanel; 2],
-    view: View,
+    place: Place,
+    /// What the last frame showed.
+    glance: Option<Glance>,
+    presets: PresetBar,
+    play: PlayPage,
     choose: ChooseView,
     kernel: KernelView,
     blind: BlindView,
@@ -54,7 +69,10 @@ impl Editor {
             scale: 0.0,
             tape: TapePanel::new(),
             slots: [0, 1].map(SlotPanel::new),
-            view: View::Choose,
+            place: Place::read(""),
+            glance: None,
+            presets: PresetBar::new(Folder::usual()),
+            play: PlayPage::default(),
             choose: ChooseView::new(),
             kernel: KernelView::default(),
             blind: BlindView::new(),
@@ -74,53 +92,77 @@ impl Editor {
         let canvas = &mut Canvas { ui, scale };
         canvas.fill(window / scale, 0.0, theme::BACKGROUND);
         let mut room = (window / scale).shrink(10.0);
-        let (edits, findings, is_blind) =
-            (&mut self.edits, self.worker.findings(), self.blind.is_running());
-        let live = findings.live.as_deref();
+        let (findings, is_blind) = (self.worker.findings(), self.blind.is_running());
+        let (edits, live) = (&mut self.edits, findings.live.as_deref());
+        let stored = Place::read(&edits.parameters.view.get());
+        self.place = stored;
 
-        panels::header::show(canvas, room.cut_top(28.0, 10.0), edits, is_blind);
-        let mut row = room.cut_top(166.0, GAP);
-        panels::rate::show(canvas, row.cut_left(310.0, GAP), edits);
-        panels::output::show(canvas, row.cut_right(196.0, GAP), edits);
+        let header =
+            panels::header::show(canvas, room.cut_top(28.0, GAP), edits, &mut self.place.page);
+        canvas.enabled_if(!is_blind, "presets", |canvas| self.presets.show(canvas, header, edits));
+        let mut row = room.cut_top(112.0, GAP);
+        panels::rate::show(canvas, row.cut_left(336.0, GAP), edits);
+        panels::output::show(canvas, row.cut_right(240.0, GAP), edits);
+        panels::heard::show(
+            canvas,
+            row.cut_right(190.0, GAP),
+            edits,
+            &mut self.slots,
+            live,
+            is_blind,
+        );
         self.tape.show(canvas, row, &self.link);
+        match self.place.page {
+            Page::Play => self.play.show(canvas, room, edits, &self.link, &mut self.place.pattern),
+            Page::Compare => self.compare(canvas, room, &findings, is_blind),
+        }
 
-        let mut row = room.cut_top(194.0, GAP);
-        let slot_width = (row.width() - 140.0) / 2.0 - GAP;
-        self.slots[0].show(canvas, row.cut_left(slot_width, GAP), edits, live, is_blind);
-        panels::listen::show(canvas, row.cut_left(140.0, GAP), edits, is_blind);
-        self.slots[1].show(canvas, row, edits, live, is_blind);
+        if self.place != stored {
+            self.edits.parameters.view.set(self.place.print());
+        }
+        if !canvas.ui.input(|input| input.pointer.any_down()) {
+            self.edits.end_drawing();
+        }
+    }
+
+    fn compare(
+        &mut self,
+        canvas: &mut Canvas,
+        mut room: Rect,
+        findings: &Findings,
+        is_blind: bool,
+    ) {
+        let (edits, live) = (&mut self.edits, findings.live.as_deref());
+        let mut column = room.cut_left(456.0, GAP);
+        let slot_height = (column.height() - 76.0) / 2.0 - GAP;
+        self.slots[0].show(canvas, column.cut_top(slot_height, GAP), edits, live, is_blind);
+        panels::listen::show(canvas, column.cut_top(76.0, GAP), edits, is_blind);
+        self.slots[1].show(canvas, column, edits, live, is_blind);
 
         let mut room = canvas.panel(room);
         self.tabs(canvas, room.cut_top(26.0, 12.0), is_blind);
         let edits = &mut self.edits;
-        match self.view {
-            View::Choose => self.choose.show(canvas, room, edits, &findings),
+        match self.place.view {
+            View::Choose => self.choose.show(canvas, room, edits, findings),
             View::Spectrum => views::spectrum::show(canvas, room, edits, live),
-            View::Kernel => self.kernel.show(canvas, room, &findings),
+            View::Kernel => self.kernel.show(canvas, room, findings),
             View::Blind => self.blind.show(canvas, room, &edits.settings(), &self.link),
-            View::Controls => {
-                views::controls::show(canvas, room, edits, self.link.observation().as_ref())
-            }
         }
     }
 
     fn tabs(&mut self, canvas: &mut Canvas, mut row: Rect, is_blind: bool) {
+        // Loaded state may name another view, and they would all give X away.
+        if is_blind {
+            self.place.view = View::Blind;
+        }
         for (view, name, help) in VIEWS {
-            let rect = if view == View::Controls {
-                row.cut_right(110.0, 0.0)
-            } else {
-                row.cut_left(96.0, 5.0)
-            };
-            // The controls give nothing away, and a test may need another Loop Length.
-            canvas.enabled_if(
-                !is_blind || matches!(view, View::Blind | View::Controls),
-                name,
-                |canvas| {
-                    if Button::new(name, help).lit(self.view == view).show(canvas, rect).clicked() {
-                        self.view = view;
-                    }
-                },
-            );
+            let rect = row.cut_left(96.0, 5.0);
+            canvas.enabled_if(!is_blind || view == View::Blind, name, |canvas| {
+                if Button::new(name, help).lit(self.place.view == view).show(canvas, rect).clicked()
+                {
+                    self.place.view = view;
+                }
+            });
         }
     }
 }

@@ -22,6 +22,10 @@ pub const SLOT_COLOURS: [Color32; 2] =
     [Color32::from_rgb(0x56, 0xb4, 0xe9), Color32::from_rgb(0xe6, 0x9f, 0x00)];
 pub const SLOT_NAMES: [&str; 2] = ["A", "B"];
 pub const MODULATION: Color32 = Color32::from_rgb(0x3c, 0xc8, 0x9a);
+/// Patterns, and all else that follows the song.
+pub const PATTERN: Color32 = Color32::from_rgb(0xc4, 0xa8, 0xff);
+/// Behind a stretch that cannot be played.
+pub const FAULT: Color32 = Color32::from_rgba_premultiplied(0x50, 0x14, 0x20, 0x60);
 pub const WARNING: Color32 = Color32::from_rgb(0xf0, 0xc4, 0xd8);
 
 /// A size in design units, a colour, and whether it is bold.

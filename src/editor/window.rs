@@ -1,9 +1,11 @@
 //! The editor as its window sees it: its sizes, its keys, and the corner that resizes it.
 
 use super::edits::Edits;
+use super::place::Page;
 use super::views::blind;
-use super::{DESIGN_SIZE, Editor, theme};
+use super::{DESIGN_SIZE, Editor, play, theme};
 use crate::plugin::Instance;
+use crate::plugin::controls::Control;
 use crate::plugin::face::{Face, Host, Sizes};
 use egui::{
     Context, CursorIcon, Id, Key, Modifiers, Popup, Rect, Sense, Ui, Vec2, ViewportCommand, vec2,
@@ -11,7 +13,7 @@ use egui::{
 use std::sync::Arc;
 
 const SIZES: Sizes =
-    Sizes { least: vec2(896.0, 624.0), usual: DESIGN_SIZE, most: vec2(2240.0, 1560.0) };
+    Sizes { least: vec2(960.0, 512.0), usual: DESIGN_SIZE, most: vec2(2400.0, 1560.0) };
 const CORNER_POINTS: f32 = 12.0;
 
 impl Face for Editor {
@@ -28,24 +30,28 @@ impl Face for Editor {
     }
 
     fn show(&mut self, ui: &mut Ui) {
+        self.glance = Some(self.glance());
         self.lay_out(ui);
         resize_corner(ui);
     }
 
     fn has_news(&mut self) -> bool {
-        true
+        // Catch Up lets go by itself, a moment after its click.
+        self.edits.is_open(Control::CatchUp) || self.glance.as_ref() != Some(&self.glance())
     }
 
     fn uses_key(&self, context: &Context, key: Key, held: Modifiers, was_clicked: bool) -> bool {
         let has_focus = context.memory(|memory| memory.focused().is_some());
         match key {
+            _ if was_clicked && play::has_focus(context) && play::uses_key(key, held) => true,
+            Key::Escape | Key::Enter | Key::Tab if self.presets.has_dialog() => true,
             _ if held.command || held.ctrl || held.alt => false,
             Key::Tab => was_clicked,
             Key::Escape => has_focus || Popup::is_any_open(context),
             Key::Enter | Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight => {
                 has_focus
             }
-            _ => self.view == super::View::Blind && self.blind.is_running() && blind::has_key(key),
+            _ => self.place.page == Page::Compare && self.blind.is_running() && blind::has_key(key),
         }
     }
 

@@ -9,7 +9,7 @@ use std::str::FromStr;
 pub const HEADING: &str = "Polyspeed pattern";
 const FORMAT_VERSION: u32 = 1;
 /// A number that is a fraction of this is printed as one. It covers triplets of 1/64 in 8 bars.
-const FINEST_FRACTION: f64 = 3072.0;
+pub const FINEST_FRACTION: f64 = 3072.0;
 const LANES: [(&str, Lane); 2] = [("lag", Lane::Lag), ("level", Lane::Level)];
 
 /// Why a text is not a pattern.

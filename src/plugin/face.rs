@@ -17,6 +17,9 @@ pub enum Edit {
 pub trait Host: Send + Sync {
     fn edit(&self, edit: Edit);
 
+    /// For a change to what is saved, other than to a parameter.
+    fn mark_modified(&self);
+
     /// Asks for a size, in the host's units. `false` means that the window has no frame to ask.
     fn resize(&self, size: [u32; 2]) -> bool;
 }

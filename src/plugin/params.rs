@@ -3,7 +3,7 @@
 use super::controls::{Control, Curve, Kind, SPECS, Spec};
 use super::layout;
 use super::patterns::Patterns;
-use super::state::{self, WindowSize};
+use super::state::{self, WindowSize, Words};
 use crate::Settings;
 use atomic_float::AtomicF32;
 use nice_plug::prelude::{
@@ -36,6 +36,9 @@ pub struct Parameters {
     pub window_size: WindowSize,
     /// Likewise.
     pub patterns: Patterns,
+    /// Likewise: where the user was in the editor, and the preset that was last loaded.
+    pub view: Words,
+    pub preset: Words,
 }
 
 pub enum Change {
@@ -54,6 +57,8 @@ impl Default for Parameters {
             changes,
             window_size: WindowSize::default(),
             patterns: Patterns::default(),
+            view: Words::default(),
+            preset: Words::default(),
         }
     }
 }
@@ -184,6 +189,11 @@ impl Parameters {
         }
     }
 
+    /// Each by its name in saved state.
+    fn words(&self) -> [(&str, &Words); 2] {
+        [("view", &self.view), ("preset", &self.preset)]
+    }
+
     pub fn pointer(&self, control: Control) -> ParamPtr {
         match &self.parameters[control as usize] {
             Parameter::Number(number) => number.as_ptr(),
@@ -204,11 +214,16 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        state::fields(&self.window_size)
+        let mut fields = state::fields(&self.window_size);
+        fields.extend(self.words().map(|(name, words)| (name.to_owned(), words.get())));
+        fields
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         state::read_fields(fields, &self.window_size);
+        for (name, words) in self.words() {
+            words.set(fields.get(name).cloned().unwrap_or_default());
+        }
         self.changes.fetch_or(LOADED, Ordering::Release);
     }
 }

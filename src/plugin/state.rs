@@ -4,6 +4,7 @@ use super::controls::{Kind, SPECS};
 use nice_plug::plugin::{ParamValue, PluginState};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 /// Raise it when a stored value changes meaning, and migrate the older formats in [`repair`].
 const FORMAT_VERSION: u32 = 1;
@@ -22,6 +23,20 @@ impl WindowSize {
 
     pub fn set(&self, size: [u32; 2]) {
         self.0.iter().zip(size).for_each(|(side, points)| side.store(points, Ordering::Relaxed));
+    }
+}
+
+/// A line of text that only the editor reads.
+#[derive(Default)]
+pub struct Words(Mutex<String>);
+
+impl Words {
+    pub fn get(&self) -> String {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub fn set(&self, words: String) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = words;
     }
 }
 

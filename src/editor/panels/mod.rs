@@ -1,6 +1,7 @@
-//! What is always in view.
+//! The panels above both pages, and those of the slots.
 
 pub mod header;
+pub mod heard;
 pub mod listen;
 pub mod output;
 pub mod rate;

@@ -7,17 +7,18 @@ use egui::{Align2, Rect, vec2};
 
 pub fn show(canvas: &mut Canvas, rect: Rect, edits: &mut Edits) {
     let mut room = canvas.panel(rect);
-    let [stop, catch_up, hold] = room.cut_bottom(28.0, 6.0).columns(6.0);
+    let mut buttons = room.cut_right(80.0, 4.0);
+    let [stop, catch_up, hold] = [(); 3].map(|()| buttons.cut_top(26.0, 5.0));
     let side = room.height();
-    knob::dial(canvas, room.cut_left(side, 10.0).translate(vec2(0.0, 4.0)), edits, Control::Rate);
-    canvas.text(room.cut_top(24.0, 0.0).center(), Align2::CENTER_CENTER, "Rate", HEADING);
-    knob::value(canvas, room.cut_top(42.0, 0.0), edits, Control::Rate, FIGURE.sized(32.0));
+    knob::dial(canvas, room.cut_left(side, 4.0).translate(vec2(0.0, 4.0)), edits, Control::Rate);
+    canvas.text(room.cut_top(16.0, 0.0).center(), Align2::CENTER_CENTER, "Rate", HEADING);
+    knob::value(canvas, room.cut_top(36.0, 0.0), edits, Control::Rate, FIGURE.sized(27.0));
     let settings = edits.settings();
     canvas.text(
         room.cut_top(20.0, 0.0).center(),
         Align2::CENTER_CENTER,
         in_semitones(settings.rate),
-        BODY.sized(15.0),
+        BODY,
     );
     if settings.pitch_semitones != 0.0 {
         canvas.text(
@@ -32,7 +33,7 @@ pub fn show(canvas: &mut Canvas, rect: Rect, edits: &mut Edits) {
     button::latching(canvas, hold, edits, Control::Hold, theme::TEXT);
 }
 
-fn in_semitones(rate: f64) -> String {
+pub fn in_semitones(rate: f64) -> String {
     if rate == 0.0 {
         return "stopped".to_owned();
     }

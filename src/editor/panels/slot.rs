@@ -12,11 +12,11 @@ use egui::{Align2, Rect, vec2};
 
 const NO_FIGURE: &str = "–";
 
-struct Figure {
-    name: &'static str,
-    help: &'static str,
-    value: String,
-    note: String,
+pub struct Figure {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub value: String,
+    pub note: String,
 }
 
 pub struct SlotPanel {
@@ -45,7 +45,7 @@ impl SlotPanel {
         if !is_blind && settings.listen != [Listen::B, Listen::A][self.index] {
             canvas.outline(rect, 9.0, colour);
         }
-        let mut row = room.cut_top(28.0, 12.0);
+        let mut row = room.cut_top(28.0, 8.0);
         canvas.text(
             row.cut_left(20.0, 8.0).center(),
             Align2::CENTER_CENTER,
@@ -70,7 +70,7 @@ impl SlotPanel {
             return;
         }
 
-        let mut warning_rect = room.cut_bottom(32.0, 0.0);
+        let mut warning_rect = room.cut_bottom(26.0, 0.0);
         if let Some(warning) = advice::warning(slot) {
             let icon = warning_rect.cut_left(16.0, 8.0).center_top() + vec2(0.0, 9.0);
             canvas.polygon(
@@ -91,10 +91,9 @@ impl SlotPanel {
                 NOTE,
             );
         }
-        let live = live.filter(|live| live.slots[self.index] == slot);
-        let figures = [self.modified(slot), self.measured(live), self.cost(slot, live)];
+        let figures = self.figures(edits, live);
         for (mut column, figure) in room.columns::<3>(10.0).into_iter().zip(figures) {
-            let top = column.cut_top(46.0, 1.0);
+            let top = column.cut_top(44.0, 1.0);
             canvas.text(top.left_top(), Align2::LEFT_TOP, figure.name, HEADING);
             canvas.text(
                 top.left_bottom(),
@@ -111,6 +110,13 @@ impl SlotPanel {
                 .on_hover_text(figure.help);
             canvas.paragraph(column, &figure.note, NOTE);
         }
+    }
+
+    pub fn figures(&mut self, edits: &Edits, live: Option<&Live>) -> [Figure; 3] {
+        let settings = edits.settings();
+        let slot = [settings.a, settings.b][self.index];
+        let live = live.filter(|live| live.slots[self.index] == slot);
+        [self.modified(slot), self.measured(live), self.cost(slot, live)]
     }
 
     fn modified(&mut self, slot: Slot) -> Figure {

@@ -104,12 +104,8 @@ impl TapePanel {
             &lag,
             theme::Type { bold: true, ..BODY },
         );
-        canvas.text(
-            title.left_center() + vec2(44.0, 0.0),
-            Align2::LEFT_CENTER,
-            explanation(&seen),
-            NOTE,
-        );
+        let middle = title.with_min_x(title.left() + 44.0).with_max_x(title.right() - 96.0);
+        canvas.text_within(middle, Align2::LEFT_CENTER, explanation(&seen), NOTE);
         canvas.describe(room, "tape", &lag).on_hover_text(
             "New audio comes in at the right, and the line is the head that plays it.",
         );
@@ -127,7 +123,7 @@ impl TapePanel {
     }
 }
 
-fn explanation(seen: &Observation) -> &'static str {
+pub fn explanation(seen: &Observation) -> &'static str {
     let recent = seen.last_jump.filter(|(_, age_frames)| {
         (*age_frames as f64) < EXPLAIN_JUMP_MS * seen.sample_rate_hz / 1000.0
     });

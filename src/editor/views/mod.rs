@@ -1,8 +1,7 @@
-//! The views that share the lower part of the window.
+//! The views that share the Compare page.
 
 pub mod blind;
 pub mod choose;
-pub mod controls;
 pub mod kernel;
 pub mod spectrum;
 
@@ -12,14 +11,12 @@ pub enum View {
     Spectrum,
     Kernel,
     Blind,
-    Controls,
 }
 
 /// Each with its name and its tooltip.
-pub const VIEWS: [(View, &str, &str); 5] = [
+pub const VIEWS: [(View, &str, &str); 4] = [
     (View::Choose, "Choose", "Every interpolator's quality against its cost on this machine."),
     (View::Spectrum, "Spectrum", "What both slots make of the audio playing now."),
     (View::Kernel, "Kernel", "The paper's figures for both slots."),
     (View::Blind, "Blind test", "Find out whether you can really hear the difference."),
-    (View::Controls, "All controls", "Timing, jumps, delay, Hold, Wow and Flutter."),
 ];

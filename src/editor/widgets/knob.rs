@@ -1,14 +1,12 @@
 //! A knob, with its name above and its value below. Drag, Shift for fine, wheel or arrow keys;
 //! double-click to reset; click the value, or press Enter, to type one.
 
+use super::field::{self, Field};
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
 use crate::editor::theme::{self, BODY, NOTE, Type};
 use crate::plugin::controls::{Control, Kind};
-use egui::text::{CCursor, CCursorRange};
-use egui::{
-    Align2, CursorIcon, Id, Key, Pos2, Rect, Response, Sense, TextEdit, Vec2, WidgetInfo, vec2,
-};
+use egui::{Align2, CursorIcon, Key, Pos2, Rect, Response, Sense, Vec2, WidgetInfo, vec2};
 use std::f32::consts::PI;
 
 pub const HEIGHT: f32 = 88.0;
@@ -84,7 +82,8 @@ fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control) 
     } else if response.has_focus()
         && context.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter))
     {
-        start_typing(context, control, edits);
+        let spec = control.spec();
+        field::start_typing(context, spec.name, &spec.print(edits.value(control)));
     }
 }
 
@@ -126,78 +125,11 @@ fn paint(canvas: &Canvas, rect: Rect, origin: f32, travel: f32, hot: bool) {
     canvas.line([at(travel, body * 0.42), at(travel, body * 0.88)], width * 0.7, theme::TEXT);
 }
 
-/// What has been typed so far, and whether the field has yet to take focus.
-#[derive(Clone, Default)]
-struct Typing(String, bool);
-
-fn typing_id(control: Control) -> Id {
-    Id::unique(("typing", control))
-}
-
-fn start_typing(context: &egui::Context, control: Control, edits: &Edits) {
-    context.data_mut(|data| {
-        data.insert_temp(
-            typing_id(control),
-            Typing(control.spec().print(edits.value(control)), true),
-        )
-    });
-}
-
-/// The value as text, which turns into a field when it is clicked.
+/// The value as text, which can be typed over.
 pub fn value(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, control: Control, style: Type) {
-    let (spec, id, context) = (control.spec(), typing_id(control), canvas.ui.ctx().clone());
-    let Some(Typing(mut typed, is_new)) = context.data_mut(|data| data.remove_temp::<Typing>(id))
-    else {
-        let response = canvas.interact(rect, ("value", control), Sense::CLICK);
-        let text = spec.print(edits.value(control));
-        response.widget_info(|| {
-            WidgetInfo::labeled(
-                egui::Role::Label,
-                response.enabled(),
-                format!("{}: {text}", spec.name),
-            )
-        });
-        if response.hovered() {
-            canvas.fill(rect, 4.0, theme::RAISED);
-        }
-        canvas.text(rect.center(), Align2::CENTER_CENTER, text, style);
-        if response
-            .on_hover_cursor(CursorIcon::Text)
-            .on_hover_text("Click to type a value.")
-            .clicked()
-        {
-            start_typing(&context, control, edits);
-        }
-        return;
-    };
-    if is_new {
-        let mut state = TextEdit::load_state(&context, id).unwrap_or_default();
-        state.cursor.set_char_range(Some(CCursorRange::two(
-            CCursor::new(0),
-            CCursor::new(typed.chars().count()),
-        )));
-        TextEdit::store_state(&context, id, state);
-        context.memory_mut(|memory| memory.request_focus(id));
-    }
-    let (untouched, colour) = (
-        spec.print(edits.value(control)),
-        if spec.read(&typed).is_some() { theme::TEXT } else { theme::WARNING },
-    );
-    let field = TextEdit::singleline(&mut typed)
-        .id(id)
-        .font(style.font(canvas.scale))
-        .text_color(colour)
-        .char_limit(40);
-    let response =
-        canvas.ui.place(rect * canvas.scale, field.align(Align2::CENTER_CENTER).margin(0.0));
-    let response = response.accessible_name(format!("Type {}", spec.name));
-
-    if is_new || response.has_focus() {
-        context.data_mut(|data| data.insert_temp(id, Typing(typed, false)));
-    } else if let Some(value) = spec
-        .read(&typed)
-        .filter(|_| typed != untouched && !context.input(|input| input.key_pressed(Key::Escape)))
-    {
+    let spec = control.spec();
+    let field = Field { name: spec.name, text: &spec.print(edits.value(control)), style };
+    if let Some(value) = field.show(canvas, rect, |typed| spec.read(typed)) {
         edits.set(control, value);
     }
 }

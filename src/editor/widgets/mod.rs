@@ -2,6 +2,7 @@
 
 pub mod button;
 pub mod chart;
+pub mod field;
 pub mod knob;
 pub mod menu;
 

@@ -39,6 +39,8 @@ impl Host for Program {
         }
     }
 
+    fn mark_modified(&self) {}
+
     fn resize(&self, _: [u32; 2]) -> bool {
         false
     }

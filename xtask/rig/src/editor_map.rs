@@ -1,16 +1,29 @@
 //! Where things are in the editor at its usual size, in points, for checks that use a real pointer.
 
-pub const SIZE: [u32; 2] = [1120, 780];
-pub const SLOT_A_COLOUR: [u8; 3] = [0x56, 0xb4, 0xe9];
+pub const SIZE: [u32; 2] = [1200, 640];
+pub const TEXT_COLOUR: [u8; 3] = [0xe9, 0xec, 0xf1];
+pub const PATTERN_COLOUR: [u8; 3] = [0xc4, 0xa8, 0xff];
 pub const MODULATION_COLOUR: [u8; 3] = [0x3c, 0xc8, 0x9a];
 
-pub const RATE_KNOB: [f64; 2] = [78.0, 118.0];
-pub const RATE_VALUE: [f64; 2] = [224.0, 105.0];
-pub const HOLD: [f64; 2] = [261.0, 188.0];
-pub const LISTEN_B: [f64; 2] = [590.0, 269.0];
-pub const NOTHING: [f64; 2] = [700.0, 24.0];
+pub const NOTHING: [f64; 2] = [1000.0, 24.0];
+pub const PLAY: [f64; 2] = [219.0, 24.0];
+pub const COMPARE: [f64; 2] = [301.0, 24.0];
+pub const RATE_KNOB: [f64; 2] = [68.0, 106.0];
+pub const RATE_VALUE: [f64; 2] = [182.0, 92.0];
+pub const HOLD: [f64; 2] = [292.0, 133.0];
+/// On the Play page. The lag is a quarter of a cycle, on its fourth beat.
+pub const FIRST_PAD: [f64; 2] = [90.0, 220.0];
+pub const LAG_ON_BEAT_4: [f64; 2] = [1011.0, 265.0];
+/// On the Compare page.
+pub const LISTEN_B: [f64; 2] = [101.0, 408.0];
+pub const TABS: [(&str, [f64; 2]); 4] = [
+    ("choose", [536.0, 191.0]),
+    ("spectrum", [637.0, 191.0]),
+    ("kernel", [738.0, 191.0]),
+    ("blind", [839.0, 191.0]),
+];
 /// The clicks that begin a blind test.
-pub const START_BLIND_TEST: [[f64; 2]; 2] = [[375.0, 449.0], [340.0, 712.0]];
+pub const START_BLIND_TEST: [[f64; 2]; 3] = [COMPARE, TABS[TABS.len() - 1].1, [612.0, 515.0]];
 
 /// The same place in a window of this many pixels. It is exact for what keeps to the top left.
 pub fn in_window(place: [f64; 2], [width, height]: [f64; 2]) -> [f64; 2] {

@@ -2,7 +2,7 @@
 
 use crate::desktop::{Desktop, Running, pause, wait_for};
 use anyhow::{Result, ensure};
-use rig::editor_map::SLOT_A_COLOUR;
+use rig::editor_map::TEXT_COLOUR;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -42,7 +42,7 @@ impl<'a> Application<'a> {
         wait_for("the editor to draw", || {
             self.desktop.photograph(window, &file).ok()?;
             let pixels = std::fs::read(&file).ok()?;
-            (pixels.chunks(3).filter(|pixel| *pixel == SLOT_A_COLOUR).count() > 100).then_some(())
+            (pixels.chunks(3).filter(|pixel| *pixel == TEXT_COLOUR).count() > 100).then_some(())
         })
     }
 

@@ -4,6 +4,7 @@ use super::{Plugin, call};
 use crate::plugin::face::{Edit, Host};
 use clap_sys::ext::gui::*;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use crossbeam_queue::ArrayQueue;
@@ -25,6 +26,8 @@ pub struct Outbox {
     host: *const clap_host,
     host_params: Option<clap_host_params>,
     host_gui: Option<clap_host_gui>,
+    host_state: Option<clap_host_state>,
+    is_modified: AtomicBool,
     is_connected: AtomicBool,
     /// Taken by whichever thread the host lets process or flush.
     pub edits: ArrayQueue<Edit>,
@@ -46,6 +49,9 @@ impl Outbox {
             host: plugin.host,
             host_params,
             host_gui,
+            // SAFETY: as above.
+            host_state: unsafe { plugin.host_extension(CLAP_EXT_STATE) },
+            is_modified: AtomicBool::new(false),
             is_connected: AtomicBool::new(true),
             edits: ArrayQueue::new(MAX_EDITS),
             wanted_size: Mutex::new(None),
@@ -59,6 +65,13 @@ impl Outbox {
     fn host(&self) -> Option<&clap_host> {
         // SAFETY: the host outlives the plugin, which hangs up first.
         self.is_connected.load(Ordering::Acquire).then(|| unsafe { &*self.host })
+    }
+
+    fn wake_main_thread(&self) {
+        if let Some(host) = self.host() {
+            // SAFETY: any thread may ask.
+            unsafe { call!(host, request_callback(host)) };
+        }
     }
 
     /// For the main thread. A host that cannot be asked reads the size by itself.
@@ -83,17 +96,25 @@ impl Host for Outbox {
 
     fn resize(&self, size: [u32; 2]) -> bool {
         *self.wanted_size.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
-        if let Some(host) = self.host() {
-            // SAFETY: any thread may ask.
-            unsafe { call!(host, request_callback(host)) };
-        }
+        self.wake_main_thread();
         true
+    }
+
+    fn mark_modified(&self) {
+        self.is_modified.store(true, Ordering::Release);
+        self.wake_main_thread();
     }
 }
 
 /// For the main thread.
 pub(super) fn pass_on_requests(plugin: &Plugin) {
     let Some(outbox) = plugin.outbox.get() else { return };
+    if let Some(state) =
+        outbox.host_state.filter(|_| outbox.is_modified.swap(false, Ordering::AcqRel))
+    {
+        // SAFETY: the host is alive during its own call.
+        unsafe { call!(state, mark_dirty(outbox.host)) };
+    }
     let wanted = outbox.wanted_size.lock().unwrap_or_else(PoisonError::into_inner).take();
     if let Some(size) = wanted.filter(|_| outbox.host_gui.is_some()) {
         plugin.gui.ask_for(size, |size| outbox.resize_frame(size));

@@ -1,13 +1,16 @@
 //! Edits on their way to a VST3 host, which takes them on its UI thread only.
 
 use crate::plugin::Instance;
+use crate::plugin::controls::Control;
 use crate::plugin::face::Edit;
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 use vst3::ComPtr;
-use vst3::Steinberg::Vst::{IComponentHandler, IComponentHandlerTrait, ParamID};
+use vst3::Steinberg::Vst::{
+    IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait, ParamID,
+};
 
 /// With no block for this long, the host has stopped processing.
 const ASLEEP_AFTER_MS: u64 = 200;
@@ -18,6 +21,7 @@ pub struct Outbox {
     ids: Vec<ParamID>,
     handler: Mutex<Option<ComPtr<IComponentHandler>>>,
     edits: Mutex<VecDeque<Edit>>,
+    is_modified: AtomicBool,
     made: Instant,
     /// In ms since then. Written by the audio thread.
     asleep_from: AtomicU64,
@@ -29,8 +33,8 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Outbox {
     pub fn new(instance: Arc<Instance>, ids: Vec<ParamID>) -> Self {
-        let (handler, edits, asleep_from) = Default::default();
-        Self { instance, ids, handler, edits, made: Instant::now(), asleep_from }
+        let (handler, edits, is_modified, asleep_from) = Default::default();
+        Self { instance, ids, handler, edits, is_modified, made: Instant::now(), asleep_from }
     }
 
     fn age_ms(&self) -> u64 {
@@ -43,6 +47,26 @@ impl Outbox {
 
     pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
         *lock(&self.handler) = handler;
+    }
+
+    pub fn mark_modified(&self) {
+        self.is_modified.store(true, Ordering::Relaxed);
+    }
+
+    /// A host that cannot be told so takes a gesture as a change, even one that moves nothing.
+    fn send_modified(&self, handler: &ComPtr<IComponentHandler>) {
+        if let Some(handler) = handler.cast::<IComponentHandler2>() {
+            // SAFETY: the handler is counted, and this is the UI thread.
+            unsafe { handler.setDirty(1) };
+            return;
+        }
+        let (parameters, control) = (&self.instance.parameters, Control::PatternClock);
+        let travel = parameters.travel_of(control, parameters.value(control));
+        lock(&self.edits).extend([
+            Edit::Begin(control),
+            Edit::Set(control, travel),
+            Edit::End(control),
+        ]);
     }
 
     pub fn push(&self, edit: Edit) {
@@ -58,6 +82,11 @@ impl Outbox {
     /// For the UI thread. No lock is held while the host runs, since it may call back.
     pub fn send(&self) {
         let handler = lock(&self.handler).clone();
+        if let Some(handler) = &handler
+            && self.is_modified.swap(false, Ordering::Relaxed)
+        {
+            self.send_modified(handler);
+        }
         let next = || lock(&self.edits).pop_front();
         while let Some(edit) = next() {
             // A host passes an edit back only with a block, and some stop those without saying so.

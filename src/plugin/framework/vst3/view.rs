@@ -137,6 +137,13 @@ impl Host for Line {
         }
     }
 
+    fn mark_modified(&self) {
+        self.outbox.mark_modified();
+        if self.is_on_ui_thread() {
+            self.outbox.send();
+        }
+    }
+
     fn resize(&self, size: [u32; 2]) -> bool {
         *lock(&self.wanted_size) = Some(size);
         if self.is_on_ui_thread() {

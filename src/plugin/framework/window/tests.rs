@@ -65,6 +65,8 @@ struct Deaf;
 impl Host for Deaf {
     fn edit(&self, _: Edit) {}
 
+    fn mark_modified(&self) {}
+
     fn resize(&self, _: [u32; 2]) -> bool {
         true
     }

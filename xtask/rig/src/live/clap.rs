@@ -67,6 +67,10 @@ extern "C" fn get_extension(table: *const clap_host, id: *const c_char) -> *cons
     extern "C" fn tail_changed(table: *const clap_host) {
         host(table).heard.tail_changes.fetch_add(1, SeqCst);
     }
+    extern "C" fn mark_dirty(table: *const clap_host) {
+        host(table).heard.modifications.fetch_add(1, SeqCst);
+    }
+    static STATE: clap_host_state = clap_host_state { mark_dirty: Some(mark_dirty) };
     static GUI: clap_host_gui = clap_host_gui {
         resize_hints_changed: Some(ignore),
         request_resize: Some(request_resize),
@@ -78,6 +82,7 @@ extern "C" fn get_extension(table: *const clap_host, id: *const c_char) -> *cons
     match unsafe { CStr::from_ptr(id) } {
         _ if host(table).habits == Habits::Bare => null(),
         id if id == CLAP_EXT_GUI => from_ref(&GUI).cast(),
+        id if id == CLAP_EXT_STATE => from_ref(&STATE).cast(),
         id if id == CLAP_EXT_TAIL => from_ref(&TAIL).cast(),
         _ => null(),
     }

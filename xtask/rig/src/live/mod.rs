@@ -119,6 +119,7 @@ pub struct Heard {
     pub edits: Mutex<Vec<(Edit, ThreadId)>>,
     pub wanted_size: Mutex<Option<[u32; 2]>>,
     pub tail_changes: AtomicUsize,
+    pub modifications: AtomicUsize,
 }
 
 impl Heard {

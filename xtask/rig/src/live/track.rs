@@ -2,7 +2,7 @@
 
 use super::frame::{Frame, xdotool};
 use super::{BLOCK, Block, Edit, Event, Hosted, Processor};
-use crate::editor_map::SLOT_A_COLOUR;
+use crate::editor_map::TEXT_COLOUR;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -85,7 +85,7 @@ impl Track {
 
     pub fn open_and_wait(&mut self, scale: Option<f64>) {
         assert!(self.open(scale));
-        self.wait_for("the editor to draw", || self.window().find(SLOT_A_COLOUR).len() > 100);
+        self.wait_for("the editor to draw", || self.window().find(TEXT_COLOUR).len() > 100);
     }
 
     pub fn window(&self) -> &Frame {

@@ -21,7 +21,7 @@ pub struct Host {
 }
 
 impl Class for Host {
-    type Interfaces = (IComponentHandler, IPlugFrame, IRunLoop);
+    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
 }
 
 impl Host {
@@ -52,6 +52,25 @@ impl IComponentHandlerTrait for Host {
 
     unsafe fn restartComponent(&self, _: int32) -> tresult {
         kResultOk
+    }
+}
+
+impl IComponentHandler2Trait for Host {
+    unsafe fn setDirty(&self, _: TBool) -> tresult {
+        self.heard.modifications.fetch_add(1, std::sync::atomic::Ordering::SeqCst);
+        kResultOk
+    }
+
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
     }
 }
 

@@ -1,9 +1,10 @@
 //! The factory presets, each as what differs from the defaults, in the words a user would type.
 
-use super::controls::Control::{self, *};
-use super::controls::SPECS;
+use super::Preset;
+use crate::plugin::controls::Control::{self, *};
+use crate::plugin::controls::SPECS;
 
-pub struct Preset {
+pub struct Recipe {
     pub name: &'static str,
     pub help: &'static str,
     values: &'static [(Control, &'static str)],
@@ -13,12 +14,27 @@ const fn preset(
     name: &'static str,
     help: &'static str,
     values: &'static [(Control, &'static str)],
-) -> Preset {
-    Preset { name, help, values }
+) -> Recipe {
+    Recipe { name, help, values }
 }
 
-pub const PRESETS: &[Preset] = &[
+pub const RECIPES: &[Recipe] = &[
     preset("Default", "Every control at its default.", &[]),
+    preset(
+        "Half time, bass kept",
+        "Pattern 1 above 150 Hz, with the bass left in time.",
+        &[(Pattern, "1"), (KeepBass, "150 Hz")],
+    ),
+    preset(
+        "Patterns on keys",
+        "Send it MIDI: notes 36 to 71 play the pads, from the next 1/16.",
+        &[(Keys, "Patterns"), (PatternStart, "1/16")],
+    ),
+    preset(
+        "Sampler",
+        "Holds the last two seconds. Send it MIDI: note 60 is 1×.",
+        &[(Keys, "Pitch"), (Hold, "On"), (Inertia, "5 ms")],
+    ),
     preset(
         "Tape stop",
         "Press Tape Stop: it winds down over two beats, and is back in time soon after you let go.",
@@ -123,18 +139,19 @@ pub const PRESETS: &[Preset] = &[
     ),
 ];
 
-impl Preset {
-    /// The value of every control that the preset sets. It leaves Bypass to the host, and the
+impl Recipe {
+    /// It leaves Bypass to the host, and the
     /// Source alone unless it names one, so that presets can be tried on the demo loop.
-    pub fn values(&self) -> impl Iterator<Item = (Control, f64)> {
-        SPECS.iter().filter_map(|spec| {
+    pub fn preset(&self) -> Preset {
+        let values = SPECS.iter().filter_map(|spec| {
             match self.values.iter().find(|(control, _)| *control == spec.control) {
                 Some((control, typed)) => Some((*control, spec.read(typed)?)),
                 None => (spec.control != Bypass
                     && (spec.control != Source || self.values.is_empty()))
                 .then(|| (spec.control, spec.default())),
             }
-        })
+        });
+        Preset { values: values.collect(), patterns: Vec::new() }
     }
 }
 
@@ -144,7 +161,7 @@ mod tests {
 
     #[test]
     fn every_value_in_a_preset_can_be_read() {
-        for preset in PRESETS {
+        for preset in RECIPES {
             for (control, typed) in preset.values {
                 assert!(control.spec().read(typed).is_some(), "{}: {typed}", preset.name);
             }

@@ -1,10 +1,15 @@
 //! The real widgets, driven by `egui_kittest`, over the real engine.
 
+mod patterns;
+mod presets;
+
+use super::presets::PresetBar;
 use super::{DESIGN_SIZE, Editor, theme};
 use crate::plugin::controls::{Control, SPECS};
 use crate::plugin::face::{self, Edit, Face};
 use crate::plugin::params::Parameters;
-use crate::plugin::presets::PRESETS;
+use crate::plugin::presets::factory::RECIPES;
+use crate::plugin::presets::folder::Folder;
 use crate::plugin::tests::Bench;
 use crate::{Kernel, Oversampling, Slot};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, vec2};
@@ -14,7 +19,7 @@ use rig::{meter, signal};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-/// Applies edits, and keeps a letter for each call: begin, set or end.
+/// Applies edits, and keeps a letter for each call: begin, set, end or modified.
 struct Host(Mutex<String>, Arc<Parameters>);
 
 impl face::Host for Host {
@@ -29,6 +34,10 @@ impl face::Host for Host {
         });
     }
 
+    fn mark_modified(&self) {
+        self.0.lock().unwrap().push('m');
+    }
+
     fn resize(&self, _: [u32; 2]) -> bool {
         false
     }
@@ -38,13 +47,16 @@ struct Session {
     window: Harness<'static, Editor>,
     plugin: Bench,
     host: Arc<Host>,
+    presets: tempfile::TempDir,
 }
 
 impl Session {
     fn open() -> Self {
         let plugin = Bench::new();
         let host = Arc::new(Host(Mutex::default(), plugin.parameters()));
-        let editor = Editor::open(plugin.instance(), host.clone()).unwrap();
+        let (mut editor, presets) =
+            (Editor::open(plugin.instance(), host.clone()).unwrap(), tempfile::tempdir().unwrap());
+        editor.presets = PresetBar::new(Some(Folder(presets.path().to_owned())));
         let builder = Harness::builder()
             .with_size(DESIGN_SIZE)
             .with_step_dt(0.02)
@@ -53,7 +65,14 @@ impl Session {
             window: builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), editor),
             plugin,
             host,
+            presets,
         }
+    }
+
+    fn comparing() -> Self {
+        let mut session = Self::open();
+        session.click("Compare");
+        session
     }
 
     fn click(&mut self, label: &str) {
@@ -128,7 +147,7 @@ impl Session {
 
 #[test]
 fn switching_a_kernel_shows_the_papers_figure() {
-    let mut session = Session::open();
+    let mut session = Session::comparing();
     for (menu, item, figure) in [
         ("A Kernel", "Optimal 6p5o", "111.4 dB"),
         ("A Oversampling", "4x", "149.3 dB"),
@@ -148,7 +167,7 @@ fn switching_a_kernel_shows_the_papers_figure() {
 
 #[test]
 fn a_badly_set_up_slot_says_so() {
-    let mut session = Session::open();
+    let mut session = Session::comparing();
     session.click("A Pre-emphasis");
     assert!(session.text("Without pre-emphasis it loses").is_some());
     session.plugin.set(Control::AOversampling, "1x");
@@ -158,7 +177,7 @@ fn a_badly_set_up_slot_says_so() {
 
 #[test]
 fn measured_snr_is_what_the_kernels_response_predicts_and_both_slots_are_timed() {
-    let mut session = Session::open();
+    let mut session = Session::comparing();
     session.play_until("Nothing is interpolated");
     session.plugin.set(Control::Rate, "0.8409");
     session.plugin.set(Control::Inertia, "0");
@@ -185,7 +204,7 @@ fn measured_snr_is_what_the_kernels_response_predicts_and_both_slots_are_timed()
 
 #[test]
 fn a_click_in_choose_loads_a_slot_and_the_picker_keeps_to_its_threshold() {
-    let mut session = Session::open();
+    let mut session = Session::comparing();
     session.play_until("Pick: ");
     session.click("Minimax 8p7o at 2x");
     assert_eq!(
@@ -295,24 +314,63 @@ fn catch_up_is_on_long_enough_to_be_seen_and_closing_ends_its_gesture() {
 }
 
 #[test]
-fn every_parameter_is_at_most_one_click_away_and_every_preset_loads() {
+fn all_but_the_slots_controls_are_in_sight_at_first_and_those_are_on_the_other_page() {
     let mut session = Session::open();
-    session.click("All controls");
-    for spec in SPECS {
-        assert!(session.text(spec.name).is_some(), "{}", spec.name);
+    let is_shown =
+        |session: &Session, control: Control| session.text(control.spec().name).is_some();
+    let unseen = SPECS.iter().map(|spec| spec.control).filter(|it| !is_shown(&session, *it));
+    let unseen: Vec<_> = unseen.collect();
+    ["Compare", "Spectrum"].into_iter().for_each(|label| session.click(label));
+    for control in unseen {
+        let is_for_comparing = control.spec().name.get(1..2) == Some(" ")
+            || matches!(
+                control,
+                Control::AntiAlias
+                    | Control::Listen
+                    | Control::DifferenceGain
+                    | Control::SineFrequency
+            );
+        assert!(is_for_comparing && is_shown(&session, control), "{control:?}");
     }
-    for preset in PRESETS.iter().rev() {
-        session.click("Presets");
-        session.window.get_by_role_and_label(Role::Button, preset.name).click();
-        session.window.run_steps(20);
-        assert_eq!(session.window.get_by_label("Presets").value().as_deref(), Some(preset.name));
-        assert!(session.calls().as_bytes().chunks(3).all(|gesture| gesture == b"bse"));
-        assert!(
-            meter::rms(&session.plugin.play(signal::noise(1, 200_000))) > 0.001,
-            "{} is silent",
-            preset.name
-        );
-    }
+    assert!(
+        ["Rate", "Heard Modified SNR", "Heard CPU"]
+            .iter()
+            .all(|words| session.text(words).is_some())
+    );
+}
+
+#[test]
+fn the_view_is_saved_with_the_project() {
+    use nice_plug::prelude::Params;
+    let mut session = Session::comparing();
+    session.click("Blind test");
+    let mut reopened = Session::open();
+    reopened
+        .plugin
+        .parameters()
+        .deserialize_fields(&session.plugin.parameters().serialize_fields());
+    reopened.window.run_steps(2);
+    assert!(reopened.text("Start the test").is_some());
+}
+
+#[test]
+fn an_idle_editor_asks_for_no_frames_until_something_changes() {
+    let mut session = Session::open();
+    session.play_until("Heard Modified SNR");
+    session.plugin.play(signal::silence(20 * 48_000));
+    let has_news = |session: &mut Session, input: Vec<rig::Frame>| {
+        session.window.run_steps(2);
+        session.plugin.play(input);
+        std::thread::sleep(Duration::from_millis(30));
+        session.window.state_mut().has_news()
+    };
+    // The worker's first findings are news.
+    assert!((0..500).any(|_| (0..10).all(|_| !has_news(&mut session, signal::silence(4800)))));
+    assert!(!session.window.ctx.has_requested_repaint());
+    session.plugin.set(Control::Mix, "50");
+    assert!(
+        session.window.state_mut().has_news() && has_news(&mut session, signal::noise(1, 4800))
+    );
 }
 
 /// Whether what is playing has Linear's images in it.
@@ -323,7 +381,7 @@ fn sounds_like_b(plugin: &mut Bench) -> bool {
 
 #[test]
 fn a_whole_abx_run_scores_correctly_and_gives_nothing_away() {
-    let mut session = Session::open();
+    let mut session = Session::comparing();
     session.plugin.set(Control::Rate, "0.99");
     session.click("Blind test");
     session.click("Start the test");
@@ -356,7 +414,7 @@ fn a_whole_abx_run_scores_correctly_and_gives_nothing_away() {
 
 #[test]
 fn hiding_or_closing_the_window_ends_a_blind_test() {
-    let mut session = Session::open();
+    let mut session = Session::comparing();
     session.plugin.set(Control::Rate, "0.99");
     ["Blind test", "Start the test", "Play B"].into_iter().for_each(|label| session.click(label));
     assert!(sounds_like_b(&mut session.plugin));
@@ -372,15 +430,17 @@ fn hiding_or_closing_the_window_ends_a_blind_test() {
 #[test]
 #[ignore = "a benchmark: `cargo xtask bench` runs it"]
 fn bench_editor_frame_time() {
-    let mut session = Session::open();
+    let mut session = Session::comparing();
     session.plugin.set(Control::Rate, "0.84");
     session.play_until("Pick: ");
     println!("\nEditor: median ms for a frame, with egui's layout and tessellation (limit 4)");
     let context = egui::Context::default();
     theme::install(&context);
-    for (view, name, _) in super::views::VIEWS {
+    session.plugin.set(Control::Pattern, "19");
+    let views = super::views::VIEWS.map(|(_, name, _)| format!("Compare/{name}"));
+    for name in ["Play".to_owned()].into_iter().chain(views) {
         let editor = session.window.state_mut();
-        editor.view = view;
+        editor.edits.parameters.view.set(name.clone());
         let mut times = [(); 101].map(|()| {
             session.plugin.play(signal::noise(1, 1024));
             let input = egui::RawInput {
@@ -394,6 +454,6 @@ fn bench_editor_frame_time() {
             start.elapsed()
         });
         times.sort();
-        println!("  {name:<14}{:.2}", times[50].as_secs_f64() * 1e3);
+        println!("  {name:<20}{:.2}", times[50].as_secs_f64() * 1e3);
     }
 }

@@ -1,0 +1,62 @@
+//! All that can change the picture without a touch. While it stays the same, nothing is repainted.
+
+use super::Editor;
+use super::place::Page;
+use crate::analysis::live::Verdict;
+use crate::engine::input::tape::REACH_MS;
+use crate::engine::observe::PatternState;
+use crate::plugin::controls::SPECS;
+use crate::{Settings, Slot};
+use std::mem::{Discriminant, discriminant};
+
+#[derive(PartialEq)]
+pub struct Glance {
+    stored: Vec<(f64, Option<f32>)>,
+    patterns_revision: u64,
+    memory: [String; 2],
+    tape: Option<Tape>,
+    verdict: Option<([Slot; 2], Discriminant<Verdict>)>,
+    figures: [Option<Slot>; 2],
+    survey_progress: Option<f32>,
+    is_auditioning: bool,
+}
+
+#[derive(PartialEq)]
+struct Tape {
+    settings: Settings,
+    lag_frames: f64,
+    explanation: &'static str,
+    patterns: PatternState,
+    /// While there is sound on the tape, the waveform and the figures move.
+    front_frame: Option<i64>,
+}
+
+impl Editor {
+    pub(super) fn glance(&self) -> Glance {
+        let (parameters, findings) = (&self.edits.parameters, self.worker.findings());
+        let stored = |control| (parameters.value(control), parameters.modulated_travel(control));
+        let tape = self.link.observation().map(|seen| {
+            let reach_frames = REACH_MS * seen.sample_rate_hz / 1000.0;
+            let has_playhead = seen.patterns.playing.is_some() && self.place.page == Page::Play;
+            let still = PatternState { phase: 0.0, song_beats: 0.0, ..seen.patterns };
+            Tape {
+                settings: seen.settings,
+                lag_frames: seen.lag_frames.round(),
+                explanation: super::panels::tape::explanation(&seen),
+                patterns: if has_playhead { seen.patterns } else { still },
+                front_frame: (self.link.peak(&seen, 0.0, reach_frames) > 0.0)
+                    .then_some(seen.front_frame),
+            }
+        });
+        Glance {
+            stored: SPECS.iter().map(|spec| stored(spec.control)).collect(),
+            patterns_revision: parameters.patterns.revision(),
+            memory: [parameters.view.get(), parameters.preset.get()],
+            tape,
+            verdict: findings.live.map(|live| (live.slots, discriminant(&live.verdict))),
+            figures: findings.figures.map(|figures| figures.map(|(slot, _)| slot)),
+            survey_progress: (self.place.page == Page::Compare).then_some(findings.survey_progress),
+            is_auditioning: self.link.is_auditioning(),
+        }
+    }
+}

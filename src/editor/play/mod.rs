@@ -1,0 +1,72 @@
+//! The page for playing: the pads, the drawing of one pattern, and the controls that move the head.
+
+mod drawing;
+mod pads;
+mod strip;
+mod toolbar;
+
+use super::GAP;
+use super::canvas::{Canvas, Cut};
+use super::edits::Edits;
+use crate::engine::observe::PatternState;
+use crate::plugin::controls::Control;
+use crate::plugin::link::Link;
+use drawing::Drawing;
+pub use drawing::{has_focus, uses_key};
+use egui::Rect;
+
+/// For an editor that has not heard from the audio thread.
+const USUAL_SONG: PatternState = PatternState {
+    playing: None,
+    waiting: None,
+    phase: 0.0,
+    song_beats: 0.0,
+    tempo_bpm: 120.0,
+    bar_beats: 4.0,
+};
+
+#[derive(Default)]
+pub struct PlayPage {
+    drawing: Drawing,
+    /// Whether the drawing stays on its pattern when another begins to play.
+    is_pinned: bool,
+    last_playing: Option<usize>,
+}
+
+impl PlayPage {
+    /// `shown` is the pattern that is drawn.
+    pub fn show(
+        &mut self,
+        canvas: &mut Canvas,
+        mut room: Rect,
+        edits: &mut Edits,
+        link: &Link,
+        shown: &mut usize,
+    ) {
+        let seen = link.observation();
+        let chosen = (edits.value(Control::Pattern) as usize).checked_sub(1);
+        let mut song = seen.map_or(USUAL_SONG, |seen| seen.patterns);
+        // A host may not be processing, and the pads must still answer.
+        if seen.is_none_or(|seen| seen.settings.pattern.checked_sub(1) != chosen) {
+            song.waiting = Some(chosen);
+        }
+        if std::mem::replace(&mut self.last_playing, song.playing) != song.playing
+            && !self.is_pinned
+        {
+            *shown = song.playing.unwrap_or(*shown);
+        }
+
+        strip::show(canvas, room.cut_bottom(84.0, GAP), edits, seen.as_ref());
+        if let Some((index, is_played)) =
+            pads::show(canvas, room.cut_left(456.0, GAP), edits, &song, *shown)
+        {
+            (*shown, self.is_pinned) = (index, !is_played);
+        }
+        let mut room = canvas.panel(room).expand2(egui::vec2(2.0, 2.0));
+        let revision = edits.parameters.patterns.revision();
+        toolbar::show(canvas, room.cut_top(26.0, 6.0), edits, &mut self.drawing, shown);
+        self.drawing.show(canvas, room, edits, (link, seen.as_ref(), &song), shown);
+        self.is_pinned |=
+            revision != edits.parameters.patterns.revision() || has_focus(canvas.ui.ctx());
+    }
+}

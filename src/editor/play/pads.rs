@@ -1,0 +1,125 @@
+//! The patterns as pads, an octave of keys to a column, and how they are fired.
+
+use crate::Pattern;
+use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::edits::Edits;
+use crate::editor::theme::{self, BODY, NOTE};
+use crate::editor::widgets::button::Button;
+use crate::editor::widgets::menu;
+use crate::engine::observe::PatternState;
+use crate::pattern::curve::Curve;
+use crate::plugin::controls::Control;
+use egui::{Align2, Color32, Pos2, Rect, Role, Sense, WidgetInfo, vec2};
+
+const FIRST_NOTE: usize = 36;
+const NOTE_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+const THUMBNAIL_STEPS: usize = 32;
+
+/// Returns the pad that was picked, and whether to play it as well as draw it.
+pub fn show(
+    canvas: &Canvas,
+    rect: Rect,
+    edits: &mut Edits,
+    song: &PatternState,
+    shown: usize,
+) -> Option<(usize, bool)> {
+    let mut room = canvas.panel(rect).expand2(vec2(4.0, 2.0));
+    let mut row = room.cut_top(26.0, 6.0);
+    let off =
+        Button::new("Off", "Plays no pattern.").named("Pattern Off").lit(song.playing.is_none());
+    let off_rect = row.cut_left(56.0, 4.0);
+    if off.show(canvas, off_rect).clicked() {
+        edits.set(Control::Pattern, 0.0);
+    }
+    if song.waiting == Some(None) && song.playing.is_some() {
+        canvas.outline(off_rect, 6.0, theme::PATTERN);
+    }
+    let firing = [
+        (Control::PatternStart, "Start"),
+        (Control::PatternClock, "Clock"),
+        (Control::Keys, "Keys"),
+    ];
+    for (rect, (control, label)) in row.columns::<3>(4.0).into_iter().zip(firing) {
+        menu::labelled_choice(canvas, rect, edits, control, &format!("{label}: "));
+    }
+
+    let (mut picked, height) = (None, (room.height() + 2.0) / 12.0 - 2.0);
+    for (octave, mut column) in room.columns::<3>(4.0).into_iter().enumerate() {
+        for index in 12 * octave..12 * (octave + 1) {
+            let (rect, pattern) =
+                (column.cut_top(height, 2.0), edits.parameters.patterns.get(index));
+            let response = canvas.interact(rect, ("pad", index), Sense::click());
+            let (is_playing, is_waiting) =
+                (song.playing == Some(index), song.waiting == Some(Some(index)));
+            response.widget_info(|| {
+                let state = if is_waiting {
+                    ", waiting"
+                } else if is_playing {
+                    ", playing"
+                } else {
+                    ""
+                };
+                let words = format!("Pad {}: {}{state}", index + 1, pattern.name());
+                WidgetInfo::selected(Role::Button, true, is_playing, words)
+            });
+            let (fill, ink) = match (is_playing, response.hovered() || index == shown) {
+                (true, _) => (theme::PATTERN, theme::BACKGROUND),
+                _ if is_waiting => {
+                    (theme::RAISED.lerp_to_gamma(theme::PATTERN, 0.25), theme::PATTERN)
+                }
+                (false, true) => (theme::HOVERED, theme::TEXT),
+                (false, false) if NOTE_NAMES[index % 12].len() > 1 => (theme::GRID, theme::TEXT),
+                (false, false) => (theme::RAISED, theme::TEXT),
+            };
+            canvas.fill(rect, 4.0, fill);
+            paint(canvas, rect, &pattern, index, ink);
+            if is_waiting || index == shown || response.has_focus() {
+                canvas.outline(rect, 4.0, if is_waiting { theme::PATTERN } else { theme::TEXT });
+            }
+            let response = response.on_hover_ui(|ui| {
+                let (number, note) = (index + 1, FIRST_NOTE + index);
+                ui.label(format!("{number}  {}\nMIDI note {note}. Click to play it; right-click only to edit it.", pattern.name()));
+            });
+            if response.clicked() {
+                edits.set(Control::Pattern, (index + 1) as f64);
+            }
+            if response.clicked() || response.secondary_clicked() {
+                picked = Some((index, response.clicked()));
+            }
+        }
+    }
+    picked
+}
+
+fn paint(canvas: &Canvas, rect: Rect, pattern: &Pattern, index: usize, ink: Color32) {
+    let mut room = rect.shrink2(vec2(4.0, 3.0));
+    let thumbnail = room.cut_left(26.0, 4.0);
+    let faint = ink.gamma_multiply(0.55);
+    // Note 60 is C3, as in most DAWs.
+    let key = format!("{}{}", NOTE_NAMES[index % 12], (FIRST_NOTE + index) / 12 - 2);
+    let taken = canvas.text(
+        room.right_center(),
+        Align2::RIGHT_CENTER,
+        key,
+        NOTE.sized(9.5).coloured(faint),
+    );
+    let (name, colour) =
+        if pattern.name().is_empty() { ("Untitled", faint) } else { (pattern.name(), ink) };
+    canvas.text_within(
+        room.with_max_x(taken.left() - 2.0),
+        Align2::LEFT_CENTER,
+        name,
+        BODY.sized(11.0).coloured(colour),
+    );
+
+    let trace = |curve: &Curve, depth: &dyn Fn(f64) -> f64| -> Vec<Pos2> {
+        let phases = (0..THUMBNAIL_STEPS).map(|step| (step as f64 + 0.5) / THUMBNAIL_STEPS as f64);
+        let place = |phase: f64| vec2(phase as f32, depth(curve.value(phase)) as f32);
+        phases.map(|phase| thumbnail.min + place(phase) * thumbnail.size()).collect()
+    };
+    if pattern.level.points().iter().any(|point| point.value < 1.0) {
+        canvas.line(trace(&pattern.level, &|level| 1.0 - level), 1.0, faint);
+    }
+    let deepest = pattern.lag.points().iter().map(|point| point.value).fold(0.5, f64::max);
+    canvas.line(trace(&pattern.lag, &|lag| (lag / deepest).min(1.0)), 1.3, ink);
+}

@@ -1,0 +1,190 @@
+//! Above the drawing: the pattern's name and length, the grid, the tools, and what acts on it whole.
+
+use super::drawing::{Drawing, GRIDS, Tool};
+use crate::Pattern;
+use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::edits::Edits;
+use crate::editor::theme::{self, BODY, HEADING};
+use crate::editor::widgets::button::Button;
+use crate::editor::widgets::field::{self, Field};
+use crate::editor::widgets::menu::{self, Item, Menu};
+use crate::pattern::PATTERNS;
+use crate::pattern::length::Length;
+use egui::{Align2, Event, Key, Modifiers, Rect, ViewportCommand};
+
+const NAME: &str = "Pattern name";
+const TOOLS: [(Tool, &str, &str); 3] = [
+    (
+        Tool::Points,
+        "Points",
+        "Click to add a point, drag to move it, and double-click to delete it. Drag a stretch to bend it, or empty space to select. Shift frees points from the grid.",
+    ),
+    (Tool::Steps, "Steps", "Paints flat steps on the grid: jumps in Lag, and gates in Level."),
+    (
+        Tool::Repeat,
+        "Repeat",
+        "Drag across Lag to repeat the first step over the others: a stutter.",
+    ),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Command {
+    Undo,
+    Redo,
+    Copy,
+    Paste,
+    Duplicate,
+    Rename,
+    Clear,
+    Restore,
+}
+
+const LISTED: [(Command, &str); 6] = [
+    (Command::Copy, "Copy"),
+    (Command::Paste, "Paste"),
+    (Command::Duplicate, "Duplicate"),
+    (Command::Rename, "Rename"),
+    (Command::Clear, "Clear"),
+    (Command::Restore, "Back to the factory's"),
+];
+
+pub fn show(
+    canvas: &mut Canvas,
+    mut row: Rect,
+    edits: &mut Edits,
+    drawing: &mut Drawing,
+    shown: &mut usize,
+) {
+    let more = row.cut_right(28.0, 3.0);
+    let [redo, undo] = [3.0, 8.0].map(|gap| row.cut_right(48.0, gap));
+    let tools = row.cut_right(3.0 * 58.0, 8.0).columns::<3>(2.0);
+    let [grid, length] = [4.0, 6.0].map(|gap| row.cut_right(118.0, gap));
+    name_and_length(canvas, [row, length], edits, *shown);
+
+    let (help, count) = ("What points and steps snap to.", GRIDS.len());
+    let menu = Menu {
+        name: "Grid",
+        help,
+        shown: &format!("Grid {}", GRIDS[drawing.grid].0),
+        selected: Some(drawing.grid),
+        count,
+    };
+    drawing.grid =
+        menu.show(canvas, grid, |index| Item::plain(GRIDS[index].0)).0.unwrap_or(drawing.grid);
+    for (rect, (tool, name, help)) in tools.into_iter().zip(TOOLS) {
+        if Button::new(name, help).lit(drawing.tool == tool).show(canvas, rect).clicked() {
+            drawing.tool = tool;
+        }
+    }
+
+    let mut command = shortcut(canvas);
+    let steps = [(Command::Undo, "Undo", undo), (Command::Redo, "Redo", redo)];
+    for ((its, name, rect), is_possible) in steps.into_iter().zip(edits.can_undo_and_redo()) {
+        canvas.enabled_if(is_possible, name, |canvas| {
+            if Button::new(name, "For changes to patterns, since this window was opened.")
+                .show(canvas, rect)
+                .clicked()
+            {
+                command = Some(its);
+            }
+        });
+    }
+    let listed =
+        menu::actions(canvas, more, "More for this pattern", &LISTED.map(|(_, name)| (name, true)));
+    if let Some(command) = listed.map(|index| LISTED[index].0).or(command) {
+        drawing.deselect();
+        drawing.notice = run(command, canvas, edits, shown).err();
+    }
+    if let Some(text) = pasted(canvas) {
+        let pattern =
+            text.parse().map_err(|fault| format!("The clipboard holds no pattern: {fault}."));
+        drawing.deselect();
+        drawing.notice = pattern.map(|pattern| edits.set_pattern(*shown, pattern)).err();
+    }
+}
+
+fn name_and_length(
+    canvas: &mut Canvas,
+    [mut name, length]: [Rect; 2],
+    edits: &mut Edits,
+    index: usize,
+) {
+    let mut pattern = Pattern::clone(&edits.parameters.patterns.get(index));
+    canvas.text(
+        name.cut_left(18.0, 4.0).center(),
+        Align2::CENTER_CENTER,
+        index + 1,
+        HEADING.sized(14.0).coloured(theme::PATTERN),
+    );
+    canvas.fill(name, 6.0, theme::WELL);
+    let field = Field { name: NAME, text: pattern.name(), style: BODY };
+    if let Some(name) = field.show(canvas, name, |typed| Some(typed.to_owned())) {
+        pattern.rename(&name);
+    }
+    let lengths: Vec<_> = Length::all().collect();
+    let menu = Menu {
+        name: "Pattern length",
+        help: "How long one cycle lasts.",
+        shown: pattern.length.name(),
+        selected: lengths.iter().position(|length| *length == pattern.length),
+        count: lengths.len(),
+    };
+    let (picked, _) = menu.show(canvas, length, |index| Item::plain(lengths[index].name()));
+    pattern.length = picked.map_or(pattern.length, |index| lengths[index]);
+    edits.set_pattern(index, pattern);
+}
+
+fn shortcut(canvas: &Canvas) -> Option<Command> {
+    if !super::has_focus(canvas.ui.ctx()) {
+        return None;
+    }
+    canvas.ui.input_mut(|input| {
+        let keys = [
+            (Command::Redo, Modifiers::COMMAND | Modifiers::SHIFT, Key::Z),
+            (Command::Redo, Modifiers::COMMAND, Key::Y),
+            (Command::Undo, Modifiers::COMMAND, Key::Z),
+            (Command::Duplicate, Modifiers::COMMAND, Key::D),
+        ];
+        let pressed = keys.into_iter().find(|(_, held, key)| input.consume_key(*held, *key));
+        pressed
+            .map(|(command, ..)| command)
+            .or(input.events.contains(&Event::Copy).then_some(Command::Copy))
+    })
+}
+
+fn pasted(canvas: &Canvas) -> Option<String> {
+    let text =
+        |event: &Event| if let Event::Paste(text) = event { Some(text.clone()) } else { None };
+    let pasted = canvas.ui.input(|input| input.events.iter().find_map(text));
+    pasted.filter(|_| !canvas.ui.ctx().text_edit_focused())
+}
+
+fn run(
+    command: Command,
+    canvas: &Canvas,
+    edits: &mut Edits,
+    shown: &mut usize,
+) -> Result<(), String> {
+    let (context, pattern) = (canvas.ui.ctx(), edits.parameters.patterns.get(*shown));
+    match command {
+        Command::Undo | Command::Redo => {
+            let changed = edits.undo(command == Command::Redo);
+            *shown =
+                changed.first().copied().filter(|_| !changed.contains(shown)).unwrap_or(*shown);
+        }
+        Command::Copy => context.copy_text(pattern.to_string()),
+        Command::Paste => context.send_viewport_cmd(ViewportCommand::RequestPaste),
+        Command::Duplicate => {
+            let mut others = (1..PATTERNS).map(|step| (*shown + step) % PATTERNS);
+            let free =
+                others.find(|index| *edits.parameters.patterns.get(*index) == Pattern::empty());
+            *shown =
+                free.ok_or("No pad is empty. Clear one, or copy this and paste it over one.")?;
+            edits.set_pattern(*shown, Pattern::clone(&pattern));
+        }
+        Command::Rename => field::start_typing(context, NAME, pattern.name()),
+        Command::Clear => edits.set_pattern(*shown, Pattern::empty()),
+        Command::Restore => edits.set_pattern(*shown, Pattern::factory().swap_remove(*shown)),
+    }
+    Ok(())
+}

@@ -1,0 +1,204 @@
+//! The header's presets: which is loaded, whether it was changed, and what can be done with it.
+
+mod dialog;
+
+use super::canvas::{Canvas, Cut};
+use super::edits::Edits;
+use super::theme::NOTE;
+use super::widgets::button::Button;
+use super::widgets::menu::{self, Item, Menu};
+use crate::plugin::presets::Preset;
+use crate::plugin::presets::factory::RECIPES;
+use crate::plugin::presets::folder::{Folder, Saved};
+use dialog::{Answer, Dialog, Purpose};
+use egui::{Align2, Rect};
+
+/// Before a user's preset's name in saved state. A factory preset's name stands alone.
+const USERS: &str = "user:";
+
+#[derive(Clone, PartialEq)]
+enum Entry {
+    Factory(usize),
+    User(Saved),
+}
+
+impl Entry {
+    fn name(&self) -> &str {
+        match self {
+            Self::Factory(index) => RECIPES[*index].name,
+            Self::User(saved) => &saved.name,
+        }
+    }
+
+    fn key(&self) -> String {
+        format!("{}{}", if matches!(self, Self::User(_)) { USERS } else { "" }, self.name())
+    }
+
+    fn read(&self) -> Result<Preset, String> {
+        match self {
+            Self::Factory(index) => Ok(RECIPES[*index].preset()),
+            Self::User(saved) => saved.read(),
+        }
+    }
+}
+
+pub struct PresetBar {
+    folder: Option<Folder>,
+    entries: Vec<Entry>,
+    /// The key in saved state that `current` is for.
+    key: Option<String>,
+    /// Its place in the list and what it sets, unless its file has gone.
+    current: Option<(usize, Preset)>,
+    /// One that would not load, so that previous and next can pass it.
+    failed: Option<usize>,
+    dialog: Option<Dialog>,
+}
+
+impl PresetBar {
+    pub fn new(folder: Option<Folder>) -> Self {
+        Self { folder, entries: Vec::new(), key: None, current: None, failed: None, dialog: None }
+    }
+
+    pub fn has_dialog(&self) -> bool {
+        self.dialog.is_some()
+    }
+
+    /// Another instance, or the user, may have changed the folder.
+    fn refresh(&mut self, edits: &Edits) {
+        let users = self.folder.iter().flat_map(Folder::list).map(Entry::User);
+        self.entries = (0..RECIPES.len()).map(Entry::Factory).chain(users).collect();
+        let key = edits.parameters.preset.get();
+        let place = self.entries.iter().position(|entry| key.is_empty() || entry.key() == key);
+        self.current = place.and_then(|index| Some((index, self.entries[index].read().ok()?)));
+        self.key = Some(key);
+    }
+
+    fn current_file(&self) -> Option<Saved> {
+        match self.entries.get(self.current.as_ref()?.0)? {
+            Entry::User(saved) => Some(saved.clone()),
+            Entry::Factory(_) => None,
+        }
+    }
+
+    pub fn show(&mut self, canvas: &mut Canvas, mut rect: Rect, edits: &mut Edits) {
+        let key = edits.parameters.preset.get();
+        if self.key.as_ref() != Some(&key) {
+            self.refresh(edits);
+        }
+        let selected = self.current.as_ref().map(|(index, _)| *index);
+        let is_kept =
+            self.current.as_ref().is_some_and(|(_, it)| it.is_in_force(&edits.parameters));
+        let name =
+            selected.map_or(key.trim_start_matches(USERS), |index| self.entries[index].name());
+        let shown = format!("{}{name}", if is_kept { "" } else { "• " });
+
+        let mut step =
+            |label, name, rect| Button::new(label, name).named(name).show(canvas, rect).clicked();
+        let previous = step("‹", "Previous preset", rect.cut_left(26.0, 3.0));
+        let menu_rect = rect.cut_left(220.0, 3.0);
+        let next = step("›", "Next preset", rect.cut_left(26.0, 6.0));
+        let help = "Loads a preset. A dot means that it has been changed since.";
+        let menu =
+            Menu { name: "Presets", help, shown: &shown, selected, count: self.entries.len() };
+        let (picked, response) = menu.show(canvas, menu_rect, |index| Item {
+            label: self.entries[index].name().to_owned(),
+            help: Some(
+                RECIPES.get(index).map_or("One of your own, with its patterns.", |it| it.help),
+            ),
+        });
+        if let Some(index) = picked {
+            self.load(index, edits);
+        } else if response.clicked() {
+            self.refresh(edits);
+        } else if previous || next {
+            self.refresh(edits);
+            let (count, from) =
+                (self.entries.len(), self.failed.or(self.current.as_ref().map(|it| it.0)));
+            self.load(
+                from.map_or(0, |from| (from + if next { 1 } else { count - 1 }) % count),
+                edits,
+            );
+        }
+
+        self.file_buttons(canvas, &mut rect);
+        if let Some(recipe) =
+            selected.filter(|index| *index > 0 && is_kept).and_then(|it| RECIPES.get(it))
+        {
+            canvas.text_within(rect, Align2::LEFT_CENTER, recipe.help, NOTE);
+        }
+        if let Some(answer) = self.dialog.as_mut().and_then(|dialog| dialog.show(canvas)) {
+            self.dialog =
+                self.act(answer, edits).unwrap_or_else(|error| Some(Dialog::Notice(error)));
+        }
+    }
+
+    fn file_buttons(&mut self, canvas: &Canvas, rect: &mut Rect) {
+        let file = self.current_file();
+        let name = file.as_ref().map(|saved| saved.name.clone()).unwrap_or_default();
+        let save = Button::new("Save", "Saves every control and pattern as a preset of your own.");
+        if save.show(canvas, rect.cut_left(52.0, 3.0)).clicked() {
+            self.dialog = Some(Dialog::naming(Purpose::Save, name.clone()));
+        }
+        let items =
+            [("Rename…", file.is_some()), ("Delete…", file.is_some()), ("Where are they?", true)];
+        match menu::actions(canvas, rect.cut_left(28.0, 12.0), "More for presets", &items) {
+            Some(0) => self.dialog = Some(Dialog::naming(Purpose::Rename, name)),
+            Some(1) => self.dialog = Some(Dialog::Deleting(name)),
+            Some(_) => {
+                let said = self
+                    .folder()
+                    .map(|it| format!("Your presets are text files in {}", it.0.display()));
+                self.dialog = Some(Dialog::Notice(said.unwrap_or_else(|error| error)));
+            }
+            None => {}
+        }
+    }
+
+    fn folder(&self) -> Result<&Folder, String> {
+        self.folder.as_ref().ok_or("There is no home folder to keep presets in.".to_owned())
+    }
+
+    fn load(&mut self, index: usize, edits: &mut Edits) {
+        match self.entries[index].read() {
+            Ok(preset) => {
+                edits.load_preset(&preset);
+                self.choose(self.entries[index].key(), edits);
+            }
+            Err(error) => (self.failed, self.dialog) = (Some(index), Some(Dialog::Notice(error))),
+        }
+    }
+
+    fn choose(&mut self, key: String, edits: &Edits) {
+        edits.parameters.preset.set(key);
+        edits.mark_modified();
+        self.failed = None;
+        self.refresh(edits);
+    }
+
+    /// Returns the dialog that follows.
+    fn act(&mut self, answer: Answer, edits: &Edits) -> Result<Option<Dialog>, String> {
+        let (file, gone) = (self.current_file(), || "That preset is no longer there.".to_owned());
+        match answer {
+            Answer::Close => {}
+            Answer::Delete => {
+                file.ok_or_else(gone)?.delete()?;
+                self.choose(String::new(), edits);
+            }
+            Answer::Name { purpose, name, may_replace } => {
+                let folder = self.folder()?;
+                let other = folder
+                    .find(&name)
+                    .filter(|it| purpose == Purpose::Save || Some(it) != file.as_ref());
+                if let Some(other) = other.filter(|_| !may_replace) {
+                    return Ok(Some(Dialog::Replacing(purpose, other.name)));
+                }
+                let saved = match purpose {
+                    Purpose::Save => folder.save(&name, &Preset::of(&edits.parameters))?,
+                    Purpose::Rename => folder.rename(&file.ok_or_else(gone)?, &name)?,
+                };
+                self.choose(Entry::User(saved).key(), edits);
+            }
+        }
+        Ok(None)
+    }
+}
