@@ -1,4 +1,4 @@
-//! The signal path, one block at a time: recorder, tape, heads, slot mixer, output.
+//! The signal path, one block at a time: recorder, tape, score, heads, slot mixer, output.
 
 use super::control::crossfade::Fade;
 use super::control::cue::{Cue, Restart};
@@ -10,7 +10,8 @@ use super::input::recorder::Recorder;
 use super::input::tape::Tape;
 use super::mix::output::{Output, SMOOTHING_MS};
 use super::mix::slot_mixer::SlotMixer;
-use super::motion::Speeds;
+use super::motion::{SpeedRange, Speeds};
+use super::patterns::score::Score;
 use super::settings::Settings;
 use super::units::{LOOK_AHEAD, SampleRate};
 use crate::design::bank::DECIMATOR_REACH;
@@ -22,6 +23,7 @@ pub struct Deck {
     level: Level,
     recorder: Recorder,
     pub tape: Tape,
+    pub score: Score,
     cues: CueQueue<Cue>,
     /// The settings in force at the heads.
     pub settings: Settings,
@@ -39,6 +41,7 @@ impl Deck {
             level,
             recorder: Recorder::new(sample_rate),
             tape: Tape::new(sample_rate),
+            score: Score::new(sample_rate),
             cues: CueQueue::new(),
             settings: Settings::default(),
             heads: Heads::new(sample_rate, level),
@@ -52,6 +55,7 @@ impl Deck {
     pub fn reset(&mut self, settings: &Settings) {
         self.recorder.reset();
         self.tape.reset();
+        self.score.reset();
         self.cues.clear();
         self.settings = Settings { hold: false, ..*settings };
         self.heads.reset(settings);
@@ -94,9 +98,20 @@ impl Deck {
         }
         self.output.keep_untouched(input);
         self.recorder.record(input, &mut self.tape);
+        let recorded = block_start + LOOK_AHEAD..self.tape.written();
+        self.score.follow_tape(&self.tape, recorded);
 
         self.move_heads(block_start, count);
-        let heard = self.slot_mixer.render(&self.tape, &self.heads, count);
+        for (head, fade_gains) in self.heads.audible() {
+            head.read(
+                (&self.tape, &self.score),
+                fade_gains,
+                count,
+                #[inline(always)]
+                |reading| self.slot_mixer.add(&self.tape, reading),
+            );
+        }
+        let heard = self.slot_mixer.finish(count);
         self.heads.begin_block(block_start + count as i64, count);
 
         // The input is on the tape by now, so its room is free.
@@ -106,6 +121,13 @@ impl Deck {
         for (frame, (left, right)) in block.iter().zip(left.iter_mut().zip(right)) {
             [*left, *right] = *frame;
         }
+    }
+
+    /// The heads' own speeds, and those with the pattern's if there is one.
+    #[inline(always)]
+    fn speeds_of_tape(&self, speeds: Speeds) -> (SpeedRange, Option<SpeedRange>) {
+        let own = speeds.range();
+        (own, self.heads.speeds_over(&self.score, own))
     }
 
     /// Cues cut the block into spans. The heads and the slot mixer each take no notice of a cut
@@ -122,6 +144,7 @@ impl Deck {
                 let changes_course = self.heads.take_cue(cue, &self.tape, now);
                 if changes_course || self.slot_mixer.hears_change(settings, &cue.settings) {
                     if let Some(speeds) = unmixed.take() {
+                        let speeds = self.speeds_of_tape(speeds);
                         self.slot_mixer.advance(settings, speeds, snap, unmixed_from..now.index);
                     }
                     let fade = |restart| Fade::Cross(self.restart_frames(restart, settings.hold));
@@ -130,7 +153,8 @@ impl Deck {
                 earlier = (now.index > 0 && !changes_course).then_some(settings);
                 settings = &cue.settings;
             }
-            let speeds = self.heads.advance(settings, earlier, &mut self.tape, now, span.len());
+            let over = (&mut self.tape, &mut self.score);
+            let speeds = self.heads.advance(settings, earlier, over, now, span.len());
             unmixed = Some(unmixed.map_or(speeds, |before| before.then(speeds)));
             if let Some(cue) = &cue {
                 self.settings = cue.settings;
@@ -138,6 +162,7 @@ impl Deck {
             now.index = span.end;
         }
         if let Some(speeds) = unmixed {
+            let speeds = self.speeds_of_tape(speeds);
             self.slot_mixer.advance(&self.settings, speeds, snap, unmixed_from..count);
         }
         self.heads.end_block(count);

@@ -1,6 +1,6 @@
 //! The varispeed itself. It knows no plugin framework.
 
-mod control;
+pub(crate) mod control;
 mod deck;
 mod heads;
 pub(crate) mod input;
@@ -8,6 +8,7 @@ mod mix;
 pub(crate) mod motion;
 #[cfg(feature = "plugin")]
 pub(crate) mod observe;
+mod patterns;
 pub(crate) mod settings;
 mod transport;
 pub(crate) mod units;
@@ -18,11 +19,14 @@ pub use settings::{
 pub use transport::report::Transport;
 pub use units::LATENCY_FRAMES;
 
+use crate::pattern::Pattern;
 use crate::resample::simd;
 use crate::resample::units::BLOCK;
 use control::cue::{Cue, Restart, Signals};
+use control::keyboard::{Keyboard, Note};
 use deck::Deck;
 use heads::jump::RESYNC_FADE_MS;
+use patterns::player::Player;
 use transport::clock::{Clock, Event};
 use units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
 
@@ -41,8 +45,8 @@ impl std::error::Error for UnsupportedSampleRate {}
 /// As [`Engine::tail_frames`], for these settings and with no engine.
 pub(crate) fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
     let ends = !settings.hold && settings.source == Source::Input;
-    let reach_frames = SampleRate::new(sample_rate_hz).frames(input::tape::REACH_MS);
-    ends.then_some(reach_frames as usize + 2 * LATENCY_FRAMES)
+    let reach_frames = SampleRate::new(sample_rate_hz).frames(input::tape::LENGTH_MS);
+    ends.then_some(reach_frames as usize + 8 * LATENCY_FRAMES)
 }
 
 /// A tape machine for one mono or stereo track.
@@ -52,6 +56,8 @@ pub(crate) fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<us
 pub struct Engine {
     deck: Box<Deck>,
     clock: Clock,
+    player: Box<Player>,
+    keyboard: Keyboard,
     /// As given, before Sync.
     settings: Settings,
     /// What has changed since the last frame.
@@ -65,7 +71,8 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// An empty tape with default settings. The first engine in a process also designs the filters.
+    /// An empty tape with default settings and the factory's patterns. The first engine in a
+    /// process also designs the filters.
     pub fn new(sample_rate_hz: f64) -> Result<Self, UnsupportedSampleRate> {
         if !(1.0..=MAX_SAMPLE_RATE_HZ).contains(&sample_rate_hz) {
             return Err(UnsupportedSampleRate(sample_rate_hz));
@@ -74,6 +81,8 @@ impl Engine {
         let mut engine = Self {
             deck: Box::new(Deck::new(sample_rate, simd::chosen_level())),
             clock: Clock::new(sample_rate),
+            player: Box::new(Player::new(sample_rate)),
+            keyboard: Keyboard::new(),
             settings: Settings::default(),
             pending: None,
             frame: 0,
@@ -85,10 +94,12 @@ impl Engine {
         Ok(engine)
     }
 
-    /// Erases the tape and forgets the transport. The settings stay.
+    /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
     pub fn reset(&mut self) {
         self.clock = Clock::new(self.deck.sample_rate);
         (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
+        self.player.reset();
+        self.keyboard.release(Note::default());
         self.pending = None;
         self.signals().restart = Some(Restart::First);
     }
@@ -97,6 +108,9 @@ impl Engine {
     /// first frame, they are in force at once.
     pub fn set(&mut self, settings: &Settings) {
         let catches_up = settings.catch_up && !self.settings.catch_up;
+        if settings.keys != self.settings.keys {
+            self.all_notes_off();
+        }
         self.settings = *settings;
         self.settings.clamp();
         self.signals().to_live |= catches_up;
@@ -108,17 +122,57 @@ impl Engine {
         self.signals().restart.get_or_insert(Restart::Load);
     }
 
-    /// Replaces pattern `number`, from 1 to 36.
-    pub fn set_pattern(&mut self, _number: usize, _pattern: &crate::Pattern) {}
+    /// Copies a pattern into place `number`, as [`Settings::pattern`] counts them: from 1 to 36.
+    /// Any other number is ignored. If that pattern is playing, the new one fades in.
+    pub fn set_pattern(&mut self, number: usize, pattern: &Pattern) {
+        self.player.set_pattern(number.wrapping_sub(1), pattern, self.frame);
+    }
+
+    /// Holds a MIDI note from the next input frame on. [`Settings::keys`] says what it plays. A
+    /// change of that, a stop of the transport and a reset each release every note.
+    pub fn note_on(&mut self, note: u8) {
+        self.press(Note { key: Some(note), ..Note::default() });
+    }
+
+    /// Releases a note.
+    pub fn note_off(&mut self, note: u8) {
+        self.release(Note { key: Some(note), ..Note::default() });
+    }
+
+    /// Releases every note.
+    pub fn all_notes_off(&mut self) {
+        self.release(Note::default());
+    }
+
+    pub(crate) fn press(&mut self, note: Note) {
+        if self.keyboard.press(note, self.settings.keys) {
+            self.signals().is_struck = true;
+        }
+    }
+
+    pub(crate) fn release(&mut self, note: Note) {
+        if self.keyboard.release(note) {
+            // A key that comes and goes within one frame has played nothing.
+            self.signals().is_struck = false;
+        }
+    }
 
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
     /// never if there is no transport.
     pub fn set_transport(&mut self, transport: &Transport) {
         if self.clock.runs_on_to(transport, self.frame) {
+            if !self.player.song.runs_on_to(transport.beats, self.frame) {
+                self.tell_player(false);
+            }
             return;
         }
-        let before = self.musical_state();
-        match self.clock.take_report(transport, self.frame) {
+        let (before, was_playing) = (self.musical_state(), self.clock.is_playing());
+        let event = self.clock.take_report(transport, self.frame);
+        self.tell_player(event == Some(Event::Start));
+        if was_playing && !transport.playing {
+            self.all_notes_off();
+        }
+        match event {
             Some(Event::Start) if self.frame > 0 => {
                 self.signals().restart = Some(Restart::Start { hushed: false })
             }
@@ -129,6 +183,12 @@ impl Engine {
         }
         if before != self.musical_state() {
             self.signals();
+        }
+    }
+
+    fn tell_player(&mut self, starts: bool) {
+        if let Some((report, bar_start)) = self.clock.news(self.frame) {
+            self.player.follow(report, bar_start, self.frame, starts);
         }
     }
 
@@ -148,7 +208,7 @@ impl Engine {
         self.process(&mut left[..frames], Some(&mut right[..frames]));
     }
 
-    /// How long the tape can still sound once the input is silent, at any rate and delay. `None`
+    /// How long the tape can still sound once the input is silent, at any rate, delay and pattern. `None`
     /// means for ever: Hold is on, or a built-in source is playing.
     pub fn tail_frames(&self) -> Option<usize> {
         tail_frames(&self.settings, self.deck.sample_rate.hz)
@@ -181,6 +241,7 @@ impl Engine {
             (done, self.filled, self.frame) =
                 (done + count, self.filled + count, self.frame + count as i64);
             quiet_frames -= count;
+            self.player.advance(&mut self.deck.score, self.frame);
             if self.filled == block_frames {
                 self.run_block();
             }
@@ -203,6 +264,7 @@ impl Engine {
 
     fn send(&mut self, signals: Signals) {
         let mut cue = Cue { settings: self.settings, signals };
+        self.keyboard.play(&mut cue.settings);
         cue.settings.snap_to_notes(self.clock.tempo_bpm());
         if cue.settings.resync != Resync::Off && self.clock.grid().is_none() {
             cue.settings.resync = Resync::Auto;
@@ -216,6 +278,7 @@ impl Engine {
             }
             _ => {}
         }
+        self.player.cue(&cue, self.frame);
         self.deck.cue(self.frame, &cue);
     }
 

@@ -3,15 +3,13 @@
 use super::Engine;
 use super::heads::head::{Anchor, Moment};
 pub use super::heads::jump::Reason;
+pub use super::input::tape::PATTERN_REACH_MS;
 use super::input::visible::Visible;
 use super::settings::Settings;
 use super::units::LOOK_AHEAD;
 use crate::resample::read::Route;
 use crate::resample::recording::Recording;
 use crate::resample::units::real;
-
-/// The largest lag that a pattern can have.
-pub const PATTERN_REACH_MS: f64 = 16_000.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PatternState {
@@ -35,13 +33,14 @@ pub struct Observation {
     /// The frame that is live, or the end of the loop while one is held.
     pub front_frame: i64,
     pub is_holding: bool,
-    /// How far the head is behind the front.
+    /// How far the head is behind the front, with a pattern's lag.
     pub lag_frames: f64,
-    /// How fast the tape passes the head, with glides of the delay included.
+    /// How fast the tape passes the head, with glides of the delay and a pattern included.
     pub speed: f64,
     pub route: Route,
     /// With its age in frames.
     pub last_jump: Option<(Reason, i64)>,
+    /// At the live frame, even while a loop is held.
     pub patterns: PatternState,
 }
 
@@ -55,21 +54,31 @@ impl Engine {
             Anchor::Live => next.frame() - 1,
             Anchor::Held(end) => end,
         };
+        let (pattern_lag, pattern_speed) = deck.score.lag_and_speed(frame);
         Observation {
             sample_rate_hz: deck.sample_rate.hz,
             settings: deck.settings,
             front_frame,
             is_holding: head.anchor != Anchor::Live,
-            lag_frames: (front_frame - frame) as f64 - real(fraction),
-            speed: real(deck.heads.motion().tape_speed()),
+            lag_frames: (front_frame - frame) as f64 - real(fraction) + pattern_lag,
+            speed: real(deck.heads.motion().tape_speed()) * pattern_speed,
             route: deck.slot_mixer.route(),
             last_jump: deck.heads.last_jump.map(|(jump, frame)| (jump, next.frame() - frame)),
-            patterns: PatternState {
-                playing: deck.settings.pattern.checked_sub(1),
-                tempo_bpm: 120.0,
-                bar_beats: 4.0,
-                ..PatternState::default()
-            },
+            patterns: self.pattern_state(next.frame() - 1),
+        }
+    }
+
+    fn pattern_state(&self, frame: i64) -> PatternState {
+        let (song, selector) = (&self.player.song, &self.player.selector);
+        let beats = song.tempo.beats_at(frame);
+        let cycle = self.player.cycle_at(frame);
+        PatternState {
+            playing: selector.playing,
+            waiting: selector.waiting(),
+            phase: cycle.map_or(0.0, |it| ((beats - it.origin) / it.beats).rem_euclid(1.0)),
+            song_beats: beats - song.origin_at(beats),
+            tempo_bpm: song.tempo_bpm(),
+            bar_beats: song.bar_beats(),
         }
     }
 

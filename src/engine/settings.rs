@@ -178,6 +178,8 @@ pub struct Settings {
     pub keep_bass_hz: f64,
     /// −100 to 100. Above 0 Tape Stop holds its speed and then falls; below, it drops and trails.
     pub stop_curve_percent: f64,
+    /// The key that plays the pitch, in semitones from 1×. It takes the place of Rate and Pitch.
+    pub(crate) key_semitones: Option<i8>,
     pub(crate) audition: Option<Audition>,
 }
 
@@ -224,6 +226,7 @@ const DEFAULT: Settings = Settings {
     keys: Keys::Off,
     keep_bass_hz: 0.0,
     stop_curve_percent: 0.0,
+    key_semitones: None,
     audition: None,
 };
 
@@ -292,8 +295,11 @@ impl Settings {
         self.pattern = self.pattern.min(PATTERNS);
     }
 
-    /// The speed that Rate and Pitch ask for together.
+    /// The speed that Rate and Pitch ask for together, or else a key.
     pub(crate) fn speed(&self) -> f64 {
+        if let Some(semitones) = self.key_semitones {
+            return (f64::from(semitones) / 12.0).exp2().min(MAX_SPEED);
+        }
         let settle = |speed: f64| if (speed - 1.0).abs() <= UNITY_TOLERANCE { 1.0 } else { speed };
         if self.pitch_semitones == 0.0 {
             return settle(self.rate);

@@ -9,6 +9,8 @@ pub const LATENCY_FRAMES: usize = 320;
 pub const LOOK_AHEAD: i64 = (LATENCY_FRAMES - BLOCK - DECIMATOR_REACH) as i64;
 pub const MAX_FINE_FRAMES: i64 = 32;
 pub const MAX_SPEED: f64 = 4.0;
+/// No head is read faster. One that is too fast for a pattern is read until it has faded out.
+pub const MAX_READ_SPEED: f64 = 18.0;
 pub const MAX_SAMPLE_RATE_HZ: f64 = 768_000.0;
 
 #[derive(Clone, Copy, Debug)]

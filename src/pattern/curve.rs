@@ -123,6 +123,15 @@ impl Curve {
         Self(kept)
     }
 
+    /// So that [`Curve::copy_from`] never allocates.
+    pub fn make_room(&mut self) {
+        self.0.reserve_exact(MAX_POINTS - self.0.len());
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.clone_from(&other.0);
+    }
+
     pub fn points(&self) -> &[Point] {
         &self.0
     }

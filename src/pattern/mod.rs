@@ -53,6 +53,24 @@ impl Pattern {
         Self { name: String::new(), length: Length::BAR, lag, level }
     }
 
+    /// Whether they differ in name at most.
+    pub(crate) fn sounds_like(&self, other: &Self) -> bool {
+        (self.length, &self.lag, &self.level) == (other.length, &other.lag, &other.level)
+    }
+
+    /// So that [`Pattern::copy_sound`] never allocates.
+    pub(crate) fn make_room(&mut self) {
+        self.lag.make_room();
+        self.level.make_room();
+    }
+
+    /// Copies all but the name.
+    pub(crate) fn copy_sound(&mut self, other: &Self) {
+        self.length = other.length;
+        self.lag.copy_from(&other.lag);
+        self.level.copy_from(&other.level);
+    }
+
     pub(crate) fn rename(&mut self, name: &str) {
         self.name = one_line(name);
     }

@@ -84,6 +84,12 @@ impl<T> Crossfade<T> {
             .map(|layer| (&layer.item, (self.layers.len() > 1).then_some(&layer.gains)))
     }
 
+    /// As [`Crossfade::layers`].
+    pub fn layers_mut(&mut self) -> impl Iterator<Item = (&mut T, Option<&[f32; BLOCK]>)> {
+        let is_fading = self.layers.len() > 1;
+        self.layers.iter_mut().map(move |it| (&mut it.item, is_fading.then_some(&it.gains)))
+    }
+
     /// Works out the gains for these frames of the block.
     #[inline(always)]
     pub fn advance(&mut self, span: Range<usize>) {

@@ -4,7 +4,7 @@ use crate::engine::settings::Settings;
 
 #[derive(Clone, Copy)]
 pub struct Cue {
-    /// With Sync applied, and with no Sync or Resync that the transport cannot serve.
+    /// With Sync and the keys applied, and with no Sync or Resync that the transport cannot serve.
     pub settings: Settings,
     pub signals: Signals,
 }
@@ -16,6 +16,8 @@ pub struct Signals {
     /// The frame of a coming beat or bar, at which the head is to be live.
     pub line: Option<i64>,
     pub restart: Option<Restart>,
+    /// A key that plays something has gone down.
+    pub is_struck: bool,
 }
 
 /// A reason to end every glide at once.

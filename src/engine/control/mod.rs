@@ -3,4 +3,5 @@
 pub mod crossfade;
 pub mod cue;
 pub mod cue_queue;
+pub mod keyboard;
 pub mod smoother;

@@ -2,9 +2,11 @@
 
 use super::corner::Corner;
 use super::rest::Rest;
+use super::track::Track;
 use crate::engine::input::visible::Visible;
 use crate::engine::motion::standstill::StandstillFade;
 use crate::engine::motion::{Motion, Movement, Step};
+use crate::engine::patterns::voice::LANES;
 use crate::engine::units::{MAX_FINE_FRAMES, SampleRate};
 use crate::resample::read::Path;
 use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, whole_frames};
@@ -51,6 +53,8 @@ pub struct Head {
     pub path: Path,
     /// Set while any of the head is heard as a plain copy of the tape.
     pub rest: Option<Rest>,
+    /// For each lane of the score.
+    pub tracks: [Option<Track>; LANES],
     levels: [f32; BLOCK],
     /// The level of the whole block so far, as long as it has not changed.
     steady_level: Option<f32>,
@@ -85,6 +89,7 @@ impl Head {
             last_step: None,
             rest: Rest::begin(&path, now.index, true, sample_rate).filter(|_| motion.is_unity()),
             path,
+            tracks: [None; LANES],
             levels: [level; BLOCK],
             steady_level: Some(level),
         }
@@ -97,7 +102,12 @@ impl Head {
 
     /// Where the head was at the frame before `now`: a tape frame, and the distance from there.
     pub fn place(&self, now: Moment) -> (i64, Fixed) {
-        let position = self.path.positions[now.index];
+        self.place_at(now.index)
+    }
+
+    /// The same, for a frame of the block.
+    pub fn place_at(&self, index: usize) -> (i64, Fixed) {
+        let position = self.path.positions[index];
         (self.path.origin + whole_frames(position), position & (ONE - 1))
     }
 

@@ -5,7 +5,7 @@ use crate::engine::input::tape::KEPT_AFTER_MS;
 use crate::engine::input::visible::Visible;
 use crate::engine::settings::Settings;
 use crate::engine::units::SampleRate;
-use crate::resample::units::{FRACTION_BITS, Fixed, fixed, real};
+use crate::resample::units::{FRACTION_BITS, Fixed, ONE, fixed, real};
 
 /// How far a seam may move to where the waveform matches: half a period of 40 Hz.
 pub const SEAM_SEARCH_MS: f64 = 12.5;
@@ -29,6 +29,17 @@ pub struct Seam {
     /// Where the head lands if the seam is not moved.
     pub drift: Fixed,
     pub fade_frames: i64,
+}
+
+/// Where a loop's seams lie at one speed.
+struct Ends {
+    length: Fixed,
+    /// The drift at which a seam is over, going forwards.
+    latest: Fixed,
+    /// How far before the loop a head may land.
+    leeway: Fixed,
+    fade_frames: i64,
+    fade_distance: Fixed,
 }
 
 /// The length that is asked for.
@@ -56,14 +67,7 @@ impl Loop {
         Self { end, visible, slip: 0, longest: length, oldest }
     }
 
-    /// The seam that is due for a head at this drift and speed, if one is.
-    pub fn seam(
-        &self,
-        settings: &Settings,
-        drift: Fixed,
-        speed: Fixed,
-        sample_rate: SampleRate,
-    ) -> Option<Seam> {
+    fn ends(&self, settings: &Settings, speed: Fixed, sample_rate: SampleRate) -> Ends {
         let wanted = length(settings, sample_rate);
         // When the tempo slows, a little silence in the loop is better than losing the beat.
         let keeps_the_beat = settings.sync && wanted <= self.longest + self.longest / 4;
@@ -76,11 +80,30 @@ impl Loop {
         let overrun = if settings.sync { 0.0 } else { KEPT_AFTER_MS / 2.0 };
         let latest = (self.oldest - length - margin - fade_distance)
             .clamp(-fixed(sample_rate.exact_frames(overrun)), 0);
+        Ends { length, latest, leeway: fade_distance + margin, fade_frames, fade_distance }
+    }
+
+    /// The drift from which a head that runs forwards at this speed plays the whole loop.
+    pub fn start(&self, settings: &Settings, speed: Fixed, sample_rate: SampleRate) -> Fixed {
+        let Ends { length, latest, leeway, .. } = self.ends(settings, speed, sample_rate);
+        (length + speed - ONE).min(latest + length + leeway - ONE)
+    }
+
+    /// The seam that is due for a head at this drift and speed, if one is.
+    pub fn seam(
+        &self,
+        settings: &Settings,
+        drift: Fixed,
+        speed: Fixed,
+        sample_rate: SampleRate,
+    ) -> Option<Seam> {
+        let Ends { length, latest, leeway, fade_frames, fade_distance } =
+            self.ends(settings, speed, sample_rate);
         // Seams fall due as if none had been moved, so the loop keeps time.
         let drift = drift + (self.slip << FRACTION_BITS);
         let loops_back = if speed > 0 && drift <= latest + fade_distance {
             1
-        } else if drift >= latest + length + if speed < 0 { 0 } else { fade_distance + margin } {
+        } else if drift >= latest + length + if speed < 0 { 0 } else { leeway } {
             // Several loops at once if the loop has just been shortened.
             -((drift - latest) / length)
         } else {

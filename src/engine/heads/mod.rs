@@ -6,5 +6,7 @@ mod held_loop;
 pub mod jump;
 mod matcher;
 mod policy;
+pub mod reading;
 pub mod rest;
 pub mod stack;
+mod track;

@@ -12,7 +12,9 @@ use crate::engine::control::cue::{Restart, Signals};
 use crate::engine::input::tape::Tape;
 use crate::engine::input::visible::Visible;
 use crate::engine::motion::Motion;
-use crate::engine::settings::{DelayChange, Resync, Settings};
+use crate::engine::patterns::played::Played;
+use crate::engine::patterns::score::Score;
+use crate::engine::settings::{DelayChange, Keys, Resync, Settings};
 use crate::engine::units::{LOOK_AHEAD, MAX_FINE_FRAMES, SampleRate};
 use crate::resample::read::REACH_FRAMES;
 use crate::resample::units::{FRACTION_BITS, Fixed, ONE, real, whole_frames};
@@ -48,6 +50,8 @@ pub struct Scene<'a> {
     pub earlier: Option<&'a Settings>,
     pub motion: &'a Motion,
     pub tape: &'a Tape,
+    /// The heads move over this. With no pattern it is the same as the tape.
+    pub score: &'a Score,
     pub head: &'a Head,
     /// How many heads are heard, the current one included.
     pub depth: usize,
@@ -66,6 +70,10 @@ impl Scene<'_> {
 
     fn place(&self) -> i64 {
         self.head.place(self.now).0
+    }
+
+    fn played(&self, visible: Visible) -> Played<'_> {
+        Played { tape: self.tape, score: self.score, visible }
     }
 
     /// A jump to where the head is.
@@ -112,6 +120,7 @@ impl Policy {
         } else {
             self.asked.restart = self.asked.restart.or(signals.restart);
             self.asked.to_live |= signals.to_live;
+            self.asked.is_struck |= signals.is_struck;
             self.asked.line = signals.line.or(self.asked.line);
         }
     }
@@ -132,11 +141,12 @@ impl Policy {
                     Err(waiting) => waiting,
                 },
                 (Mode::AwaitingSound { .. } | Mode::Recording { .. }, false) => Mode::Live,
-                (Mode::AwaitingSound { since }, true) => match scene.tape.sound().first_from(since)
-                {
-                    Some(since) => Mode::Recording { since },
-                    None => return self.follow_live(scene),
-                },
+                (Mode::AwaitingSound { since }, true) => {
+                    match scene.score.sound().first_from(since) {
+                        Some(since) => Mode::Recording { since },
+                        None => return self.follow_live(scene),
+                    }
+                }
                 (Mode::Recording { since }, true) => {
                     return match scene.due(|settings| self.recorded_loop(since, settings, scene)) {
                         Some((held, jump)) => self.hold(held, jump),
@@ -217,6 +227,7 @@ impl Policy {
 
     #[inline(always)]
     fn follow_live(&mut self, scene: &Scene) -> Option<Order> {
+        self.asked.is_struck = false;
         if let Some(jump) = self.meet_line(scene) {
             return Some(Order::Jump(jump));
         }
@@ -286,7 +297,8 @@ impl Policy {
 
     /// For a head that ran on through a start of the host, and so can still hear what came before.
     fn keep_from_old_tape(&self, scene: &Scene) -> Option<Order> {
-        if scene.place() > self.since_start.full_from + REACH_FRAMES {
+        let clear_from = self.since_start.full_from + REACH_FRAMES;
+        if scene.place() > clear_from.max(scene.score.start_faded_by) {
             // A block is read as a whole, and its earlier frames may have been near the cut.
             return (scene.now.index == 0).then_some(Order::Hide(self.since_start));
         }
@@ -350,7 +362,7 @@ impl Policy {
 
     fn best_shift(&mut self, search: &Search, scene: &Scene) -> i64 {
         let recorded = Visible { end: scene.now.frame() + LOOK_AHEAD, ..self.since_start };
-        self.matcher.find(&scene.tape.view(recorded), search).map_or(0, |found| found.shift)
+        self.matcher.find(&scene.played(recorded), search).map_or(0, |found| found.shift)
     }
 
     #[inline(always)]
@@ -374,7 +386,7 @@ impl Policy {
         let (place, start) = (scene.head.place(scene.now), self.since_start.start);
         let length = held_loop::length(scene.settings, self.sample_rate);
         let since = (place.0 - whole_frames(length)).max(start);
-        match scene.tape.sound().first_from(since) {
+        match scene.score.sound().first_from(since) {
             None => Err(Mode::AwaitingSound { since }),
             // The seam would swallow a sound that has only just begun.
             Some(since) if since > place.0 - self.frames(SEAM_SEARCH_MS) => {
@@ -410,7 +422,7 @@ impl Policy {
             (scene.now.frame() + whole_frames(behind_now), behind_now & (ONE - 1));
         let length = held_loop::length(settings, self.sample_rate);
         let (end, seam) = (start + whole_frames(length - 1), self.frames(SEAM_SEARCH_MS));
-        let (fade_frames, sound) = (self.frames(RESYNC_FADE_MS), scene.tape.sound());
+        let (fade_frames, sound) = (self.frames(RESYNC_FADE_MS), scene.score.sound());
         let last_call = end - fade_frames - self.sample_rate.block_frames() as i64;
         let to_end = ((end - live).max(-1 << 28) << FRACTION_BITS) - fraction;
         let drift = if !settings.hold || live < last_call {
@@ -441,8 +453,25 @@ impl Policy {
         Some(Order::Jump(Jump { anchor: Anchor::Held(held.end), visible: held.visible, ..jump }))
     }
 
+    /// A key plays the loop from its start, as on a sampler. An attack there is not faded in.
+    fn retrigger(&mut self, mut held: Loop, scene: &Scene) -> Option<Order> {
+        let drift = held.start(scene.settings, scene.motion.speed_after(1), self.sample_rate);
+        let first_frame = held.end - whole_frames(drift - ONE);
+        let edge = Visible::since(first_frame, &scene.played(held.visible), self.sample_rate);
+        let fade_frames = self.frames(RESYNC_FADE_MS);
+        let mut jump = self.jump(Reason::Loop, drift, fade_frames);
+        if edge.full_from == edge.start {
+            jump.fade = Fade::Under(fade_frames);
+        }
+        held.slip = 0;
+        self.hold(held, jump)
+    }
+
     fn wrap(&mut self, mut held: Loop, scene: &Scene) -> Option<Order> {
         self.asked.to_live = false;
+        if std::mem::take(&mut self.asked.is_struck) && scene.settings.keys == Keys::Pitch {
+            return self.retrigger(held, scene);
+        }
         let (drift, speed) = (scene.head.drift, scene.motion.tape_speed());
         let seam = scene.due(|settings| held.seam(settings, drift, speed, self.sample_rate))?;
         held.slip = 0;
@@ -452,7 +481,7 @@ impl Policy {
             let recorded = scene.tape.written() - place.max(place - back + 2 * reach);
             let reference = place - window + if speed > 0 { window.min(recorded) } else { 0 };
             let search = Search { reference, preferred: reference - back, shifts: -reach..=reach };
-            let found = self.matcher.find(&scene.tape.view(held.visible), &search);
+            let found = self.matcher.find(&scene.played(held.visible), &search);
             let better = found.filter(|found| {
                 found.mismatch < CLEARLY_BETTER * found.mismatch_unshifted
                     && found.mismatch_unshifted > 0.01

@@ -7,7 +7,9 @@ use crate::engine::control::crossfade::{Crossfade, Fade};
 use crate::engine::control::cue::Cue;
 use crate::engine::input::tape::Tape;
 use crate::engine::input::visible::Visible;
-use crate::engine::motion::{Motion, Speeds};
+use crate::engine::motion::{Motion, SpeedRange, Speeds};
+use crate::engine::patterns::part::frames_of;
+use crate::engine::patterns::score::Score;
 use crate::engine::settings::Settings;
 use crate::engine::units::{LOOK_AHEAD, SampleRate};
 use crate::resample::units::BLOCK;
@@ -67,8 +69,18 @@ impl Heads {
     }
 
     /// Each head that can be heard in this block, with its crossfade gains unless it is alone.
-    pub fn audible(&self) -> impl Iterator<Item = (&Head, Option<&[f32; BLOCK]>)> {
-        self.stack.layers().filter(|(head, _)| head.is_audible())
+    pub fn audible(&mut self) -> impl Iterator<Item = (&mut Head, Option<&[f32; BLOCK]>)> {
+        self.stack.layers_mut().filter(|(head, _)| head.is_audible())
+    }
+
+    /// How fast the tape has passed the heads in this block, if any of them is over a pattern.
+    #[inline(always)]
+    pub fn speeds_over(&self, score: &Score, own: SpeedRange) -> Option<SpeedRange> {
+        let paths = || self.stack.layers().map(|(head, _)| &head.path);
+        if paths().all(|path| score.is_dry_from(frames_of(path).start)) {
+            return None;
+        }
+        paths().filter_map(|path| score.speeds(path, own)).reduce(SpeedRange::with)
     }
 
     /// Makes any jump that is due, then moves every head on by `frames`. `earlier` is the settings
@@ -78,18 +90,23 @@ impl Heads {
         &mut self,
         settings: &Settings,
         earlier: Option<&Settings>,
-        tape: &mut Tape,
+        (tape, score): (&mut Tape, &mut Score),
         now: Moment,
         frames: usize,
     ) -> Speeds {
         let mut has_jumped = false;
         while self.stack.has_room() {
             let (motion, head, depth) = (&self.motion, self.stack.current(), self.stack.depth());
-            let scene = Scene { settings, earlier, motion, tape, head, depth, now, has_jumped };
+            let scene =
+                Scene { settings, earlier, motion, tape, score, head, depth, now, has_jumped };
             match self.policy.next(&scene) {
                 None => break,
                 Some(Order::Jump(jump)) => {
-                    self.jump(&jump, tape, now);
+                    if let Anchor::Held(end) = jump.anchor {
+                        tape.keep(end);
+                        score.keep(end);
+                    }
+                    self.jump(&jump, now);
                     has_jumped = true;
                 }
                 Some(Order::Arrive) => self.motion.arrive(),
@@ -105,7 +122,7 @@ impl Heads {
         speeds
     }
 
-    fn jump(&mut self, jump: &Jump, tape: &mut Tape, now: Moment) {
+    fn jump(&mut self, jump: &Jump, now: Moment) {
         let motion = &mut self.motion;
         let coasts =
             jump.ends == Glides::All || (jump.ends == Glides::Delay && motion.delay_is_underway());
@@ -113,7 +130,7 @@ impl Heads {
             if coasts {
                 head.coast(motion.tape_speed(), motion.level);
             }
-            if let Fade::Under(_) = jump.fade {
+            if let (Fade::Under(_), Anchor::Live) = (jump.fade, jump.anchor) {
                 // The new head is at full level at once, so these must not play the same tape.
                 head.visible.end = head.visible.end.min(now.frame());
             }
@@ -122,9 +139,6 @@ impl Heads {
             Glides::None => {}
             Glides::Delay => motion.jump_to_delay(),
             Glides::All => motion.arrive(),
-        }
-        if let Anchor::Held(end) = jump.anchor {
-            tape.keep(end);
         }
         let mut head =
             Head::new(jump.anchor, jump.drift, jump.visible, motion, now, self.sample_rate);

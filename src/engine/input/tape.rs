@@ -11,8 +11,15 @@ use std::ops::Range;
 /// Max Lag, Delay and the deepest Wow together.
 pub const REACH_MS: f64 = 19_000.0;
 /// The longest loop, with room for its seam at both ends.
-const KEPT_BEFORE_MS: f64 = 8200.0;
+pub const KEPT_BEFORE_MS: f64 = 8200.0;
 pub const KEPT_AFTER_MS: f64 = 150.0;
+/// So that a head at its furthest can still hold a loop. A pattern may reach into all of it.
+pub const LENGTH_MS: f64 = REACH_MS + KEPT_BEFORE_MS;
+/// The largest lag that a pattern can have. Over the next [`PATTERN_FADE_MS`] it falls silent.
+pub const PATTERN_REACH_MS: f64 = 16_000.0;
+pub const PATTERN_FADE_MS: f64 = 100.0;
+/// A head that comes this near to the far end of the tape has time to fade out.
+const RUN_OUT_MS: f64 = 150.0;
 /// Filters read this far past a head, at any sample rate.
 const MARGIN_FRAMES: i64 = 2 * LATENCY_FRAMES as i64;
 /// −300 dB. Anything fainter would turn denormal, and slow, inside the filters. It counts as
@@ -70,6 +77,9 @@ pub struct Tape {
     to_keep: Range<i64>,
     kept: Range<i64>,
     kept_after: i64,
+    /// The oldest frame that was there to be kept.
+    kept_from: i64,
+    run_out_frames: i64,
 }
 
 impl Tape {
@@ -77,15 +87,18 @@ impl Tape {
         let kept_after = sample_rate.frames(KEPT_AFTER_MS) + MARGIN_FRAMES;
         let kept_before = sample_rate.frames(KEPT_BEFORE_MS) + MARGIN_FRAMES;
         let ring_frames = sample_rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES;
+        let pattern_frames = sample_rate.frames(PATTERN_REACH_MS + PATTERN_FADE_MS + RUN_OUT_MS);
         Self {
             ring: Ring::new(ring_frames),
             written: 0,
             sound: SoundMap::new(sample_rate, ring_frames),
             faint: SoundMap::new(sample_rate, ring_frames),
-            safe: Ring::new(kept_before + kept_after),
+            safe: Ring::new(pattern_frames + kept_before + kept_after),
             to_keep: 0..0,
             kept: 0..0,
             kept_after,
+            kept_from: 0,
+            run_out_frames: sample_rate.frames(RUN_OUT_MS),
         }
     }
 
@@ -126,10 +139,19 @@ impl Tape {
         self.written = end;
     }
 
-    /// Keeps the longest possible loop that ends at `loop_end`, however long the tape runs on.
+    /// Keeps the longest possible loop that ends at `loop_end`, and all that a pattern can play in
+    /// it, however long the tape runs on.
     pub fn keep(&mut self, loop_end: i64) {
         let end = loop_end + self.kept_after;
+        if end != self.to_keep.end {
+            self.kept_from = (end - self.safe.len()).max(self.written - self.ring.len());
+        }
         self.to_keep = (end - self.safe.len()).max(0)..end;
+    }
+
+    /// The frame before which a live or a held head must fade out, as the tape soon ends.
+    pub fn oldest_for(&self, is_held: bool) -> i64 {
+        self.run_out_frames + if is_held { self.kept_from } else { self.written - self.ring.len() }
     }
 
     fn rescue(&mut self, doomed: Range<i64>) {
@@ -155,7 +177,7 @@ pub struct View<'a> {
     visible: Visible,
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
     fn clip(&self, frames: Range<i64>) -> Range<i64> {
         frames.start.max(self.visible.start)..frames.end.min(self.visible.end)
     }
@@ -165,7 +187,7 @@ impl View<'_> {
     }
 
     #[inline(always)]
-    fn piece(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
+    fn piece(&self, start: i64, count: usize, spare: usize) -> Option<&'a [Frame]> {
         let (ring, on_ring) = (&self.tape.ring, self.on_ring());
         let (index, _) = ring.locate(start, count);
         // The head most likely moves on into what follows.
@@ -174,6 +196,13 @@ impl View<'_> {
             start >= on_ring.start.max(self.visible.full_from)
                 && start + count as i64 <= on_ring.end
         })
+    }
+
+    /// As [`Recording::borrow`], for as long as the tape lives.
+    #[inline(always)]
+    pub fn borrow_from_tape(&self, start: i64, count: usize, spare: usize) -> Option<&'a [Frame]> {
+        self.piece(start, count, spare)
+            .filter(|_| !self.tape.faint.has_sound(start..start + count as i64))
     }
 
     /// As [`Recording::copy`], with even the faintest samples.
@@ -195,8 +224,7 @@ impl View<'_> {
 
 impl Recording for View<'_> {
     fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
-        self.piece(start, count, spare)
-            .filter(|_| !self.tape.faint.has_sound(start..start + count as i64))
+        self.borrow_from_tape(start, count, spare)
     }
 
     fn copy(&self, start: i64, out: &mut [Frame]) {

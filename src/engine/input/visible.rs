@@ -31,8 +31,14 @@ impl Visible {
     pub fn since(start: i64, tape: &impl Recording, sample_rate: SampleRate) -> Self {
         let mut around = [SILENCE; 3 * ORDER];
         tape.copy(start - ORDER as i64, &mut around);
-        let fade_frames = if cuts_into_a_note(around) { sample_rate.frames(FADE_IN_MS) } else { 0 };
+        let fade_frames =
+            if cuts_into_a_note(around) { Self::longest_fade_frames(sample_rate) } else { 0 };
         Self { start, full_from: start + fade_frames, end: i64::MAX }
+    }
+
+    #[inline(always)]
+    pub fn longest_fade_frames(sample_rate: SampleRate) -> i64 {
+        sample_rate.frames(FADE_IN_MS)
     }
 
     /// Applies the fade to `frames`, the first of which is frame `first`.

@@ -1,5 +1,6 @@
-//! The last stage: the difference's gain and limiter, Mix, Output and Bypass.
+//! The last stage: the difference's gain and limiter, Mix, Keep Bass, Output and Bypass.
 
+use super::keep_bass::KeepBass;
 use super::slot_mixer::Heard;
 use crate::engine::control::cue_queue::CueQueue;
 use crate::engine::control::smoother::Smoother;
@@ -23,12 +24,23 @@ pub struct Controls {
     mix_percent: f64,
     output_db: f64,
     bypass: bool,
+    keep_bass_hz: f64,
+    keeps_bass_of_pattern: bool,
 }
 
 impl From<&Settings> for Controls {
     fn from(settings: &Settings) -> Self {
-        let &Settings { difference_gain_db, mix_percent, output_db, bypass, .. } = settings;
-        Self { difference_gain_db, mix_percent, output_db, bypass }
+        let &Settings { difference_gain_db, mix_percent, output_db, bypass, keep_bass_hz, .. } =
+            settings;
+        let keeps_bass_of_pattern = keep_bass_hz > 0.0 && settings.pattern > 0;
+        Self {
+            difference_gain_db,
+            mix_percent,
+            output_db,
+            bypass,
+            keep_bass_hz,
+            keeps_bass_of_pattern,
+        }
     }
 }
 
@@ -41,6 +53,7 @@ pub struct Output {
     wet_share: Smoother,
     gain: Smoother,
     bypassed_share: Smoother,
+    keep_bass: KeepBass,
     /// The recent peak of the amplified difference.
     envelope: f64,
     /// The input exactly as it came, while Bypass is on, fading or about to be.
@@ -58,6 +71,7 @@ impl Output {
             wet_share: smoother,
             gain: smoother,
             bypassed_share: smoother,
+            keep_bass: KeepBass::new(sample_rate),
             envelope: 0.0,
             untouched: DelayLine::new(LATENCY_FRAMES - BLOCK),
         }
@@ -67,6 +81,7 @@ impl Output {
         self.cues.clear();
         self.untouched.clear();
         (self.cued, self.envelope) = (None, 0.0);
+        self.keep_bass = KeepBass::new(self.sample_rate);
         self.aim(settings.into(), 0);
     }
 
@@ -81,6 +96,7 @@ impl Output {
         self.wet_share.aim(controls.mix_percent / 100.0, frames);
         self.gain.aim(gain_from_db(controls.output_db), frames);
         self.bypassed_share.aim(f64::from(controls.bypass), frames);
+        self.keep_bass.aim(controls.keep_bass_hz, controls.keeps_bass_of_pattern, frames);
     }
 
     fn needs_untouched(&self) -> bool {
@@ -138,6 +154,9 @@ impl Output {
 
     #[inline(always)]
     fn mix(&mut self, tape: &Tape, start: i64, out: &mut [Frame]) {
+        if self.keep_bass.is_running() {
+            return self.mix_with_bass(tape, start, out);
+        }
         if let (Some(1.0), Some(gain)) = (self.wet_share.settled(), self.gain.settled()) {
             if gain != 1.0 {
                 out.as_flattened_mut().iter_mut().for_each(|sample| *sample *= gain as f32);
@@ -156,6 +175,21 @@ impl Output {
                 false => out[channel] * wet_gain + dry[channel] * dry_gain,
             });
         }
+    }
+
+    /// The crossover comes after Mix, or its phase would cancel the dry share.
+    fn mix_with_bass(&mut self, tape: &Tape, start: i64, out: &mut [Frame]) {
+        let dry = &mut [SILENCE; BLOCK][..out.len()];
+        tape.view(Visible::ALL).copy_exactly(start, dry);
+        for (out, &mut dry) in out.iter_mut().zip(dry) {
+            let (wet_share, gain) = (self.wet_share.next() as f32, self.gain.next() as f32);
+            let mixed = [0, 1].map(|channel| match out[channel] == dry[channel] {
+                true => dry[channel],
+                false => out[channel] * wet_share + dry[channel] * (1.0 - wet_share),
+            });
+            *out = self.keep_bass.next(mixed, dry).map(|sample| sample * gain);
+        }
+        self.keep_bass.flush();
     }
 
     #[inline(always)]

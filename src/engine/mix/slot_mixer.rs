@@ -2,11 +2,11 @@
 
 use super::bus::Bus;
 use crate::engine::control::crossfade::{Crossfade, Fade};
-use crate::engine::heads::stack::Heads;
+use crate::engine::heads::reading::Reading;
 use crate::engine::input::tape::{Tape, View};
-use crate::engine::motion::Speeds;
+use crate::engine::motion::SpeedRange;
 use crate::engine::settings::{Listen, Settings};
-use crate::engine::units::SampleRate;
+use crate::engine::units::{MAX_READ_SPEED, SampleRate};
 use crate::resample::Slot;
 use crate::resample::read::{Path, Reader, Reads, Route};
 use crate::resample::units::{BLOCK, Frame, ONE};
@@ -18,8 +18,8 @@ const FADE_MS: f64 = 10.0;
 /// hovers at a boundary does not keep two routes running.
 const SETTLE_MS: f64 = 50.0;
 const MAX_LAYERS: usize = 3;
-/// No head moves faster, even one that is held back at live while the delay glides up at full speed.
-const MAX_HEAD_SPEED: f64 = 8.0;
+/// Over a pattern, a new route must be in use by the end of the jump that called for it.
+const PATTERN_ROUTE_FADE_MS: f64 = 3.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Blend {
@@ -66,7 +66,7 @@ impl SlotMixer {
             waited_frames: 0,
             switches: None,
             dip_frames: 0,
-            reader: Reader::new(level, MAX_HEAD_SPEED),
+            reader: Reader::new(level, MAX_READ_SPEED),
             scratch: Reads::SILENT,
             slots_bus: Bus::new(level),
             difference_bus: Bus::new(level),
@@ -100,11 +100,11 @@ impl SlotMixer {
     pub fn advance(
         &mut self,
         settings: &Settings,
-        speeds: Speeds,
+        (own_speeds, pattern_speeds): (SpeedRange, Option<SpeedRange>),
         snap: Option<Fade>,
         span: Range<usize>,
     ) {
-        let (slowest, fastest) = speeds.range();
+        let SpeedRange { slowest, fastest } = pattern_speeds.unwrap_or(own_speeds);
         let switches = settings.audition.map(|audition| audition.switches);
         if std::mem::replace(&mut self.switches, switches) != switches && switches.is_some() {
             self.dip_frames = self.sample_rate.frames(2.0 * FADE_MS);
@@ -123,7 +123,9 @@ impl SlotMixer {
             route: if can_wait { current.route } else { cheapest },
         };
         if wanted != current {
-            self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.sample_rate.frames(FADE_MS))));
+            let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
+            let fade_ms = if is_quick { PATTERN_ROUTE_FADE_MS } else { FADE_MS };
+            self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.sample_rate.frames(fade_ms))));
         }
         self.dip_frames = (self.dip_frames - span.len() as i64).max(0);
         self.setups.advance(span);
@@ -142,53 +144,54 @@ impl SlotMixer {
         }
     }
 
-    /// Reads a block of `count` frames through every head and setup that can be heard.
+    /// Adds a reading to the block, through every setup that can be heard.
     #[inline(always)]
-    pub fn render(&mut self, tape: &Tape, heads: &Heads, count: usize) -> Heard<'_> {
-        for (head, fade_gains) in heads.audible() {
-            let view = tape.view(head.visible);
-            if let Some(rest) = head.rest.filter(|rest| rest.is_complete() && self.only_copies()) {
-                // One copy serves every setup, so that even a change of slot leaves it exact.
-                let gains = product([fade_gains, head.levels()], None);
-                let read = |out: &mut Reads| copy(&view, rest.first_frame, out);
-                self.slots_bus.feed(Route::Direct, gains.as_ref(), &mut self.scratch, read);
-                continue;
-            }
-            for (setup, setup_gains) in self.setups.layers() {
-                let (bus, slots, weights): (_, &[Slot], _) = match &setup.blend {
-                    Blend::One(slot) => (&mut self.slots_bus, std::slice::from_ref(slot), None),
-                    Blend::Difference(slots) => {
-                        (&mut self.difference_bus, slots, Some([1.0, -1.0]))
-                    }
-                    Blend::Blind(slots, weights) => (&mut self.slots_bus, slots, Some(*weights)),
+    pub fn add(&mut self, tape: &Tape, reading: Reading) {
+        let Reading { path, visible, rest, gains: [fade_gains, levels] } = reading;
+        let view = tape.view(visible);
+        if let Some(rest) = rest.filter(|rest| rest.is_complete() && self.only_copies()) {
+            // One copy serves every setup, so that even a change of slot leaves it exact.
+            let gains = product([fade_gains, levels], None);
+            let read = |out: &mut Reads| copy(&view, rest.first_frame, out);
+            self.slots_bus.feed(Route::Direct, gains.as_ref(), &mut self.scratch, read);
+            return;
+        }
+        for (setup, setup_gains) in self.setups.layers() {
+            let (bus, slots, weights): (_, &[Slot], _) = match &setup.blend {
+                Blend::One(slot) => (&mut self.slots_bus, std::slice::from_ref(slot), None),
+                Blend::Difference(slots) => (&mut self.difference_bus, slots, Some([1.0, -1.0])),
+                Blend::Blind(slots, weights) => (&mut self.slots_bus, slots, Some(*weights)),
+            };
+            for (index, &slot) in slots.iter().enumerate() {
+                let gains = product(
+                    [fade_gains, levels, setup_gains],
+                    weights.map(|weights| weights[index]),
+                );
+                let (reader, scratch) = (&mut self.reader, &mut self.scratch);
+                let mut filter = |path: &Path, gains: Option<&[f32; BLOCK]>| {
+                    let read = |out: &mut Reads| reader.read(&view, path, slot, setup.route, out);
+                    bus.feed(setup.route, gains, scratch, read);
                 };
-                for (index, &slot) in slots.iter().enumerate() {
-                    let gains = product(
-                        [fade_gains, head.levels(), setup_gains],
-                        weights.map(|weights| weights[index]),
-                    );
-                    let (reader, scratch) = (&mut self.reader, &mut self.scratch);
-                    let mut filter = |path: &Path, gains: Option<&[f32; BLOCK]>| {
-                        let read =
-                            |out: &mut Reads| reader.read(&view, path, slot, setup.route, out);
-                        bus.feed(setup.route, gains, scratch, read);
-                    };
-                    let Some(rest) = head.rest.filter(|_| slot.is_transparent()) else {
-                        filter(&head.path, gains.as_ref());
-                        continue;
-                    };
-                    let shares = rest.gains();
-                    let times = |share| product([gains.as_ref(), Some(share)], None);
-                    if !rest.is_complete() {
-                        filter(&head.path, times(&shares.head).as_ref());
-                        let copied_path = Path::steady(rest.first_frame, 0, ONE);
-                        filter(&copied_path, times(&shares.cancel).as_ref());
-                    }
-                    let read = |out: &mut Reads| copy(&view, rest.first_frame, out);
-                    bus.feed(Route::Direct, times(&shares.copy).as_ref(), scratch, read);
+                let Some(rest) = rest.filter(|_| slot.is_transparent()) else {
+                    filter(path, gains.as_ref());
+                    continue;
+                };
+                let shares = rest.gains();
+                let times = |share| product([gains.as_ref(), Some(share)], None);
+                if !rest.is_complete() {
+                    filter(path, times(&shares.head).as_ref());
+                    let copied_path = Path::steady(rest.first_frame, 0, ONE);
+                    filter(&copied_path, times(&shares.cancel).as_ref());
                 }
+                let read = |out: &mut Reads| copy(&view, rest.first_frame, out);
+                bus.feed(Route::Direct, times(&shares.copy).as_ref(), scratch, read);
             }
         }
+    }
+
+    /// Ends a block of `count` frames.
+    #[inline(always)]
+    pub fn finish(&mut self, count: usize) -> Heard<'_> {
         self.setups.prune();
         Heard { slots: self.slots_bus.finish(count), difference: self.difference_bus.finish(count) }
     }

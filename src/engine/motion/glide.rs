@@ -34,6 +34,11 @@ impl Glide {
         self.slope = (target - self.value) / self.remaining_frames;
     }
 
+    /// The next change is a lone one, however soon it comes.
+    pub fn end_run(&mut self) {
+        self.changed_at_frame = None;
+    }
+
     pub fn value_after(&self, frames: i64) -> Fixed {
         if frames >= self.remaining_frames { self.target } else { self.value + frames * self.slope }
     }

@@ -50,6 +50,19 @@ pub struct Speeds {
     swing: f64,
 }
 
+/// Without their sign.
+#[derive(Clone, Copy)]
+pub struct SpeedRange {
+    pub slowest: f64,
+    pub fastest: f64,
+}
+
+impl SpeedRange {
+    pub fn with(self, other: Self) -> Self {
+        Self { slowest: self.slowest.min(other.slowest), fastest: self.fastest.max(other.fastest) }
+    }
+}
+
 impl Speeds {
     /// As if the two spans had been one.
     pub fn then(self, next: Self) -> Self {
@@ -57,12 +70,12 @@ impl Speeds {
         Self { soon: next.soon, slowest, fastest, ..self }
     }
 
-    /// The slowest and the fastest.
-    pub fn range(self) -> (f64, f64) {
+    pub fn range(self) -> SpeedRange {
         let Self { first, soon, swing, .. } = self;
         let slowest = if (first < 0) == (soon < 0) { first.abs().min(soon.abs()) } else { 0 };
         let fastest = first.abs().max(soon.abs()).max(self.fastest);
-        (real(slowest.min(self.slowest)) * (1.0 - swing), real(fastest) * (1.0 + swing))
+        let slowest = real(slowest.min(self.slowest)) * (1.0 - swing);
+        SpeedRange { slowest, fastest: real(fastest) * (1.0 + swing) }
     }
 }
 

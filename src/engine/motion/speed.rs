@@ -1,12 +1,18 @@
-//! The speed of the head: Rate and Pitch through Inertia, then Tape Stop.
+//! The speed of the head: Rate and Pitch, or a key, through Inertia, then Tape Stop.
 
 use super::glide::Glide;
 use crate::engine::settings::Settings;
 use crate::engine::units::SampleRate;
 use crate::resample::units::{Fixed, ONE, fixed};
 
+/// At a Stop Curve of ±100 %, the ends of a stop are this many times steeper or flatter.
+const STEEPEST: f64 = 5.0;
+
 pub struct Speed {
     glide: Glide,
+    has_key: bool,
+    /// Stop Curve, and the slope that it gives the speed at standstill.
+    curve: (f64, f64),
     /// From 1 when running to 0 when stopped.
     motor: f64,
     /// Change per frame, negative while Tape Stop is on.
@@ -15,7 +21,13 @@ pub struct Speed {
 
 impl Speed {
     pub fn unity() -> Self {
-        Self { glide: Glide::at(ONE), motor: 1.0, motor_slope: 1.0 }
+        Self {
+            glide: Glide::at(ONE),
+            has_key: false,
+            curve: (0.0, 1.0),
+            motor: 1.0,
+            motor_slope: 1.0,
+        }
     }
 
     /// Returns whether that changes the speed at any frame to come.
@@ -27,13 +39,29 @@ impl Speed {
         sample_rate: SampleRate,
     ) -> bool {
         let (old_target, old_slope) = (self.glide.target, self.motor_slope);
+        let has_key = settings.key_semitones.is_some();
+        if std::mem::replace(&mut self.has_key, has_key) || has_key {
+            // Quick keys are not stepped automation.
+            self.glide.end_run();
+        }
+        let is_reshaped = self.shape(settings.stop_curve_percent);
         // Even, so that the reads between frames are evenly spaced too.
         self.glide.aim(fixed(settings.speed()) & !1, now, inertia_frames, sample_rate);
         let wind_ms =
             if settings.tape_stop { -settings.stop_time_ms } else { settings.start_time_ms };
         self.motor_slope = sample_rate.exact_frames(wind_ms).recip();
         self.glide.target != old_target
-            || (self.motor_slope != old_slope && self.motor != self.motor_target())
+            || ((self.motor_slope != old_slope || is_reshaped) && self.motor != self.motor_target())
+    }
+
+    /// Returns whether the curve is new. A stop that is under way goes on from the speed it has.
+    fn shape(&mut self, percent: f64) -> bool {
+        let (old_percent, old_slope) = self.curve;
+        if percent != old_percent {
+            self.curve = (percent, STEEPEST.powf(percent / 100.0));
+            self.motor = bent(self.motor, old_slope / self.curve.1);
+        }
+        percent != old_percent
     }
 
     /// Once the glide and the motor have arrived.
@@ -61,7 +89,10 @@ impl Speed {
     #[inline(always)]
     pub fn after(&self, frames: i64) -> Fixed {
         let speed = self.glide.value_after(frames);
-        if self.is_running() { speed } else { (speed as f64 * self.motor_after(frames)) as Fixed }
+        if self.is_running() {
+            return speed;
+        }
+        (speed as f64 * bent(self.motor_after(frames), self.curve.1)) as Fixed
     }
 
     pub fn is_steady(&self) -> bool {
@@ -88,4 +119,10 @@ impl Speed {
         }
         speed
     }
+}
+
+/// From 0 to 1, setting off at `slope`. Two of these make one with the product of their slopes.
+#[inline(always)]
+fn bent(share: f64, slope: f64) -> f64 {
+    if slope == 1.0 { share } else { slope * share / (slope * share + (1.0 - share)) }
 }

@@ -37,8 +37,17 @@ impl Clock {
         }
     }
 
+    pub fn is_playing(&self) -> bool {
+        self.known.playing
+    }
+
     pub fn tempo_bpm(&self) -> Option<f64> {
         self.known.tempo_bpm
+    }
+
+    /// The last report, if it was new at `frame`, and where its bars count from.
+    pub fn news(&self, frame: i64) -> Option<(&Transport, f64)> {
+        (self.known_frame == frame).then_some((&self.known, self.bar_origin_beats))
     }
 
     /// `None` while the host is stopped or has no tempo.

@@ -3,7 +3,7 @@
 use super::report::JITTER_FRAMES;
 
 /// A line at a whole frame, give or take rounding, falls on that frame in every block size.
-const ROUNDING_FRAMES: f64 = 0.0137;
+pub const ROUNDING_FRAMES: f64 = 0.0137;
 
 /// True for as long as the host plays on at one tempo.
 #[derive(Clone, Copy)]

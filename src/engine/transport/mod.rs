@@ -4,3 +4,5 @@ pub mod clock;
 mod grid;
 mod note_values;
 pub mod report;
+pub mod song;
+pub mod tempo_map;

@@ -1,0 +1,79 @@
+//! What a head reads from the tape in one block. Over a pattern, that is one reading for each voice.
+
+use super::head::{Anchor, Head};
+use super::rest::Rest;
+use super::track::Track;
+use crate::engine::input::tape::Tape;
+use crate::engine::input::visible::Visible;
+use crate::engine::patterns::part::{frames_of, scale};
+use crate::engine::patterns::score::Score;
+use crate::engine::units::MAX_READ_SPEED;
+use crate::resample::read::Path;
+use crate::resample::units::{BLOCK, real};
+
+pub struct Reading<'a> {
+    pub path: &'a Path,
+    pub visible: Visible,
+    pub rest: Option<Rest>,
+    /// Their product counts, and `None` is unity.
+    pub gains: [Option<&'a [f32; BLOCK]>; 2],
+}
+
+impl Head {
+    /// Calls `read` for each of its readings over a block of `count` frames.
+    #[inline(always)]
+    pub fn read(
+        &mut self,
+        (tape, score): (&Tape, &Score),
+        fade_gains: Option<&[f32; BLOCK]>,
+        count: usize,
+        mut read: impl FnMut(Reading),
+    ) {
+        if score.is_dry_from(frames_of(&self.path).start) {
+            let (path, gains) = (&self.path, [fade_gains, self.levels()]);
+            return read(Reading { path, visible: self.visible, rest: self.rest, gains });
+        }
+        let oldest = tape.oldest_for(self.anchor != Anchor::Live);
+        let mut tracks = std::mem::take(&mut self.tracks);
+        let places = [0, count].map(|index| self.place_at(index));
+        score.each_part(
+            tape,
+            &self.path,
+            self.visible,
+            #[inline(always)]
+            |mut part| {
+                let mut rest = self.rest;
+                if let Some(path) = &part.path {
+                    let [from, to] = places.map(|place| (part.voice.number, place));
+                    let track = &mut tracks[part.voice.lane];
+                    let known = track.filter(|track| track.goes_on_at == from);
+                    let track = track.insert(Track::follow(
+                        known,
+                        (path, count),
+                        oldest,
+                        to,
+                        score.sample_rate,
+                    ));
+                    match track.level.settled() {
+                        Some(0.0) => return,
+                        Some(_) => {}
+                        None => {
+                            scale(&mut part.gains, (0..count).map(|_| track.level.next() as f32))
+                        }
+                    }
+                    if real(path.highest - path.lowest) > MAX_READ_SPEED * BLOCK as f64 {
+                        return;
+                    }
+                    rest = track.rest;
+                }
+                if let Some(levels) = self.levels() {
+                    scale(&mut part.gains, *levels);
+                }
+                let (path, gains) =
+                    (part.path.as_ref().unwrap_or(&self.path), [fade_gains, part.gains.as_ref()]);
+                read(Reading { path, visible: part.visible, rest, gains });
+            },
+        );
+        self.tracks = tracks;
+    }
+}

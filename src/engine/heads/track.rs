@@ -1,0 +1,50 @@
+//! What a head remembers of a pattern's voice from block to block.
+
+use super::rest::Rest;
+use crate::design::band::TOP_SPEED;
+use crate::engine::control::smoother::Smoother;
+use crate::engine::patterns::part::frames_of;
+use crate::engine::units::SampleRate;
+use crate::resample::read::Path;
+use crate::resample::units::{Fixed, ONE, real};
+
+const MUTE_MS: f64 = 5.0;
+
+/// The number of a voice, and a head's place on the score.
+type Place = (u64, (i64, Fixed));
+
+#[derive(Clone, Copy)]
+pub struct Track {
+    pub goes_on_at: Place,
+    /// Over the last block, which had `frames`.
+    pub rest: Option<Rest>,
+    frames: usize,
+    /// Falls to 0 while head and voice together are too fast, or too far back.
+    pub level: Smoother,
+}
+
+impl Track {
+    /// For a block of `frames` along `path`, on a tape that can be played from frame `oldest`.
+    #[inline(always)]
+    pub fn follow(
+        known: Option<Self>,
+        (path, frames): (&Path, usize),
+        oldest: i64,
+        goes_on_at: Place,
+        sample_rate: SampleRate,
+    ) -> Self {
+        let is_playable = real(path.highest - path.lowest) <= TOP_SPEED * frames as f64
+            && frames_of(path).start >= oldest;
+        let mut level = known.map_or_else(Smoother::default, |known| known.level);
+        level.aim(is_playable.into(), known.map_or(0, |_| sample_rate.frames(MUTE_MS)));
+
+        let mut rest = known.and_then(|known| known.rest?.after(known.frames));
+        if rest.is_none() && path.positions[frames] - path.positions[0] == frames as i64 * ONE {
+            rest = Rest::begin(path, 0, known.is_none(), sample_rate);
+        }
+        if let Some(rest) = &mut rest {
+            rest.watch(path, 0..frames);
+        }
+        Self { goes_on_at, rest, frames, level }
+    }
+}

@@ -1,0 +1,217 @@
+//! What a path over the score comes to: for each voice, a path over the tape and its gains.
+
+use super::score::{Score, Window};
+use super::voice::{Sound, Voice};
+use crate::design::band::TOP_SPEED;
+use crate::engine::input::tape::Tape;
+use crate::engine::input::visible::Visible;
+use crate::engine::motion::SpeedRange;
+use crate::engine::units::{SampleRate, smooth_step};
+use crate::resample::read::{Path, REACH_FRAMES};
+use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, real, whole_frames};
+use std::ops::Range;
+
+/// More than the fastest head passes in a block.
+const MAX_KNOTS: usize = 64;
+/// The fastest at which the anti-alias route keeps the whole band.
+const FULL_BAND_SPEED: f64 = 3.0;
+/// Rounding in the knots must not count as being faster than 1×.
+const SPEED_TOLERANCE: f64 = 1e-5;
+
+pub struct Part<'a> {
+    pub voice: &'a Voice,
+    /// `None` for the dry voice, whose path is the one over the score.
+    pub path: Option<Path>,
+    /// `None` for unity.
+    pub gains: Option<[f32; BLOCK]>,
+    pub visible: Visible,
+}
+
+#[inline(always)]
+pub fn frames_of(path: &Path) -> Range<i64> {
+    path.origin + whole_frames(path.lowest)..path.origin + whole_frames(path.highest) + 1
+}
+
+#[inline(always)]
+pub fn scale(gains: &mut Option<[f32; BLOCK]>, by: impl IntoIterator<Item = f32>) {
+    gains.get_or_insert([1.0; BLOCK]).iter_mut().zip(by).for_each(|(gain, by)| *gain *= by);
+}
+
+impl Score {
+    /// Calls `hear` with each part that sounds along `path`, for a head that may hear `visible`.
+    #[inline(always)]
+    pub fn each_part(
+        &self,
+        tape: &Tape,
+        path: &Path,
+        visible: Visible,
+        mut hear: impl FnMut(Part),
+    ) {
+        let (frames, places) = (frames_of(path), &path.positions[1..]);
+        let mut left = None;
+        for voice in self.voices_over(frames.start - 1..frames.end) {
+            let is_fading = frames.start < voice.full_from();
+            let gains = match is_fading {
+                true => Some(voice.fade(path.origin, places, left.get_or_insert([1.0; BLOCK]))),
+                false => left,
+            };
+            let visible = Visible { end: visible.end.min(voice.until), ..visible };
+            let mut part = Part { voice, path: None, gains, visible };
+            let is_heard = match voice.sound {
+                Sound::Dry => true,
+                Sound::Silent => false,
+                Sound::Drawn(..) => {
+                    voice.start >= visible.start && self.draw(&mut part, tape, path)
+                }
+            };
+            if is_heard {
+                hear(part);
+            }
+            if !is_fading {
+                break;
+            }
+        }
+    }
+
+    /// Returns whether it has any level.
+    #[inline(always)]
+    fn draw(&self, part: &mut Part, tape: &Tape, over: &Path) -> bool {
+        let (voice, frames) = (part.voice, frames_of(over));
+        let window = self.window(voice, frames.clone());
+        // The first knot's place on the path's scale.
+        let zero = (self.knot_frame(voice, window.first_knot) - over.origin) << FRACTION_BITS;
+        let knots = || (0..window.count).map(|index| self.knot(voice, window.first_knot + index));
+        let places = over.positions.iter().map(|place| place - zero);
+        match window.level {
+            Some(0.0) => return false,
+            Some(1.0) => {}
+            Some(level) => scale(&mut part.gains, [level; BLOCK]),
+            None => {
+                let spline = Spline::new(knots().map(|it| it.level.into()), self.knot_frames);
+                scale(&mut part.gains, places.clone().skip(1).map(|it| spline.at(it) as f32));
+            }
+        }
+        let path = part.path.insert(over.clone());
+        let lag = match window.line {
+            Some((lag, 0)) => lag,
+            Some((lag, step)) => {
+                let slope = i128::from(step / self.knot_frames);
+                let less_growth = |place: Fixed| {
+                    place - ((slope * i128::from(place - zero)) >> FRACTION_BITS) as Fixed
+                };
+                path.positions.iter_mut().for_each(|place| *place = less_growth(*place));
+                let [first, second] = [path.lowest, path.highest].map(less_growth);
+                (path.lowest, path.highest) = (first.min(second), first.max(second));
+                lag
+            }
+            None => {
+                let lag = self.knot(voice, window.first_knot).lag;
+                let spline = Spline::new(knots().map(|it| (it.lag - lag) as f64), self.knot_frames);
+                (path.lowest, path.highest) = (Fixed::MAX, Fixed::MIN);
+                for (position, place) in path.positions.iter_mut().zip(places) {
+                    *position -= spline.at(place) as Fixed;
+                    path.lowest = path.lowest.min(*position);
+                    path.highest = path.highest.max(*position);
+                }
+                lag
+            }
+        };
+        path.origin -= whole_frames(lag);
+        if lag & (ONE - 1) != 0 {
+            let places = path.positions.iter_mut().chain([&mut path.lowest, &mut path.highest]);
+            places.for_each(|place| *place -= lag & (ONE - 1));
+        }
+        // A head's edge at a start of the host lies on the score, and the voice's own on the tape.
+        let (edge, read_from) = (part.visible, frames_of(path).start);
+        if frames.start < edge.full_from && edge.start < edge.full_from {
+            let start = (edge.start - over.origin) << FRACTION_BITS;
+            let length = (edge.full_from - edge.start) as f64;
+            let fade = |place: &Fixed| smooth_step(real(place - start) / length) as f32;
+            scale(&mut part.gains, over.positions[1..].iter().map(fade));
+        }
+        let own = match is_clear_of(voice.since, read_from, self.sample_rate) {
+            true => Visible::ALL,
+            false => Visible::since(voice.since, &tape.view(Visible::ALL), self.sample_rate),
+        };
+        part.visible = Visible { end: edge.end, ..own };
+        true
+    }
+
+    /// The speeds at which the tape passes along `path`, where the score passes at `head`.
+    #[inline(always)]
+    pub fn speeds(&self, path: &Path, head: SpeedRange) -> Option<SpeedRange> {
+        let frames = frames_of(path);
+        let speeds = |voice: &Voice| match voice.sound {
+            Sound::Dry => Some(head),
+            Sound::Silent => None,
+            Sound::Drawn(slowest, fastest) => {
+                let here = self.speeds_in(&self.window(voice, frames.clone()));
+                // The whole run is provided for, as the score does not go far enough ahead.
+                let slowest = here.slowest.min(slowest.into()) * head.slowest;
+                let foreseen = (f64::from(fastest) * head.fastest).min(FULL_BAND_SPEED);
+                let fastest = foreseen.max((here.fastest - SPEED_TOLERANCE) * head.fastest);
+                (here.slowest * head.slowest <= TOP_SPEED)
+                    .then_some(SpeedRange { slowest, fastest })
+            }
+        };
+        self.voices_over(frames.start - 1..frames.end).filter_map(speeds).reduce(SpeedRange::with)
+    }
+
+    #[inline(always)]
+    fn speeds_in(&self, window: &Window) -> SpeedRange {
+        let speed = |step: Fixed| 1.0 - real(step) / self.knot_frames as f64;
+        let (first, last) = (speed(window.steps.0), speed(window.steps.1));
+        let slowest = if first * last < 0.0 { 0.0 } else { first.abs().min(last.abs()) };
+        SpeedRange { slowest, fastest: first.abs().max(last.abs()) }
+    }
+
+    /// The lag and the speed of the newest voice at a frame, near enough to show.
+    #[cfg(feature = "plugin")]
+    pub fn lag_and_speed(&self, frame: i64) -> (f64, f64) {
+        let voice = self.voices_over(frame - 1..frame).next();
+        let Some(voice) = voice.filter(|it| matches!(it.sound, Sound::Drawn(..))) else {
+            return (0.0, 1.0);
+        };
+        let before = (self.first_knot(voice, frame) + 1).min(voice.next_knot - 2);
+        let [first, second] = [before, before + 1].map(|knot| real(self.knot(voice, knot).lag));
+        let slope = (second - first) / self.knot_frames as f64;
+        (first + slope * (frame - self.knot_frame(voice, before)) as f64, 1.0 - slope)
+    }
+}
+
+/// Whether a read at `frame` hears nothing of the edge that a start of the host leaves.
+#[inline(always)]
+pub fn is_clear_of(start: i64, frame: i64, sample_rate: SampleRate) -> bool {
+    frame - REACH_FRAMES - Visible::longest_fade_frames(sample_rate) > start
+}
+
+/// A uniform cubic B-spline. It is level beyond the stretch that its knots cover.
+struct Spline {
+    knots: [f64; MAX_KNOTS],
+    stretches: usize,
+    per_place: f64,
+}
+
+impl Spline {
+    #[inline(always)]
+    fn new(values: impl Iterator<Item = f64>, knot_frames: i64) -> Self {
+        let (mut knots, mut count) = ([0.0; MAX_KNOTS], 0);
+        for (knot, value) in knots.iter_mut().zip(values) {
+            (*knot, count) = (value, count + 1);
+        }
+        let last = knots[count.max(1) - 1];
+        knots[count.min(4)..4].fill(last);
+        Self { knots, stretches: count.max(4) - 3, per_place: ((knot_frames * ONE) as f64).recip() }
+    }
+
+    /// `place` counts from the first knot.
+    #[inline(always)]
+    fn at(&self, place: Fixed) -> f64 {
+        let along = (place as f64 * self.per_place - 1.0).clamp(0.0, self.stretches as f64);
+        let index = (along as i32 as usize).min(self.stretches - 1).min(MAX_KNOTS - 4);
+        let [a, b, c, d] = [0, 1, 2, 3].map(|offset| self.knots[index + offset]);
+        let (x, bend) = (along - index as f64, a - 2.0 * b + c);
+        let cubic = d - a - 3.0 * (c - b);
+        b + (bend + x * (3.0 * (c - a) + x * (3.0 * bend + x * cubic))) * (1.0 / 6.0)
+    }
+}
