@@ -216,6 +216,7 @@ unsafe impl Params for Parameters {
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = state::fields(&self.window_size);
         fields.extend(self.words().map(|(name, words)| (name.to_owned(), words.get())));
+        fields.extend(state::pattern_fields(&self.patterns));
         fields
     }
 
@@ -224,6 +225,7 @@ unsafe impl Params for Parameters {
         for (name, words) in self.words() {
             words.set(fields.get(name).cloned().unwrap_or_default());
         }
+        state::read_patterns(fields, &self.patterns);
         self.changes.fetch_or(LOADED, Ordering::Release);
     }
 }

@@ -1,13 +1,16 @@
 //! Saved state: the framework's JSON of parameter values by id, plus our own fields.
 
 use super::controls::{Kind, SPECS};
+use super::patterns::Patterns;
+use crate::Pattern;
+use crate::pattern::PATTERNS;
 use nice_plug::plugin::{ParamValue, PluginState};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 /// Raise it when a stored value changes meaning, and migrate the older formats in [`repair`].
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 const FORMAT_FIELD: &str = "format";
 const WINDOW_FIELD: &str = "window";
 
@@ -51,6 +54,27 @@ pub fn read_fields(fields: &BTreeMap<String, String>, window_size: &WindowSize) 
     let sides = fields.get(WINDOW_FIELD).and_then(|size| size.split_once('x'));
     let size = sides.and_then(|(width, height)| Some([width.parse().ok()?, height.parse().ok()?]));
     window_size.set(size.unwrap_or_default());
+}
+
+fn pattern_field(index: usize) -> String {
+    format!("pattern-{:02}", index + 1)
+}
+
+/// All of them, so that a later factory cannot change a project.
+pub fn pattern_fields(patterns: &Patterns) -> impl Iterator<Item = (String, String)> {
+    (0..PATTERNS).map(|index| (pattern_field(index), patterns.get(index).to_string()))
+}
+
+/// Format 1 has none. One that is missing or damaged is the factory's.
+pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns) {
+    let stored = |index: usize| {
+        let complain =
+            |error: &_| nice_plug::nice_error!("Polyspeed: pattern {}, {error}", index + 1);
+        fields.get(&pattern_field(index))?.parse::<Pattern>().inspect_err(complain).ok()
+    };
+    let factory = Pattern::factory().into_iter().enumerate();
+    let all: Vec<_> = factory.map(|(index, own)| (index, stored(index).unwrap_or(own))).collect();
+    patterns.set_each(all);
 }
 
 /// Gives every parameter a value of the right type and range. The framework would take a value as
