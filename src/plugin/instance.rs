@@ -1,6 +1,7 @@
 //! What the threads of one instance share.
 
 use super::link::Link;
+use super::notes::NoteQueue;
 use super::params::Parameters;
 use atomic_float::AtomicF64;
 use std::sync::Arc;
@@ -12,13 +13,20 @@ const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
 pub struct Instance {
     pub parameters: Arc<Parameters>,
     pub link: Arc<Link>,
+    /// Written by whichever thread takes the host's events.
+    pub notes: NoteQueue,
     /// Written by the main thread, while the plugin is not active.
     sample_rate_hz: AtomicF64,
 }
 
 impl Instance {
     pub fn new(link: Arc<Link>) -> Self {
-        Self { parameters: Arc::default(), link, sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into() }
+        Self {
+            parameters: Arc::default(),
+            link,
+            notes: NoteQueue::default(),
+            sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into(),
+        }
     }
 
     pub fn sample_rate_hz(&self) -> f64 {

@@ -6,6 +6,7 @@ pub mod framework;
 mod instance;
 mod layout;
 pub mod link;
+mod notes;
 pub mod params;
 pub mod patterns;
 pub mod presets;
@@ -22,6 +23,7 @@ use link::Reporter;
 use nice_plug::prelude as nice;
 use nice_plug::prelude::{AudioIOLayout, ClapFeature, ProcessStatus, Vst3SubCategory};
 use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
+use notes::KeyEvent;
 use params::Change;
 use patterns::PatternFeed;
 use std::marker::PhantomData;
@@ -62,6 +64,7 @@ impl<F: Face> Polyspeed<F> {
     fn start(&mut self, sample_rate_hz: f64) -> bool {
         // The old tape goes first, so that two are never held at once.
         self.engine = None;
+        self.instance.notes.clear();
         let engine = Engine::new(sample_rate_hz);
         self.engine = engine.inspect_err(|error| nice_plug::nice_error!("Polyspeed: {error}")).ok();
         self.settings = self.instance.parameters.settings();
@@ -69,7 +72,13 @@ impl<F: Face> Polyspeed<F> {
         self.engine.as_mut().map(|engine| engine.set(&self.settings)).is_some()
     }
 
-    fn run(&mut self, channels: &mut [&mut [f32]], transport: &Transport) -> ProcessStatus {
+    /// `keys` are in order, each with its frame in the block.
+    fn run(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        transport: &Transport,
+        keys: impl IntoIterator<Item = (usize, KeyEvent)>,
+    ) -> ProcessStatus {
         let Some(engine) = &mut self.engine else {
             return ProcessStatus::Error("the plugin is not active");
         };
@@ -83,12 +92,25 @@ impl<F: Face> Polyspeed<F> {
         }
         self.patterns.update(engine);
         engine.set_transport(transport);
-        match channels {
-            [mono] => engine.process_mono(mono),
-            [left, right] => engine.process_stereo(left, right),
+        self.instance.notes.play(engine);
+        let (left, mut right) = match channels {
+            [mono] => (mono, None),
+            [left, right] => (left, Some(right)),
             _ => return ProcessStatus::Error("only mono and stereo are supported"),
+        };
+        let (frames, mut done) = (left.len(), 0);
+        for (frame, key) in
+            keys.into_iter().map(|(at, key)| (at, Some(key))).chain([(frames, None)])
+        {
+            let span = done..frame.clamp(done, frames);
+            done = span.end;
+            match &mut right {
+                None => engine.process_mono(&mut left[span]),
+                Some(right) => engine.process_stereo(&mut left[span.clone()], &mut right[span]),
+            }
+            key.into_iter().for_each(|key| key.play(engine));
         }
-        self.reporter.report(engine, channels[0].len());
+        self.reporter.report(engine, frames);
         engine
             .tail_frames()
             .map_or(ProcessStatus::KeepAlive, |frames| ProcessStatus::Tail(frames as u32))
@@ -117,6 +139,7 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[ports(2), ports(1)];
+    const MIDI_INPUT: nice::MidiConfig = nice::MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     #[cfg(feature = "standalone")]
@@ -149,6 +172,7 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
     }
 
     fn reset(&mut self) {
+        self.instance.notes.clear();
         if let Some(engine) = &mut self.engine {
             engine.reset();
         }
@@ -160,7 +184,10 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
         _: &mut nice::AuxiliaryBuffers,
         context: &mut impl nice::ProcessContext<Self>,
     ) -> ProcessStatus {
-        self.run(buffer.as_slice(), &transport(context.transport()))
+        let transport = transport(context.transport());
+        let keys = std::iter::from_fn(|| context.next_event())
+            .filter_map(|event| Some((event.timing() as usize, KeyEvent::from_framework(&event)?)));
+        self.run(buffer.as_slice(), &transport, keys)
     }
 
     fn deactivate(&mut self) {

@@ -51,7 +51,11 @@ impl Bench {
             .iter()
             .enumerate()
             .for_each(|(index, frame)| [planar[0][index], planar[1][index]] = *frame);
-        self.0.run(&mut planar.each_mut().map(|channel| &mut channel[..block.len()]), transport);
+        self.0.run(
+            &mut planar.each_mut().map(|channel| &mut channel[..block.len()]),
+            transport,
+            [],
+        );
         block
             .iter_mut()
             .enumerate()

@@ -4,12 +4,14 @@
 
 pub mod entry;
 mod gui;
+mod notes;
 mod params;
 mod process;
 
 use super::window::Gui;
 use crate::LATENCY_FRAMES;
 use crate::plugin::face::Face;
+use crate::plugin::notes::KeyEvent;
 use crate::plugin::{Instance, Polyspeed};
 use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
@@ -66,6 +68,7 @@ impl Plugin {
                     destroy: Some(destroy),
                     activate: Some(activate),
                     start_processing: Some(start_processing),
+                    stop_processing: Some(stop_processing),
                     process: Some(process::process),
                     get_extension: Some(get_extension),
                     on_main_thread: Some(on_main_thread),
@@ -146,6 +149,16 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, hz: f64, min: u32, max
 /// The framework would erase the tape here, and with it a held loop. CLAP has `reset` for that.
 unsafe extern "C" fn start_processing(_: *const clap_plugin) -> bool {
     true
+}
+
+/// The host may drop the releases of notes that are held.
+unsafe extern "C" fn stop_processing(plugin: *const clap_plugin) {
+    // SAFETY: see the module's note.
+    unsafe {
+        let this = Plugin::of(plugin);
+        this.instance.notes.push(KeyEvent::RELEASE_ALL);
+        call!(this.inner, stop_processing(plugin));
+    }
 }
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {

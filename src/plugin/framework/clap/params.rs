@@ -1,6 +1,7 @@
 //! CLAP's `params` extension, and the events that change parameters. The framework would report a
 //! modulated value as the stored one, and forget a new value while modulation holds it at an end.
 
+use super::notes::key_event;
 use super::{Plugin, call};
 use crate::plugin::controls::{Control, SPECS};
 use crate::plugin::face::Edit;
@@ -51,7 +52,7 @@ impl Plugin {
         self.ids.iter().position(|known| *known == id).map(|index| SPECS[index].control)
     }
 
-    /// Applies a value or a modulation, and ignores any other event.
+    /// Applies a value, a modulation or a note, and ignores any other event.
     pub(super) unsafe fn apply(&self, event: *const clap_event_header) {
         let (id, value, is_modulation) = unsafe {
             match (*event).type_ {
@@ -63,7 +64,11 @@ impl Plugin {
                     let event = &*event.cast::<clap_event_param_mod>();
                     (event.param_id, event.amount as f32, true)
                 }
-                _ => return,
+                _ => {
+                    return key_event(event)
+                        .into_iter()
+                        .for_each(|it| self.instance.notes.push(it));
+                }
             }
         };
         match self.control(id).filter(|_| value.is_finite()) {
