@@ -5,7 +5,7 @@ mod common;
 use rig::Plugin;
 
 /// Each number's name, then what it shows at the bottom, the middle and the top of its travel, and by default.
-const NUMBERS: [(&str, [&str; 4]); 17] = [
+const NUMBERS: [(&str, [&str; 4]); 20] = [
     ("Rate", ["-4×", "1×", "4×", "1×"]),
     ("Inertia", ["0 ms", "250 ms", "2000 ms", "20 ms"]),
     ("Stop Time", ["10 ms", "1009 ms", "8000 ms", "600 ms"]),
@@ -23,14 +23,19 @@ const NUMBERS: [(&str, [&str; 4]); 17] = [
     ("Wow", ["0 ct", "25 ct", "100 ct", "0 ct"]),
     ("Wow Frequency", ["0.1 Hz", "2.59 Hz", "20 Hz", "0.6 Hz"]),
     ("Flutter", ["0 ct", "12.5 ct", "50 ct", "0 ct"]),
+    ("Smooth", ["1 ms", "13.3 ms", "50 ms", "5 ms"]),
+    ("Keep Bass", ["Off", "264.3 Hz", "1000 Hz", "Off"]),
+    ("Stop Curve", ["-100 %", "0 %", "100 %", "0 %"]),
 ];
 const KERNELS: &str = "Drop-sample, Linear, B-spline 4p3o, B-spline 6p5o, Lagrange 4p3o, Lagrange 6p5o, Hermite 4p3o, Hermite 6p3o, \
     Hermite 6p5o, Osculating 4p5o, Osculating 6p5o, Watte 4p2o, Parabolic 4p2o, Optimal 2p3o, Optimal 4p2o, Optimal 4p3o, Optimal 4p4o, \
     Optimal 6p4o, Optimal 6p5o, Minimax 6p5o, Minimax 8p7o";
 const RATIOS: &str = "1x, 2x, 4x, 8x, 16x, 32x";
+const PATTERNS: &str = "Off, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, \
+    22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36";
 const SWITCH: &str = "Off, On";
 /// Each choice's name, its values in order, and its default.
-const CHOICES: [(&str, &str, &str); 16] = [
+const CHOICES: [(&str, &str, &str); 20] = [
     ("Tape Stop", SWITCH, "Off"),
     ("Resync", "Auto, Beat, Bar, Off", "Auto"),
     ("Catch Up", SWITCH, "Off"),
@@ -47,6 +52,10 @@ const CHOICES: [(&str, &str, &str); 16] = [
     ("Bypass", SWITCH, "Off"),
     ("Hold", SWITCH, "Off"),
     ("Sync", SWITCH, "Off"),
+    ("Pattern", PATTERNS, "Off"),
+    ("Pattern Start", "Now, 1/16, Beat, Bar", "Now"),
+    ("Pattern Clock", "Song, Trigger", "Song"),
+    ("Keys", "Off, Patterns, Pitch", "Off"),
 ];
 
 #[test]
@@ -80,7 +89,7 @@ fn names_ranges_curves_orders_and_defaults_are_as_released() {
 #[test]
 fn typed_values_are_read_as_people_type_them() {
     let mut plugin = Plugin::inactive(2);
-    let cases: [(&str, &str, &[&str]); 13] = [
+    let cases: [(&str, &str, &[&str]); 16] = [
         (
             "Rate",
             "0.5×",
@@ -113,6 +122,9 @@ fn typed_values_are_read_as_people_type_them() {
         ("A Kernel", "B-spline 4p3o", &["b-spline 4P3O", "bspline-4p3o", "BSPLINE4p3o"]),
         ("A Oversampling", "16x", &["16", "16 X", "16×", "x16"]),
         ("Hold", "On", &["on", "ON", "1", "true"]),
+        ("Pattern", "12", &["12", " 12 "]),
+        ("Keep Bass", "Off", &["off", "0", "0 Hz"]),
+        ("Keep Bass", "20 Hz", &["20", "0.02 kHz"]),
     ];
     for (name, meant, spellings) in cases {
         for typed in spellings {
@@ -148,9 +160,16 @@ fn text_that_is_not_a_value_is_refused() {
         }
     }
     assert_eq!(
-        [("Rate", "5 ms"), ("Delay", "3 dB"), ("A Oversampling", "3.2"), ("A Oversampling", "-2")]
-            .map(|(name, typed)| plugin.read(name, typed)),
-        [None; 4]
+        [
+            ("Pattern", "-2"),
+            ("Pattern", "1.2"),
+            ("Rate", "5 ms"),
+            ("Delay", "3 dB"),
+            ("A Oversampling", "3.2"),
+            ("A Oversampling", "-2")
+        ]
+        .map(|(name, typed)| plugin.read(name, typed)),
+        [None; 6]
     );
 }
 

@@ -222,10 +222,14 @@ impl Spec {
                 _ => None,
             },
             Kind::Choice { count, name } => {
-                // A ratio is a number, with or without its "x".
-                let ratio = text::quantity(typed, text::RATE).map(|ratio| format!("{ratio}x"));
-                let named = |key: &String| (0..*count).find(|it| *key == text::name_key(name(*it)));
-                ratio.iter().chain([&key]).find_map(named).map(|index| index as f64)
+                // A name that is a number goes by its value: a ratio with or without its "x".
+                let number = text::quantity(typed, text::RATE);
+                let matches = |index: &usize| match number {
+                    Some(_) => number == text::quantity(name(*index), text::RATE),
+                    None if key.starts_with(|it: char| it.is_ascii_digit()) => false,
+                    None => key == text::name_key(name(*index)),
+                };
+                (0..*count).find(matches).map(|index| index as f64)
             }
         }
     }
