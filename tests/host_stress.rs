@@ -24,6 +24,8 @@ fn play(track: &mut Track, random: &mut Rng) {
                 true => Event::Modulation { frame, id, amount: value - 0.5 },
                 false => Event::Value { frame, id, value },
             });
+            let (channel, key) = (random.i16(0..16), random.i16(30..80));
+            events.push(Event::Note { frame, channel, key, is_on: random.bool() });
         }
     });
 }

@@ -4,15 +4,9 @@ mod common;
 
 use common::*;
 use polyspeed::{Engine, LATENCY_FRAMES, Resync, Settings, Transport};
+use rig::Playhead;
 use rig::meter::{assert_close, db, peak};
 use rig::signal::{self, drums, lag_frames, ramp};
-use rig::{Playhead, Plugin};
-
-fn song(tempo_bpm: f64, settings: &[(&str, &str)]) -> Plugin {
-    let mut plugin = Plugin::new(RATE, settings);
-    plugin.playhead = Some(Playhead::playing(tempo_bpm));
-    plugin
-}
 
 fn beat(tempo_bpm: f64, beat: usize) -> usize {
     (beat as f64 * RATE * 60.0 / tempo_bpm).ceil() as usize

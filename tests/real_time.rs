@@ -7,7 +7,9 @@ mod common;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use common::*;
-use polyspeed::{Audio, Engine, Kernel, Oversampling, Resampler, Settings, Slot, Transport};
+use polyspeed::{
+    Audio, Engine, Kernel, Keys, Oversampling, Pattern, Resampler, Settings, Slot, Transport,
+};
 use rig::meter::peak;
 
 #[global_allocator]
@@ -17,7 +19,7 @@ static ALLOCATOR: AllocDisabler = AllocDisabler;
 fn no_engine_method_allocates_even_with_a_change_at_every_frame() {
     let (mut engine, mut settings, mut transport) =
         (Engine::new(RATE).unwrap(), Settings::default(), Transport::default());
-    let mut random = fastrand::Rng::with_seed(1);
+    let (mut random, patterns) = (fastrand::Rng::with_seed(1), Pattern::factory());
     assert_no_alloc(|| {
         for frame in 0..50_000 {
             (settings.rate, settings.output_db, settings.sine_frequency_hz) =
@@ -25,6 +27,13 @@ fn no_engine_method_allocates_even_with_a_change_at_every_frame() {
             (settings.a.kernel, settings.a.oversampling) =
                 (Kernel::ALL[frame % 21], Oversampling::ALL[frame / 21 % 6]);
             (transport.playing, transport.seconds) = (random.u8(..) > 0, Some(frame as f64 / RATE));
+            (settings.pattern, settings.keys) =
+                (frame / 50 % 37, [Keys::Patterns, Keys::Pitch][frame / 5000 % 2]);
+            (settings.keep_bass_hz, transport.tempo_bpm) =
+                (500.0 * random.f64(), Some(60.0 + 100.0 * random.f64()));
+            engine.set_pattern(random.usize(..40), &patterns[random.usize(..36)]);
+            engine.note_on(random.u8(..));
+            engine.note_off(random.u8(..));
             if frame % 997 == 0 {
                 engine.load(&settings)
             } else {

@@ -3,6 +3,7 @@
 mod common;
 
 use common::*;
+use polyspeed::Pattern;
 use rig::meter::{assert_below, assert_close, difference_db, line_db, peak};
 use rig::{Plugin, signal};
 
@@ -43,26 +44,91 @@ const SAVED: [(&str, &str); 33] = [
     ("Sync", "On"),
 ];
 
+/// What `fixtures/state-format-2.json` holds besides, with [`DRAWN`] as pattern 7.
+const SAVED_SINCE_2: [(&str, &str); 7] = [
+    ("Pattern", "7"),
+    ("Pattern Start", "1/16"),
+    ("Pattern Clock", "Trigger"),
+    ("Smooth", "12 ms"),
+    ("Keys", "Pitch"),
+    ("Keep Bass", "120 Hz"),
+    ("Stop Curve", "-40 %"),
+];
+const DRAWN: &str = "Polyspeed pattern 1\nname: Café \"2\"\nlength: 1/4 dotted\nlag: 0 1/3 bend 0.1\n\
+    lag: 1 1/2\nlevel: 0 1\nlevel: 1 1/4\n";
+
 fn state_with(settings: &[(&str, &str)]) -> Vec<u8> {
     let mut plugin = Plugin::new(RATE, settings);
     plugin.run(&signal::silence(1));
     plugin.save()
 }
 
-fn clap_state(json: &str) -> Vec<u8> {
-    [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()
+fn stored_patterns(plugin: &mut Plugin) -> Vec<Pattern> {
+    let state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
+    assert_eq!(state["fields"]["format"], "2");
+    let text = |number: usize| state["fields"][format!("pattern-{number:02}")].as_str().unwrap();
+    (1..=36).map(|number| text(number).parse().unwrap()).collect()
 }
 
 #[test]
-fn every_setting_comes_back_from_todays_state_and_from_format_1() {
-    for state in [state_with(&SAVED), clap_state(include_str!("fixtures/state-format-1.json"))] {
+fn every_setting_and_pattern_comes_back_from_todays_state_and_from_format_2() {
+    let all = [&SAVED[..], &SAVED_SINCE_2].concat();
+    let mut today = Plugin::new(RATE, &all);
+    today.run(&signal::silence(1));
+    draw(&mut today, 7, DRAWN);
+    for state in [today.save(), clap_state(include_str!("fixtures/state-format-2.json"))] {
         let mut plugin = Plugin::inactive(2);
-        assert_eq!(plugin.parameters.len(), SAVED.len());
-        assert!(SAVED.iter().all(|(name, value)| plugin.shown(name) != *value));
+        assert_eq!(plugin.parameters.len(), all.len());
+        assert!(all.iter().all(|(name, value)| plugin.shown(name) != *value));
         assert!(plugin.load(&state));
-        SAVED.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
-        assert!(String::from_utf8_lossy(&plugin.save()).contains(r#""format":"1""#));
+        all.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
+        assert_eq!(stored_patterns(&mut plugin)[6].to_string(), DRAWN);
     }
+}
+
+#[test]
+fn format_1_opens_whole_and_puts_all_that_is_newer_at_its_default() {
+    let (mut plugin, mut fresh) = (Plugin::inactive(2), Plugin::inactive(2));
+    assert!(plugin.load(&clap_state(include_str!("fixtures/state-format-2.json"))));
+    assert!(plugin.load(&clap_state(include_str!("fixtures/state-format-1.json"))));
+    SAVED.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
+    SAVED_SINCE_2.iter().for_each(|(name, _)| assert_eq!(plugin.shown(name), fresh.shown(name)));
+    assert_eq!(stored_patterns(&mut plugin), Pattern::factory());
+}
+
+#[test]
+fn a_damaged_pattern_is_the_factorys_and_spares_the_others() {
+    let mut plugin = Plugin::inactive(2);
+    draw(&mut plugin, 7, DRAWN);
+    draw(&mut plugin, 2, DRAWN);
+    draw(&mut plugin, 2, "Polyspeed pattern 1\nlag: 0 0\nlag: 1/2");
+    let patterns = stored_patterns(&mut plugin);
+    assert!(patterns[1] == Pattern::factory()[1] && patterns[6].to_string() == DRAWN);
+}
+
+#[test]
+fn a_saved_pattern_plays_from_the_first_frame_whenever_it_is_loaded() {
+    let mut saved = Plugin::new(RATE, &[("Pattern", "7"), ("Pattern Start", "Bar")]);
+    saved.run(&signal::silence(1));
+    draw(&mut saved, 7, "Polyspeed pattern 1\nlevel: 0 1/2\nlevel: 1 1/2");
+    let (mut early, mut late) = (Plugin::inactive(2), Plugin::new(RATE, &[]));
+    assert!(early.load(&saved.save()) && early.activate(RATE) && late.load(&saved.save()));
+    let input = signal::noise(1, 2000);
+    let halved: Vec<_> = input.iter().map(|frame| frame.map(|sample| sample / 2.0)).collect();
+    assert!(early.run_compensated(&input) == halved && late.run_compensated(&input) == halved);
+}
+
+#[test]
+fn the_tail_covers_a_slow_head_over_a_pattern_at_its_reach() {
+    let mut plugin = Plugin::new(8000.0, &[("Pattern", "1"), ("Max Lag", "16000")]);
+    draw(&mut plugin, 1, "Polyspeed pattern 1\nlength: 8 bars\nlag: 0 1\nlag: 1 1");
+    // The head falls behind from just as the pattern comes to the sound.
+    plugin.set_at(plugin.frames(16.0), "Rate", "0.1");
+    plugin.run(&signal::noise(1, plugin.frames(1.6)));
+    let tail = plugin.tail().unwrap();
+    let output = plugin.run(&signal::silence(tail + plugin.frames(10.0)));
+    let last = output.iter().rposition(|frame| frame[0] != 0.0).unwrap();
+    assert!((plugin.frames(24.0)..tail).contains(&last), "{last} {tail}");
 }
 
 #[test]

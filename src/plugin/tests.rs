@@ -110,6 +110,42 @@ fn nothing_allocates_while_every_parameter_moves_and_the_editor_changes_no_sampl
 }
 
 #[test]
+fn a_pattern_edited_while_it_plays_arrives_with_no_allocation_and_no_click() {
+    let (mut bench, mut frames) = (Bench::new(), signal::tone(220.0 / 48_000.0, 200_000));
+    let (parameters, factory) = (bench.parameters(), crate::Pattern::factory());
+    bench.link().editor_opened();
+    bench.set(Control::Pattern, "36");
+    for (index, block) in frames.chunks_mut(200).enumerate() {
+        // A point is dragged, and then whole patterns are pasted over each other.
+        let dragged = || format!("Polyspeed pattern 1\nlag: 0 0\nlag: 1 {}", index as f64 / 400.0);
+        match index {
+            ..500 => parameters.patterns.set(35, dragged().parse().unwrap()),
+            _ => parameters.patterns.set(35, factory[index / 3 % 36].clone()),
+        }
+        assert_no_alloc(|| bench.process(block, &Transport::default()));
+    }
+    assert_eq!(violation_count(), 0);
+    assert!(meter::rms(&frames[2000..]) > 0.15 && parameters.patterns.revision() == 1000);
+    meter::assert_below(meter::click_db(&frames[2000..], 0.125), -80.0, "the edits");
+}
+
+#[test]
+fn the_editor_is_told_what_plays_what_waits_and_where_the_head_is() {
+    let mut bench = Bench::new();
+    bench.link().editor_opened();
+    bench.set(Control::Pattern, "1");
+    bench.set(Control::PatternStart, "Bar");
+    bench.play(signal::noise(1, 24_000));
+    bench.set(Control::Pattern, "Off");
+    bench.play(signal::noise(1, 24_000));
+    let seen = bench.link().observation().unwrap();
+    assert_eq!((seen.patterns.playing, seen.patterns.waiting), (Some(0), Some(None)));
+    meter::assert_close(seen.patterns.phase, seen.front_frame as f64 / 96_000.0, 1e-9, "phase");
+    meter::assert_close(seen.lag_frames, seen.front_frame as f64 / 2.0, 0.01, "lag");
+    assert_eq!(seen.speed, 0.5);
+}
+
+#[test]
 fn in_a_blind_test_the_switch_sounds_the_same_whichever_slot_follows() {
     let after_switch = |plays_b| {
         let (mut bench, tone) = (Bench::new(), signal::tone(220.0 / 48_000.0, 8192));

@@ -5,7 +5,7 @@ pub mod program;
 use polyspeed::{Kernel, Oversampling};
 use rig::meter::{assert_close, db, peak};
 use rig::signal::{HIT_FRAMES, drums, silence};
-use rig::{Frame, Plugin};
+use rig::{Frame, Playhead, Plugin};
 
 pub const RATE: f64 = 48_000.0;
 pub const PASSBAND_EDGE: f64 = 0.4535;
@@ -97,6 +97,24 @@ pub fn assert_hit(output: &[Frame], frame: usize, what: impl std::fmt::Debug) {
         ms(1.0) as f64,
         ("the time", frame, what),
     );
+}
+
+pub fn clap_state(json: &str) -> Vec<u8> {
+    [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()
+}
+
+/// Replaces a pattern, by way of the saved state.
+pub fn draw(plugin: &mut Plugin, number: usize, text: &str) {
+    let mut state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
+    state["fields"][format!("pattern-{number:02}")] = text.into();
+    assert!(plugin.load(&clap_state(&state.to_string())));
+}
+
+/// With the host playing from the top.
+pub fn song(tempo_bpm: f64, settings: &[(&str, &str)]) -> Plugin {
+    let mut plugin = Plugin::new(RATE, settings);
+    plugin.playhead = Some(Playhead::playing(tempo_bpm));
+    plugin
 }
 
 pub fn then_silence(input: &[Frame], frames: usize) -> Vec<Frame> {

@@ -7,7 +7,9 @@ use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{
+    MidiEvent, NoteChokeEvent, NoteOffEvent, NoteOnEvent, ParamValueEvent,
+};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
 use std::collections::VecDeque;
@@ -50,7 +52,37 @@ pub struct Parameter {
     pub is_bypass: bool,
 }
 
+/// CLAP's notes, by channel, key and id. Below zero is a wildcard.
+#[derive(Clone, Copy, Debug)]
+pub enum Key {
+    On([i16; 3]),
+    Off([i16; 3]),
+    Choke([i16; 3]),
+    Midi([u8; 3]),
+}
+
+impl Key {
+    pub fn on(key: i16) -> Self {
+        Self::On([0, key, -1])
+    }
+
+    pub fn off(key: i16) -> Self {
+        Self::Off([0, key, -1])
+    }
+
+    fn push(self, offset: u32, events: &mut EventBuffer) {
+        let note = |[channel, key, id]: [i16; 3]| Pckn::from_raw(0, channel, key, id.into());
+        match self {
+            Self::On(it) => events.push(&NoteOnEvent::new(offset, note(it), 0.8)),
+            Self::Off(it) => events.push(&NoteOffEvent::new(offset, note(it), 0.0)),
+            Self::Choke(it) => events.push(&NoteChokeEvent::new(offset, note(it))),
+            Self::Midi(bytes) => events.push(&MidiEvent::new(offset, 0, bytes)),
+        }
+    }
+}
+
 enum Scheduled {
+    Key(Key),
     Value(ClapId, f64),
     Transport(Playhead),
 }
@@ -245,6 +277,19 @@ impl Plugin {
         self.schedule(frame, Scheduled::Value(id, value));
     }
 
+    pub fn key_at(&mut self, frame: usize, key: Key) {
+        self.schedule(frame, Scheduled::Key(key));
+    }
+
+    /// Sends a key between blocks.
+    pub fn flush_key(&mut self, key: Key) {
+        let params = self.instance.plugin_handle().get_extension::<PluginParams>().unwrap();
+        self.events.clear();
+        key.push(0, &mut self.events);
+        let mut handle = self.processor.as_mut().unwrap().plugin_handle();
+        params.flush_active(&mut handle, &self.events.as_input(), &mut OutputEvents::void());
+    }
+
     /// Changes the transport at any frame, with an event if that is within a block.
     pub fn move_playhead_at(&mut self, frame: usize, playhead: Playhead) {
         self.schedule(frame, Scheduled::Transport(playhead));
@@ -293,6 +338,7 @@ impl Plugin {
                 Scheduled::Value(id, value) => {
                     self.events.push(&ParamValueEvent::new(offset, id, Pckn::match_all(), value))
                 }
+                Scheduled::Key(key) => key.push(offset, &mut self.events),
                 Scheduled::Transport(playhead) => {
                     (self.playhead, playhead_at) = (Some(playhead), offset as usize);
                     if offset == 0 {

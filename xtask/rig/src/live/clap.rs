@@ -268,6 +268,7 @@ impl Hosted for Instance {
 union AnyEvent {
     value: clap_event_param_value,
     modulation: clap_event_param_mod,
+    note: clap_event_note,
 }
 
 fn header<T>(type_: u16, time: u32) -> clap_event_header {
@@ -305,6 +306,13 @@ fn convert(event: Event) -> AnyEvent {
                 amount,
             };
             AnyEvent { modulation }
+        }
+        Event::Note { frame, channel, key, is_on } => {
+            let type_ = if is_on { CLAP_EVENT_NOTE_ON } else { CLAP_EVENT_NOTE_OFF };
+            let header = header::<clap_event_note>(type_, frame);
+            let note =
+                clap_event_note { header, note_id, port_index: 0, channel, key, velocity: 0.8 };
+            AnyEvent { note }
         }
     }
 }

@@ -104,6 +104,12 @@ pub enum Event {
         id: u32,
         amount: f64,
     },
+    Note {
+        frame: u32,
+        channel: i16,
+        key: i16,
+        is_on: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -78,15 +78,53 @@ impl IParameterChangesTrait for Changes {
 
 type Echoes = std::sync::Arc<std::sync::Mutex<Vec<(ParamID, ParamValue)>>>;
 
+struct Notes(RefCell<Vec<Vst::Event>>);
+
+impl Class for Notes {
+    type Interfaces = (IEventList,);
+}
+
+impl Notes {
+    fn add(&self, frame: u32, channel: i16, pitch: i16, is_on: bool) {
+        let mut event = Vst::Event { sampleOffset: frame as int32, ..unsafe { zeroed() } };
+        let (velocity, tuning) = (0.8, 0.0);
+        if is_on {
+            event.r#type = Event_::EventTypes_::kNoteOnEvent as _;
+            event.__field0.noteOn =
+                NoteOnEvent { channel, pitch, tuning, velocity, length: 0, noteId: -1 };
+        } else {
+            event.r#type = Event_::EventTypes_::kNoteOffEvent as _;
+            event.__field0.noteOff = NoteOffEvent { channel, pitch, tuning, velocity, noteId: -1 };
+        }
+        self.0.borrow_mut().push(event);
+    }
+}
+
+impl IEventListTrait for Notes {
+    unsafe fn getEventCount(&self) -> int32 {
+        self.0.borrow().len() as int32
+    }
+
+    unsafe fn getEvent(&self, index: int32, event: *mut Vst::Event) -> tresult {
+        unsafe { *event = self.0.borrow()[index as usize] };
+        kResultOk
+    }
+
+    unsafe fn addEvent(&self, _: *mut Vst::Event) -> tresult {
+        kNotImplemented
+    }
+}
+
 pub struct Active {
     plugin: ComPtr<IAudioProcessor>,
     changes: ComWrapper<Changes>,
+    notes: ComWrapper<Notes>,
     echoes: Echoes,
     sample_rate: f64,
     frame: i64,
 }
 
-// SAFETY: nothing else points to the changes.
+// SAFETY: nothing else points to the changes or the notes.
 unsafe impl Send for Active {}
 
 impl Active {
@@ -94,7 +132,8 @@ impl Active {
         let lane =
             |_| ComWrapper::new(Lane { id: 0.into(), points: Vec::with_capacity(BLOCK).into() });
         let changes = Changes { lanes: (0..MAX_LANES).map(lane).collect(), used: 0.into() };
-        Self { plugin, changes: ComWrapper::new(changes), echoes, sample_rate, frame: 0 }
+        let notes = ComWrapper::new(Notes(Vec::with_capacity(BLOCK).into()));
+        Self { plugin, changes: ComWrapper::new(changes), notes, echoes, sample_rate, frame: 0 }
     }
 }
 
@@ -105,6 +144,7 @@ impl Processor for Active {
 
     fn process(&mut self, events: &[Event], audio: &mut Block) {
         self.changes.used.set(0);
+        self.notes.0.borrow_mut().clear();
         if let Ok(mut echoes) = self.echoes.try_lock() {
             echoes.drain(..).for_each(|(id, value)| self.changes.add(id, (0, value)));
         }
@@ -112,6 +152,9 @@ impl Processor for Active {
             match *event {
                 Event::Value { frame, id, value } => self.changes.add(id, (frame as int32, value)),
                 Event::Modulation { .. } => {}
+                Event::Note { frame, channel, key, is_on } => {
+                    self.notes.add(frame, channel, key, is_on)
+                }
             }
         }
         let mut channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
@@ -131,6 +174,7 @@ impl Processor for Active {
             inputs: &mut input,
             outputs: &mut output,
             inputParameterChanges: pointer(&self.changes),
+            inputEvents: pointer(&self.notes),
             processContext: &mut context,
             ..unsafe { zeroed() }
         };
