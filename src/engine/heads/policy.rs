@@ -455,8 +455,9 @@ impl Policy {
 
     /// A key plays the loop from its start, as on a sampler. An attack there is not faded in.
     fn retrigger(&mut self, mut held: Loop, scene: &Scene) -> Option<Order> {
-        let drift = held.start(scene.settings, scene.motion.speed_after(1), self.sample_rate);
-        let first_frame = held.end - whole_frames(drift - ONE);
+        let speed = scene.motion.speed_after(1);
+        let drift = held.start(scene.settings, speed, self.sample_rate);
+        let first_frame = held.end - whole_frames(drift - speed + ONE / 2);
         let edge = Visible::since(first_frame, &scene.played(held.visible), self.sample_rate);
         let fade_frames = self.frames(RESYNC_FADE_MS);
         let mut jump = self.jump(Reason::Loop, drift, fade_frames);

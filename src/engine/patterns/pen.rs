@@ -34,7 +34,7 @@ pub struct Context<'a> {
 #[derive(Clone, Copy)]
 pub enum Pen {
     /// Before and after its run, it goes straight on.
-    Drawing { cycle: Cycle, run: Run, ruler: Option<Ruler> },
+    Drawing { cycle: Cycle, run: Run, last_start: i64, ruler: Option<Ruler> },
     /// Its pattern has been edited, so it goes straight on until it has faded out.
     Coasting,
     /// Its voice has no knots.
@@ -50,7 +50,12 @@ pub struct Ruler {
 
 impl Pen {
     /// For the run that plays at `beats`. Also gives its sound, and where it ends.
-    pub fn begin(cycle: Cycle, pattern: &Pattern, beats: f64) -> (Self, Sound, f64) {
+    pub fn begin(
+        cycle: Cycle,
+        pattern: &Pattern,
+        beats: f64,
+        last_start: i64,
+    ) -> (Self, Sound, f64) {
         let cycles = (beats - cycle.origin) / cycle.beats;
         let cycle = Cycle { origin: cycle.origin + cycles.floor() * cycle.beats, ..cycle };
         let run = Run::around(pattern, cycles - cycles.floor());
@@ -58,7 +63,7 @@ impl Pen {
         match run.speeds(pattern) {
             Some((slowest, fastest)) => {
                 let sound = Sound::Drawn(slowest as f32, fastest as f32);
-                (Self::Drawing { cycle, run, ruler: None }, sound, end)
+                (Self::Drawing { cycle, run, last_start, ruler: None }, sound, end)
             }
             None => (Self::Idle, Sound::Silent, end),
         }
@@ -85,9 +90,9 @@ impl Pen {
                     let lag = voice.last.lag + ruler.slope * score.knot_frames;
                     Knot { lag: lag.max(0), ..voice.last }
                 }
-                Self::Drawing { cycle, run, ruler } => {
+                Self::Drawing { cycle, run, last_start, ruler } => {
                     let knot;
-                    (knot, *ruler) = draw(*cycle, run, frame, context);
+                    (knot, *ruler) = draw(*cycle, run, *last_start, frame, context);
                     knot
                 }
                 _ => self.foresee(voice, voice.next_knot, score, context),
@@ -99,8 +104,8 @@ impl Pen {
     /// A knot of `voice` that has not been written.
     pub fn foresee(&self, voice: &Voice, knot: i64, score: &Score, context: Context) -> Knot {
         match self {
-            Self::Drawing { cycle, run, .. } => {
-                draw(*cycle, run, score.knot_frame(voice, knot), context).0
+            Self::Drawing { cycle, run, last_start, .. } => {
+                draw(*cycle, run, *last_start, score.knot_frame(voice, knot), context).0
             }
             Self::Coasting => {
                 let reach = fixed(context.sample_rate.exact_frames(PATTERN_REACH_MS));
@@ -113,7 +118,13 @@ impl Pen {
     }
 }
 
-fn draw(cycle: Cycle, run: &Run, frame: i64, context: Context) -> (Knot, Option<Ruler>) {
+fn draw(
+    cycle: Cycle,
+    run: &Run,
+    last_start: i64,
+    frame: i64,
+    context: Context,
+) -> (Knot, Option<Ruler>) {
     let Context { song: Song { tempo, .. }, sample_rate, .. } = context;
     let (pattern, beats) = (&context.patterns[cycle.pattern], tempo.beats_at(frame));
     let cycles = (beats - cycle.origin) / cycle.beats;
@@ -126,7 +137,11 @@ fn draw(cycle: Cycle, run: &Run, frame: i64, context: Context) -> (Knot, Option<
 
     let cycle_frames = cycle.beats * tempo.frames_per_beat();
     let mut lag = lag_beats * tempo.frames_per_beat();
-    let steady_frames = frame as f64 - lag - tempo.steady_from();
+    // The tape from before a start is not heard, and its tempo must make no difference either.
+    let steady_frames = match tempo.steady_from() {
+        change if change > last_start => (frame - change) as f64 - lag,
+        _ => f64::INFINITY,
+    };
     if steady_frames < 0.0 && lag > 0.0 {
         lag = -tempo.frames_until(beats - lag_beats, frame);
     } else if slope == 0.0 && lags.from.bend == 0.0 {

@@ -272,7 +272,12 @@ impl Player {
         let chosen_at = if start.is_some() { now } else { now + fade };
         let cycle = self.cycle_at(chosen_at);
         let (pen, sound, ends_at) = cycle.map_or((Pen::Idle, Sound::Dry, f64::INFINITY), |cycle| {
-            Pen::begin(cycle, &self.patterns[cycle.pattern], self.song.within(chosen_at))
+            Pen::begin(
+                cycle,
+                &self.patterns[cycle.pattern],
+                self.song.within(chosen_at),
+                self.last_start,
+            )
         });
         let older = *score.newest();
         let mut voice = Voice {

@@ -43,8 +43,8 @@ impl TempoMap {
     }
 
     /// The frame from which the tempo is the present one.
-    pub fn steady_from(&self) -> f64 {
-        if self.earlier.is_empty() { f64::NEG_INFINITY } else { self.latest.frame as f64 }
+    pub fn steady_from(&self) -> i64 {
+        self.latest.frame
     }
 
     /// Takes a new tempo from `frame` on, and forgets any beats that were still to be gained.
