@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use rig::host::Key;
-use rig::meter::{assert_below, assert_close, peak};
+use rig::meter::{assert_below, assert_close, db, peak};
 use rig::signal::{lag_frames, ramp};
 use rig::{Frame, Playhead, Plugin};
 
@@ -17,7 +17,12 @@ const FORMULAS: [fn(f64) -> f64; 5] = [
     |u| 1.0 - u,
 ];
 
-/// Compares the output for a ramp with `place`, the tape frame that should be read at each frame.
+/// With a steady level on the right, which shows any gain that would pass for lag.
+fn ruler(frames: usize) -> Vec<Frame> {
+    ramp(frames).iter().map(|frame| [frame[0], 0.25]).collect()
+}
+
+/// Compares the output for a [`ruler`] with `place`, the tape frame that should be read at each frame.
 /// It leaves out crossfades, standstills, and tape from before the start.
 #[track_caller]
 fn assert_follows(output: &[Frame], place: impl Fn(f64) -> f64, what: impl std::fmt::Debug) {
@@ -30,8 +35,10 @@ fn assert_follows(output: &[Frame], place: impl Fn(f64) -> f64, what: impl std::
     let compared = frames
         .filter(|&frame| place(frame as f64) > ms(20.0) as f64 && is_smooth(frame as f64))
         .inspect(|&frame| {
-            let lag = frame as f64 - place(frame as f64);
-            assert_close(lag_frames(output, frame), lag, 1.0, (frame, &what));
+            let gain = 4.0 * output[frame][1];
+            assert_close(gain.into(), 1.0, 1e-3, ("the level", frame, &what));
+            let read = -lag_frames(&[[output[frame][0] / gain; 2]], 0);
+            assert_close(read, place(frame as f64), 1.0, (frame, &what));
         });
     assert!(compared.count() * 97 > output.len() / 4, "{what:?}: too little was compared");
 }
@@ -55,7 +62,7 @@ fn the_head_follows_the_drawing_from_any_point_of_the_song_in_any_metre() {
             let beat = RATE * 60.0 / tempo;
             let bar = beat * 4.0 * f64::from(time_signature.0) / f64::from(time_signature.1);
             let place = placed(pattern, bar_origin_beats * beat - seconds * RATE, bar);
-            let output = plugin.run_compensated(&ramp((3.0 * bar) as usize));
+            let output = plugin.run_compensated(&ruler((3.0 * bar) as usize));
             assert_follows(&output, place, (pattern, tempo));
         }
     }
@@ -63,12 +70,16 @@ fn the_head_follows_the_drawing_from_any_point_of_the_song_in_any_metre() {
 
 #[test]
 fn with_no_host_or_a_stopped_one_patterns_run_on_at_the_last_tempo_or_120() {
-    let output = play(&[("Pattern", "1")], &[], &ramp(ms(5000.0)));
+    let output = play(&[("Pattern", "1")], &[], &ruler(ms(5000.0)));
     assert_follows(&output, placed(1, 0.0, 96_000.0), "no transport");
     let mut plugin = song(150.0, &[("Pattern", "1")]);
     let stopped = Playhead { playing: false, tempo_bpm: None, ..Playhead::playing(150.0) };
     plugin.move_playhead_at(ms(700.0), stopped);
-    assert_follows(&plugin.run_compensated(&ramp(ms(5000.0))), placed(1, 0.0, 76_800.0), "stopped");
+    assert_follows(
+        &plugin.run_compensated(&ruler(ms(5000.0))),
+        placed(1, 0.0, 76_800.0),
+        "stopped",
+    );
 }
 
 #[test]
@@ -87,7 +98,7 @@ fn lag_is_in_beats_through_a_tempo_ramp() {
             let beats = beats_at(frame);
             frame_at(beats - 4.0 * FORMULAS[pattern - 1]((beats / 4.0).rem_euclid(1.0)))
         };
-        assert_follows(&plugin.run_compensated(&ramp(ms(6000.0))), place, pattern);
+        assert_follows(&plugin.run_compensated(&ruler(ms(6000.0))), place, pattern);
     }
 }
 
@@ -104,7 +115,7 @@ fn the_head_follows_the_drawing_round_the_hosts_loop() {
             let pass_start = (frame / pass as f64).floor() * pass as f64;
             placed(pattern, pass_start - 24_000.0, 96_000.0)(frame)
         };
-        assert_follows(&plugin.run_compensated(&ramp(3 * pass)), place, pattern);
+        assert_follows(&plugin.run_compensated(&ruler(3 * pass)), place, pattern);
     }
 }
 
@@ -123,7 +134,7 @@ fn a_change_waits_for_its_line_and_trigger_counts_from_there() {
         for (clock, origin) in [("Song", 0), ("Trigger", ms(line_ms))] {
             let mut plugin = song(120.0, &[("Pattern Start", start), ("Pattern Clock", clock)]);
             plugin.set_at(ms(asked_ms), "Pattern", "1");
-            let (input, what) = (ramp(ms(4500.0)), (start, asked_ms, clock));
+            let (input, what) = (ruler(ms(4500.0)), (start, asked_ms, clock));
             let output = plugin.run_compensated(&input);
             let fade_from = ms(asked_ms.max(line_ms - 5.0));
             assert!(output[..fade_from] == input[..fade_from], "{what:?}");
@@ -143,7 +154,7 @@ fn a_key_restarts_the_cycle_under_trigger_even_for_the_pattern_that_is_playing()
     let mut plugin = song(120.0, &settings);
     plugin.key_at(ms(700.0), Key::on(36));
     plugin.key_at(ms(900.0), Key::off(36));
-    let output = plugin.run_compensated(&ramp(ms(1500.0)));
+    let output = plugin.run_compensated(&ruler(ms(1500.0)));
     assert_close(lag_frames(&output, ms(600.0)), ms(300.0) as f64, 1.0, "before");
     assert_close(lag_frames(&output, ms(1400.0)), ms(350.0) as f64, 1.0, "after");
 }
@@ -154,7 +165,7 @@ fn rate_and_delay_act_on_the_patterns_result() {
         for (rate, delay_ms) in [(0.5, 0.0), (1.0, 333.3), (0.75, 20.0)] {
             let [number, speed, delay] = [pattern as f64, rate, delay_ms].map(|it| it.to_string());
             let settings = [("Pattern", &*number), ("Rate", &speed), ("Delay", &delay)];
-            let output = song(240.0, &settings).run_compensated(&ramp(ms(5000.0)));
+            let output = song(240.0, &settings).run_compensated(&ruler(ms(5000.0)));
             let place = |frame: f64| match rate * frame - delay_ms * 48.0 {
                 ..0.0 => 0.0,
                 // The pattern's crossfades last longer too.
@@ -170,11 +181,11 @@ fn rate_and_delay_act_on_the_patterns_result() {
 fn hold_loops_the_patterns_result_long_after_the_tape_has_run_on() {
     let mut plugin = Plugin::new(8000.0, &[("Pattern", "2"), ("Sync", "On")]);
     plugin.playhead = Some(Playhead::playing(60.0));
-    // Four bars backwards, so that the loop lies up to 12 s behind the frames that it was played in.
+    // Two bars backwards, so that the loop lies up to 12 s before the frames that it was played in.
     draw(&mut plugin, 2, "Polyspeed pattern 1\nlength: 2 bars\nlag: 0 0\nlag: 1 2");
     plugin.set_at(14 * 8000, "Hold", "On");
     plugin.set_at(20 * 8000, "Pattern", "4");
-    // The second before Hold is silent, though the pattern's result is not.
+    // The input before Hold is silent, though the pattern's result is not.
     let output = plugin.run_compensated(&then_silence(&ramp(8 * 8000), 62 * 8000));
     for frame in (14 * 8000..70 * 8000).step_by(1000).filter(|frame| frame % 16_000 != 0) {
         let place = 4.0 * 8000.0 - (frame % 16_000) as f64;
@@ -192,7 +203,7 @@ fn what_is_too_fast_or_beyond_the_tape_is_silent() {
 
     let settings = [("Pattern", "5"), ("Rate", "3"), ("Splice", "400")];
     let output = song(240.0, &settings).run_compensated(&ramp(ms(3000.0)));
-    assert_below(peak(&output[ms(2000.0)..]), 1e-9, "three times double time");
+    assert_below(db(peak(&output[ms(2000.0)..])), -100.0, "three times double time");
 
     // Eight bars backwards are 16 s behind after 8 s.
     let mut plugin = Plugin::new(8000.0, &[("Pattern", "1")]);

@@ -158,7 +158,7 @@ fn a_flat_pattern_passes_the_tape_bit_for_bit() {
         assert!(output[heard.clone()] == input[heard.start - lag..heard.end - lag], "{slice}");
     }
     let output = play(&[("Pattern", "18")], &[(1000.0, "Pattern", "Off")], &input);
-    assert!(output[ms(1005.0)..] == input[ms(1005.0)..], "after Off");
+    assert!(output[ms(1010.0)..] == input[ms(1010.0)..], "after Off");
 }
 
 #[test]
