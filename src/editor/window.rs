@@ -65,14 +65,16 @@ fn resize_corner(ui: &Ui) {
     let (window, id) = (ui.ctx().content_rect(), Id::unique("resize corner"));
     let corner = Rect::from_min_max(window.max - Vec2::splat(CORNER_POINTS), window.max);
     let response = ui.interact(corner, id, Sense::DRAG).on_hover_cursor(CursorIcon::ResizeNwSe);
-    if response.drag_started() {
-        ui.data_mut(|data| data.insert_temp(id, window.size()));
-    }
-    let from = ui.data(|data| data.get_temp::<Vec2>(id));
-    if let Some((from, moved)) = from.zip(response.total_drag_delta())
-        && response.drag_delta() != Vec2::ZERO
+    if let Some(origin) =
+        ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started())
     {
-        let size = (from + moved).clamp(SIZES.least, SIZES.most);
+        ui.data_mut(|data| data.insert_temp(id, window.max - origin));
+    }
+    // The last move may come in the frame of the release.
+    let is_moving = response.drag_delta() != Vec2::ZERO || response.drag_stopped();
+    let grip = ui.data(|data| data.get_temp::<Vec2>(id)).filter(|_| is_moving);
+    if let Some((grip, pointer)) = grip.zip(response.interact_pointer_pos()) {
+        let size = (pointer - window.min + grip).clamp(SIZES.least, SIZES.most);
         ui.send_viewport_cmd(ViewportCommand::InnerSize(size));
     }
     let tip = window.max - Vec2::splat(2.0);

@@ -7,9 +7,8 @@ use crate::editor::theme::{self, BODY, NOTE};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::menu;
 use crate::engine::observe::PatternState;
-use crate::pattern::curve::Curve;
 use crate::plugin::controls::Control;
-use egui::{Align2, Color32, Pos2, Rect, Role, Sense, WidgetInfo, vec2};
+use egui::{Align2, Color32, Rect, Role, Sense, WidgetInfo, vec2};
 
 const FIRST_NOTE: usize = 36;
 const NOTE_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
@@ -112,14 +111,22 @@ fn paint(canvas: &Canvas, rect: Rect, pattern: &Pattern, index: usize, ink: Colo
         BODY.sized(11.0).coloured(colour),
     );
 
-    let trace = |curve: &Curve, depth: &dyn Fn(f64) -> f64| -> Vec<Pos2> {
-        let phases = (0..THUMBNAIL_STEPS).map(|step| (step as f64 + 0.5) / THUMBNAIL_STEPS as f64);
-        let place = |phase: f64| vec2(phase as f32, depth(curve.value(phase)) as f32);
-        phases.map(|phase| thumbnail.min + place(phase) * thumbnail.size()).collect()
+    let phases = || (0..THUMBNAIL_STEPS).map(|step| (step as f64 + 0.5) / THUMBNAIL_STEPS as f64);
+    let place = |phase: f64, depth: f64| {
+        thumbnail.min + vec2(phase as f32, depth as f32) * thumbnail.size()
     };
     if pattern.level.points().iter().any(|point| point.value < 1.0) {
-        canvas.line(trace(&pattern.level, &|level| 1.0 - level), 1.0, faint);
+        let half = 0.5 / THUMBNAIL_STEPS as f64;
+        for phase in phases() {
+            let top = place(phase - half, 1.0 - pattern.level.value(phase));
+            canvas.fill(
+                Rect::from_min_max(top, place(phase + half, 1.0)),
+                0.0,
+                ink.gamma_multiply(0.3),
+            );
+        }
     }
     let deepest = pattern.lag.points().iter().map(|point| point.value).fold(0.5, f64::max);
-    canvas.line(trace(&pattern.lag, &|lag| (lag / deepest).min(1.0)), 1.3, ink);
+    let lag = phases().map(|phase| place(phase, (pattern.lag.value(phase) / deepest).min(1.0)));
+    canvas.line(lag, 1.3, ink);
 }

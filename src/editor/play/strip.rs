@@ -28,6 +28,7 @@ fn cell(control: Control) -> (&'static str, f32) {
         WowFrequency => ("Wow Freq", 1.0),
         DelayChange => ("Change", 1.15),
         Resync => ("Resync", 1.15),
+        StopCurve => ("Stop Curve", 1.12),
         Fine => ("Fine", 1.3),
         Wow | Flutter | Sync | Pitch => (control.spec().name, 0.88),
         _ => (control.spec().name, 1.0),

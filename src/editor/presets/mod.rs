@@ -92,7 +92,7 @@ impl PresetBar {
             selected.map_or(key.trim_start_matches(USERS), |index| self.entries[index].name());
         let shown = format!("{}{name}", if is_kept { "" } else { "• " });
 
-        let mut step =
+        let step =
             |label, name, rect| Button::new(label, name).named(name).show(canvas, rect).clicked();
         let previous = step("‹", "Previous preset", rect.cut_left(26.0, 3.0));
         let menu_rect = rect.cut_left(220.0, 3.0);

@@ -56,6 +56,7 @@ pub fn grid(canvas: &Canvas, plot: &Plot) {
     };
     if plot.lane == Lane::Level {
         left(area.center().y, "Level");
+        left(area.top() - 12.0, "beats");
         return;
     }
     let end_beats = plot.top * plot.cycle_beats;
@@ -122,12 +123,7 @@ fn guides(canvas: &Canvas, plot: &Plot, from: Point) {
         if start.distance(end) > 130.0 {
             let align = if slope < 1.0 { Align2::RIGHT_BOTTOM } else { Align2::RIGHT_TOP };
             let at = start.lerp(end, 0.86) + vec2(if slope < 1.0 { 50.0 } else { -6.0 }, 0.0);
-            canvas.text(
-                pos2(at.x.min(plot.area.right()), at.y),
-                align,
-                name,
-                TICK.coloured(theme::FAINT),
-            );
+            canvas.text(pos2(at.x.min(plot.area.right()), at.y), align, name, TICK);
         }
     }
 }

@@ -247,7 +247,7 @@ impl Running {
     /// Returns whether the editor took the key.
     fn offer(&mut self, event: &KeyboardEvent, window: &WindowContext, scale: f32) -> bool {
         // The answer depends on all that came before. A field takes focus a frame after its click.
-        if self.input.is_pending() {
+        if event.state == KeyState::Down {
             (0..2).for_each(|_| self.lay_out(window, scale));
         }
         let stroke = Keystroke::new(event);
