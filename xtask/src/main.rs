@@ -25,7 +25,7 @@ cargo xtask <task>
   package              Make one archive of the plugins, the program and the licences
 
   test                 Install what the checks need, and run them all
-  test --daw [HOST]... Test in real hosts: ardour, qtractor, standalone
+  test --daw [HOST]... Test in real hosts: ardour, ardour-patterns, qtractor, standalone
   bench [NAME]...      Measure speed and memory; with --docs, also redraw the plots in docs/
   fuzz [MINUTES]       Fuzz the text and curve parsers and state loading (3 minutes each)
   soak [HOURS]         Run the engine under random automation (24 hours of audio)

@@ -3,19 +3,9 @@
 use crate::desktop::{Desktop, Running, pause, wait_for};
 use crate::project;
 use anyhow::Result;
+use rig::editor_map as map;
 use std::path::Path;
 
-const DEFAULT_SIZE: [f64; 2] = [1120.0, 780.0];
-/// Each view's tab, in the editor's design units.
-const TABS: [(&str, f64); 5] = [
-    ("choose", 72.0),
-    ("spectrum", 173.0),
-    ("kernel", 274.0),
-    ("controls", 1040.0),
-    ("blind", 375.0),
-];
-const TAB_Y: f64 = 449.0;
-const START_TEST: [f64; 2] = [340.0, 712.0];
 /// For the Choose view to measure this machine.
 const SETTLE_SECONDS: f64 = 7.0;
 
@@ -33,7 +23,7 @@ impl Session {
         let editor = Running::start(desktop.command(program).args(["--backend", "dummy"]))?;
         let window = wait_for("the editor's window", || desktop.windows("^Polyspeed$").pop())?;
         let zoom = size * f64::from(scale);
-        let [width, height] = DEFAULT_SIZE.map(|side| (side * zoom).round());
+        let [width, height] = map::SIZE.map(|side| (f64::from(side) * zoom).round());
         desktop.xdotool(&format!(
             "windowmove {window} 0 0 windowsize {window} {width} {height} mousemove 2550 1690"
         ))?;
@@ -41,8 +31,10 @@ impl Session {
         Ok(Self { _editor: editor, desktop, window, zoom })
     }
 
-    fn click_and_photograph(&self, at: [f64; 2], file: &Path) -> Result<()> {
-        self.desktop.click(&self.window, at.map(|units| units * self.zoom))?;
+    fn click_and_photograph(&self, clicks: &[[f64; 2]], file: &Path) -> Result<()> {
+        for at in clicks {
+            self.desktop.click(&self.window, at.map(|units| units * self.zoom))?;
+        }
         self.desktop.xdotool("mousemove 2550 1690 sleep 1.5")?;
         self.desktop.photograph(&self.window, file)?;
         println!("Wrote {}", file.display());
@@ -51,8 +43,10 @@ impl Session {
 }
 
 pub fn for_readme() -> Result<()> {
-    Session::open(&project::build_standalone()?, 1.0, 1)?
-        .click_and_photograph([TABS[0].1, TAB_Y], Path::new("docs/images/editor.png"))
+    let session = Session::open(&project::build_standalone()?, 1.0, 1)?;
+    session.click_and_photograph(&[map::COMPARE], Path::new("docs/images/compare.png"))?;
+    session
+        .click_and_photograph(&[map::PLAY, map::SCRATCH_PAD], Path::new("docs/images/editor.png"))
 }
 
 pub fn gallery(folder: &Path) -> Result<()> {
@@ -60,11 +54,12 @@ pub fn gallery(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder)?;
     for (name, size, scale) in [("smallest", 0.8, 1), ("largest", 2.0, 1), ("2x", 1.0, 2)] {
         let session = Session::open(&program, size, scale)?;
-        for (view, at) in
-            TABS.map(|(view, x)| (view, [x, TAB_Y])).into_iter().chain([("trial", START_TEST)])
-        {
-            session.click_and_photograph(at, &folder.join(format!("{name}-{view}.png")))?;
+        let file = |view: &str| folder.join(format!("{name}-{view}.png"));
+        session.click_and_photograph(&[map::SCRATCH_PAD], &file("play"))?;
+        for (view, tab) in map::TABS {
+            session.click_and_photograph(&[map::COMPARE, tab], &file(view))?;
         }
+        session.click_and_photograph(&map::START_BLIND_TEST, &file("trial"))?;
     }
     Ok(())
 }

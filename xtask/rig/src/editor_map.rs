@@ -11,8 +11,10 @@ pub const COMPARE: [f64; 2] = [301.0, 24.0];
 pub const RATE_KNOB: [f64; 2] = [68.0, 106.0];
 pub const RATE_VALUE: [f64; 2] = [182.0, 92.0];
 pub const HOLD: [f64; 2] = [292.0, 133.0];
-/// On the Play page. The lag is a quarter of a cycle, on its fourth beat.
+/// On the Play page.
 pub const FIRST_PAD: [f64; 2] = [90.0, 220.0];
+pub const SCRATCH_PAD: [f64; 2] = [240.0, 381.0];
+/// The lag there is a quarter of a cycle.
 pub const LAG_ON_BEAT_4: [f64; 2] = [1011.0, 265.0];
 /// On the Compare page.
 pub const LISTEN_B: [f64; 2] = [101.0, 408.0];

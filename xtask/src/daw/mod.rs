@@ -9,14 +9,15 @@ mod standalone;
 use crate::project;
 use anyhow::{Result, ensure};
 
-const HOSTS: [&str; 3] = ["ardour", "qtractor", "standalone"];
+const HOSTS: [&str; 4] = ["ardour", "ardour-patterns", "qtractor", "standalone"];
 
 /// With no names, every host is run.
 pub fn run(names: &[&str]) -> Result<()> {
     ensure!(names.iter().all(|name| HOSTS.contains(name)), "the hosts are {}", HOSTS.join(", "));
     for name in if names.is_empty() { &HOSTS } else { names } {
         match *name {
-            "ardour" => ardour::run(&project::build()?)?,
+            "ardour" => ardour::with_rate_lane(&project::build()?)?,
+            "ardour-patterns" => ardour::with_patterns(&project::build()?)?,
             "qtractor" => qtractor::run(&project::build()?)?,
             _ => standalone::run(&project::build_standalone()?)?,
         }

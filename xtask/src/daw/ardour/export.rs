@@ -1,11 +1,9 @@
 //! Exporting the saved session, and checking the audio against the recording.
 
 use super::Ardour;
-use crate::{system, wav};
 use anyhow::{Result, ensure};
 use rig::{Frame, meter};
 use std::f64::consts::PI;
-use std::process::Command;
 
 /// Frames before the lane leaves 1×, and after it has come to rest at half speed.
 const AT_UNITY: std::ops::Range<usize> = 1000..22_000;
@@ -17,16 +15,7 @@ const TIMING_ALLOWANCE_FRAMES: f64 = 1100.0;
 
 /// The export opens the session afresh, so the settings in it are those that Ardour restored.
 pub fn check(ardour: &Ardour, recording: &[Frame]) -> Result<()> {
-    let file = ardour.home.join("export.wav");
-    let mut export = ardour.command(Command::new(format!("{}-export", ardour.name)));
-    system::output(
-        export
-            .args(["--bitdepth", "float", "--output"])
-            .arg(&file)
-            .arg(ardour.session())
-            .arg("test"),
-    )?;
-    let exported = wav::read(&file)?;
+    let exported = ardour.export()?;
     ensure!(exported.len() >= AT_HALF_SPEED.end, "the export is too short");
 
     // The saved Output.

@@ -2,12 +2,16 @@
 
 mod editor;
 mod export;
+mod launch;
+mod patterns;
 
 use super::application::SETTLE_SECONDS;
 use crate::project::{self, Built};
 use crate::system::{self, Need};
 use crate::{desktop, wav};
 use anyhow::{Context, Result, ensure};
+use rig::Frame;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -21,29 +25,28 @@ struct Ardour {
     name: String,
 }
 
-pub fn run(built: &Built) -> Result<()> {
-    system::provide(&NEEDS)?;
-    let ardour = Ardour::set_up(built)?;
+pub fn with_rate_lane(built: &Built) -> Result<()> {
+    let ardour = Ardour::set_up(built, "ardour")?;
     let recording = wav::read(Path::new(RECORDING))?;
-    let mut lua = ardour.command(Command::new(format!("{}-lua", ardour.name)));
-    let said = system::output(
-        lua.arg("tests/ardour/make_session.lua")
-            .arg(ardour.session())
-            .args([RECORDING, &recording.len().to_string()]),
+    ardour.make_session(
+        "rate_lane.lua",
+        &[RECORDING.as_ref(), recording.len().to_string().as_ref()],
     )?;
-    ensure!(said.contains("session made"), "Ardour could not make the session:\n{said}");
     export::check(&ardour, &recording)?;
-    editor::check(&ardour)?;
-    println!("Every check in Ardour passed.");
-    Ok(())
+    editor::check(&ardour)
+}
+
+pub fn with_patterns(built: &Built) -> Result<()> {
+    patterns::check(&Ardour::set_up(built, "ardour-patterns")?)
 }
 
 impl Ardour {
-    fn set_up(built: &Built) -> Result<Self> {
+    fn set_up(built: &Built, folder: &str) -> Result<Self> {
+        system::provide(&NEEDS)?;
         let version = (7..12)
             .find(|version| system::is_on_path(&format!("ardour{version}-lua")))
             .context("Ardour 7 or later is needed")?;
-        let ardour = Self { home: project::scratch("ardour")?, name: format!("ardour{version}") };
+        let ardour = Self { home: project::scratch(folder)?, name: format!("ardour{version}") };
         let (bundle, config) = (
             ardour.home.join(".vst3/Polyspeed.vst3"),
             ardour.home.join(".config").join(&ardour.name),
@@ -71,6 +74,24 @@ impl Ardour {
             command.env_remove(variable);
         }
         command
+    }
+
+    fn make_session(&self, script: &str, arguments: &[&OsStr]) -> Result<()> {
+        let mut lua = self.command(Command::new(format!("{}-lua", self.name)));
+        lua.arg(Path::new("tests/ardour").join(script)).arg(self.session());
+        let said = system::output(lua.args(arguments))?;
+        ensure!(said.contains("session made"), "Ardour could not make the session:\n{said}");
+        Ok(())
+    }
+
+    /// It opens the session afresh.
+    fn export(&self) -> Result<Vec<Frame>> {
+        let file = self.home.join("export.wav");
+        project::remove(&file)?;
+        let mut export = self.command(Command::new(format!("{}-export", self.name)));
+        export.args(["--bitdepth", "float", "--output"]).arg(&file);
+        system::output(export.arg(self.session()).arg("test"))?;
+        wav::read(&file)
     }
 
     fn session(&self) -> PathBuf {
