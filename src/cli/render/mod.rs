@@ -1,15 +1,11 @@
 //! `polyspeed render`.
 
-mod container;
 mod curve;
-mod curve_file;
 mod input;
 mod job;
 mod options;
 mod output;
 mod reel;
-#[cfg(test)]
-mod tests;
 
 pub use options::Options;
 
@@ -38,7 +34,7 @@ pub fn run(options: &Options) -> Result<()> {
         "`-` is not supported: name a file, or /dev/stdin for the input"
     );
     let curve = match &options.curve {
-        Some(path) => curve_file::read(path)?,
+        Some(path) => curve::file::read(path)?,
         None => Curve::new(vec![(0.0, options.rate)]),
     };
     let Some(first_movement) = curve.first_movement() else {

@@ -1,5 +1,9 @@
 //! Rate as a function of output time.
 
+pub mod file;
+#[cfg(test)]
+mod tests;
+
 use std::ops::Range;
 
 /// Rates at times in seconds, in order, joined by straight lines. The first and last rates hold

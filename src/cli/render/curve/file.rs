@@ -1,6 +1,7 @@
 //! Reading a curve as an editor or a spreadsheet saves it.
 
-use super::curve::Curve;
+use super::Curve;
+use crate::cli::render::within_range;
 use crate::text;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::io::Read;
@@ -63,7 +64,7 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
         );
         points.push((
             seconds,
-            super::within_range(rate).map_err(|reason| anyhow!("line {number}: {reason}"))?,
+            within_range(rate).map_err(|reason| anyhow!("line {number}: {reason}"))?,
         ));
     }
     ensure!(!points.is_empty(), "it is empty; each line needs a time in seconds and a rate");

@@ -1,4 +1,4 @@
-use super::curve_file::parse;
+use super::file::parse;
 
 /// The rates at 0, 1.5 and 3 seconds.
 fn rates(bytes: &[u8]) -> [f64; 3] {

@@ -1,6 +1,7 @@
 //! Decoding an audio file, a packet at a time.
 
-use super::container;
+mod container;
+
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::fs::File;
 use std::io::{ErrorKind, Read, Seek};
