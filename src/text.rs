@@ -1,7 +1,10 @@
 //! Reading numbers as people type them.
 
 /// A unit's spellings, in lower case and without spaces, and how it converts to the plain unit.
-type Units = &'static [(&'static [&'static str], fn(f64) -> f64)];
+pub type Units = &'static [(&'static [&'static str], fn(f64) -> f64)];
+
+/// How far a turntable's pitch fader reaches, either way.
+const FADER_PERCENT: f64 = 25.0;
 
 const SEMITONES: &[&str] = &["st", "semi", "semis", "semitone", "semitones"];
 const CENTS: &[&str] = &["ct", "c", "cts", "cent", "cents", "¢"];
@@ -78,6 +81,50 @@ pub fn decode(bytes: &[u8]) -> String {
     };
     // A byte-order mark overrides the guess.
     guess.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// A rate on its own. From `+0%` to `+25%` it is a change of speed, as on a pitch fader.
+pub fn rate(text: &str) -> Option<f64> {
+    match signed_percent(text) {
+        Some(percent @ 0.0..=FADER_PERCENT) if percent.is_sign_positive() => {
+            Some((100.0 + percent) / 100.0)
+        }
+        _ => quantity(text, RATE),
+    }
+}
+
+/// A warning for a percentage that is read as a share of normal speed, if a fader may be meant.
+#[cfg(feature = "cli")]
+pub fn fader_doubt(text: &str) -> Option<String> {
+    let percent = signed_percent(text).filter(|percent| *percent >= -FADER_PERCENT)?;
+    let tidy = |value: f64| (value * 1e9).round() / 1e9;
+    let direction = if percent < 0.0 { "backwards " } else { "" };
+    Some(format!(
+        "{percent:+}% plays {direction}at {}×; for a pitch fader's {percent:+} %, write {}%",
+        tidy(percent.abs() / 100.0),
+        tidy(100.0 + percent)
+    ))
+}
+
+/// The number of a percentage that is written with its sign.
+fn signed_percent(text: &str) -> Option<f64> {
+    let first = text.chars().find(|letter| !is_blank(*letter)).map(plain_form);
+    first.filter(|sign| matches!(sign, '+' | '-'))?;
+    quantity(text, &[(&["%"], |percent| percent)])
+}
+
+#[cfg(feature = "cli")]
+pub const UNCLEAR_COMMA: &str =
+    "that comma could mark thousands or decimals; leave it out, or use a point";
+
+/// Whether it is like `1,024`, which is one number in English and another in German.
+#[cfg(feature = "cli")]
+pub fn comma_may_group(text: &str) -> bool {
+    let could_group = |(whole, rest): (&str, &str)| {
+        !whole.trim_start_matches(['0', '-', '+', ' ']).is_empty()
+            && rest.chars().take_while(char::is_ascii_digit).count() == 3
+    };
+    text.split_once(',').is_some_and(could_group) && !text.contains('.')
 }
 
 /// Letters and digits only, so that `B-spline 4p3o` and `bspline-4p3o` are the same name.

@@ -89,7 +89,7 @@ fn names_ranges_curves_orders_and_defaults_are_as_released() {
 #[test]
 fn typed_values_are_read_as_people_type_them() {
     let mut plugin = Plugin::inactive(2);
-    let cases: [(&str, &str, &[&str]); 16] = [
+    let cases: [(&str, &str, &[&str]); _] = [
         (
             "Rate",
             "0.5×",
@@ -112,6 +112,10 @@ fn typed_values_are_read_as_people_type_them() {
         ),
         ("Rate", "1.4983×", &["+700 ct", "7 semitones"]),
         ("Rate", "-0.25×", &["−1/4", "-25%"]),
+        ("Rate", "1.08×", &["+8%", "+ 8,0 %", "＋８％"]),
+        ("Rate", "1×", &["+0%"]),
+        ("Rate", "1.25×", &["+25%"]),
+        ("Rate", "0.26×", &["+26%"]),
         ("Rate", "4×", &["9"]),
         ("Delay", "250 ms", &["250", "250ms", "250 MS", "0.25 s", "0,25s", "1/4 sec"]),
         ("Max Lag", "1500 ms", &["1.5 s", "1,5 S", "1 500", "1,500 ms", "1,500.0", "1.500,0"]),

@@ -70,7 +70,8 @@ impl Unit {
             Self::Semitones => text::PITCH_SEMITONES,
             Self::Cents => text::PITCH_CENTS,
         };
-        let value = text::quantity(typed, units)?;
+        let value =
+            if self == Self::Rate { text::rate(typed) } else { text::quantity(typed, units) }?;
         // In "10,000 Hz" a decimal comma gives a value out of range, so it groups thousands.
         let groups = typed
             .split_once(',')
