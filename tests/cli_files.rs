@@ -169,7 +169,7 @@ fn a_bad_request_gets_one_line_that_names_the_cause() {
         ("--bits 12", "32f"),
         ("--delay soon", "expected a time"),
         ("--delay 1,024smp", "thousands or decimals"),
-        ("--rate 0.00001", "too large for WAV"),
+        ("--rate 0.000001", "more than a week"),
     ];
     cases
         .iter()
@@ -195,20 +195,43 @@ fn nothing_is_overwritten_without_force_and_the_input_never_is() {
     assert!(desk.bytes("in.wav") == input && desk.bytes("out.wav").starts_with(b"RIFF"));
 }
 
-#[test]
+/// Sends a signal to a long render, whose caller has set what is done with that signal.
 #[cfg(unix)]
-fn an_interrupted_render_leaves_nothing_behind() {
-    let desk = desk();
+fn exit_code_after(
+    desk: &Desk,
+    signal: libc::c_int,
+    disposition: libc::sighandler_t,
+) -> Option<i32> {
+    use std::os::unix::process::CommandExt;
     let mut command = desk.command(
         env!("CARGO_BIN_EXE_polyspeed"),
-        "render in.wav out.wav --rate 0.0001 --oversampling 32",
+        "render in.wav out.wav --rate 0.005 --oversampling 32 --bits 16",
     );
-    let mut render = command.stderr(std::process::Stdio::null()).spawn().unwrap();
+    let set_disposition = move || {
+        // SAFETY: no handler is installed.
+        unsafe { libc::signal(signal, disposition) };
+        Ok(())
+    };
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    let mut render = unsafe { command.pre_exec(set_disposition) }.spawn().unwrap();
     while desk.files().len() == 1 && render.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }
-    desk.tool("sh", &format!("-c kill__-INT__{}", render.id()));
-    assert_eq!((render.wait().unwrap().code(), desk.files()), (Some(1), vec!["in.wav".to_owned()]));
+    // SAFETY: it takes no pointers, and the id is that of our own child.
+    assert_eq!(unsafe { libc::kill(render.id() as libc::pid_t, signal) }, 0);
+    render.wait().unwrap().code()
+}
+
+#[test]
+#[cfg(unix)]
+fn a_signal_ends_a_render_and_leaves_nothing_behind_unless_the_caller_ignores_it() {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        let desk = desk();
+        assert_eq!(exit_code_after(&desk, signal, libc::SIG_DFL), Some(1));
+        assert_eq!(desk.files(), ["in.wav"]);
+        assert_eq!(exit_code_after(&desk, signal, libc::SIG_IGN), Some(0));
+        assert_eq!(desk.files(), ["in.wav", "out.wav"]);
+    }
 }
 
 #[test]
@@ -247,14 +270,11 @@ fn the_speaker_layout_is_kept() {
         [("mono", "a.wav"), ("quad", "b.wav"), ("7.1", "c.wav"), ("5.1", "d.flac")]
     {
         encode(&desk, &format!("-af aformat=channel_layouts={layout}"), name);
-        desk.render_samples(name);
-        assert_eq!(
-            desk.tool(
-                "ffprobe",
-                "-v error -show_entries stream=channel_layout -of csv=p=0 rendered.wav"
-            )
-            .trim(),
-            layout
-        );
+        // A plain header, which mono floats have, names no speakers.
+        desk.render_samples(&format!(
+            "{name} --bits {}",
+            if layout == "mono" { "24" } else { "32f" }
+        ));
+        assert_eq!(desk.probe("stream=channel_layout", "rendered.wav"), layout);
     }
 }

@@ -39,6 +39,31 @@ fn a_rate_scales_the_length_with_no_latency_in_either_direction() {
 }
 
 #[test]
+fn a_small_percentage_with_a_plus_is_a_pitch_fader_and_doubtful_ones_warn() {
+    let desk = desk_with_chord();
+    for (rate, speed, warning) in [
+        ("+8%", 1.08, ""),
+        ("+0%", 1.0, ""),
+        ("+25__%", 1.25, ""),
+        ("+50%", 0.5, "write 150%"),
+        ("-8%", -0.08, "write 92%"),
+        ("-50%", -0.5, ""),
+        ("20%", 0.2_f64, ""),
+    ] {
+        desk.warns(&format!("render --force in.wav out.wav --rate {rate}"), warning);
+        let frames = desk.read_wav("out.wav").1.len() / 2;
+        assert_eq!(frames as f64, (FRAMES as f64 / speed.abs()).ceil(), "{rate}");
+    }
+}
+
+#[test]
+fn a_curve_in_samples_counts_those_of_the_output() {
+    let desk = desk_with_chord();
+    desk.put("stop.csv", "time (samples),rate\n0,1\n2400,0\n");
+    assert_eq!(desk.render("in.wav --curve stop.csv --sample-rate 96k").len(), 2400);
+}
+
+#[test]
 fn a_delay_is_fractional_in_ms_or_samples() {
     let desk = desk_with_chord();
     for (delay, frames) in [("0.25__samples", 0.25), ("2,51ms", 120.48), ("-3smp", -3.0_f64)] {

@@ -55,6 +55,25 @@ impl SafeFile {
         self.draft.as_file()
     }
 
+    pub fn folder(&self) -> &Path {
+        self.draft.path().parent().unwrap_or(Path::new("."))
+    }
+
+    /// Fails at once, and not after filling the disk, where the system tells how much is free.
+    pub fn check_room_for(&self, bytes: u64) -> Result<()> {
+        let (free, gibibytes) = (free_bytes(self.file()).unwrap_or(u64::MAX), |bytes| {
+            bytes as f64 / f64::from(1 << 30)
+        });
+        ensure!(
+            bytes <= free,
+            "cannot write {}: it needs {:.2} GiB, and the disk has {:.2} free",
+            self.destination.display(),
+            gibibytes(bytes),
+            gibibytes(free)
+        );
+        Ok(())
+    }
+
     pub fn commit(self) -> Result<()> {
         let moved = if self.overwrite {
             self.draft.persist(&self.destination)
@@ -66,4 +85,16 @@ impl SafeFile {
             .map_err(|error| error.error)
             .with_context(|| format!("cannot write {}", self.destination.display()))
     }
+}
+
+#[cfg(unix)]
+fn free_bytes(file: &File) -> Option<u64> {
+    // Some network disks report no size at all.
+    let disk = rustix::fs::fstatvfs(file).ok().filter(|disk| disk.f_blocks > 0)?;
+    Some(disk.f_bfree.saturating_mul(disk.f_frsize))
+}
+
+#[cfg(not(unix))]
+fn free_bytes(_: &File) -> Option<u64> {
+    None
 }

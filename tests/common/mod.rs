@@ -1,6 +1,7 @@
 #![allow(dead_code, reason = "each test file uses its own part")]
 
 pub mod program;
+pub mod riff;
 
 use polyspeed::{Kernel, Oversampling};
 use rig::meter::{assert_close, db, peak};

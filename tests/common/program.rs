@@ -82,6 +82,30 @@ impl Desk {
         assert_eq!(self.files(), before, "{arguments}");
     }
 
+    /// It must succeed with one warning that holds this text, or if that is empty, with none.
+    #[track_caller]
+    pub fn warns(&self, arguments: &str, warning: &str) {
+        let output = self.polyspeed(arguments);
+        let said = String::from_utf8_lossy(&output.stderr);
+        // A slow machine also reports its progress.
+        let warnings: Vec<&str> = said.lines().filter(|line| line.contains("warning: ")).collect();
+        assert!(
+            output.status.success()
+                && warnings.len() == usize::from(!warning.is_empty())
+                && said.contains(warning),
+            "{arguments}: expected {warning:?}, and got {said:?}"
+        );
+    }
+
+    /// What `ffprobe` shows of these entries, one on each line.
+    pub fn probe(&self, entries: &str, name: &str) -> String {
+        let shown = self.tool(
+            "ffprobe",
+            &format!("-v error -show_entries {entries} -of default=nw=1:nk=1 {name}"),
+        );
+        shown.trim().to_owned()
+    }
+
     pub fn put_wav(&self, name: &str, sample_rate: u32, frames: &[Frame]) {
         let spec = hound::WavSpec {
             channels: 2,
@@ -98,7 +122,11 @@ impl Desk {
     #[track_caller]
     pub fn render_samples(&self, input_and_flags: &str) -> (hound::WavSpec, Vec<f32>) {
         self.succeeds(&format!("render --force {input_and_flags} rendered.wav"));
-        let reader = hound::WavReader::open(self.path("rendered.wav")).unwrap();
+        self.read_wav("rendered.wav")
+    }
+
+    pub fn read_wav(&self, name: &str) -> (hound::WavSpec, Vec<f32>) {
+        let reader = hound::WavReader::open(self.path(name)).unwrap();
         let spec = reader.spec();
         let full_scale = 2_f32.powi(i32::from(spec.bits_per_sample) - 1);
         let samples = match spec.sample_format {

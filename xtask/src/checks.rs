@@ -7,10 +7,13 @@ use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// A C compiler for the generated kernels, and an encoder that makes files as people have them.
-const TEST_TOOLS: [Need; 3] = [
+/// A C compiler for the generated kernels, and the programs that make and read files as people have them.
+const TEST_TOOLS: [Need; 6] = [
     Need::program("gcc", "cc"),
     Need::program("ffmpeg", "ffmpeg"),
+    Need::program("flac", "flac"),
+    Need::program("sox", "sox"),
+    Need::program("sndfile-programs", "sndfile-convert"),
     Need::python_module("python3-venv", "ensurepip"),
 ];
 /// What dawdreamer loads.

@@ -27,7 +27,7 @@ cargo xtask <task>
   test                 Install what the checks need, and run them all
   test --daw [HOST]... Test in real hosts: ardour, ardour-patterns, qtractor, standalone
   bench [NAME]...      Measure speed and memory; with --docs, also redraw the plots in docs/
-  fuzz [MINUTES]       Fuzz the text and curve parsers and state loading (3 minutes each)
+  fuzz [MINUTES]       Fuzz the text, curve and file parsers and state loading (3 minutes each)
   soak [HOURS]         Run the engine under random automation (24 hours of audio)
   cross-check          Check that it compiles for Windows and Apple Silicon
 

@@ -1,215 +1,175 @@
-//! One render: moving the head over the reel, and writing what it plays.
+//! One render: playing on this thread, and writing on another.
 
-use super::curve::Curve;
 use super::input::Input;
-use super::options::{Delay, Options};
-use super::output::Format;
+use super::metadata::Change;
+use super::options::Options;
+use super::output::level::{Level, Peaks};
+use super::output::{self, Container, Format};
+use super::player::{CHUNK_FRAMES, Player};
 use super::reel::Reel;
-use super::{INTERRUPTED, cannot_read};
-use crate::Slot;
+use super::spool::Spool;
+use super::travel::Travel;
+use super::{MAX_SECONDS, cannot_read, interrupt, warn};
 use crate::cli::progress::Progress;
-use crate::engine::motion::standstill::StandstillFade;
-use crate::engine::units::SampleRate;
-use crate::resample::Resampler;
-use crate::resample::units::fixed;
+use crate::cli::safe_file::SafeFile;
 use anyhow::{Context, Result, ensure};
-use std::fs::File;
-use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, SyncSender};
+use std::sync::mpsc;
 
-const CHUNK_FRAMES: usize = 8192;
-/// The reel is wound on this often, so that a high speed does not need a long stretch of it.
-const PIECE_FRAMES: usize = 512;
 /// Waiting for the thread that writes them.
 const QUEUED_CHUNKS: usize = 4;
 
 pub struct Job<'a> {
-    options: &'a Options,
-    curve: &'a Curve,
-    forwards: bool,
-    channels: usize,
-    speakers: u32,
-    input_hz: f64,
-    output_hz: f64,
-    delay_frames: f64,
-    declared_frames: Option<f64>,
-    reel: Reel,
+    pub options: &'a Options,
+    pub travel: &'a Travel,
+    pub container: Container,
+    pub file: &'a SafeFile,
 }
 
-/// The resampler, and where it is in the output's time.
-struct Player {
-    resampler: Resampler,
-    /// The time of the next read, in output frames. It begins before 0, while the filters fill.
-    time: f64,
-    frames_to_drop: usize,
-    /// The slowest and fastest on the curve, in input frames for each output frame.
-    speeds: (f64, f64),
-}
-
-impl<'a> Job<'a> {
-    pub fn new(options: &'a Options, curve: &'a Curve, input: Input, forwards: bool) -> Self {
-        let input_hz = f64::from(input.sample_rate);
-        Self {
-            options,
-            curve,
-            forwards,
-            channels: input.channels,
-            speakers: input.speakers,
-            input_hz,
-            output_hz: options.sample_rate.map_or(input_hz, f64::from),
-            delay_frames: match options.delay {
-                Delay::Milliseconds(ms) => ms * input_hz / 1000.0,
-                Delay::Samples(samples) => samples,
-            },
-            declared_frames: input.declared_frames.map(|frames| frames as f64),
-            reel: Reel::new(input),
-        }
-    }
-
-    /// The length of the output for an input this long.
-    fn output_frames(&self, input_frames: f64) -> f64 {
-        let ahead = (input_frames + self.delay_frames).max(0.0) / self.input_hz;
-        let behind = (1.0 - self.delay_frames.min(0.0)) / self.input_hz;
-        let seconds =
-            self.curve.end_seconds(if self.forwards { -behind..ahead } else { -ahead..behind });
-        (seconds * self.output_hz - 1e-5).ceil()
-    }
-
-    fn load_to(&mut self, frame: i64) -> Result<()> {
-        ensure!(!INTERRUPTED.load(Ordering::Relaxed), "interrupted; nothing was written");
-        self.reel.load_to(frame).with_context(|| cannot_read(self.options))
-    }
-
-    /// The head starts at the end of the file if it is to go backwards, which takes reading it all.
-    fn player(&mut self, progress: &mut Progress) -> Result<Player> {
-        while !self.forwards && !self.reel.reached_end {
-            progress.show(None, "reading the file");
-            self.load_to(self.reel.loaded_frames() + 32 * CHUNK_FRAMES as i64)?;
-        }
-        let start = if self.forwards {
-            -self.delay_frames
-        } else {
-            (self.reel.loaded_frames() - 1) as f64 + self.delay_frames
-        };
-        let &Options { kernel, oversampling, no_pre_emphasis, no_anti_alias, .. } = self.options;
-        let slot = Slot { kernel, oversampling, pre_emphasis: !no_pre_emphasis };
-        let (conversion, (slowest, fastest)) =
-            (self.input_hz / self.output_hz, self.curve.slowest_and_fastest());
-        let speeds = (slowest * conversion, fastest * conversion);
-        let mut resampler =
-            Resampler::with(self.channels, slot, speeds.0..=speeds.1, !no_anti_alias)?;
-        let (frames_to_drop, lead_frames) =
-            resampler.lead_in_to(start, self.curve.first_rate() * conversion)?;
-        Ok(Player { resampler, time: -lead_frames, frames_to_drop, speeds })
-    }
-
-    /// Plays a chunk of interleaved frames.
-    fn play(
-        &mut self,
-        player: &mut Player,
-        mut rate_at: impl FnMut(f64) -> f64,
-        is_constant: bool,
-        keeps_all: bool,
-    ) -> Result<Vec<f32>> {
-        let (conversion, frame_seconds) = (self.input_hz / self.output_hz, self.output_hz.recip());
-        let mut samples = vec![0.0; CHUNK_FRAMES * self.channels];
-        let speeds = &mut [0.0; PIECE_FRAMES][..if is_constant { 1 } else { PIECE_FRAMES }];
-        for piece in samples.chunks_exact_mut(PIECE_FRAMES * self.channels) {
-            for (index, speed) in (0..).zip(speeds.iter_mut()) {
-                let rate = rate_at((player.time + f64::from(index) + 0.5) * frame_seconds);
-                // Rounding may carry a rate just past the ends of its line.
-                *speed = (rate.abs() * conversion)
-                    .clamp(player.speeds.0, player.speeds.1)
-                    .copysign(rate);
-            }
-            player.time += PIECE_FRAMES as f64;
-            let needed = player.resampler.input_needed(speeds, PIECE_FRAMES)?;
-            self.load_to(needed.end)?;
-            if !keeps_all {
-                self.reel.forget_before(needed.start);
-            }
-            player.resampler.process(self.reel.audio(), speeds, piece)?;
-        }
-        samples.drain(..std::mem::take(&mut player.frames_to_drop) * self.channels);
-        Ok(samples)
-    }
-
-    /// Returns any warnings.
-    pub fn render(mut self, file: &File) -> Result<Vec<String>> {
-        let format =
-            Format::new(self.output_hz as u32, self.channels, self.speakers, self.options.bits);
-        let (sender, receiver) = mpsc::sync_channel(QUEUED_CHUNKS);
-        let (played, written) = std::thread::scope(|scope| {
-            let writer = scope.spawn(move || format.write(file, receiver.into_iter()));
-            (
-                self.play_all(format, sender),
-                writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            )
-        });
-        // If the writer failed, that is also why playing stopped.
-        let clipping =
-            written.with_context(|| format!("cannot write {}", self.options.output.display()))?;
-        played?;
-        let invalid = self.reel.invalid_samples;
-        let invalid = (invalid > 0).then(|| {
-            format!(
-                "{invalid} samples of the input were NaN or infinite, and were played as silence"
-            )
-        });
-        Ok(invalid.into_iter().chain(clipping).collect())
-    }
-
-    fn play_all(&mut self, format: Format, output: SyncSender<Vec<f32>>) -> Result<()> {
-        let (curve, channels) = (self.curve, self.channels);
-        let expected_frames = self.declared_frames.map(|frames| self.output_frames(frames));
-        format.check_room_for(expected_frames.unwrap_or(0.0))?;
+impl Job<'_> {
+    /// Gives `warnings` as soon as nothing is left to refuse, and returns any that arise later.
+    pub fn render(&self, mut input: Input, mut warnings: Vec<String>) -> Result<Vec<String>> {
+        let (options, travel) = (self.options, self.travel);
+        let is_copied = travel.stays_on_frames() && options.slot().is_transparent();
+        let keeps_samples = is_copied && options.gain == 0.0;
+        let exact_bits = input.format.integer_bits.filter(|_| keeps_samples);
+        let format = Format::new(self.container, input.format, options, exact_bits)?;
         let mut progress = Progress::new("Rendering");
-        let mut player = self.player(&mut progress)?;
+        self.prepare(&mut input, &mut progress).with_context(|| cannot_read(options))?;
 
-        let (mut rate_at, mut heard_rate_at, keeps_all) =
-            (curve.follower(), curve.follower(), curve.ever_reverses());
-        // However slow, a constant rate holds no DC level, so it needs no fade.
-        let is_constant = curve.is_constant();
-        let mut level = (!is_constant).then(|| {
-            StandstillFade::at(fixed(curve.first_rate()), SampleRate::new(self.output_hz))
-        });
-        let (mut written, mut total_frames, mut checked_frames) =
-            (0.0, self.output_frames(f64::INFINITY), 0);
-        while written < total_frames {
-            let mut samples = self.play(&mut player, &mut rate_at, is_constant, keeps_all)?;
-            // Working out the length takes a pass over the curve, so not for every chunk.
-            let loaded = self.reel.loaded_frames();
-            if checked_frames < i64::MAX
-                && (self.reel.reached_end || loaded > checked_frames + checked_frames / 16)
-            {
-                let at_least = self.output_frames(loaded as f64);
-                format.check_room_for(at_least)?;
-                (total_frames, checked_frames) = if self.reel.reached_end {
-                    (at_least, i64::MAX)
-                } else {
-                    (total_frames, loaded)
-                };
-            }
-            let count = (total_frames - written).clamp(0.0, (samples.len() / channels) as f64);
-            format.check_room_for(written + count)?;
-            samples.truncate(count as usize * channels);
-            if let Some(level) = &mut level {
-                for (index, frame) in samples.chunks_exact_mut(channels).enumerate() {
-                    let gain = level
-                        .next(fixed(heard_rate_at((written + index as f64) / self.output_hz)))
-                        as f32;
-                    frame.iter_mut().for_each(|sample| *sample *= gain);
-                }
-            }
-            output.send(samples)?;
-            written += count;
-            let seconds = (written / self.output_hz) as u64;
-            progress.show(
-                expected_frames.map(|frames| written / frames),
-                &format!("{}:{:02}", seconds / 60, seconds % 60),
-            );
+        let output_frames = |frames: u64| travel.output_frames(frames as f64);
+        let expected_frames = input.expected_frames().map(output_frames);
+        self.check_length(expected_frames.unwrap_or(0.0), Some(format))?;
+        let length = output::Length {
+            frames: expected_frames.unwrap_or(0.0) as u64,
+            is_certain: input.frames().is_some(),
+        };
+        let is_exact = exact_bits.is_some_and(|bits| bits <= format.bits.count());
+        let mut level = Level::new(format.bits, options.gain, !options.no_dither && !is_exact);
+        let mut metadata = std::mem::take(&mut input.notes.metadata);
+        warnings.extend(self.input_warnings(&mut input));
+        warn(&warnings);
+
+        let input_frames = input.expected_frames();
+        let mut player = Player::new(travel, Reel::new(input, is_copied), options)?;
+        let mut play = || self.play(&mut player, expected_frames, &mut progress);
+        let mut guarded = options.guard.then(|| self.play_to_spool(&mut play)).transpose()?;
+        let lowered_db = guarded.as_ref().and_then(|(_, peaks)| level.make_room_for(*peaks));
+        let keeps_level = keeps_samples && lowered_db.is_none();
+        let change = Change { travel, input_frames, keeps_level, bits: format.bits.count() };
+        let mut warnings = metadata.follow(&change);
+
+        let mut sent = 0;
+        let next_chunk = || {
+            let Some((spool, peaks)) = &mut guarded else { return play() };
+            interrupt::check()?;
+            let (mut chunk, end) = (Vec::new(), sent + (CHUNK_FRAMES * format.channels) as u64);
+            spool.read(sent..end.min(peaks.samples), &mut chunk)?;
+            sent += chunk.len() as u64;
+            Ok(Some(chunk).filter(|chunk| !chunk.is_empty()))
+        };
+        self.write_beside(next_chunk, |chunks| {
+            format.write(self.file.file(), &metadata, length, &mut level, chunks)
+        })?;
+
+        warnings.extend(self.input_warnings(&mut player.reel.input));
+        if let invalid @ 1.. = player.reel.invalid_samples {
+            warnings.push(format!(
+                "{invalid} samples of the input were NaN or infinite, and were played as silence"
+            ));
         }
-        ensure!(written > 0.0, "the head leaves the file before it plays anything");
+        warnings.extend(
+            lowered_db.map(|db| format!("--guard lowered the level by {db} dB, so as not to clip")),
+        );
+        warnings.extend(level.clipping());
+        Ok(warnings)
+    }
+
+    fn input_warnings(&self, input: &mut Input) -> Vec<String> {
+        let name = self.options.input.display();
+        input.notes.warnings.drain(..).map(|warning| format!("{name}: {warning}")).collect()
+    }
+
+    /// The head starts at the end of the file if it is to go backwards, which takes finding that.
+    fn prepare(&self, input: &mut Input, progress: &mut Progress) -> Result<()> {
+        if self.travel.curve.ever_reverses() {
+            input.allow_going_back(self.file.folder())?;
+        }
+        while !self.travel.forwards && input.frames().is_none() {
+            interrupt::check()?;
+            progress.show(None, "reading the file");
+            input.skip_ahead()?;
+        }
         Ok(())
+    }
+
+    /// With a format, also whether there is room for it.
+    fn check_length(&self, frames: f64, format: Option<Format>) -> Result<()> {
+        ensure!(
+            frames / self.travel.output_hz <= MAX_SECONDS,
+            "the output would last more than a week"
+        );
+        let bytes = format.map_or(0, |format| format.least_bytes(frames as u64));
+        self.file.check_room_for(bytes)
+    }
+
+    fn play(
+        &self,
+        player: &mut Player,
+        expected_frames: Option<f64>,
+        progress: &mut Progress,
+    ) -> Result<Option<Vec<f32>>> {
+        interrupt::check()?;
+        let knew_length = player.reel.input.frames().is_some();
+        let chunk = player.play().with_context(|| cannot_read(self.options))?;
+        let played = player.frames_played as f64;
+        ensure!(played > 0.0, "the head leaves the file before it plays anything");
+        if !knew_length {
+            let frames = player.reel.input.frames().map(|frames| frames as f64);
+            self.check_length(
+                frames.map_or(played, |frames| self.travel.output_frames(frames)),
+                None,
+            )?;
+        }
+        let seconds = (played / self.travel.output_hz) as u64;
+        progress.show(
+            expected_frames.map(|frames| played / frames),
+            &format!("{}:{:02}", seconds / 60, seconds % 60),
+        );
+        Ok(chunk)
+    }
+
+    /// The level depends on the highest peak, so all of it is played before any is written.
+    fn play_to_spool(
+        &self,
+        mut play: impl FnMut() -> Result<Option<Vec<f32>>>,
+    ) -> Result<(Spool, Peaks)> {
+        let (mut spool, mut peaks) = (Spool::new(self.file.folder())?, Peaks::default());
+        while let Some(chunk) = play()? {
+            peaks.add(&chunk);
+            spool.append(&chunk)?;
+        }
+        Ok((spool, peaks))
+    }
+
+    fn write_beside(
+        &self,
+        mut next_chunk: impl FnMut() -> Result<Option<Vec<f32>>>,
+        write: impl FnOnce(mpsc::IntoIter<Vec<f32>>) -> Result<()> + Send,
+    ) -> Result<()> {
+        let (sender, receiver) = mpsc::sync_channel(QUEUED_CHUNKS);
+        let mut send_all = move || {
+            // If the writer has stopped, it has the reason.
+            while next_chunk()?.is_some_and(|chunk| sender.send(chunk).is_ok()) {}
+            anyhow::Ok(())
+        };
+        std::thread::scope(|scope| {
+            let writer = scope.spawn(|| write(receiver.into_iter()));
+            let played = send_all();
+            drop(send_all);
+            let written = writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            played.and(
+                written.with_context(|| format!("cannot write {}", self.options.output.display())),
+            )
+        })
     }
 }

@@ -1,26 +1,33 @@
 //! `polyspeed render`.
+//!
+//! Samples pass from `input` through the `reel` and the `player` to `output`, and `job` drives them.
 
 mod curve;
+mod fields;
 mod input;
+mod interrupt;
 mod job;
+mod metadata;
 mod options;
 mod output;
+mod player;
 mod reel;
+mod spool;
+mod travel;
 
 pub use options::Options;
 
 use super::safe_file::SafeFile;
-use crate::engine::units::{MAX_SAMPLE_RATE_HZ, MAX_SPEED};
-use anyhow::{Context, Result, bail, ensure};
+use crate::engine::units::MAX_SPEED;
+use anyhow::{Context, Result, ensure};
 use curve::Curve;
 use input::Input;
 use job::Job;
-use std::sync::atomic::{AtomicBool, Ordering};
+use output::Container;
+use travel::Travel;
 
-const OTHER_AUDIO_EXTENSIONS: [&str; 8] =
-    ["aif", "aiff", "aifc", "flac", "mp3", "ogg", "m4a", "opus"];
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// A week: the longest output, and the latest time on a curve.
+const MAX_SECONDS: f64 = 604_800.0;
 
 fn within_range(rate: f64) -> Result<f64, String> {
     Some(rate)
@@ -33,20 +40,17 @@ pub fn run(options: &Options) -> Result<()> {
         options.input.as_os_str() != "-" && options.output.as_os_str() != "-",
         "`-` is not supported: name a file, or /dev/stdin for the input"
     );
-    let curve = match &options.curve {
-        Some(path) => curve::file::read(path)?,
-        None => Curve::new(vec![(0.0, options.rate)]),
-    };
-    let Some(first_movement) = curve.first_movement() else {
-        bail!("at a constant rate of 0 the head never moves")
-    };
     let input = Input::open(&options.input).with_context(|| cannot_read(options))?;
-    ensure!(
-        f64::from(input.sample_rate) <= MAX_SAMPLE_RATE_HZ,
-        "{}: its sample rate of {} Hz is above 768 kHz",
-        cannot_read(options),
-        input.sample_rate
-    );
+    let input_hz = input.format.sample_rate;
+    let (curve, mut warnings) = match &options.curve {
+        Some(path) => curve::file::read(path, options.sample_rate.unwrap_or(input_hz).into())?,
+        None => (
+            Curve::new(vec![(0.0, options.rate.value)]),
+            Vec::from_iter(options.rate.doubt.clone()),
+        ),
+    };
+    let travel = Travel::new(curve, input_hz, options)
+        .context("at a constant rate of 0 the head never moves")?;
 
     let name = options.output.display();
     for source in [&options.input]
@@ -59,18 +63,18 @@ pub fn run(options: &Options) -> Result<()> {
             "{name} is also an input; write to another file"
         );
     }
-    let extension = options.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    ensure!(
-        !OTHER_AUDIO_EXTENSIONS.contains(&extension.as_str()),
-        "the output is WAV, so {name} should end in .wav"
-    );
-    // Stopping through the usual error path removes the unfinished file.
-    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
+    let container = Container::named_by(&options.output, &mut warnings)?;
+    interrupt::watch();
     let file = SafeFile::create(&options.output, options.force)?;
-    let warnings = Job::new(options, &curve, input, first_movement > 0.0).render(file.file())?;
+    let warnings =
+        Job { options, travel: &travel, container, file: &file }.render(input, warnings)?;
     file.commit()?;
-    warnings.iter().for_each(|warning| super::report(&format!("warning: {warning}")));
+    warn(&warnings);
     Ok(())
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| super::report(&format!("warning: {warning}")));
 }
 
 fn cannot_read(options: &Options) -> String {

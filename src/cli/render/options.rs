@@ -3,7 +3,7 @@
 use super::output::Bits;
 use crate::cli::arguments;
 use crate::engine::units::MAX_SAMPLE_RATE_HZ;
-use crate::{Kernel, Oversampling, Settings, text};
+use crate::{Kernel, Oversampling, Settings, Slot, text};
 use std::path::PathBuf;
 
 const HELP: &str = "\
@@ -18,23 +18,24 @@ straight lines, and the last rate holds. CSV from a spreadsheet works too. A tap
 
 Examples:
   polyspeed render in.wav out.wav --rate 0.5
-  polyspeed render in.flac out.wav --rate '+700 ct' --bits 24
+  polyspeed render in.flac out.flac --rate '+700 ct' --guard
+  polyspeed render in.m4a out.wav --rate +8% --bits 24
   polyspeed render in.mp3 out.wav --curve stop.txt
   polyspeed render in.aiff out.wav --sample-rate 44.1k --delay '0.25 samples'";
 
-/// Play a file through the varispeed, and write it as WAV
+/// Play a file through the varispeed, and write it as WAV or FLAC
 #[derive(clap::Args)]
 #[command(after_help = HELP)]
 pub struct Options {
-    /// A WAV, AIFF, FLAC, MP3 or Ogg Vorbis file
+    /// A WAV, AIFF, CAF, FLAC, M4A, MP3 or Ogg Vorbis file
     #[arg(value_name = "IN")]
     pub input: PathBuf,
-    /// The WAV file to write
+    /// The file to write: FLAC if it ends in .flac, and otherwise WAV
     #[arg(value_name = "OUT")]
     pub output: PathBuf,
-    /// Speed from -4 to 4, such as 0.5, 50%, 1/2, '-12 st' or '+700 ct'
+    /// Speed from -4 to 4, such as 0.5, 50%, +8%, 1/2, '-12 st' or '+700 ct'
     #[arg(long, default_value = "1", value_parser = rate, allow_hyphen_values = true)]
-    pub rate: f64,
+    pub rate: Rate,
     /// A file of rates over time, in place of --rate
     #[arg(long, value_name = "FILE", conflicts_with = "rate")]
     pub curve: Option<PathBuf>,
@@ -56,12 +57,38 @@ pub struct Options {
     /// Let what is sped up past Nyquist fold back
     #[arg(long)]
     pub no_anti_alias: bool,
-    /// The sample format; integers are dithered
-    #[arg(long, value_enum, default_value = "32f", ignore_case = true)]
-    pub bits: Bits,
+    /// The sample format [default: 32f for WAV; 24 for FLAC, or 16 if that loses nothing]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub bits: Option<Bits>,
+    /// Change the level by this many decibels
+    #[arg(long, value_name = "DB", default_value = "0", value_parser = gain, allow_hyphen_values = true)]
+    pub gain: f64,
+    /// Lower the level just enough not to clip, and say by how much
+    #[arg(long)]
+    pub guard: bool,
+    /// Round to 16 or 24 bits without dither
+    #[arg(long)]
+    pub no_dither: bool,
     /// Overwrite OUT if it exists
     #[arg(long)]
     pub force: bool,
+}
+
+impl Options {
+    pub fn slot(&self) -> Slot {
+        Slot {
+            kernel: self.kernel,
+            oversampling: self.oversampling,
+            pre_emphasis: !self.no_pre_emphasis,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Rate {
+    pub value: f64,
+    /// A warning, if something else may have been meant.
+    pub doubt: Option<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -70,20 +97,23 @@ pub enum Delay {
     Samples(f64),
 }
 
-fn rate(typed: &str) -> Result<f64, String> {
-    super::within_range(
-        text::quantity(typed, text::RATE)
-            .ok_or("expected a rate such as 0.5, 50%, 1/2 or '-12 st'")?,
-    )
+fn rate(typed: &str) -> Result<Rate, String> {
+    let value = text::rate(typed).ok_or("expected a rate such as 0.5, 50%, 1/2 or '-12 st'")?;
+    let is_fader = Some(value) != text::quantity(typed, text::RATE);
+    Ok(Rate {
+        value: super::within_range(value)?,
+        doubt: text::fader_doubt(typed).filter(|_| !is_fader),
+    })
+}
+
+fn gain(typed: &str) -> Result<f64, &'static str> {
+    let gain = text::quantity(typed, text::DECIBELS).filter(|db| db.abs() <= 120.0);
+    gain.ok_or("expected decibels from -120 to 120, such as -3")
 }
 
 fn delay(typed: &str) -> Result<Delay, &'static str> {
-    let could_group = |(whole, rest): (&str, &str)| {
-        !whole.trim_start_matches(['0', '-', '+', ' ']).is_empty()
-            && rest.chars().take_while(char::is_ascii_digit).count() == 3
-    };
-    if typed.split_once(',').is_some_and(could_group) && !typed.contains('.') {
-        return Err("that comma could mark thousands or decimals; leave it out, or use a point");
+    if text::comma_may_group(typed) {
+        return Err(text::UNCLEAR_COMMA);
     }
     let in_ms = text::quantity(typed, text::MILLISECONDS).map(Delay::Milliseconds);
     match in_ms.or(text::quantity(typed, text::SAMPLES).map(Delay::Samples)) {

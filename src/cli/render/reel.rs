@@ -1,67 +1,76 @@
-//! The part of the input file that the head can still reach, as tape.
+//! The part of the input file that is near the head, as tape.
 
 use super::input::Input;
 use crate::engine::input::recorder::sanitised;
 use crate::resample::Audio;
-use anyhow::{Context, Result};
+use anyhow::Result;
+use std::ops::Range;
 
-/// Tape behind the head is dropped in pieces at least this long.
-const DROP_FRAMES: i64 = 1 << 15;
+/// It is wound at least this far at a time.
+const STRIDE_FRAMES: i64 = 1 << 13;
+/// Kept behind the head, so that rounding never sends it back to the file.
+const MARGIN_FRAMES: i64 = 64;
 
 pub struct Reel {
-    input: Input,
+    pub input: Input,
     /// Interleaved, from frame `start`.
     samples: Vec<f32>,
     start: i64,
-    decoded: Vec<f32>,
-    pub reached_end: bool,
+    /// No filter will read it, so only what is not a number needs removing.
+    is_copied: bool,
+    /// The frames that `invalid_samples` covers. The head moves without jumps, so they are one stretch.
+    counted: Option<Range<i64>>,
     /// Samples that were NaN or infinite, and are played as silence.
     pub invalid_samples: usize,
 }
 
 impl Reel {
-    pub fn new(input: Input) -> Self {
-        Self {
-            input,
-            samples: Vec::new(),
-            start: 0,
-            decoded: Vec::new(),
-            reached_end: false,
-            invalid_samples: 0,
+    pub fn new(input: Input, is_copied: bool) -> Self {
+        Self { input, samples: Vec::new(), start: 0, is_copied, counted: None, invalid_samples: 0 }
+    }
+
+    fn end(&self) -> i64 {
+        self.start + (self.samples.len() / self.input.format.channels) as i64
+    }
+
+    /// Audio that covers these frames.
+    pub fn wind_to(&mut self, frames: Range<i64>) -> Result<Audio<'_>> {
+        let length = self.input.frames().map_or(i64::MAX, |frames| frames as i64);
+        let (start, end) = (frames.start.clamp(0, length), frames.end.clamp(0, length));
+        if start < self.start {
+            self.samples.clear();
+            self.start = (start - STRIDE_FRAMES).max(0);
+            self.load_to(end + MARGIN_FRAMES)?;
+        } else if end > self.end() {
+            let keep_from = (start - MARGIN_FRAMES).max(self.start);
+            let passed = (keep_from.min(self.end()) - self.start) as usize;
+            self.samples.drain(..passed * self.input.format.channels);
+            self.start = keep_from;
+            self.load_to(end + STRIDE_FRAMES)?;
         }
+        Ok(Audio::interleaved(&self.samples).starting_at(self.start))
     }
 
-    pub fn loaded_frames(&self) -> i64 {
-        self.start + (self.samples.len() / self.input.channels) as i64
-    }
-
-    /// Decodes up to `frame`, or to the end of the file.
-    pub fn load_to(&mut self, frame: i64) -> Result<()> {
-        while !self.reached_end && self.loaded_frames() < frame {
-            if !self.input.read(&mut self.decoded)? {
-                self.reached_end = true;
-                break;
+    fn load_to(&mut self, end: i64) -> Result<()> {
+        let (first, before) = (self.end(), self.samples.len());
+        self.input.read(first as u64..end as u64, &mut self.samples)?;
+        if self.input.format.integer_bits.is_some() {
+            return Ok(());
+        }
+        let counted = self.counted.take().unwrap_or(first..first);
+        self.counted = Some(counted.start.min(first)..counted.end.max(self.end()));
+        let loaded = &mut self.samples[before..];
+        if loaded.iter().fold(false, |found, sample| found | !sample.is_finite()) {
+            for (frame, samples) in (first..).zip(loaded.chunks_mut(self.input.format.channels)) {
+                for sample in samples.iter_mut().filter(|sample| !sample.is_finite()) {
+                    *sample = 0.0;
+                    self.invalid_samples += usize::from(!counted.contains(&frame));
+                }
             }
-            self.invalid_samples +=
-                self.decoded.iter().filter(|sample| !sample.is_finite()).count();
-            self.samples
-                .try_reserve(self.decoded.len())
-                .ok()
-                .context("it is too long to hold in memory, as playing backwards needs")?;
-            self.samples.extend(self.decoded.iter().map(|sample| sanitised(*sample)));
+        }
+        if !self.is_copied {
+            loaded.iter_mut().for_each(|sample| *sample = sanitised(*sample));
         }
         Ok(())
-    }
-
-    pub fn forget_before(&mut self, frame: i64) {
-        let frames = frame.min(self.loaded_frames()) - self.start;
-        if frames >= DROP_FRAMES {
-            self.samples.drain(..frames as usize * self.input.channels);
-            self.start += frames;
-        }
-    }
-
-    pub fn audio(&self) -> Audio<'_> {
-        Audio::interleaved(&self.samples).starting_at(self.start)
     }
 }

@@ -1,26 +1,33 @@
 //! Reading a curve as an editor or a spreadsheet saves it.
 
 use super::Curve;
-use crate::cli::render::within_range;
+use super::heading::Layout;
+use crate::cli::render::{MAX_SECONDS, within_range};
 use crate::text;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::io::Read;
 use std::path::Path;
 
 const MAX_BYTES: u64 = 64 << 20;
-/// A week.
-const MAX_SECONDS: f64 = 604_800.0;
+/// In milliseconds.
+const LONG_TIMES: text::Units = &[
+    (&["min", "mins", "minute", "minutes"], |minutes| minutes * 60_000.0),
+    (&["h", "hour", "hours"], |hours| hours * 3_600_000.0),
+];
 
-pub fn read(path: &Path) -> Result<Curve> {
+/// Also returns warnings. A time in samples counts them at `sample_rate`.
+pub fn read(path: &Path, sample_rate: f64) -> Result<(Curve, Vec<String>)> {
     let mut bytes = Vec::new();
     let loaded =
         std::fs::File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
     loaded.with_context(|| format!("cannot read the curve {}", path.display()))?;
     ensure!(bytes.len() as u64 <= MAX_BYTES, "the curve {} is larger than 64 MiB", path.display());
-    parse(&bytes).with_context(|| format!("the curve {}", path.display()))
+    let name = format!("the curve {}", path.display());
+    let (curve, warnings) = parse(&bytes, sample_rate).context(name.clone())?;
+    Ok((curve, warnings.iter().map(|warning| format!("{name}: {warning}")).collect()))
 }
 
-pub fn parse(bytes: &[u8]) -> Result<Curve> {
+pub fn parse(bytes: &[u8], sample_rate: f64) -> Result<(Curve, Vec<String>)> {
     let text = crate::text::decode(bytes);
     ensure!(!text.contains('\0'), "it is not a text file; save it as CSV");
     let has_content = |line: &str| {
@@ -33,7 +40,10 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
 
     // A comma may be a decimal mark, so it separates only if nothing surer does.
     let separates = |separator: &u8| {
-        lines.iter().take(8).any(|(_, line)| point(&cells(line, *separator), Layout::PLAIN).is_ok())
+        lines
+            .iter()
+            .take(8)
+            .any(|(_, line)| point(&cells(line, *separator), Layout::PLAIN, sample_rate).is_ok())
     };
     let separator = [b';', b'\t', b',', b' '].into_iter().find(separates);
     let appears =
@@ -50,10 +60,18 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
     }
     // A title, the columns' names and their units may each have a row.
     let headers = rows.iter().take_while(|row| is_header(row)).count();
-    let layout = Layout::from_headers(&rows[..headers]);
+    let (mut warnings, mut doubt) = (Vec::new(), None);
+    let layout = Layout::from_headers(&rows[..headers], &mut warnings)?;
     let mut points: Vec<(f64, f64)> = Vec::new();
     for ((number, _), row) in lines.iter().zip(&rows).skip(headers) {
-        let (seconds, rate) = point(row, layout).with_context(|| format!("line {number}"))?;
+        let (seconds, rate) =
+            point(row, layout, sample_rate).with_context(|| format!("line {number}"))?;
+        doubt = doubt.or_else(|| {
+            let cell = &row[layout.rate.index];
+            let doubt = text::fader_doubt(&format!("{cell}{}", layout.rate.unit))
+                .or_else(|| text::fader_doubt(cell))?;
+            Some(format!("line {number}: {doubt}"))
+        });
         ensure!(
             (0.0..=MAX_SECONDS).contains(&seconds),
             "line {number}: the time {seconds} s is not between 0 and a week"
@@ -68,56 +86,8 @@ pub fn parse(bytes: &[u8]) -> Result<Curve> {
         ));
     }
     ensure!(!points.is_empty(), "it is empty; each line needs a time in seconds and a rate");
-    Ok(Curve::new(points))
-}
-
-/// What the header rows say about the columns.
-#[derive(Clone, Copy)]
-struct Layout {
-    /// Where the time and the rate are, each with the unit of a bare number there.
-    time: (usize, &'static str),
-    rate: (usize, &'static str),
-    /// How many there are, if those two are named.
-    named_columns: usize,
-}
-
-/// Words that name a column, each with the unit that it implies. The first to match counts.
-const TIME_WORDS: [(&[&str], &str); 2] =
-    [(&["ms", "milliseconds"], "ms"), (&["time", "t", "s", "sec", "seconds"], "s")];
-const RATE_WORDS: [(&[&str], &str); 4] = [
-    (&["st", "semitones"], "st"),
-    (&["ct", "cents"], "ct"),
-    (&["%", "percent"], "%"),
-    (&["rate", "speed"], ""),
-];
-
-impl Layout {
-    const PLAIN: Self = Self { time: (0, "s"), rate: (1, ""), named_columns: 0 };
-
-    fn from_headers(rows: &[Vec<String>]) -> Self {
-        // A title has one cell, and the names and units are nearest the numbers.
-        let rows = || {
-            rows.iter().rev().filter(|row| row.iter().filter(|cell| !cell.is_empty()).count() > 1)
-        };
-        let find = |kinds: &[(&[&str], &'static str)]| {
-            kinds.iter().find_map(|(words, unit)| {
-                let names = |cell: &String| {
-                    cell.to_lowercase()
-                        .split(|letter: char| !letter.is_alphabetic() && letter != '%')
-                        .any(|word| words.contains(&word))
-                };
-                Some((rows().find_map(|row| row.iter().position(names))?, *unit))
-            })
-        };
-        match (find(&TIME_WORDS), find(&RATE_WORDS)) {
-            (Some(time), Some(rate)) if time.0 != rate.0 => {
-                Self { time, rate, named_columns: rows().map(Vec::len).max().unwrap_or(0) }
-            }
-            (Some(time @ (0, _)), _) => Self { time, ..Self::PLAIN },
-            (_, Some(rate @ (1, _))) => Self { rate, ..Self::PLAIN },
-            _ => Self::PLAIN,
-        }
-    }
+    warnings.extend(doubt);
+    Ok((Curve::new(points), warnings))
 }
 
 fn is_remark(line: &str) -> bool {
@@ -168,14 +138,18 @@ fn cells(line: &str, separator: u8) -> Vec<String> {
 }
 
 fn is_unit(number: &str, unit: &str) -> bool {
-    let reads = |units| text::quantity(&format!("1{unit}"), units).is_some();
-    number.ends_with(|letter: char| letter.is_ascii_digit())
-        && !unit.contains(char::is_numeric)
-        && (reads(text::RATE) || reads(text::MILLISECONDS))
+    let reads = |units: text::Units| text::quantity(&format!("1{unit}"), units).is_some();
+    // In a heading, as in `time (min)`.
+    let is_bracketed = unit.starts_with(['(', '[']) && number.ends_with(char::is_alphabetic);
+    is_bracketed
+        || (number.ends_with(|letter: char| letter.is_ascii_digit())
+            && !unit.contains(char::is_numeric)
+            && [text::RATE, text::MILLISECONDS, LONG_TIMES, text::SAMPLES].into_iter().any(reads))
 }
 
-fn point(cells: &[String], layout: Layout) -> Result<(f64, f64)> {
-    let (Some(time), Some(rate)) = (cells.get(layout.time.0), cells.get(layout.rate.0)) else {
+fn point(cells: &[String], layout: Layout, sample_rate: f64) -> Result<(f64, f64)> {
+    let (Some(time), Some(rate)) = (cells.get(layout.time.index), cells.get(layout.rate.index))
+    else {
         bail!("expected a time and a rate")
     };
     // A further number that no header accounts for is a row's index, or half of a decimal comma.
@@ -188,9 +162,7 @@ fn point(cells: &[String], layout: Layout) -> Result<(f64, f64)> {
         "expected a time and a rate, but there are {} values; head the two columns `time` and `rate`",
         cells.len()
     );
-    let read = |cell: &str, bare_unit: &str, units, what: &str| {
-        let value = text::quantity(&format!("{cell}{bare_unit}"), units)
-            .or_else(|| text::quantity(cell, units));
+    let read = |cell: &str, value: Option<f64>, what: &str| {
         // Here a space is more likely to part two numbers than to group thousands.
         let is_one_number =
             cell.split_whitespace().filter(|word| word.contains(char::is_numeric)).count() == 1;
@@ -198,8 +170,41 @@ fn point(cells: &[String], layout: Layout) -> Result<(f64, f64)> {
             format!("{:?} is not a {what}", cell.chars().take(24).collect::<String>())
         })
     };
+    let rate_in = |unit| text::quantity(&format!("{rate}{unit}"), text::RATE);
     Ok((
-        read(time, layout.time.1, text::MILLISECONDS, "time")? / 1000.0,
-        read(rate, layout.rate.1, text::RATE, "rate")?,
+        read(time, seconds(time, layout.time.unit, sample_rate)?, "time")?,
+        read(rate, rate_in(layout.rate.unit).or_else(|| rate_in("")), "rate")?,
     ))
+}
+
+fn seconds(cell: &str, bare_unit: &str, sample_rate: f64) -> Result<Option<f64>> {
+    if cell.contains(':') {
+        return Ok(clock_seconds(cell));
+    }
+    for typed in [&format!("{cell}{bare_unit}"), cell] {
+        if let Some(ms) =
+            text::quantity(typed, text::MILLISECONDS).or_else(|| text::quantity(typed, LONG_TIMES))
+        {
+            return Ok(Some(ms / 1000.0));
+        }
+        if let Some(samples) = text::quantity(typed, text::SAMPLES) {
+            ensure!(!text::comma_may_group(cell), "in {cell:?}, {}", text::UNCLEAR_COMMA);
+            return Ok(Some(samples / sample_rate));
+        }
+    }
+    Ok(None)
+}
+
+/// `1:02.5`, or with hours `1:00:02.5`.
+fn clock_seconds(cell: &str) -> Option<f64> {
+    let (larger, seconds) = cell.rsplit_once(':')?;
+    let (hours, minutes) = larger.split_once(':').unwrap_or(("0", larger));
+    let (hours, minutes) = (hours.parse::<u32>().ok()?, minutes.parse::<u32>().ok()?);
+    let seconds = seconds
+        .replace(',', ".")
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| (0.0..60.0).contains(seconds))?;
+    (hours == 0 || minutes < 60)
+        .then(|| 3600.0 * f64::from(hours) + 60.0 * f64::from(minutes) + seconds)
 }

@@ -1,6 +1,7 @@
 //! Rate as a function of output time.
 
 pub mod file;
+mod heading;
 #[cfg(test)]
 mod tests;
 
@@ -50,9 +51,10 @@ impl Curve {
         (slowest, self.rates().map(f64::abs).fold(0.0, f64::max))
     }
 
-    /// Gives the rate at times that never go back.
-    pub fn follower(&self) -> impl FnMut(f64) -> f64 {
-        let mut ahead = &self.points[..];
+    /// Gives the rate at times that never go back, from `start` on.
+    pub fn follower_from(&self, start: f64) -> impl FnMut(f64) -> f64 {
+        let passed = self.points.partition_point(|(seconds, _)| *seconds < start);
+        let mut ahead = &self.points[passed.saturating_sub(1)..];
         move |seconds| loop {
             match *ahead {
                 [_, (next_seconds, _), ..] if seconds >= next_seconds => ahead = &ahead[1..],
@@ -66,6 +68,11 @@ impl Curve {
 
     /// When rendering ends: the head's travel, in seconds of tape, leaves `room`, or the curve ends at 0.
     pub fn end_seconds(&self, room: Range<f64>) -> f64 {
+        self.leaving_seconds(room).unwrap_or(self.points[self.points.len() - 1].0)
+    }
+
+    /// When the head's travel leaves `room`, unless the curve ends at 0 first.
+    pub fn leaving_seconds(&self, room: Range<f64>) -> Option<f64> {
         let mut travelled = 0.0;
         for pair in self.points.windows(2) {
             let [(from, rate), (to, next_rate)] = [pair[0], pair[1]];
@@ -73,27 +80,23 @@ impl Curve {
                 (rate * next_rate < 0.0).then(|| from + (to - from) * rate / (rate - next_rate));
             // Stretches in which the head keeps its direction.
             let stretches = match turn {
-                Some(turn) => vec![(from, rate, turn, 0.0), (turn, 0.0, to, next_rate)],
-                None => vec![(from, rate, to, next_rate)],
+                Some(turn) => [Some((from, rate, turn, 0.0)), Some((turn, 0.0, to, next_rate))],
+                None => [Some((from, rate, to, next_rate)), None],
             };
-            for (from, rate, to, next_rate) in stretches {
+            for (from, rate, to, next_rate) in stretches.into_iter().flatten() {
                 let distance = (rate + next_rate) / 2.0 * (to - from);
                 let left =
                     if distance > 0.0 { room.end - travelled } else { travelled - room.start };
                 if distance != 0.0 && distance.abs() >= left {
                     let acceleration = (next_rate.abs() - rate.abs()) / (to - from);
                     let speed_at_edge = (rate * rate + 2.0 * acceleration * left).max(0.0).sqrt();
-                    return from + (2.0 * left / (rate.abs() + speed_at_edge)).max(0.0);
+                    return Some(from + (2.0 * left / (rate.abs() + speed_at_edge)).max(0.0));
                 }
                 travelled += distance;
             }
         }
-        match self.points[self.points.len() - 1] {
-            (seconds, 0.0) => seconds,
-            (seconds, rate) => {
-                seconds
-                    + ((if rate > 0.0 { room.end } else { room.start } - travelled) / rate).max(0.0)
-            }
-        }
+        let (seconds, rate) = self.points[self.points.len() - 1];
+        let left = if rate > 0.0 { room.end } else { room.start } - travelled;
+        (rate != 0.0).then(|| seconds + (left / rate).max(0.0))
     }
 }

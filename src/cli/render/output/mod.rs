@@ -1,15 +1,20 @@
-//! Writing WAV, with dither for integers.
+//! Writing the rendered samples, as WAV or FLAC.
 
-use anyhow::{Result, ensure};
+mod flac;
+pub mod level;
+mod wav;
+
+use super::input;
+use super::metadata::Metadata;
+use super::options::Options;
+use anyhow::{Result, bail, ensure};
+use level::Level;
 use std::fs::File;
-use std::io::{BufWriter, Seek, SeekFrom, Write};
-
-/// WAV's lengths have 32 bits, and count the header too.
-const MAX_AUDIO_BYTES: f64 = u32::MAX as f64 - 128.0;
+use std::path::Path;
 
 const CENTRE: u32 = 0b100;
 const LEFT_AND_RIGHT: u32 = 0b11;
-const SPEAKERS_OFFSET: u64 = 40;
+const MAX_FLAC_CHANNELS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Bits {
@@ -21,75 +26,112 @@ pub enum Bits {
     Float32,
 }
 
+impl Bits {
+    pub fn count(self) -> u32 {
+        match self {
+            Self::Integer16 => 16,
+            Self::Integer24 => 24,
+            Self::Float32 => 32,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Container {
+    Wav,
+    Flac,
+}
+
+impl Container {
+    pub fn named_by(path: &Path, warnings: &mut Vec<String>) -> Result<Self> {
+        let name = path.display();
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "flac" => return Ok(Self::Flac),
+            "aif" | "aiff" | "aifc" | "mp3" | "ogg" | "m4a" | "opus" => {
+                bail!("the output is WAV or FLAC, so {name} should end in .wav or .flac")
+            }
+            "caf" | "w64" | "aac" | "mp4" | "oga" | "wma" | "wv" | "au" | "raw" => {
+                warnings.push(format!("{name} is written as WAV, whatever its name says"));
+            }
+            _ => {}
+        }
+        Ok(Self::Wav)
+    }
+}
+
+/// What is known of the output's length before it is written.
+#[derive(Clone, Copy)]
+pub struct Length {
+    pub frames: u64,
+    pub is_certain: bool,
+}
+
 #[derive(Clone, Copy)]
 pub struct Format {
-    spec: hound::WavSpec,
+    container: Container,
+    sample_rate: u32,
+    pub channels: usize,
     speakers: u32,
+    pub bits: Bits,
 }
 
 impl Format {
-    pub fn new(sample_rate: u32, channels: usize, speakers: u32, bits: Bits) -> Self {
-        let (bits_per_sample, sample_format) = match bits {
-            Bits::Integer16 => (16, hound::SampleFormat::Int),
-            Bits::Integer24 => (24, hound::SampleFormat::Int),
-            Bits::Float32 => (32, hound::SampleFormat::Float),
-        };
+    /// `exact_bits` is the depth that would hold every sample as it is, if there is one.
+    pub fn new(
+        container: Container,
+        input: input::Format,
+        options: &Options,
+        exact_bits: Option<u32>,
+    ) -> Result<Self> {
+        let input::Format { sample_rate, channels, speakers, .. } = input;
+        let bits = options.bits.unwrap_or(match (container, exact_bits) {
+            (Container::Wav, _) => Bits::Float32,
+            (Container::Flac, Some(..=16)) => Bits::Integer16,
+            (Container::Flac, _) => Bits::Integer24,
+        });
+        if container == Container::Flac {
+            ensure!(
+                bits != Bits::Float32,
+                "FLAC cannot hold floats; use --bits 24, or write a .wav"
+            );
+            ensure!(
+                channels <= MAX_FLAC_CHANNELS,
+                "FLAC holds up to {MAX_FLAC_CHANNELS} channels, and there are {channels}; write a .wav"
+            );
+        }
         let speakers = match channels {
             1 => CENTRE,
             2 => LEFT_AND_RIGHT,
             _ => speakers,
         };
-        Self {
-            spec: hound::WavSpec {
-                channels: channels as u16,
-                sample_rate,
-                bits_per_sample,
-                sample_format,
-            },
-            speakers,
+        let sample_rate = options.sample_rate.unwrap_or(sample_rate);
+        Ok(Self { container, sample_rate, channels, speakers, bits })
+    }
+
+    fn frame_bytes(self) -> u64 {
+        self.channels as u64 * u64::from(self.bits.count() / 8)
+    }
+
+    pub fn least_bytes(self, frames: u64) -> u64 {
+        match self.container {
+            Container::Wav => frames * self.frame_bytes(),
+            Container::Flac => 0,
         }
     }
 
-    pub fn check_room_for(self, frames: f64) -> Result<()> {
-        let bytes = frames * f64::from(self.spec.channels * self.spec.bits_per_sample / 8);
-        let gibibytes = (bytes / f64::from(1 << 30)).min(1e9);
-        ensure!(
-            bytes <= MAX_AUDIO_BYTES,
-            "the output would be too large for WAV: at least {gibibytes:.1} GiB, and the limit is 4"
-        );
-        Ok(())
-    }
-
-    /// Writes chunks of interleaved frames. Returns a warning if they clipped.
+    /// Writes chunks of interleaved frames.
     pub fn write(
         self,
-        mut file: &File,
+        file: &File,
+        metadata: &Metadata,
+        length: Length,
+        level: &mut Level,
         chunks: impl Iterator<Item = Vec<f32>>,
-    ) -> Result<Option<String>> {
-        let mut writer = hound::WavWriter::new(BufWriter::with_capacity(1 << 18, file), self.spec)?;
-        let full_scale = f64::from(1_u32 << (self.spec.bits_per_sample - 1));
-        let (mut random, mut clipped, mut peak) = (fastrand::Rng::with_seed(1), 0_u64, 0.0_f32);
-        for sample in chunks.flatten() {
-            if self.spec.sample_format == hound::SampleFormat::Float {
-                writer.write_sample(sample)?;
-                continue;
-            }
-            if sample.abs() > 1.0 {
-                (clipped, peak) = (clipped + 1, peak.max(sample.abs()));
-            }
-            // Triangular dither, two steps wide, leaves an error that does not depend on the signal.
-            let dithered = (f64::from(sample) * full_scale + random.f64() - random.f64())
-                .clamp(-full_scale, full_scale - 1.0);
-            // Lifted above zero, where truncating rounds down.
-            writer.write_sample((dithered + full_scale + 0.5) as i32 - full_scale as i32)?;
+    ) -> Result<()> {
+        let layout = wav::Layout::new(self, metadata, length);
+        match self.container {
+            Container::Wav => wav::write(file, &layout, level, chunks),
+            Container::Flac => flac::write(file, &layout, length.frames, level, chunks),
         }
-        writer.finalize()?;
-        // For these, hound writes an extensible header, with the first speakers in WAV's list.
-        if self.spec.channels > 2 || self.spec.bits_per_sample > 16 {
-            file.seek(SeekFrom::Start(SPEAKERS_OFFSET))?;
-            file.write_all(&self.speakers.to_le_bytes())?;
-        }
-        let peak_db = 20.0 * peak.log10();
-        Ok((clipped > 0).then(|| format!("{clipped} samples clipped, with a peak of {peak_db:+.2} dBFS; --bits 32f keeps them")))
     }
 }

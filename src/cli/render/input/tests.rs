@@ -1,0 +1,111 @@
+use super::Input;
+use crate::cli::render::curve::Curve;
+use crate::cli::render::fields::words;
+use crate::cli::render::metadata::{Change, riff};
+use crate::cli::render::options::Options;
+use crate::cli::render::travel::Travel;
+use clap::{Args, FromArgMatches};
+use std::path::Path;
+use std::process::Command;
+
+/// Tiny files, so that most mutations fall in their headers.
+fn samples(folder: &Path, outputs: &[&str]) -> Vec<Vec<u8>> {
+    let mut ffmpeg = Command::new("ffmpeg");
+    ffmpeg.current_dir(folder).args("-v error -f lavfi -i sine=r=8000:d=0.01".split(' '));
+    for output in outputs {
+        ffmpeg.args("-metadata title=T -fflags +bitexact".split(' ').chain(output.split(' ')));
+    }
+    assert!(ffmpeg.status().expect("cannot run ffmpeg").success());
+    outputs
+        .iter()
+        .map(|output| std::fs::read(folder.join(output.rsplit(' ').next().unwrap())).unwrap())
+        .collect()
+}
+
+/// Reads each mutation to its end, and takes its metadata through a change and out again.
+fn fuzz(outputs: &[&str], extend: impl Fn(&mut Vec<u8>)) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut samples = samples(folder.path(), outputs);
+    samples.iter_mut().for_each(extend);
+    let arguments =
+        Options::augment_args(clap::Command::new("")).get_matches_from(["", "in", "out"]);
+    let options = Options::from_arg_matches(&arguments).unwrap();
+    let path = folder.path().join("mutated");
+    rig::fuzz::run(&samples.iter().map(Vec::as_slice).collect::<Vec<_>>(), 5000, |bytes| {
+        std::fs::write(&path, bytes).unwrap();
+        let (Ok(mut input), mut audio) = (Input::open(&path), Vec::new()) else { return false };
+        if input.read(0..1 << 20, &mut audio).is_err() {
+            return false;
+        }
+        let frames = input.frames().unwrap_or(u64::MAX).min(1 << 20);
+        assert_eq!(audio.len() as u64, frames * input.format.channels as u64);
+
+        let points =
+            [&[(0.0, 0.3)][..], &[(0.0, -2.0)], &[(0.0, 1.0), (0.01, -1.0)]][bytes.len() % 3];
+        let travel =
+            Travel::new(Curve::new(points.to_vec()), input.format.sample_rate, &options).unwrap();
+        let metadata = &mut input.notes.metadata;
+        metadata.follow(&Change {
+            travel: &travel,
+            input_frames: Some(frames),
+            keeps_level: false,
+            bits: 24,
+        });
+        let chunks = [riff::leading(metadata), riff::trailing(metadata, 8000, frames)].concat();
+        assert!(chunks.iter().all(|chunk| chunk.len().is_multiple_of(2)));
+        true
+    });
+}
+
+#[test]
+fn fuzz_wav() {
+    let ixml = "<SYNC_POINT><SYNC_POINT_LOW>9</SYNC_POINT_LOW></SYNC_POINT><tempo>90</tempo>";
+    let studio = [
+        riff::chunk(b"smpl", &words([0, 0, 0, 60, 0, 0, 0, 1, 0, 0, 0, 10, 40, 0, 0])),
+        riff::chunk(b"cue ", &words([1, 1, 20, 0, 0, 0, 20])),
+        riff::chunk(b"LIST", &[&b"adtl"[..], &riff::chunk(b"ltxt", &words([1, 9]))].concat()),
+        riff::chunk(b"acid", &words([2, 60, 0, 2, 0, 120_f32.to_bits().into()])),
+        riff::chunk(b"inst", &[60, 0, 0, 1, 99, 1, 127]),
+        riff::chunk(b"iXML", ixml.as_bytes()),
+    ];
+    fuzz(
+        &[
+            "a.wav",
+            "-ac 3 -rf64 always -write_bext 1 b.wav",
+            "-c:a adpcm_ms -block_size 64 c.wav",
+            "-c:a adpcm_ima_wav -block_size 64 d.wav",
+        ],
+        |wav| wav.extend(studio.concat()),
+    );
+}
+
+#[test]
+fn fuzz_aiff_and_caf() {
+    let aiff = b"MARK\0\0\0\x0a\0\x01\0\x01\0\0\0\x09\x01aINST\0\0\0\x14\x3c\0\0\x7f\x01\x7f\0\0\0\x01\0\x01\0\x01\0\0\0\0\0\0";
+    let caf = [
+        &b"strg\0\0\0\0\0\0\0\x12\0\0\0\x01"[..],
+        &[0; 12],
+        b"a\0mark\0\0\0\0\0\0\0\x24",
+        &[0; 36],
+    ]
+    .concat();
+    fuzz(&["-write_id3v2 1 a.aiff", "-c:a pcm_f32be b.aifc", "-ac 3 a.caf"], |file| {
+        file.extend_from_slice(if file.starts_with(b"FORM") { aiff } else { &caf });
+    });
+}
+
+#[test]
+fn fuzz_compressed_files() {
+    fuzz(
+        &[
+            "-metadata_header_padding 0 a.flac",
+            "a.ogg",
+            "a.oga",
+            "-write_id3v1 1 a.mp3",
+            "a.m4a",
+            "-c:a alac b.m4a",
+            "-c:a alac a.caf",
+        ],
+        |_| {},
+    );
+}
