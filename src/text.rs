@@ -113,10 +113,6 @@ fn signed_percent(text: &str) -> Option<f64> {
     quantity(text, &[(&["%"], |percent| percent)])
 }
 
-#[cfg(feature = "cli")]
-pub const UNCLEAR_COMMA: &str =
-    "that comma could mark thousands or decimals; leave it out, or use a point";
-
 /// Whether it is like `1,024`, which is one number in English and another in German.
 #[cfg(feature = "cli")]
 pub fn comma_may_group(text: &str) -> bool {

@@ -194,3 +194,12 @@ fn title_and_artist_come_from_every_format_as_they_were_typed() {
         );
     }
 }
+
+#[test]
+fn every_artist_is_kept() {
+    let desk = Desk::new();
+    desk.put("in.wav", noise_wav(4800, &[]));
+    desk.tool("flac", "--silent --tag ARTIST=Ella --tag artist=Louis in.wav");
+    desk.succeeds("render in.flac out.wav");
+    assert_eq!(desk.probe("format_tags=artist", "out.wav"), "Ella; Louis");
+}

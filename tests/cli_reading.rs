@@ -135,6 +135,34 @@ fn lossless_files_of_every_depth_and_width_equal_their_source() {
 }
 
 #[test]
+fn what_libsndfile_and_alsa_write_is_read_exactly() {
+    let desk = Desk::new();
+    put_tones(&desk, 2, 48_000, FRAMES + 1);
+    desk.tool("sox", "-D in.wav -b 24 24.wav");
+    let samples = desk.render_samples("24.wav").1;
+    for flags in [
+        "-alac24 24.wav a.caf",
+        "-alac32 24.wav b.caf",
+        "-endian=little -pcm24 24.wav a.aif",
+        "-pcm32 24.wav a.rf64",
+    ] {
+        desk.tool("sndfile-convert", flags);
+        assert_reads(&desk, flags.rsplit(' ').next().unwrap(), &samples, "");
+    }
+    // 24 bits in four bytes: at the top as the specification has it, or at the bottom.
+    for scale in [2_f32.powi(31), 2_f32.powi(23)] {
+        let audio =
+            words(&samples.iter().map(|sample| (sample * scale) as i32 as u32).collect::<Vec<_>>());
+        let format = chunk(b"fmt ", &words(&[0x2_0001, 48_000, 384_000, 0x18_0008]));
+        desk.put(
+            "a.wav",
+            chunk(b"RIFF", &[b"WAVE", &format[..], &chunk(b"data", &audio)].concat()),
+        );
+        assert_reads(&desk, "a.wav", &samples, "");
+    }
+}
+
+#[test]
 fn each_speaker_gets_its_own_channel_and_name() {
     let desk = Desk::new();
     let cases = [
@@ -213,6 +241,27 @@ fn aac_comes_without_the_encoders_delay_and_padding() {
     file[movie..movie + 4].copy_from_slice(&movie_bytes.to_be_bytes());
     desk.put("apple.m4a", file);
     assert_reads(&desk, "apple.m4a", &ours[..2 * (FRAMES - 100)], "");
+
+    // The same packets in CAF, whose table of them gives the delay and the length.
+    desk.tool("ffmpeg", "-v error -i a.m4a -map 0 -c copy -f data packets");
+    let sizes: Vec<u16> =
+        desk.probe("packet=size", "a.m4a").lines().map(|size| size.parse().unwrap()).collect();
+    let mut table = [sizes.len(), FRAMES, 1024 << 32].map(usize::to_be_bytes).concat();
+    table.extend(sizes.iter().flat_map(|size| [0x80 | (size >> 7) as u8, *size as u8 & 0x7f]));
+    let format = [
+        &48_000_f64.to_be_bytes()[..],
+        b"aac ",
+        &[0, 0, 1024, 2, 0].map(u32::to_be_bytes).concat(),
+    ]
+    .concat();
+    let chunks = [
+        (b"desc", format),
+        (b"pakt", table),
+        (b"data", [vec![0; 4], desk.bytes("packets")].concat()),
+    ];
+    let chunks = chunks.map(|(name, body)| [&name[..], &body.len().to_be_bytes(), &body].concat());
+    desk.put("a.caf", [&b"caff\0\x01\0\0"[..], &chunks.concat()].concat());
+    assert_reads(&desk, "a.caf", &ours, "");
 }
 
 fn patched(bytes: &[u8], at: usize, new: &[u8]) -> Vec<u8> {
@@ -434,6 +483,8 @@ fn every_format_plays_the_same_samples_backwards() {
             desk.render(&format!("{name} --rate -1")).iter().eq(forwards.iter().rev()),
             "{name}"
         );
+        desk.refuses(&format!("render {name} new.wav --delay -9s"), "leaves the file");
+        desk.refuses(&format!("render {name} new.wav --rate 1e-6"), "more than a week");
         desk.put_wav("decoded.wav", 48_000, &forwards);
         for flags in ["--curve scratch.txt", "--rate 1.5 --delay -1s"] {
             assert!(

@@ -19,7 +19,8 @@ const TEST_TOOLS: [Need; 6] = [
 /// What dawdreamer loads.
 const JUCE_LIBRARIES: [Need; 2] =
     [Need::library("libgl1", "libGL.so.1"), Need::library("libglib2.0-0", "libglib-2.0.so.0")];
-const PEERS: [Need; 2] = [
+const PEERS: [Need; 3] = [
+    Need::program("sox", "sox"),
     Need::library("libsoxr0", "libsoxr.so.0"),
     Need::library("libsamplerate0", "libsamplerate.so.0"),
 ];

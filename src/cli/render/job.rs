@@ -34,11 +34,11 @@ impl Job<'_> {
         let exact_bits = input.format.integer_bits.filter(|_| keeps_samples);
         let format = Format::new(self.container, input.format, options, exact_bits)?;
         let mut progress = Progress::new("Rendering");
-        self.prepare(&mut input, &mut progress).with_context(|| cannot_read(options))?;
+        self.prepare(&mut input, format, &mut progress).with_context(|| cannot_read(options))?;
 
         let output_frames = |frames: u64| travel.output_frames(frames as f64);
         let expected_frames = input.expected_frames().map(output_frames);
-        self.check_length(expected_frames.unwrap_or(0.0), Some(format))?;
+        self.check_length(expected_frames.unwrap_or(0.0), format)?;
         let length = output::Length {
             frames: expected_frames.unwrap_or(0.0) as u64,
             is_certain: input.frames().is_some(),
@@ -89,27 +89,31 @@ impl Job<'_> {
         input.notes.warnings.drain(..).map(|warning| format!("{name}: {warning}")).collect()
     }
 
-    /// The head starts at the end of the file if it is to go backwards, which takes finding that.
-    fn prepare(&self, input: &mut Input, progress: &mut Progress) -> Result<()> {
-        if self.travel.curve.ever_reverses() {
+    /// Finds the input's end first if the head starts there, or if the output may be too long.
+    fn prepare(&self, input: &mut Input, format: Format, progress: &mut Progress) -> Result<()> {
+        let travel = self.travel;
+        // A header may overstate the length, or not give it. An hour then stands in.
+        let frames =
+            input.expected_frames().map_or(3600.0 * travel.input_hz, |frames| frames as f64);
+        let needs_end =
+            !travel.forwards || self.check_length(travel.output_frames(frames), format).is_err();
+        if needs_end || travel.curve.ever_reverses() {
             input.allow_going_back(self.file.folder())?;
         }
-        while !self.travel.forwards && input.frames().is_none() {
+        while needs_end && input.frames().is_none() {
             interrupt::check()?;
             progress.show(None, "reading the file");
-            input.skip_ahead()?;
+            input.decode_more()?;
         }
         Ok(())
     }
 
-    /// With a format, also whether there is room for it.
-    fn check_length(&self, frames: f64, format: Option<Format>) -> Result<()> {
+    fn check_length(&self, frames: f64, format: Format) -> Result<()> {
         ensure!(
             frames / self.travel.output_hz <= MAX_SECONDS,
             "the output would last more than a week"
         );
-        let bytes = format.map_or(0, |format| format.least_bytes(frames as u64));
-        self.file.check_room_for(bytes)
+        self.file.check_room_for(format.least_bytes(frames as u64))
     }
 
     fn play(
@@ -119,17 +123,9 @@ impl Job<'_> {
         progress: &mut Progress,
     ) -> Result<Option<Vec<f32>>> {
         interrupt::check()?;
-        let knew_length = player.reel.input.frames().is_some();
         let chunk = player.play().with_context(|| cannot_read(self.options))?;
         let played = player.frames_played as f64;
         ensure!(played > 0.0, "the head leaves the file before it plays anything");
-        if !knew_length {
-            let frames = player.reel.input.frames().map(|frames| frames as f64);
-            self.check_length(
-                frames.map_or(played, |frames| self.travel.output_frames(frames)),
-                None,
-            )?;
-        }
         let seconds = (played / self.travel.output_hz) as u64;
         progress.show(
             expected_frames.map(|frames| played / frames),

@@ -113,7 +113,7 @@ fn gain(typed: &str) -> Result<f64, &'static str> {
 
 fn delay(typed: &str) -> Result<Delay, &'static str> {
     if text::comma_may_group(typed) {
-        return Err(text::UNCLEAR_COMMA);
+        return Err("that comma could mark thousands or decimals; leave it out, or use a point");
     }
     let in_ms = text::quantity(typed, text::MILLISECONDS).map(Delay::Milliseconds);
     match in_ms.or(text::quantity(typed, text::SAMPLES).map(Delay::Samples)) {

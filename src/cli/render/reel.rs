@@ -37,7 +37,9 @@ impl Reel {
     pub fn wind_to(&mut self, frames: Range<i64>) -> Result<Audio<'_>> {
         let length = self.input.frames().map_or(i64::MAX, |frames| frames as i64);
         let (start, end) = (frames.start.clamp(0, length), frames.end.clamp(0, length));
-        if start < self.start {
+        if start == end {
+            return Ok(Audio::interleaved(&[]));
+        } else if start < self.start {
             self.samples.clear();
             self.start = (start - STRIDE_FRAMES).max(0);
             self.load_to(end + MARGIN_FRAMES)?;

@@ -188,7 +188,12 @@ fn seconds(cell: &str, bare_unit: &str, sample_rate: f64) -> Result<Option<f64>>
             return Ok(Some(ms / 1000.0));
         }
         if let Some(samples) = text::quantity(typed, text::SAMPLES) {
-            ensure!(!text::comma_may_group(cell), "in {cell:?}, {}", text::UNCLEAR_COMMA);
+            // A count of samples is large, and seldom has a fraction, so a point is in doubt too.
+            let is_short = cell.find([',', '.']).is_some_and(|at| at <= 3);
+            ensure!(
+                !(is_short && text::comma_may_group(&cell.replace('.', ","))),
+                "the mark in {cell:?} could be for thousands or decimals; leave it out"
+            );
             return Ok(Some(samples / sample_rate));
         }
     }

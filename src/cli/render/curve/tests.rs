@@ -74,6 +74,7 @@ fn a_faulty_curve_is_refused_with_its_line() {
         ("0:61 1\n", "\"0:61\" is not a time"),
         ("0:00:01:12 1\n", "is not a time"),
         ("samples;rate\n2,400;1\n", "thousands or decimals"),
+        ("samples;rate\n48.000;1\n", "thousands or decimals"),
         ("PK\x03\x04\0\0", "not a text file"),
     ];
     for (text, cause) in cases {

@@ -66,11 +66,16 @@ fn read_ape_items(mut items: &[u8], metadata: &mut Metadata) {
 }
 
 pub fn keep(revision: &MetadataRevision, metadata: &mut Metadata) {
+    let mut tags = Vec::new();
     for tag in revision.media.tags.iter().filter_map(|tag| tag.std.as_ref()) {
         let (name, value) = match tag {
             StandardTag::TrackTitle(text) => ("TITLE", text.to_string()),
             StandardTag::Artist(text) => ("ARTIST", text.to_string()),
             StandardTag::Album(text) => ("ALBUM", text.to_string()),
+            // iTunes keeps its own numbers in comments.
+            StandardTag::Comment(text) if !text.starts_with(" 0000") => {
+                ("COMMENT", text.to_string())
+            }
             StandardTag::Genre(text) => ("GENRE", text.to_string()),
             StandardTag::Copyright(text) => ("COPYRIGHT", text.to_string()),
             StandardTag::RecordingDate(text) | StandardTag::ReleaseDate(text) => {
@@ -79,6 +84,7 @@ pub fn keep(revision: &MetadataRevision, metadata: &mut Metadata) {
             StandardTag::Bpm(tempo) => ("BPM", tempo.to_string()),
             _ => continue,
         };
-        metadata.add_tag(name, &value);
+        tags.push((name.to_owned(), value));
     }
+    metadata.add_tags(&tags);
 }

@@ -130,12 +130,6 @@ impl Input {
         self.frames().or(self.declared_frames)
     }
 
-    /// Decodes a little further. What came before is lost, unless going back is allowed.
-    pub fn skip_ahead(&mut self) -> Result<()> {
-        self.unread.clear();
-        self.decode_more()
-    }
-
     /// Appends as many of these frames as there are.
     pub fn read(&mut self, frames: Range<u64>, samples: &mut Vec<f32>) -> Result<()> {
         if let Audio::Stored(pcm) = &self.audio {
@@ -158,7 +152,8 @@ impl Input {
         Ok(())
     }
 
-    fn decode_more(&mut self) -> Result<()> {
+    /// Decodes a little further.
+    pub fn decode_more(&mut self) -> Result<()> {
         let Audio::Compressed(decoder) = &mut self.audio else { return Ok(()) };
         let before = self.unread.len();
         self.reached_end = !decoder.decode(&mut self.unread, &mut self.notes)?;

@@ -10,6 +10,8 @@ use std::ops::Range;
 pub enum Coding {
     Signed,
     Unsigned,
+    /// 24 bits at the bottom of 32, as ALSA records them.
+    LowAligned,
     Float,
     ALaw,
     MuLaw,
@@ -40,6 +42,7 @@ impl Encoding {
         ensure!(channels > 0 && (1..=8).contains(&self.sample_bytes), BAD_HEADER);
         let integer_bits = match (self.coding, self.sample_bytes) {
             (Coding::Signed, _) | (Coding::Unsigned, 1) => Some(bits as u32),
+            (Coding::LowAligned, 4) => Some(24),
             (Coding::ALaw | Coding::MuLaw, 1) => Some(16),
             (Coding::Float, 4 | 8) => None,
             (_, bytes) => bail!(needs_converting(&format!("an unusual {}-bit PCM", 8 * bytes))),
@@ -77,6 +80,9 @@ impl Pcm {
             (Coding::Unsigned, _) => {
                 convert(&bytes, false, samples, |[byte]| signed([byte ^ 0x80]))
             }
+            (Coding::LowAligned, _) => convert(&bytes, false, samples, |[low, middle, high, _]| {
+                signed([low, middle, high])
+            }),
             (Coding::ALaw, _) => convert(&bytes, false, samples, a_law),
             (Coding::MuLaw, _) => convert(&bytes, false, samples, mu_law),
             (Coding::Signed, 1) => convert(&bytes, big_endian, samples, signed::<1>),

@@ -77,6 +77,19 @@ impl Metadata {
         }
     }
 
+    /// As [`Self::add_tag`], for tags from one place, where a name may repeat: a duet has two artists.
+    pub fn add_tags(&mut self, tags: &[(String, String)]) {
+        for name in TAGS.map(|(name, _)| name) {
+            let named = tags
+                .iter()
+                .filter(|(found, value)| found.eq_ignore_ascii_case(name) && !value.is_empty());
+            let mut values: Vec<&str> = named.map(|(_, value)| value.as_str()).collect();
+            values.dedup();
+            self.add_tag(name, &values.join("; "));
+        }
+        tags.iter().for_each(|(name, value)| self.add_tag(name, value));
+    }
+
     fn add_tempo(&mut self, tempo: f64) {
         self.tempo = self.tempo.or((tempo.is_finite() && tempo > 0.0).then_some(tempo));
     }

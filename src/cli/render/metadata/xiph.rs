@@ -13,6 +13,7 @@ pub fn read_comments(block: &[u8], metadata: &mut Metadata) -> Option<u32> {
     let after = |bytes| rest(rest(bytes, 4), little(bytes, 0, 4) as usize);
     let (mut comments, mut speakers) = (rest(after(block), 4), None);
     let (mut loop_start, mut loop_length, mut loop_end) = (None, None, None);
+    let mut tags = Vec::new();
     while comments.len() >= 4 {
         let comment = text(field(comments, 4, little(comments, 0, 4) as usize));
         let (name, value) = comment.split_once('=').unwrap_or_default();
@@ -25,11 +26,12 @@ pub fn read_comments(block: &[u8], metadata: &mut Metadata) -> Option<u32> {
             "LOOPSTART" => loop_start = number,
             "LOOPLENGTH" => loop_length = number,
             "LOOPEND" => loop_end = number,
-            "DESCRIPTION" => metadata.add_tag("COMMENT", value),
-            _ => metadata.add_tag(name, value),
+            "DESCRIPTION" => tags.push(("COMMENT".to_owned(), value.to_owned())),
+            _ => tags.push((name.to_owned(), value.to_owned())),
         }
         comments = after(comments);
     }
+    metadata.add_tags(&tags);
     if let Some(start) = loop_start
         && let Some(end) = loop_length.map(|length| start + length).or(loop_end)
     {

@@ -1,6 +1,8 @@
 //! The last steps before a sample is written: gain, dither, rounding and clipping.
 
 use super::Bits;
+use crate::resample::simd;
+use fearless_simd::dispatch;
 
 /// Adding this to a float leaves the nearest whole number in its lowest bits. Unlike a cast, it
 /// compiles to vector instructions on every processor.
@@ -24,11 +26,12 @@ impl Peaks {
 
 pub struct Level {
     bits: Bits,
+    vectors: fearless_simd::Level,
     gain: f64,
     dithers: bool,
     random: fastrand::Rng,
-    /// Two random numbers for each sample.
-    noise: Vec<[u16; 2]>,
+    /// Two random numbers of 16 bits for each sample.
+    noise: Vec<u32>,
     integers: Vec<i32>,
     clipped: usize,
     clipped_peak: f64,
@@ -38,6 +41,7 @@ impl Level {
     pub fn new(bits: Bits, gain_db: f64, dithers: bool) -> Self {
         Self {
             bits,
+            vectors: simd::chosen_level(),
             gain: 10_f64.powf(gain_db / 20.0),
             dithers,
             random: fastrand::Rng::with_seed(1),
@@ -78,33 +82,36 @@ impl Level {
     }
 
     pub fn integers(&mut self, samples: &[f32]) -> &[i32] {
-        self.count_clipped(samples);
-        self.noise.resize(samples.len(), [0; 2]);
+        self.noise.resize(samples.len(), 0);
         if self.dithers {
             self.random.fill(bytemuck::cast_slice_mut(&mut self.noise));
         }
-        let (full_scale, scale) = (self.full_scale(), self.gain * self.full_scale());
-        let (lowest, highest) = (-full_scale, full_scale - 1.0);
-        self.integers.clear();
-        self.integers.extend(samples.iter().zip(&self.noise).map(|(sample, [up, down])| {
-            // Triangular dither, two steps wide, leaves an error that does not depend on the signal.
-            let dither = f64::from(i32::from(*up) - i32::from(*down)) / 65_536.0;
-            let value = f64::from(*sample) * scale + dither;
-            let value = if value > lowest { value } else { lowest };
-            let value = if value < highest { value } else { highest };
-            (value + ROUNDER).to_bits() as i32
-        }));
-        &self.integers
-    }
-
-    fn count_clipped(&mut self, samples: &[f32]) {
+        self.integers.resize(samples.len(), 0);
         let limit = self.gain.recip() as f32;
-        if samples.iter().fold(false, |clips, sample| clips | (sample.abs() > limit)) {
+        if dispatch!(self.vectors, _ => self.round(samples, limit)) {
             for size in samples.iter().map(|sample| sample.abs()).filter(|size| *size > limit) {
                 self.clipped += 1;
                 self.clipped_peak = self.clipped_peak.max(f64::from(size) * self.gain);
             }
         }
+        &self.integers
+    }
+
+    /// Returns whether any sample is beyond `limit`.
+    #[inline(always)]
+    fn round(&mut self, samples: &[f32], limit: f32) -> bool {
+        let (full_scale, scale) = (self.full_scale(), self.gain * self.full_scale());
+        let (lowest, highest, mut clips) = (-full_scale, full_scale - 1.0, false);
+        for ((integer, sample), noise) in self.integers.iter_mut().zip(samples).zip(&self.noise) {
+            // Triangular dither, two steps wide, leaves an error that does not depend on the signal.
+            let dither = f64::from((noise >> 16) as i32 - (noise & 0xffff) as i32) / 65_536.0;
+            let value = f64::from(*sample) * scale + dither;
+            let value = if value > lowest { value } else { lowest };
+            let value = if value < highest { value } else { highest };
+            *integer = (value + ROUNDER).to_bits() as i32;
+            clips |= sample.abs() > limit;
+        }
+        clips
     }
 
     /// A warning, if any samples clipped.

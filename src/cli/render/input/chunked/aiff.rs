@@ -23,7 +23,7 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
         b"" | b"none" | b"twos" => (Coding::Signed, bits, true),
         b"sowt" => (Coding::Signed, bits, false),
         b"in24" => (Coding::Signed, 24, true),
-        b"42ni" => (Coding::Signed, 24, false),
+        b"42ni" | b"42n1" => (Coding::Signed, 24, false),
         b"in32" => (Coding::Signed, 32, true),
         b"23ni" => (Coding::Signed, 32, false),
         b"raw " => (Coding::Unsigned, bits, true),

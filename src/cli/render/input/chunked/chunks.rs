@@ -10,10 +10,10 @@ use std::io::Cursor;
 
 /// The chunks that are read.
 const KEPT: &str = "fmt ,fact,ds64,LIST,cue ,smpl,inst,acid,bext,iXML,id3 ,ID3 ,COMM,MARK,INST,\
-    NAME,AUTH,(c) ,ANNO,CHAN,basc,desc,chan,info,mark,strg";
+    NAME,AUTH,(c) ,ANNO,CHAN,basc,desc,chan,info,mark,strg,pakt,kuki";
 /// Others that are common enough to be known by name, whatever their length says.
-const COMMON: &str = "data,SSND,JUNK,junk,PAD ,FLLR,free,PEAK,cart,axml,_PMX,LGWV,ResU,APPL,COMT,\
-    pakt,kuki,ovvw";
+const COMMON: &str =
+    "data,SSND,JUNK,junk,PAD ,FLLR,free,PEAK,cart,axml,_PMX,LGWV,ResU,APPL,COMT,ovvw";
 const MAX_KEPT_BYTES: u64 = 32 << 20;
 /// How far past a chunk of the wrong length the next one is looked for.
 const SEARCH_BYTES: u64 = 16 << 20;
@@ -163,9 +163,9 @@ impl Chunks {
     }
 
     /// Where the next chunk begins. An odd length should be followed by a zero, but some programs
-    /// leave it out.
+    /// leave it out. CAF has no such rule, but some programs put it in.
     pub fn after(&self, chunk: Chunk) -> Result<u64> {
-        if self.dialect == Dialect::Caf || chunk.length.is_multiple_of(2) {
+        if chunk.length.is_multiple_of(2) {
             return Ok(chunk.end());
         }
         let next = self.source.bytes_at(chunk.end(), 5)?;

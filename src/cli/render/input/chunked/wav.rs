@@ -11,6 +11,7 @@ use crate::cli::render::metadata::riff;
 use anyhow::{Result, bail, ensure};
 
 const EXTENSIBLE: u64 = 0xfffe;
+const COOL_EDIT: &str = "WAV with Cool Edit's floats";
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     let contents = Chunks::read(source, Dialect::Wav, notes)?;
@@ -27,6 +28,11 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     let sample_bytes = (block_bytes / channels).min(8).max(bits.div_ceil(8));
     let coding = match if is_extensible { word(24) } else { word(0) } {
         1 if sample_bytes == 1 => Coding::Unsigned,
+        1 if (bits, sample_bytes) == (24, 4) && !is_extensible => {
+            coding_of_24_in_32(&contents.audio)?
+        }
+        // Cool Edit marks its floats so.
+        1 if (bits, word(16), word(18)) == (32, 2, 1) => bail!(needs_converting(COOL_EDIT)),
         1 => Coding::Signed,
         3 => Coding::Float,
         6 => Coding::ALaw,
@@ -49,4 +55,20 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
         opened.format.speakers = little(&contents.format, 20, 4) as u32;
     }
     Ok(opened)
+}
+
+/// Programs disagree on what such a header means, so the samples must tell.
+fn coding_of_24_in_32(audio: &Source) -> Result<Coding> {
+    const STRETCH_BYTES: u64 = 1 << 18;
+    for at in (0..audio.size()).step_by(STRETCH_BYTES as usize) {
+        let bytes = audio.bytes_at(at, STRETCH_BYTES)?;
+        let all = |holds: fn(&[u8; 4]) -> bool| bytes.as_chunks().0.iter().all(holds);
+        match (all(|sample| sample[0] == 0), all(|sample| matches!(sample[3], 0 | 0xff))) {
+            (true, true) => {}
+            (true, false) => break,
+            (false, true) => return Ok(Coding::LowAligned),
+            (false, false) => bail!(needs_converting(COOL_EDIT)),
+        }
+    }
+    Ok(Coding::Signed)
 }

@@ -1,33 +1,33 @@
 //! AAC and Apple Lossless, from MP4 or CAF.
 
-use super::packets::{PacketDecoder, explained};
-use crate::cli::render::fields::{position, rest};
-use crate::cli::render::input::refusal::{BAD_HEADER, CUT_OFF, needs_converting};
-use crate::cli::render::input::source::Source;
+use super::packets::PacketDecoder;
+use crate::cli::render::fields::{field, position};
+use crate::cli::render::input::refusal::{CUT_OFF, needs_converting};
 use crate::cli::render::input::{Audio, Decoder, Notes, Opened};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
+use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_ALAC, CODEC_ID_EAC3, CODEC_ID_OPUS,
 };
-use symphonia::core::formats::{FormatReader, Track};
-use symphonia::core::io::MediaSourceStream;
-use symphonia::default::formats::CafReader;
+use symphonia::core::packet::Packet;
 
 /// WAV's mask for ALAC's speakers, for each count of channels.
 const ALAC_SPEAKERS: [u32; 9] = [0, 0x4, 0x3, 0x7, 0x107, 0x37, 0x3f, 0x13f, 0xff];
+const ALAC_COOKIE_BYTES: usize = 24;
 /// Some programs count the last packet as a full one.
 const MAX_PACKET_FRAMES: u64 = 4096;
 
-/// The part of what is decoded that was the encoder's input, in the track's units of time.
+/// The part of what is decoded that was the encoder's input, in the container's ticks.
 #[derive(Clone, Copy)]
 pub struct Gapless {
     pub delay: u64,
     pub length: Option<u64>,
 }
 
+type NextPacket = Box<dyn FnMut() -> Result<Option<Packet>>>;
+
 struct Stream {
-    reader: Box<dyn FormatReader>,
-    track_id: u32,
+    next_packet: NextPacket,
     decoder: PacketDecoder,
     /// The decoder's channel for each of ours.
     order: Vec<usize>,
@@ -36,35 +36,32 @@ struct Stream {
     decoded_frames: u64,
 }
 
-pub fn open_caf(source: &Source) -> Result<Opened> {
-    let stream = MediaSourceStream::new(Box::new(source.clone()), Default::default());
-    let reader = explained(|| CafReader::try_new(stream, Default::default()))?;
-    let track = reader.tracks().first().context(BAD_HEADER)?.clone();
-    let gapless = Gapless { delay: track.delay.map_or(0, u64::from), length: track.num_frames };
-    open(Box::new(reader), &track, gapless)
-}
-
-pub fn open(reader: Box<dyn FormatReader>, track: &Track, gapless: Gapless) -> Result<Opened> {
-    let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
-    let parameters = parameters.context(BAD_HEADER)?;
+pub fn open(
+    next_packet: NextPacket,
+    mut parameters: AudioCodecParameters,
+    ticks_per_second: u32,
+    gapless: Gapless,
+) -> Result<Opened> {
     let (decoder, integer_bits) = match parameters.codec {
-        CODEC_ID_AAC => (PacketDecoder::new(parameters).ok(), None),
+        CODEC_ID_AAC => (PacketDecoder::new(&parameters).ok(), None),
         CODEC_ID_ALAC => {
-            let cookie = parameters.extra_data.as_deref().unwrap_or_default();
-            // It may be wrapped in a box, whose name is followed by a version.
-            let cookie = rest(cookie, position(cookie, b"alac\0\0\0\0").map_or(0, |at| at + 8));
-            (Some(PacketDecoder::new(parameters)?), cookie.get(5).map(|bits| u32::from(*bits)))
+            let cookie = parameters.extra_data.take().unwrap_or_default();
+            // Other boxes may surround it. The name of its own is followed by a version.
+            let start = position(&cookie, b"alac\0\0\0\0").map_or(0, |at| at + 8);
+            let cookie = field(&cookie, start, ALAC_COOKIE_BYTES);
+            let decoder = PacketDecoder::new(parameters.with_extra_data(cookie.into()))?;
+            (Some(decoder), cookie.get(5).map(|bits| u32::from(*bits)))
         }
         CODEC_ID_OPUS => bail!(needs_converting("Opus in MP4")),
         CODEC_ID_AC3 | CODEC_ID_EAC3 => bail!(needs_converting("Dolby AC-3 in MP4")),
         _ => bail!(needs_converting("an MP4 or MOV whose audio is neither AAC nor ALAC")),
     };
-    let ticks_per_second = track.time_base.map(|base| base.denom.get() / base.numer.get());
     // HE-AAC may pass for plain AAC at half the rate, and would then lose its top octave.
     let decoder = decoder
         .filter(|decoder| {
             let doubled = decoder.format(None).sample_rate.checked_mul(2);
-            integer_bits.is_some() || ![ticks_per_second, parameters.sample_rate].contains(&doubled)
+            integer_bits.is_some()
+                || ![Some(ticks_per_second), parameters.sample_rate].contains(&doubled)
         })
         .ok_or_else(|| needs_converting("HE-AAC, or AAC with more than two channels"))?;
 
@@ -76,11 +73,10 @@ pub fn open(reader: Box<dyn FormatReader>, track: &Track, gapless: Gapless) -> R
         8 => vec![0, 1, 2, 3, 6, 7, 4, 5],
         channels => (0..channels).collect(),
     };
-    let frames_per_tick = ticks_per_second
-        .map_or(1.0, |ticks| f64::from(format.sample_rate) / f64::from(ticks.max(1)));
+    let frames_per_tick = f64::from(format.sample_rate) / f64::from(ticks_per_second.max(1));
     let frames = |ticks: u64| (ticks as f64 * frames_per_tick).round().min(1e15) as u64;
     let gapless = Gapless { delay: frames(gapless.delay), length: gapless.length.map(frames) };
-    let stream = Stream { reader, track_id: track.id, decoder, order, gapless, decoded_frames: 0 };
+    let stream = Stream { next_packet, decoder, order, gapless, decoded_frames: 0 };
     Ok(Opened {
         format,
         declared_frames: gapless.length,
@@ -91,7 +87,7 @@ pub fn open(reader: Box<dyn FormatReader>, track: &Track, gapless: Gapless) -> R
 impl Decoder for Stream {
     fn decode(&mut self, samples: &mut Vec<f32>, _: &mut Notes) -> Result<bool> {
         let Gapless { delay, length } = self.gapless;
-        let Some(packet) = explained(|| self.reader.next_packet())? else {
+        let Some(packet) = (self.next_packet)()? else {
             let (frames, declared) =
                 (self.decoded_frames.saturating_sub(delay), length.unwrap_or(0));
             ensure!(
@@ -101,13 +97,11 @@ impl Decoder for Stream {
             return Ok(false);
         };
         let wanted = delay..length.map_or(u64::MAX, |length| delay + length);
-        if packet.track_id == self.track_id {
-            for frame in self.decoder.decode(&packet)?.chunks_exact(self.order.len()) {
-                if wanted.contains(&self.decoded_frames) {
-                    samples.extend(self.order.iter().map(|channel| frame[*channel]));
-                }
-                self.decoded_frames += 1;
+        for frame in self.decoder.decode(&packet)?.chunks_exact(self.order.len()) {
+            if wanted.contains(&self.decoded_frames) {
+                samples.extend(self.order.iter().map(|channel| frame[*channel]));
             }
+            self.decoded_frames += 1;
         }
         Ok(self.decoded_frames < wanted.end)
     }

@@ -6,7 +6,7 @@ use crate::cli::render::input::refusal::{CUT_OFF, clock, format_change};
 use crate::cli::render::input::source::Source;
 use crate::cli::render::input::{Audio, Decoder, Format, Notes, Opened, id3};
 use anyhow::{Result, bail, ensure};
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
 const PICTURE: u64 = 6;
 
@@ -24,7 +24,7 @@ struct Flac {
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     let (decoder, start) = read_head(source, 0, notes)?;
     let source = source.part(0..id3::read_trailing(source, &mut notes.metadata)?);
-    let mut reader = BufReader::with_capacity(1 << 16, source.clone());
+    let mut reader = BufReader::with_capacity(1 << 20, source.clone());
     reader.seek(SeekFrom::Start(start))?;
     let (format, declared_frames) = (decoder.format, decoder.declared_frames);
     let flac = Flac { source, reader, decoder, declared_frames, frames: 0, next_number: None };
@@ -134,7 +134,10 @@ impl Decoder for Flac {
             "it is damaged: audio is missing at {}",
             clock(self.frames, self.decoder.format.sample_rate)
         );
-        self.decoder.decode(&mut self.reader, self.frames, samples)?;
+        match self.decoder.decode_quickly(self.reader.buffer(), samples) {
+            Some(length) => self.reader.consume(length),
+            None => self.decoder.decode(&mut self.reader, self.frames, samples)?,
+        }
         self.next_number = Some(number + if header.blocking_strategy { frames } else { 1 });
         self.frames += frames;
         Ok(true)

@@ -1,5 +1,9 @@
 //! Decoding one FLAC frame, from a file of its own or from Ogg.
+//!
+//! `flac-codec` is right at every depth and finds a frame's end for itself. Symphonia is three times
+//! as fast, but garbles 32 bits and must be handed a whole frame.
 
+use super::packets::PacketDecoder;
 use super::usual_speakers;
 use crate::cli::render::fields::{big, rest};
 use crate::cli::render::input::Format;
@@ -11,6 +15,11 @@ use flac_codec::decode::FlacSampleReader;
 use flac_codec::metadata::{Streaminfo, read_info};
 use flac_codec::stream::FrameHeader;
 use std::io::{ErrorKind, Read};
+use symphonia::core::checksum::Crc16Ansi;
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_FLAC;
+use symphonia::core::io::Monitor;
+use symphonia::core::packet::Packet;
 
 /// The signature and the first block of metadata, which describes the stream.
 pub const HEAD_BYTES: usize = 42;
@@ -20,6 +29,7 @@ pub struct FrameDecoder {
     /// The stream's head, with nothing in it that an edit may have made stale.
     head: [u8; HEAD_BYTES],
     info: Streaminfo,
+    quick: Option<PacketDecoder>,
     pub format: Format,
     /// 0 if the head does not say.
     pub declared_frames: u64,
@@ -41,7 +51,11 @@ impl FrameDecoder {
             speakers: usual_speakers(channels),
             integer_bits: Some(info.bits_per_sample.into()),
         };
-        Ok(Self { head, info, format, declared_frames })
+        let mut parameters = AudioCodecParameters::new();
+        parameters.for_codec(CODEC_ID_FLAC).with_extra_data(head[8..].into());
+        let quick =
+            PacketDecoder::new(&parameters).ok().filter(|_| format.integer_bits <= Some(24));
+        Ok(Self { head, info, quick, format, declared_frames })
     }
 
     /// Takes what is wanted from a further block of metadata, which begins with its type and length.
@@ -76,6 +90,21 @@ impl FrameDecoder {
             ));
         }
         Ok(())
+    }
+
+    /// Appends the samples of the frame that `bytes` begin with and returns its length, if its
+    /// checksum holds up to a further frame's header. Anything less plain is for [`Self::decode`].
+    pub fn decode_quickly(&mut self, bytes: &[u8], samples: &mut Vec<f32>) -> Option<usize> {
+        let sync = bytes.get(..2).filter(|_| self.quick.is_some())?;
+        let length = (2..bytes.len() - 1).find(|&at| {
+            bytes[at] == sync[0] && bytes[at + 1] == sync[1] && self.header(&bytes[at..]).is_some()
+        })?;
+        let mut checksum = Crc16Ansi::new(0);
+        checksum.process_buf_bytes(&bytes[..length]);
+        let quick = self.quick.as_mut().filter(|_| checksum.crc() == 0)?;
+        let frame = Packet::new(0, 0.into(), 0_u64.into(), &bytes[..length]);
+        samples.extend_from_slice(quick.decode(&frame).ok()?);
+        Some(length)
     }
 
     /// Reads exactly one frame, and appends its samples.

@@ -3,10 +3,10 @@
 use super::aac_alac::{self, Gapless};
 use super::packets::explained;
 use crate::cli::render::fields::{big, field, position, rest, text};
-use crate::cli::render::input::refusal::{CUT_OFF, needs_converting};
+use crate::cli::render::input::refusal::{BAD_HEADER, CUT_OFF, needs_converting};
 use crate::cli::render::input::source::Source;
 use crate::cli::render::input::{Notes, Opened, id3};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use std::ops::Range;
 use symphonia::core::formats::{Track, TrackType};
 use symphonia::core::io::MediaSourceStream;
@@ -18,6 +18,7 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     let movie = boxes(source, 0..source.size(), b"moov")?.pop().with_context(|| {
         format!("{CUT_OFF}: it lacks the index that a recorder writes last (its `moov` box)")
     })?;
+    ensure!(!boxes(source, 0..source.size(), b"mdat")?.is_empty(), CUT_OFF);
     let read = |source: Source| {
         let stream = MediaSourceStream::new(Box::new(source), Default::default());
         let probe = symphonia::default::get_probe();
@@ -47,7 +48,21 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     // Another program may have carried Apple's tag over to audio that it no longer describes.
     let tagged = itunes_gapless(&body(source, &movie, &[b"udta"])?)
         .filter(|(_, total)| duration.is_none_or(|duration| duration == *total));
-    aac_alac::open(reader, &track, tagged.map_or(edited, |(gapless, _)| gapless))
+    let gapless = tagged.map_or(edited, |(gapless, _)| gapless);
+
+    let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
+    let parameters = parameters.context(BAD_HEADER)?.clone();
+    let next_packet = move || loop {
+        let packet = explained(|| reader.next_packet())?;
+        if packet.as_ref().is_none_or(|packet| packet.track_id == track.id) {
+            return Ok(packet);
+        }
+    };
+    aac_alac::open(Box::new(next_packet), parameters, ticks_per_second(&track), gapless)
+}
+
+fn ticks_per_second(track: &Track) -> u32 {
+    track.time_base.map_or(1, |base| base.denom.get() / base.numer.get())
 }
 
 /// The bodies of the boxes of this name that lie directly within `parent`.
@@ -109,7 +124,7 @@ fn edit(
     let delay = big(edit, width, width);
     let to_the_end = duration.map(|duration| duration.saturating_sub(delay));
     // The edit's length is in the movie's coarser units, so it counts only if it clearly cuts.
-    let ticks_per_unit = f64::from(track.time_base.map_or(1, |base| base.denom.get()))
+    let ticks_per_unit = f64::from(ticks_per_second(track))
         / after_dates(body(source, movie, &[b"mvhd"])?).max(1) as f64;
     let edited = big(edit, 0, width) as f64 * ticks_per_unit;
     let cuts = edited > 0.0 && to_the_end.is_some_and(|end| edited + ticks_per_unit <= end as f64);
