@@ -203,3 +203,12 @@ fn every_artist_is_kept() {
     desk.succeeds("render in.flac out.wav");
     assert_eq!(desk.probe("format_tags=artist", "out.wav"), "Ella; Louis");
 }
+
+#[test]
+fn a_tag_in_an_old_code_page_keeps_its_bytes_in_wav_and_becomes_unicode_in_flac() {
+    let (desk, tags) = (Desk::new(), [&b"INFO"[..], &chunk(b"IART", b"Bj\xf6rk\0")].concat());
+    desk.put("in.wav", noise_wav(4800, &chunk(b"LIST", &tags)));
+    assert_eq!(body(&render(&desk, "in.wav", ""), b"LIST"), Some(&tags[..]));
+    desk.succeeds("render in.wav out.flac");
+    assert_eq!(desk.probe("format_tags=artist", "out.flac"), "Björk");
+}

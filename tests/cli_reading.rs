@@ -438,7 +438,7 @@ fn damage_to_an_mp3_or_m4a_is_never_passed_over_in_silence() {
         desk.refuses("render cut.m4a new.wav", "cut off");
     }
     let m4a = desk.bytes("a.m4a");
-    desk.put("tags.m4a", patched(&m4a, find(&m4a, b"ilst") - 4, &[0x7f; 4]));
+    desk.put("tags.m4a", patched(&m4a, find(&m4a, b"ilst") - 4, &[0, 0, 0, 3]));
     assert_reads(&desk, "tags.m4a", &desk.render_samples("a.m4a").1, "tags are damaged");
 }
 

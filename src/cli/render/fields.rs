@@ -19,11 +19,14 @@ pub fn rest(bytes: &[u8], at: usize) -> &[u8] {
     bytes.get(at..).unwrap_or_default()
 }
 
+pub fn until_zero(bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().copied().take_while(|byte| *byte != 0).collect()
+}
+
 /// Up to the first zero. Older programs write their own code page where newer ones write UTF-8.
 pub fn text(bytes: &[u8]) -> String {
-    let bytes = bytes.split(|byte| *byte == 0).next().unwrap_or_default();
-    String::from_utf8(bytes.to_vec())
-        .unwrap_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned())
+    String::from_utf8(until_zero(bytes))
+        .unwrap_or_else(|other| encoding_rs::WINDOWS_1252.decode(other.as_bytes()).0.into_owned())
 }
 
 pub fn position(bytes: &[u8], pattern: &[u8]) -> Option<usize> {

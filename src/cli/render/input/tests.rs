@@ -5,6 +5,7 @@ use crate::cli::render::metadata::{Change, riff};
 use crate::cli::render::options::Options;
 use crate::cli::render::travel::Travel;
 use clap::{Args, FromArgMatches};
+use std::io::{Seek, Write};
 use std::path::Path;
 use std::process::Command;
 
@@ -30,10 +31,14 @@ fn fuzz(outputs: &[&str], extend: impl Fn(&mut Vec<u8>)) {
     let arguments =
         Options::augment_args(clap::Command::new("")).get_matches_from(["", "in", "out"]);
     let options = Options::from_arg_matches(&arguments).unwrap();
-    let path = folder.path().join("mutated");
+    let mut file = tempfile::NamedTempFile::new_in(&folder).unwrap();
     rig::fuzz::run(&samples.iter().map(Vec::as_slice).collect::<Vec<_>>(), 5000, |bytes| {
-        std::fs::write(&path, bytes).unwrap();
-        let (Ok(mut input), mut audio) = (Input::open(&path), Vec::new()) else { return false };
+        // Emptying the file first would make some file systems wait for the disk.
+        file.rewind().and_then(|()| file.write_all(bytes)).unwrap();
+        file.as_file().set_len(bytes.len() as u64).unwrap();
+        let (Ok(mut input), mut audio) = (Input::open(file.path()), Vec::new()) else {
+            return false;
+        };
         if input.read(0..1 << 20, &mut audio).is_err() {
             return false;
         }

@@ -2,7 +2,7 @@
 
 use super::riff::plain_acid;
 use super::{Chunk, Cue, Loop, Metadata};
-use crate::cli::render::fields::{big, field, rest, text};
+use crate::cli::render::fields::{big, field, rest, text, until_zero};
 use std::collections::HashMap;
 
 fn body<'a>(chunks: &'a [Chunk], name: &[u8; 4]) -> &'a [u8] {
@@ -69,7 +69,7 @@ pub fn read_caf(chunks: &[Chunk], metadata: &mut Metadata) {
         let frame = f64::from_bits(big(marker, 4, 8)).round().min(1e15) as u64;
         let label =
             offsets.get(&big(marker, 12, 4)).map_or(&[][..], |at| rest(strings, *at as usize));
-        let label = label.iter().copied().take(255).take_while(|byte| *byte != 0).collect();
+        let label = until_zero(&label[..label.len().min(255)]);
         match (&marker[..4], loop_start) {
             (b"slbg", _) => loop_start = Some(frame),
             (b"slen", Some(start)) => {

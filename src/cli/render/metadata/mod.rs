@@ -27,6 +27,8 @@ pub type Chunk = ([u8; 4], Vec<u8>);
 pub struct Metadata {
     /// Each with its name in FLAC.
     tags: Vec<(&'static str, String)>,
+    /// A WAV's tags as it spelled them, in a code page that it does not name.
+    wav_spellings: Vec<Vec<u8>>,
     cues: Vec<Cue>,
     loops: Vec<Loop>,
     /// The pitch that is heard, as a MIDI note with a fraction.

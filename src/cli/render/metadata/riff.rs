@@ -1,7 +1,7 @@
 //! Metadata as WAV's chunks.
 
 use super::{Chunk, Cue, Loop, MIDDLE_C, Metadata, TAGS};
-use crate::cli::render::fields::{field, little, rest, text, words};
+use crate::cli::render::fields::{field, little, rest, text, until_zero, words};
 use std::collections::HashMap;
 
 /// A fraction of a semitone has 32 bits.
@@ -58,14 +58,14 @@ fn read_list(mut items: &[u8], metadata: &mut Metadata) {
     while items.len() >= 8 {
         let (name, length) = (&items[..4], little(items, 4, 4) as usize);
         let body = field(items, 8, length);
-        let label = || rest(body, 4).iter().copied().take_while(|byte| *byte != 0).collect();
         match (name, places.get(&little(body, 0, 4)).map(|place| &mut metadata.cues[*place])) {
-            (b"labl", Some(cue)) => cue.label = label(),
-            (b"note", Some(cue)) => cue.note = label(),
+            (b"labl", Some(cue)) => cue.label = until_zero(rest(body, 4)),
+            (b"note", Some(cue)) => cue.note = until_zero(rest(body, 4)),
             (b"ltxt", Some(cue)) => cue.length = little(body, 4, 4),
             _ => {
                 if let Some((tag, _)) = TAGS.iter().find(|(_, known)| *known == name) {
                     metadata.add_tag(tag, &text(body));
+                    metadata.wav_spellings.push(until_zero(body));
                 }
             }
         }
@@ -84,7 +84,8 @@ pub fn leading(metadata: &Metadata) -> Vec<Vec<u8>> {
     let bext = metadata.bext.iter().map(|bext| [bext, &[0][..bext.len() % 2]].concat());
     let tags = TAGS.iter().filter_map(|(name, id)| {
         let (_, value) = metadata.tags.iter().find(|(kept, _)| kept == name)?;
-        Some(chunk(id, &[value.as_bytes(), b"\0"].concat()))
+        let spelling = metadata.wav_spellings.iter().find(|bytes| text(bytes) == *value);
+        Some(chunk(id, &[spelling.map_or(value.as_bytes(), Vec::as_slice), b"\0"].concat()))
     });
     bext.map(|bext| chunk(b"bext", &bext)).chain(list(b"INFO", tags)).collect()
 }

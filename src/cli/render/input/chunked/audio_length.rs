@@ -25,7 +25,8 @@ pub fn is_unset(length: u64) -> bool {
 pub fn of(chunks: &Chunks, audio: Chunk, notes: &mut Notes) -> Result<u64> {
     let (size, declared) = (chunks.source.size(), audio.length);
     let available = size - audio.start;
-    for length in (declared..=available).step_by(1 << 32) {
+    let unwrapped = (0..).map(|wraps: u64| declared.saturating_add(wraps << 32));
+    for length in unwrapped.take_while(|length| *length <= available) {
         if ends_the_audio(chunks, chunks.after(Chunk { length, ..audio })?)? {
             if length > declared && !is_unset(declared) {
                 notes.warn("its sizes wrapped round at 4 GiB; all of its audio was read");

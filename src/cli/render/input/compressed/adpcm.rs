@@ -40,7 +40,11 @@ pub fn open(audio: Source, blocks: Blocks, sample_rate: u32, declared: u64) -> R
     let held =
         audio.size() / blocks.bytes * block_frames + blocks.frames_in(audio.size() % blocks.bytes);
     // The header's count may only trim the last block; any other is stale.
-    let frames = if declared <= held && held - declared < block_frames { declared } else { held };
+    let frames = if (1..=held).contains(&declared) && held - declared < block_frames {
+        declared
+    } else {
+        held
+    };
     let mut parameters = AudioCodecParameters::new();
     parameters
         .for_codec(if blocks.is_microsoft { CODEC_ID_ADPCM_MS } else { CODEC_ID_ADPCM_IMA_WAV })

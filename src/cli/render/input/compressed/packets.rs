@@ -12,7 +12,7 @@ use symphonia::core::packet::Packet;
 pub fn explained<T>(call: impl FnOnce() -> Result<T, Error>) -> Result<T> {
     contained(call)?.map_err(|error| match error {
         Error::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => anyhow!(CUT_OFF),
-        Error::IoError(error) => error.into(),
+        Error::IoError(error) if error.raw_os_error().is_some() => error.into(),
         Error::Unsupported(reason) => needs_converting(&format!("of an unusual kind ({reason})")),
         other => anyhow!("it is damaged ({other})"),
     })
