@@ -32,7 +32,13 @@ impl Job<'_> {
         let is_copied = travel.stays_on_frames() && options.slot().is_transparent();
         let keeps_samples = is_copied && options.gain == 0.0;
         let exact_bits = input.format.integer_bits.filter(|_| keeps_samples);
-        let format = Format::new(self.container, input.format, options, exact_bits)?;
+        let format = Format::new(
+            self.container,
+            input.format,
+            travel.output_hz as u32,
+            options.bits,
+            exact_bits,
+        )?;
         let mut progress = Progress::new("Rendering");
         self.prepare(&mut input, format, &mut progress).with_context(|| cannot_read(options))?;
 

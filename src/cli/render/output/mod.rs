@@ -6,7 +6,6 @@ mod wav;
 
 use super::input;
 use super::metadata::Metadata;
-use super::options::Options;
 use anyhow::{Result, bail, ensure};
 use level::Level;
 use std::fs::File;
@@ -80,11 +79,12 @@ impl Format {
     pub fn new(
         container: Container,
         input: input::Format,
-        options: &Options,
+        sample_rate: u32,
+        asked_bits: Option<Bits>,
         exact_bits: Option<u32>,
     ) -> Result<Self> {
-        let input::Format { sample_rate, channels, speakers, .. } = input;
-        let bits = options.bits.unwrap_or(match (container, exact_bits) {
+        let input::Format { channels, speakers, .. } = input;
+        let bits = asked_bits.unwrap_or(match (container, exact_bits) {
             (Container::Wav, _) => Bits::Float32,
             (Container::Flac, Some(..=16)) => Bits::Integer16,
             (Container::Flac, _) => Bits::Integer24,
@@ -104,7 +104,6 @@ impl Format {
             2 => LEFT_AND_RIGHT,
             _ => speakers,
         };
-        let sample_rate = options.sample_rate.unwrap_or(sample_rate);
         Ok(Self { container, sample_rate, channels, speakers, bits })
     }
 

@@ -1,6 +1,7 @@
 //! AIFF and AIFF-C.
 
-use super::chunks::{Chunks, Dialect};
+use super::chunks::Dialect;
+use super::contents;
 use super::{audio_length, speakers, whole_sample_rate};
 use crate::cli::render::fields::{big, field, text};
 use crate::cli::render::input::pcm::{Coding, Encoding};
@@ -11,7 +12,7 @@ use crate::cli::render::metadata::apple;
 use anyhow::{Result, bail, ensure};
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
-    let contents = Chunks::read(source, Dialect::Aiff, notes)?;
+    let contents = contents::read(source, Dialect::Aiff, notes)?;
     let format = &contents.format;
     ensure!(format.len() >= 18, BAD_HEADER);
     let (channels, declared, bits) = (big(format, 0, 2), big(format, 2, 4), big(format, 6, 2));

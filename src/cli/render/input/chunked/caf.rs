@@ -1,6 +1,7 @@
 //! Apple's Core Audio Format.
 
-use super::chunks::{Chunks, Contents, Dialect};
+use super::chunks::Dialect;
+use super::contents::{self, Contents};
 use super::{speakers, whole_sample_rate};
 use crate::cli::render::fields::{big, field, rest, text};
 use crate::cli::render::input::compressed::aac_alac::{self, Gapless};
@@ -19,7 +20,7 @@ use symphonia::core::packet::Packet;
 const AUDIO_OFFSET: u64 = 4;
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
-    let contents = Chunks::read(source, Dialect::Caf, notes)?;
+    let contents = contents::read(source, Dialect::Caf, notes)?;
     apple::read_caf(&contents.others, &mut notes.metadata);
     let word = |at| big(&contents.format, at, 4);
     let (flags, frame_bytes, channels, bits) = (word(12), word(16), word(24), word(28));

@@ -4,6 +4,7 @@ pub mod aiff;
 mod audio_length;
 pub mod caf;
 mod chunks;
+mod contents;
 mod speakers;
 pub mod wav;
 

@@ -1,6 +1,7 @@
 //! WAV, with its long forms RF64 and BW64.
 
-use super::chunks::{Chunks, Dialect};
+use super::chunks::Dialect;
+use super::contents;
 use crate::cli::render::fields::little;
 use crate::cli::render::input::compressed::adpcm::{self, Blocks};
 use crate::cli::render::input::pcm::{Coding, Encoding};
@@ -14,7 +15,7 @@ const EXTENSIBLE: u64 = 0xfffe;
 const COOL_EDIT: &str = "WAV with Cool Edit's floats";
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
-    let contents = Chunks::read(source, Dialect::Wav, notes)?;
+    let contents = contents::read(source, Dialect::Wav, notes)?;
     riff::read(&contents.others, &mut notes.metadata);
     let word = |at| little(&contents.format, at, 2);
     let (channels, block_bytes, bits) = (word(2), word(12), word(14));
