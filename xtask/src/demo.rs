@@ -2,7 +2,7 @@
 
 use crate::{desktop, project, system, wav};
 use anyhow::Result;
-use rig::{Frame, Plugin, meter, signal};
+use rig::{Frame, Playhead, Plugin, meter, signal};
 use serde_json::Value;
 use std::process::Command;
 
@@ -21,6 +21,14 @@ const RATE_CURVE: [(f64, f64); 12] = [
     (13.5, -0.84),
     (14.0, 0.84),
     (16.0, 0.0),
+];
+/// Each by its number, with the name of its file.
+const PATTERNS: [(&str, &str); 5] = [
+    ("1", "half-time"),
+    ("2", "reverse"),
+    ("16", "spin-back"),
+    ("20", "scratch-fill"),
+    ("23", "roll"),
 ];
 const AUTOMATION_STEP_FRAMES: usize = 256;
 
@@ -60,7 +68,13 @@ pub fn run() -> Result<()> {
             "  {listen}: {kernel} at {ratio}: modified SNR {snr}; CPU {ns:.1} ns per frame, {core_percent:.2} % of one core"
         );
     }
-    println!("\nWAV files: a.wav, b.wav and difference.wav in {}", folder.display());
+    println!("\nThe same loop through patterns, each from its second bar:");
+    for (number, name) in PATTERNS {
+        let file = format!("{name}.wav");
+        wav::write(&folder.join(&file), SAMPLE_RATE, &play_pattern(number))?;
+        println!("  Pattern {number}: {file}");
+    }
+    println!("\nWAV files: a.wav, b.wav, difference.wav and those in {}", folder.display());
     println!("Bundles:   {}\n           {}", built.clap.display(), built.vst3.display());
     println!("`cargo xtask install` puts the bundles where your DAW finds them.");
 
@@ -98,6 +112,14 @@ fn play(plugin: &mut Plugin, input: impl Fn(usize) -> Vec<Frame>) -> (Vec<Frame>
     let input = input(plugin.frames(RATE_CURVE[RATE_CURVE.len() - 1].0));
     let output = plugin.run_compensated(&input);
     (output, plugin.busy.as_nanos() as f64 / plugin.frame as f64)
+}
+
+fn play_pattern(number: &str) -> Vec<Frame> {
+    let settings = [("Source", "Demo"), ("Pattern Start", "Bar")];
+    let mut plugin = Plugin::new(SAMPLE_RATE.into(), &settings);
+    plugin.playhead = Some(Playhead::playing(120.0));
+    plugin.set_at(plugin.frames(1.0), "Pattern", number);
+    plugin.run_compensated(&signal::silence(plugin.frames(10.0)))
 }
 
 fn modified_snr_db(table: &Value, kernel: &str, ratio: &str) -> Option<f64> {
