@@ -10,7 +10,7 @@ pub(crate) mod motion;
 pub(crate) mod observe;
 mod patterns;
 pub(crate) mod settings;
-mod transport;
+pub(crate) mod transport;
 pub(crate) mod units;
 
 pub use settings::{

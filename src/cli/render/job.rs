@@ -5,6 +5,7 @@ use super::metadata::Change;
 use super::options::Options;
 use super::output::level::{Level, Peaks};
 use super::output::{self, Container, Format};
+use super::pattern::Patterned;
 use super::player::{CHUNK_FRAMES, Player};
 use super::reel::Reel;
 use super::spool::Spool;
@@ -12,6 +13,8 @@ use super::travel::Travel;
 use super::{MAX_SECONDS, cannot_read, interrupt, warn};
 use crate::cli::progress::Progress;
 use crate::cli::safe_file::SafeFile;
+use crate::engine::transport::report::{TEMPOS_BPM, USUAL_TEMPO_BPM};
+use crate::{Pattern, Slot};
 use anyhow::{Context, Result, ensure};
 use std::sync::mpsc;
 
@@ -21,6 +24,7 @@ const QUEUED_CHUNKS: usize = 4;
 pub struct Job<'a> {
     pub options: &'a Options,
     pub travel: &'a Travel,
+    pub pattern: Option<&'a Pattern>,
     pub container: Container,
     pub file: &'a SafeFile,
 }
@@ -29,8 +33,11 @@ impl Job<'_> {
     /// Gives `warnings` as soon as nothing is left to refuse, and returns any that arise later.
     pub fn render(&self, mut input: Input, mut warnings: Vec<String>) -> Result<Vec<String>> {
         let (options, travel) = (self.options, self.travel);
-        let is_copied = travel.stays_on_frames() && options.slot().is_transparent();
-        let keeps_samples = is_copied && options.gain == 0.0;
+        // A pattern has been through the slot, and is not to take its colour again for nothing.
+        let is_played = self.pattern.is_some() && travel.stays_on_frames();
+        let slot = if is_played { Slot::default() } else { options.slot() };
+        let is_copied = travel.stays_on_frames() && slot.is_transparent();
+        let keeps_samples = is_copied && self.pattern.is_none() && options.gain == 0.0;
         let exact_bits = input.format.integer_bits.filter(|_| keeps_samples);
         let format = Format::new(
             self.container,
@@ -52,11 +59,13 @@ impl Job<'_> {
         let is_exact = exact_bits.is_some_and(|bits| bits <= format.bits.count());
         let mut level = Level::new(format.bits, options.gain, !options.no_dither && !is_exact);
         let mut metadata = std::mem::take(&mut input.notes.metadata);
+        let patterned = self.patterned(&input, metadata.tempo, &mut warnings)?;
         warnings.extend(self.input_warnings(&mut input));
         warn(&warnings);
 
         let input_frames = input.expected_frames();
-        let mut player = Player::new(travel, Reel::new(input, is_copied), options)?;
+        let mut player =
+            Player::new(travel, Reel::new(input, patterned, is_copied), slot, options)?;
         let mut play = || self.play(&mut player, expected_frames, &mut progress);
         let mut guarded = options.guard.then(|| self.play_to_spool(&mut play)).transpose()?;
         let lowered_db = guarded.as_ref().and_then(|(_, peaks)| level.make_room_for(*peaks));
@@ -78,7 +87,7 @@ impl Job<'_> {
         })?;
 
         warnings.extend(self.input_warnings(&mut player.reel.input));
-        if let invalid @ 1.. = player.reel.invalid_samples {
+        if let invalid @ 1.. = player.reel.invalid_samples() {
             warnings.push(format!(
                 "{invalid} samples of the input were NaN or infinite, and were played as silence"
             ));
@@ -88,6 +97,21 @@ impl Job<'_> {
         );
         warnings.extend(level.clipping());
         Ok(warnings)
+    }
+
+    fn patterned(
+        &self,
+        input: &Input,
+        own_tempo: Option<f64>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Patterned>> {
+        let Some(pattern) = self.pattern else { return Ok(None) };
+        let tempo = self.options.tempo.or(own_tempo.filter(|bpm| TEMPOS_BPM.contains(bpm)));
+        if tempo.is_none() {
+            warnings.push(format!("with no --tempo, the pattern plays at {USUAL_TEMPO_BPM} BPM"));
+        }
+        let tempo = tempo.unwrap_or(USUAL_TEMPO_BPM);
+        Patterned::new(pattern, tempo, input, self.options, self.file.folder()).map(Some)
     }
 
     fn input_warnings(&self, input: &mut Input) -> Vec<String> {

@@ -10,6 +10,7 @@ mod job;
 mod metadata;
 mod options;
 mod output;
+mod pattern;
 mod player;
 mod reel;
 mod spool;
@@ -49,6 +50,7 @@ pub fn run(options: &Options) -> Result<()> {
             Vec::from_iter(options.rate.doubt.clone()),
         ),
     };
+    let pattern = options.pattern.as_deref().map(pattern::find).transpose()?;
     let travel = Travel::new(curve, input_hz, options)
         .context("at a constant rate of 0 the head never moves")?;
 
@@ -56,6 +58,7 @@ pub fn run(options: &Options) -> Result<()> {
     for source in [&options.input]
         .into_iter()
         .chain(&options.curve)
+        .chain(&options.pattern)
         .filter(|source| source.is_file() && options.output.is_file())
     {
         ensure!(
@@ -67,7 +70,8 @@ pub fn run(options: &Options) -> Result<()> {
     interrupt::watch();
     let file = SafeFile::create(&options.output, options.force)?;
     let warnings =
-        Job { options, travel: &travel, container, file: &file }.render(input, warnings)?;
+        Job { options, travel: &travel, pattern: pattern.as_ref(), container, file: &file }
+            .render(input, warnings)?;
     file.commit()?;
     warn(&warnings);
     Ok(())

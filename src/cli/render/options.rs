@@ -2,6 +2,7 @@
 
 use super::output::Bits;
 use crate::cli::arguments;
+use crate::engine::transport::report::TEMPOS_BPM;
 use crate::engine::units::MAX_SAMPLE_RATE_HZ;
 use crate::{Kernel, Oversampling, Settings, Slot, text};
 use std::path::PathBuf;
@@ -21,6 +22,7 @@ Examples:
   polyspeed render in.flac out.flac --rate '+700 ct' --guard
   polyspeed render in.m4a out.wav --rate +8% --bits 24
   polyspeed render in.mp3 out.wav --curve stop.txt
+  polyspeed render loop.wav out.wav --pattern 'Half time' --tempo 140
   polyspeed render in.aiff out.wav --sample-rate 44.1k --delay '0.25 samples'";
 
 /// Play a file through the varispeed, and write it as WAV or FLAC
@@ -39,6 +41,12 @@ pub struct Options {
     /// A file of rates over time, in place of --rate
     #[arg(long, value_name = "FILE", conflicts_with = "rate")]
     pub curve: Option<PathBuf>,
+    /// Play a pattern first: a file, or one of the plugin's by name or number, such as 'Half time'
+    #[arg(long, value_name = "NAME_OR_FILE")]
+    pub pattern: Option<PathBuf>,
+    /// The pattern's tempo, in 4/4 from the first frame [default: the file's own, or 120]
+    #[arg(long, value_name = "BPM", requires = "pattern", value_parser = tempo, allow_hyphen_values = true)]
+    pub tempo: Option<f64>,
     /// Start the head this much tape before the file, such as '2.5 ms' or '0.25 samples'
     #[arg(long, default_value = "0", value_parser = delay, allow_hyphen_values = true)]
     pub delay: Delay,
@@ -104,6 +112,13 @@ fn rate(typed: &str) -> Result<Rate, String> {
         value: super::within_range(value)?,
         doubt: text::fader_doubt(typed).filter(|_| !is_fader),
     })
+}
+
+fn tempo(typed: &str) -> Result<f64, &'static str> {
+    let tempo = text::quantity(typed, &[(&["", "bpm"], |bpm| bpm)]);
+    tempo
+        .filter(|bpm| TEMPOS_BPM.contains(bpm))
+        .ok_or("expected 1 to 10000 beats a minute, such as 120")
 }
 
 fn gain(typed: &str) -> Result<f64, &'static str> {

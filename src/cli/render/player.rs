@@ -5,8 +5,8 @@ use super::reel::Reel;
 use super::travel::Travel;
 use crate::engine::motion::standstill::StandstillFade;
 use crate::engine::units::SampleRate;
-use crate::resample::Resampler;
 use crate::resample::units::fixed;
+use crate::resample::{Resampler, Slot};
 use anyhow::Result;
 
 pub const CHUNK_FRAMES: usize = 16_384;
@@ -32,7 +32,7 @@ pub struct Player<'a> {
 
 impl<'a> Player<'a> {
     /// If the head starts at the end, the input's length must be certain.
-    pub fn new(travel: &'a Travel, reel: Reel, options: &Options) -> Result<Self> {
+    pub fn new(travel: &'a Travel, reel: Reel, slot: Slot, options: &Options) -> Result<Self> {
         let (curve, steady_speed) = (&travel.curve, travel.steady_speed());
         let conversion = travel.input_hz / travel.output_hz;
         let (slowest, fastest) = curve.slowest_and_fastest();
@@ -41,7 +41,7 @@ impl<'a> Player<'a> {
         });
         let mut resampler = Resampler::with(
             reel.input.format.channels,
-            options.slot(),
+            slot,
             speeds.0..=speeds.1,
             !options.no_anti_alias,
         )?;

@@ -1,6 +1,7 @@
 //! The part of the input file that is near the head, as tape.
 
 use super::input::Input;
+use super::pattern::Patterned;
 use crate::engine::input::recorder::sanitised;
 use crate::resample::Audio;
 use anyhow::Result;
@@ -13,6 +14,8 @@ const MARGIN_FRAMES: i64 = 64;
 
 pub struct Reel {
     pub input: Input,
+    /// It stands in for the input, if there is one.
+    patterned: Option<Patterned>,
     /// Interleaved, from frame `start`.
     samples: Vec<f32>,
     start: i64,
@@ -20,13 +23,25 @@ pub struct Reel {
     is_copied: bool,
     /// The frames that `invalid_samples` covers. The head moves without jumps, so they are one stretch.
     counted: Option<Range<i64>>,
-    /// Samples that were NaN or infinite, and are played as silence.
-    pub invalid_samples: usize,
+    invalid_samples: usize,
 }
 
 impl Reel {
-    pub fn new(input: Input, is_copied: bool) -> Self {
-        Self { input, samples: Vec::new(), start: 0, is_copied, counted: None, invalid_samples: 0 }
+    pub fn new(input: Input, patterned: Option<Patterned>, is_copied: bool) -> Self {
+        Self {
+            input,
+            patterned,
+            samples: Vec::new(),
+            start: 0,
+            is_copied,
+            counted: None,
+            invalid_samples: 0,
+        }
+    }
+
+    /// Samples that were NaN or infinite, and are played as silence.
+    pub fn invalid_samples(&self) -> usize {
+        self.patterned.as_ref().map_or(self.invalid_samples, |it| it.invalid_samples)
     }
 
     fn end(&self) -> i64 {
@@ -55,7 +70,11 @@ impl Reel {
 
     fn load_to(&mut self, end: i64) -> Result<()> {
         let (first, before) = (self.end(), self.samples.len());
-        self.input.read(first as u64..end as u64, &mut self.samples)?;
+        let frames = first as u64..end as u64;
+        match &mut self.patterned {
+            Some(patterned) => patterned.read(&mut self.input, frames, &mut self.samples)?,
+            None => self.input.read(frames, &mut self.samples)?,
+        }
         if self.input.format.integer_bits.is_some() {
             return Ok(());
         }

@@ -2,6 +2,10 @@
 
 use crate::engine::units::SampleRate;
 
+/// Any other counts as no tempo.
+pub const TEMPOS_BPM: std::ops::RangeInclusive<f64> = 1.0..=10_000.0;
+/// For patterns, until there has been a tempo.
+pub const USUAL_TEMPO_BPM: f64 = 120.0;
 /// Hosts round their position, and some drift and correct it.
 pub const JITTER_FRAMES: f64 = 32.0;
 /// Some hosts go round their loop only at the end of a block.
@@ -65,7 +69,7 @@ impl Transport {
             seconds: self.seconds.filter(is_plausible),
             beats: self.beats.filter(is_plausible),
             bar_start_beats: self.bar_start_beats.filter(is_plausible),
-            tempo_bpm: self.tempo_bpm.filter(|tempo| (1.0..=10_000.0).contains(tempo)),
+            tempo_bpm: self.tempo_bpm.filter(|tempo| TEMPOS_BPM.contains(tempo)),
             time_signature: self
                 .time_signature
                 .filter(|(above, below)| (1..=1024).contains(above) && (1..=128).contains(below)),

@@ -2,11 +2,10 @@
 //! notice of jitter, so that a pattern is the same in any size of block.
 
 use super::grid::ROUNDING_FRAMES;
-use super::report::{JITTER_FRAMES, Transport};
+use super::report::{JITTER_FRAMES, Transport, USUAL_TEMPO_BPM};
 use super::tempo_map::TempoMap;
 use crate::engine::units::SampleRate;
 
-const USUAL_TEMPO_BPM: f64 = 120.0;
 /// In a ramp, a host's position gains on the tempo that it gave. Up to this much is made up
 /// gradually, and more is a jump.
 const RAMP_ERROR_MS: f64 = 5.0;

@@ -36,7 +36,7 @@ pub struct Metadata {
     /// A sampler's gain in decibels, lowest and highest key, and lowest and highest velocity.
     zone: Option<[u8; 5]>,
     /// In beats a minute.
-    tempo: Option<f64>,
+    pub tempo: Option<f64>,
     /// The rest of what WAV's `acid` chunk says, in which the tempo is written.
     acid: Option<[u8; 20]>,
     bext: Option<Vec<u8>>,
