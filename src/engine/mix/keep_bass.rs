@@ -11,22 +11,29 @@ const FADE_MS: f64 = 10.0;
 /// How long the tape must equal the dry signal for the plugin to count as idle.
 const IDLE_MS: f64 = 600.0;
 const STEPPING_ASIDE_MS: f64 = 200.0;
+const INAUDIBLE: f64 = 1e-7;
 const NEGLIGIBLE: f64 = 1e-20;
 
-/// A state-variable Butterworth filter, which stays quiet while its frequency moves.
+type Pair = [f64; 2];
+
+/// A state-variable Butterworth filter for both channels. It stays quiet while its frequency moves.
 #[derive(Clone, Copy, Default)]
 struct Section {
-    band: f64,
-    low: f64,
+    band: Pair,
+    low: Pair,
 }
 
 impl Section {
     /// The high-pass and the band-pass.
     #[inline(always)]
-    fn next(&mut self, input: f64, (tuning, scale): (f64, f64)) -> (f64, f64) {
-        let high = (input - (SQRT_2 + tuning) * self.band - self.low) * scale;
-        let band = self.band + tuning * high;
-        (self.band, self.low) = (band + tuning * high, self.low + 2.0 * tuning * band);
+    fn next(&mut self, input: Pair, (tuning, scale): (f64, f64)) -> (Pair, Pair) {
+        let (mut high, mut band) = (input, self.band);
+        for side in 0..2 {
+            high[side] = (input[side] - self.low[side] - (SQRT_2 + tuning) * band[side]) * scale;
+            band[side] += tuning * high[side];
+            self.band[side] += 2.0 * tuning * high[side];
+            self.low[side] += 2.0 * tuning * band[side];
+        }
         (high, band)
     }
 }
@@ -43,8 +50,8 @@ pub struct KeepBass {
     /// Until it steps aside.
     busy_frames: i64,
     was_silent: bool,
-    /// For each channel: the all-pass, and the two high-passes.
-    sections: [[Section; 3]; 2],
+    /// The all-pass, and the two high-passes.
+    sections: [Section; 3],
 }
 
 impl KeepBass {
@@ -83,41 +90,40 @@ impl KeepBass {
 
     /// Gives `out` the bass of `dry`.
     #[inline(always)]
-    pub fn next(&mut self, out: Frame, dry: Frame) -> Frame {
-        if self.is_on && (out != dry || self.has_pattern) {
+    pub fn apply(&mut self, out: &mut [Frame], dry: &[Frame]) {
+        let [mut all_pass, mut first, mut second] = self.sections;
+        for (out, &dry) in out.iter_mut().zip(dry) {
+            let share = self.next_share(*out != dry);
+            let tuning = self.tuning.settled().unwrap_or_else(|| self.tuning.next());
+            let coefficients = (tuning, (1.0 + tuning * (SQRT_2 + tuning)).recip());
+            let wide = [f64::from(dry[0]), f64::from(dry[1])];
+            let change = [f64::from(out[0]) - wide[0], f64::from(out[1]) - wide[1]];
+            // The low-pass is the all-pass less the high-pass.
+            let high = second.next(first.next(change, coefficients).0, coefficients).0;
+            let band = all_pass.next(wide, coefficients).1;
+            self.was_silent = [*out, dry] == [SILENCE; 2]
+                && (0..2).all(|side| band[side].abs() + high[side].abs() < INAUDIBLE);
+            for side in (0..2).filter(|_| share != 0.0) {
+                let step = high[side] - change[side] - 2.0 * SQRT_2 * band[side];
+                out[side] = (f64::from(out[side]) + share * step) as f32;
+            }
+        }
+        // They must not decay into denormals.
+        self.sections = [all_pass, first, second].map(|Section { band, low }| {
+            let flush = |state: f64| if state.abs() < NEGLIGIBLE { 0.0 } else { state };
+            Section { band: band.map(flush), low: low.map(flush) }
+        });
+    }
+
+    #[inline(always)]
+    fn next_share(&mut self, differs: bool) -> f64 {
+        if self.is_on && (differs || self.has_pattern) {
             self.busy_frames = self.sample_rate.frames(IDLE_MS);
             self.share.aim(1.0, if self.was_silent { 0 } else { self.sample_rate.frames(FADE_MS) });
         } else if self.is_on && self.busy_frames == 0 {
             self.share.aim(0.0, self.sample_rate.frames(STEPPING_ASIDE_MS));
         }
         self.busy_frames = (self.busy_frames - 1).max(0);
-        let (share, tuning) = (self.share.next(), self.tuning.next());
-        let coefficients = (tuning, (1.0 + tuning * (SQRT_2 + tuning)).recip());
-        let crossed = [0, 1].map(|channel| {
-            let [all_pass, first, second] = &mut self.sections[channel];
-            let (out, dry) = (f64::from(out[channel]), f64::from(dry[channel]));
-            // The low-pass is the all-pass less the high-pass.
-            let high = second.next(first.next(out - dry, coefficients).0, coefficients).0;
-            dry - 2.0 * SQRT_2 * all_pass.next(dry, coefficients).1 + high
-        });
-        self.was_silent =
-            [out, dry] == [SILENCE; 2] && crossed.iter().all(|sample| sample.abs() < 1e-7);
-        if share == 0.0 {
-            return out;
-        }
-        [0, 1].map(|channel| {
-            let out = f64::from(out[channel]);
-            let sample = out + share * (crossed[channel] - out);
-            if sample.abs() < NEGLIGIBLE { 0.0 } else { sample as f32 }
-        })
-    }
-
-    /// Call once in a while, so that the filters never decay into denormals.
-    pub fn flush(&mut self) {
-        for section in self.sections.as_flattened_mut() {
-            if section.band.abs().max(section.low.abs()) < NEGLIGIBLE {
-                *section = Section::default();
-            }
-        }
+        self.share.settled().unwrap_or_else(|| self.share.next())
     }
 }

@@ -181,15 +181,19 @@ impl Output {
     fn mix_with_bass(&mut self, tape: &Tape, start: i64, out: &mut [Frame]) {
         let dry = &mut [SILENCE; BLOCK][..out.len()];
         tape.view(Visible::ALL).copy_exactly(start, dry);
-        for (out, &mut dry) in out.iter_mut().zip(dry) {
-            let (wet_share, gain) = (self.wet_share.next() as f32, self.gain.next() as f32);
-            let mixed = [0, 1].map(|channel| match out[channel] == dry[channel] {
-                true => dry[channel],
-                false => out[channel] * wet_share + dry[channel] * (1.0 - wet_share),
-            });
-            *out = self.keep_bass.next(mixed, dry).map(|sample| sample * gain);
+        if self.wet_share.settled() != Some(1.0) {
+            for (out, dry) in out.iter_mut().zip(&*dry) {
+                let share = self.wet_share.next() as f32;
+                *out = [0, 1].map(|channel| dry[channel] + share * (out[channel] - dry[channel]));
+            }
         }
-        self.keep_bass.flush();
+        self.keep_bass.apply(out, dry);
+        if self.gain.settled() != Some(1.0) {
+            for out in out {
+                let gain = self.gain.next() as f32;
+                *out = out.map(|sample| sample * gain);
+            }
+        }
     }
 
     #[inline(always)]
