@@ -18,6 +18,8 @@ pub const LENGTH_MS: f64 = REACH_MS + KEPT_BEFORE_MS;
 /// The largest lag that a pattern can have. Over the next [`PATTERN_FADE_MS`] it falls silent.
 pub const PATTERN_REACH_MS: f64 = 16_000.0;
 pub const PATTERN_FADE_MS: f64 = 100.0;
+/// A held loop and its pattern's lag together. Any more would not fit in an instance's memory.
+const KEPT_FOR_PATTERNS_MS: f64 = 20_000.0;
 /// A head that comes this near to the far end of the tape has time to fade out.
 const RUN_OUT_MS: f64 = 150.0;
 /// Filters read this far past a head, at any sample rate.
@@ -87,13 +89,14 @@ impl Tape {
         let kept_after = sample_rate.frames(KEPT_AFTER_MS) + MARGIN_FRAMES;
         let kept_before = sample_rate.frames(KEPT_BEFORE_MS) + MARGIN_FRAMES;
         let ring_frames = sample_rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES;
-        let pattern_frames = sample_rate.frames(PATTERN_REACH_MS + PATTERN_FADE_MS + RUN_OUT_MS);
         Self {
             ring: Ring::new(ring_frames),
             written: 0,
             sound: SoundMap::new(sample_rate, ring_frames),
             faint: SoundMap::new(sample_rate, ring_frames),
-            safe: Ring::new(pattern_frames + kept_before + kept_after),
+            safe: Ring::new(
+                sample_rate.frames(KEPT_FOR_PATTERNS_MS + RUN_OUT_MS) + MARGIN_FRAMES + kept_after,
+            ),
             to_keep: 0..0,
             kept: 0..0,
             kept_after,
@@ -139,7 +142,7 @@ impl Tape {
         self.written = end;
     }
 
-    /// Keeps the longest possible loop that ends at `loop_end`, and all that a pattern can play in
+    /// Keeps the longest possible loop that ends at `loop_end`, and what a pattern plays in
     /// it, however long the tape runs on.
     pub fn keep(&mut self, loop_end: i64) {
         let end = loop_end + self.kept_after;
