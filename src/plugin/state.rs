@@ -67,14 +67,18 @@ pub fn pattern_fields(patterns: &Patterns) -> impl Iterator<Item = (String, Stri
 
 /// Format 1 has none. One that is missing or damaged is the factory's.
 pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns) {
-    let stored = |index: usize| {
-        let complain =
-            |error: &_| nice_plug::nice_error!("Polyspeed: pattern {}, {error}", index + 1);
-        fields.get(&pattern_field(index))?.parse::<Pattern>().inspect_err(complain).ok()
-    };
-    let factory = Pattern::factory().into_iter().enumerate();
-    let all: Vec<_> = factory.map(|(index, own)| (index, stored(index).unwrap_or(own))).collect();
-    patterns.set_each(all);
+    let (mut all, mut damage) = (Pattern::factory(), None);
+    for (index, pattern) in all.iter_mut().enumerate() {
+        match fields.get(&pattern_field(index)).map(|text| text.parse()) {
+            Some(Ok(stored)) => *pattern = stored,
+            Some(Err(error)) => damage = damage.or(Some((index + 1, error))),
+            None => {}
+        }
+    }
+    if let Some((number, error)) = damage {
+        nice_plug::nice_error!("Polyspeed: saved pattern {number} is damaged, at {error}");
+    }
+    patterns.set_each(all.into_iter().enumerate());
 }
 
 /// Gives every parameter a value of the right type and range. The framework would take a value as
