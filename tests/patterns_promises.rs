@@ -29,12 +29,16 @@ fn filled() -> impl Iterator<Item = (String, Pattern)> {
 fn no_factory_pattern_clicks_on_a_tone_alone_or_under_rate() {
     let input = tone(ms(6000.0));
     for (number, pattern) in filled() {
-        for rate in ["1", "1.5"] {
+        for rate in ["1", "2", "4"] {
             let output =
                 song(171.0, &[("Pattern", &number), ("Rate", rate)]).run_compensated(&input);
             let output = &output[..ms(5900.0)];
             assert_below(click_db(output, CLICKS_ABOVE), -80.0, (pattern.name(), rate));
-            assert!(rms(output) > 0.1 && peak(output) < 0.51, "{} {rate}", pattern.name());
+            assert!(
+                peak(output) < 0.51 && (rate != "1" || rms(output) > 0.1),
+                "{}",
+                pattern.name()
+            );
         }
     }
 }

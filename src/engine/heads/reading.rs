@@ -2,7 +2,8 @@
 
 use super::head::{Anchor, Head};
 use super::rest::Rest;
-use super::track::Track;
+use super::track::{MUTE_MS, Track};
+use crate::design::band::TOP_SPEED;
 use crate::engine::input::tape::Tape;
 use crate::engine::input::visible::Visible;
 use crate::engine::patterns::part::{frames_of, scale};
@@ -34,6 +35,8 @@ impl Head {
             return read(Reading { path, visible: self.visible, rest: self.rest, gains });
         }
         let oldest = tape.oldest_for(self.anchor != Anchor::Live);
+        let speed_along = |path: &Path| real(path.highest - path.lowest) / count as f64;
+        let (speed, mute_frames) = (speed_along(&self.path), score.sample_rate.frames(MUTE_MS));
         let mut tracks = std::mem::take(&mut self.tracks);
         let places = [0, count].map(|index| self.place_at(index));
         score.each_part(
@@ -44,13 +47,16 @@ impl Head {
             |mut part| {
                 let mut rest = self.rest;
                 if let Some(path) = &part.path {
+                    let is_playable = speed_along(path) <= TOP_SPEED
+                        && frames_of(path).start >= oldest
+                        && !score.is_too_fast(part.voice, &self.path, speed, mute_frames);
                     let [from, to] = places.map(|place| (part.voice.number, place));
                     let track = &mut tracks[part.voice.lane];
                     let known = track.filter(|track| track.goes_on_at == from);
                     let track = track.insert(Track::follow(
                         known,
                         (path, count),
-                        oldest,
+                        is_playable,
                         to,
                         score.sample_rate,
                     ));

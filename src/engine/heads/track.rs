@@ -1,14 +1,12 @@
 //! What a head remembers of a pattern's voice from block to block.
 
 use super::rest::Rest;
-use crate::design::band::TOP_SPEED;
 use crate::engine::control::smoother::Smoother;
-use crate::engine::patterns::part::frames_of;
 use crate::engine::units::SampleRate;
 use crate::resample::read::Path;
-use crate::resample::units::{Fixed, ONE, real};
+use crate::resample::units::{Fixed, ONE};
 
-const MUTE_MS: f64 = 5.0;
+pub const MUTE_MS: f64 = 5.0;
 
 /// The number of a voice, and a head's place on the score.
 type Place = (u64, (i64, Fixed));
@@ -24,17 +22,15 @@ pub struct Track {
 }
 
 impl Track {
-    /// For a block of `frames` along `path`, on a tape that can be played from frame `oldest`.
+    /// For a block of `frames` along `path`, which is muted unless it `is_playable`.
     #[inline(always)]
     pub fn follow(
         known: Option<Self>,
         (path, frames): (&Path, usize),
-        oldest: i64,
+        is_playable: bool,
         goes_on_at: Place,
         sample_rate: SampleRate,
     ) -> Self {
-        let is_playable = real(path.highest - path.lowest) <= TOP_SPEED * frames as f64
-            && frames_of(path).start >= oldest;
         let mut level = known.map_or_else(Smoother::default, |known| known.level);
         level.aim(is_playable.into(), known.map_or(0, |_| sample_rate.frames(MUTE_MS)));
 

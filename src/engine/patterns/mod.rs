@@ -10,4 +10,5 @@ pub mod player;
 mod run;
 pub mod score;
 mod selector;
+mod spline;
 pub mod voice;

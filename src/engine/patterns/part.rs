@@ -1,6 +1,9 @@
 //! What a path over the score comes to: for each voice, a path over the tape and its gains.
 
 use super::score::{Score, Window};
+#[cfg(feature = "plugin")]
+use super::spline::REACH_KNOTS;
+use super::spline::Spline;
 use super::voice::{Sound, Voice};
 use crate::design::band::TOP_SPEED;
 use crate::engine::input::tape::Tape;
@@ -11,8 +14,6 @@ use crate::resample::read::{Path, REACH_FRAMES};
 use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, real, whole_frames};
 use std::ops::Range;
 
-/// More than the fastest head passes in a block.
-const MAX_KNOTS: usize = 64;
 /// The fastest at which the anti-alias route keeps the whole band.
 const FULL_BAND_SPEED: f64 = 3.0;
 /// Rounding in the knots must not count as being faster than 1×.
@@ -81,14 +82,14 @@ impl Score {
         // The first knot's place on the path's scale.
         let zero = (self.knot_frame(voice, window.first_knot) - over.origin) << FRACTION_BITS;
         let knots = || (0..window.count).map(|index| self.knot(voice, window.first_knot + index));
-        let places = over.positions.iter().map(|place| place - zero);
         match window.level {
             Some(0.0) => return false,
             Some(1.0) => {}
             Some(level) => scale(&mut part.gains, [level; BLOCK]),
             None => {
                 let spline = Spline::new(knots().map(|it| it.level.into()), self.knot_frames);
-                scale(&mut part.gains, places.clone().skip(1).map(|it| spline.at(it) as f32));
+                let levels = spline.along(&over.positions, zero);
+                scale(&mut part.gains, levels[1..].iter().map(|level| *level as f32));
             }
         }
         let path = part.path.insert(over.clone());
@@ -108,8 +109,10 @@ impl Score {
                 let lag = self.knot(voice, window.first_knot).lag;
                 let spline = Spline::new(knots().map(|it| (it.lag - lag) as f64), self.knot_frames);
                 (path.lowest, path.highest) = (Fixed::MAX, Fixed::MIN);
-                for (position, place) in path.positions.iter_mut().zip(places) {
-                    *position -= spline.at(place) as Fixed;
+                for (position, lag) in
+                    path.positions.iter_mut().zip(spline.along(&over.positions, zero))
+                {
+                    *position -= lag as Fixed;
                     path.lowest = path.lowest.min(*position);
                     path.highest = path.highest.max(*position);
                 }
@@ -165,6 +168,16 @@ impl Score {
         SpeedRange { slowest, fastest: first.abs().max(last.abs()) }
     }
 
+    /// Whether a voice is too fast for a head at `speed`, within `reach_frames` of a path.
+    #[inline(always)]
+    pub fn is_too_fast(&self, voice: &Voice, path: &Path, speed: f64, reach_frames: i64) -> bool {
+        let Sound::Drawn(_, fastest) = voice.sound else { return false };
+        let (frames, reach) = (frames_of(path), (speed * reach_frames as f64) as i64);
+        let around = || self.window(voice, frames.start - reach..frames.end + reach);
+        f64::from(fastest) * speed > TOP_SPEED
+            && self.speeds_in(&around()).fastest * speed > TOP_SPEED
+    }
+
     /// The lag and the speed of the newest voice at a frame, near enough to show.
     #[cfg(feature = "plugin")]
     pub fn lag_and_speed(&self, frame: i64) -> (f64, f64) {
@@ -172,7 +185,7 @@ impl Score {
         let Some(voice) = voice.filter(|it| matches!(it.sound, Sound::Drawn(..))) else {
             return (0.0, 1.0);
         };
-        let before = (self.first_knot(voice, frame) + 1).min(voice.next_knot - 2);
+        let before = (self.first_knot(voice, frame) + REACH_KNOTS - 1).min(voice.next_knot - 2);
         let [first, second] = [before, before + 1].map(|knot| real(self.knot(voice, knot).lag));
         let slope = (second - first) / self.knot_frames as f64;
         (first + slope * (frame - self.knot_frame(voice, before)) as f64, 1.0 - slope)
@@ -183,35 +196,4 @@ impl Score {
 #[inline(always)]
 pub fn is_clear_of(start: i64, frame: i64, sample_rate: SampleRate) -> bool {
     frame - REACH_FRAMES - Visible::longest_fade_frames(sample_rate) > start
-}
-
-/// A uniform cubic B-spline. It is level beyond the stretch that its knots cover.
-struct Spline {
-    knots: [f64; MAX_KNOTS],
-    stretches: usize,
-    per_place: f64,
-}
-
-impl Spline {
-    #[inline(always)]
-    fn new(values: impl Iterator<Item = f64>, knot_frames: i64) -> Self {
-        let (mut knots, mut count) = ([0.0; MAX_KNOTS], 0);
-        for (knot, value) in knots.iter_mut().zip(values) {
-            (*knot, count) = (value, count + 1);
-        }
-        let last = knots[count.max(1) - 1];
-        knots[count.min(4)..4].fill(last);
-        Self { knots, stretches: count.max(4) - 3, per_place: ((knot_frames * ONE) as f64).recip() }
-    }
-
-    /// `place` counts from the first knot.
-    #[inline(always)]
-    fn at(&self, place: Fixed) -> f64 {
-        let along = (place as f64 * self.per_place - 1.0).clamp(0.0, self.stretches as f64);
-        let index = (along as i32 as usize).min(self.stretches - 1).min(MAX_KNOTS - 4);
-        let [a, b, c, d] = [0, 1, 2, 3].map(|offset| self.knots[index + offset]);
-        let (x, bend) = (along - index as f64, a - 2.0 * b + c);
-        let cubic = d - a - 3.0 * (c - b);
-        b + (bend + x * (3.0 * (c - a) + x * (3.0 * bend + x * cubic))) * (1.0 / 6.0)
-    }
 }

@@ -4,6 +4,7 @@ use super::part::is_clear_of;
 use super::pen::{Context, Cycle, Pen};
 use super::score::Score;
 use super::selector::Selector;
+use super::spline::REACH_KNOTS;
 use super::voice::{Knot, LANES, Sound, Voice};
 use crate::engine::control::cue::{Cue, Restart};
 use crate::engine::settings::{Keys, PatternClock, Settings};
@@ -168,18 +169,18 @@ impl Player {
             self.write(score, self.due);
             self.due = self.decide(score, self.due).max(self.due + 1);
         }
-        if !score.is_dry_from(until - LOOK_AHEAD - 4 * score.knot_frames) {
+        if !score.is_dry_from(until - LOOK_AHEAD - 2 * score.reach_frames()) {
             self.write(score, until);
         }
     }
 
     fn write(&mut self, score: &mut Score, now: i64) {
         // Only at high sample rates does a head need knots from beyond the input.
-        let until = now + (2 * score.knot_frames - HEAD_MARGIN_FRAMES).max(0);
+        let until = now + (score.reach_frames() - HEAD_MARGIN_FRAMES).max(0);
         let context =
             Context { patterns: &self.patterns, song: &self.song, sample_rate: self.sample_rate };
         for (pen, number) in self.pens.iter_mut().flatten() {
-            let end = score.voice(*number).end.saturating_add(2 * score.knot_frames + 1);
+            let end = score.voice(*number).end.saturating_add(score.reach_frames() + 1);
             pen.write(*number, until.min(end), score, context);
         }
     }
@@ -254,8 +255,9 @@ impl Player {
     /// Or else the frame at which one will be.
     fn free_lane(&mut self, score: &Score, now: i64) -> Result<usize, i64> {
         // The last knots of one voice must not meet the first of the next.
+        let gap_frames = 2 * (score.reach_frames() + score.knot_frames);
         let free_at = |lane: &usize| match self.pens[*lane] {
-            Some((_, number)) => score.voice(number).end.saturating_add(6 * score.knot_frames),
+            Some((_, number)) => score.voice(number).end.saturating_add(gap_frames),
             None => i64::MIN,
         };
         let lane = (0..LANES).min_by_key(free_at).unwrap_or(0);
@@ -316,7 +318,7 @@ impl Player {
 
     /// Whether a voice moves away from the start just behind it, and so needs no edge there.
     fn sets_off_from_live(&self, pen: &Pen, voice: &Voice, score: &Score) -> bool {
-        let knot = score.first_knot(voice, voice.start) + 1;
+        let knot = score.first_knot(voice, voice.start) + REACH_KNOTS - 1;
         let [first, second] =
             [knot, knot + 1].map(|knot| pen.foresee(voice, knot, score, self.context()).lag);
         voice.sound != Sound::Dry && first < ONE && second - first <= score.knot_frames * ONE
@@ -338,6 +340,6 @@ impl Player {
                     || is_clear_of(self.last_start, place, self.sample_rate))
         };
         let first = score.first_knot(voice, voice.start - 1);
-        older.full_from() < voice.start && (first..first + 5).all(is_same)
+        older.full_from() < voice.start && (first..=first + 2 * REACH_KNOTS).all(is_same)
     }
 }

@@ -1,5 +1,6 @@
 //! The score: what patterns have played, for as far back as a head can go.
 
+use super::spline::REACH_KNOTS;
 use super::voice::{Knot, LANES, Sound, Voice};
 use crate::engine::input::sound_map::SoundMap;
 use crate::engine::input::tape::{KEPT_AFTER_MS, KEPT_BEFORE_MS, LENGTH_MS, Tape};
@@ -8,7 +9,7 @@ use crate::resample::units::{Fixed, whole_frames};
 use std::collections::VecDeque;
 use std::ops::Range;
 
-/// A corner is rounded over three of these.
+/// Nearly all of a corner's rounding lies within three of these.
 const KNOT_SPACING_MS: f64 = 2.0 / 3.0;
 /// Over the length of the tape, 75 a second. Beyond that the oldest fall silent.
 const MAX_VOICES: usize = 2048;
@@ -87,6 +88,12 @@ impl Score {
         self.sound.clear();
     }
 
+    /// How far from a place the knots that it depends on may lie.
+    #[inline(always)]
+    pub fn reach_frames(&self) -> i64 {
+        REACH_KNOTS * self.knot_frames
+    }
+
     // Writing.
 
     pub fn newest(&self) -> &Voice {
@@ -132,7 +139,7 @@ impl Score {
 
     /// Keeps the longest possible loop that ends at `loop_end`.
     pub fn keep(&mut self, loop_end: i64) {
-        let margin = 2 * LATENCY_FRAMES as i64 + 4 * self.knot_frames;
+        let margin = 2 * LATENCY_FRAMES as i64 + 2 * REACH_KNOTS * self.knot_frames;
         self.to_keep = loop_end - self.sample_rate.frames(KEPT_BEFORE_MS) - margin
             ..loop_end + self.sample_rate.frames(KEPT_AFTER_MS) + margin;
     }
@@ -209,7 +216,7 @@ impl Score {
     /// The first knot that a voice needs at a frame.
     #[inline(always)]
     pub fn first_knot(&self, voice: &Voice, frame: i64) -> i64 {
-        (frame - voice.knot_offset).div_euclid(self.knot_frames) - 1
+        (frame - voice.knot_offset).div_euclid(self.knot_frames) + 1 - REACH_KNOTS
     }
 
     #[inline(always)]
@@ -224,7 +231,7 @@ impl Score {
     pub fn window(&self, voice: &Voice, frames: Range<i64>) -> Window {
         let newest = voice.next_knot - 1;
         let first_knot = self.first_knot(voice, frames.start.max(voice.start - 1)).min(newest);
-        let last_knot = self.first_knot(voice, frames.end.min(voice.end) - 1) + 3;
+        let last_knot = self.first_knot(voice, frames.end.min(voice.end) - 1) + 2 * REACH_KNOTS - 1;
         let count = last_knot.clamp(first_knot, newest) + 1 - first_knot;
         if first_knot >= voice.straight_from {
             let (step, level) = (voice.step, Some(voice.last.level));

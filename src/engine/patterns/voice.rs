@@ -5,7 +5,7 @@ use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE};
 /// How many voices can sound at once.
 pub const LANES: usize = 4;
 
-/// A control point of the cubic B-spline that a voice follows. That is what rounds its corners.
+/// A control point of the spline that a voice follows. That is what rounds its corners.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Knot {
     pub lag: Fixed,
