@@ -6,6 +6,7 @@ use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
 use crate::plugin::presets::Preset;
 use crate::{Pattern, Settings, Slot};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The kernel, oversampling and pre-emphasis of slots A and B.
@@ -20,11 +21,19 @@ pub struct Edits {
     /// Gestures that have begun and not ended.
     open: Vec<Control>,
     history: History,
+    /// What `set` last sent, which the host may not have applied yet.
+    sent: HashMap<Control, f64>,
 }
 
 impl Edits {
     pub fn new(parameters: Arc<Parameters>, host: Arc<dyn Host>) -> Self {
-        Self { parameters, host, open: Vec::new(), history: History::default() }
+        Self {
+            parameters,
+            host,
+            open: Vec::new(),
+            history: History::default(),
+            sent: HashMap::new(),
+        }
     }
 
     pub fn value(&self, control: Control) -> f64 {
@@ -57,7 +66,8 @@ impl Edits {
 
     /// One whole gesture, unless the control has that value already.
     pub fn set(&mut self, control: Control, value: f64) {
-        if value != self.value(control) {
+        let last_sent = self.sent.insert(control, value);
+        if value != self.value(control) || last_sent.is_some_and(|sent| sent != value) {
             self.drag(control, self.parameters.travel_of(control, value));
             self.release(control);
         }
@@ -77,7 +87,7 @@ impl Edits {
         preset.values.iter().for_each(|(control, value)| self.set(*control, *value));
     }
 
-    /// Changes a pattern. All changes until no button is down are one step to undo.
+    /// Changes a pattern. All changes until no button or key is down are one step to undo.
     pub fn draw_pattern(&mut self, index: usize, pattern: Pattern) {
         self.history.change(&self.parameters.patterns, vec![(index, Arc::new(pattern))]);
     }

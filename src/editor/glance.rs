@@ -13,7 +13,7 @@ use std::mem::{Discriminant, discriminant};
 pub struct Glance {
     stored: Vec<(f64, Option<f32>)>,
     patterns_revision: u64,
-    memory: [String; 2],
+    memory: [String; 3],
     tape: Option<Tape>,
     verdict: Option<([Slot; 2], Discriminant<Verdict>)>,
     figures: [Option<Slot>; 2],
@@ -51,7 +51,7 @@ impl Editor {
         Glance {
             stored: SPECS.iter().map(|spec| stored(spec.control)).collect(),
             patterns_revision: parameters.patterns.revision(),
-            memory: [parameters.view.get(), parameters.preset.get()],
+            memory: [parameters.view.get(), parameters.preset.get(), parameters.notice.get()],
             tape,
             verdict: findings.live.map(|live| (live.slots, discriminant(&live.verdict))),
             figures: findings.figures.map(|figures| figures.map(|(slot, _)| slot)),

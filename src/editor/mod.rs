@@ -120,7 +120,7 @@ impl Editor {
         if self.place != stored {
             self.edits.parameters.view.set(self.place.print());
         }
-        if !canvas.ui.input(|input| input.pointer.any_down()) {
+        if !canvas.ui.input(|input| input.pointer.any_down() || !input.keys_down.is_empty()) {
             self.edits.end_drawing();
         }
     }

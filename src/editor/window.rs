@@ -48,8 +48,9 @@ impl Face for Editor {
             _ if held.command || held.ctrl || held.alt => false,
             Key::Tab => was_clicked,
             Key::Escape => has_focus || Popup::is_any_open(context),
-            Key::Enter | Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight => {
-                has_focus
+            Key::Enter => has_focus && !play::has_focus(context),
+            Key::ArrowUp | Key::ArrowDown | Key::ArrowLeft | Key::ArrowRight => {
+                has_focus && was_clicked
             }
             _ => self.place.page == Page::Compare && self.blind.is_running() && blind::has_key(key),
         }

@@ -39,6 +39,8 @@ pub struct Parameters {
     /// Likewise: where the user was in the editor, and the preset that was last loaded.
     pub view: Words,
     pub preset: Words,
+    /// What was wrong with loaded state, until the editor has told the user.
+    pub notice: Words,
 }
 
 pub enum Change {
@@ -59,6 +61,7 @@ impl Default for Parameters {
             patterns: Patterns::default(),
             view: Words::default(),
             preset: Words::default(),
+            notice: Words::default(),
         }
     }
 }
@@ -225,7 +228,7 @@ unsafe impl Params for Parameters {
         for (name, words) in self.words() {
             words.set(fields.get(name).cloned().unwrap_or_default());
         }
-        state::read_patterns(fields, &self.patterns);
+        state::read_patterns(fields, &self.patterns, &self.notice);
         self.changes.fetch_or(LOADED, Ordering::Release);
     }
 }

@@ -35,6 +35,7 @@ impl Patterns {
         Arc::clone(&self.store().patterns[index].1)
     }
 
+    #[cfg(test)]
     pub fn set(&self, index: usize, pattern: Pattern) {
         self.set_each([(index, pattern)]);
     }
@@ -42,10 +43,10 @@ impl Patterns {
     /// The audio thread gets them all at once.
     pub fn set_each(&self, patterns: impl IntoIterator<Item = (usize, Pattern)>) {
         let store = &mut *self.store();
-        store.revision += 1;
+        let revision = store.revision + 1;
         for (index, pattern) in patterns {
             if *store.patterns[index].1 != pattern {
-                store.patterns[index] = (store.revision, Arc::new(pattern));
+                (store.patterns[index], store.revision) = ((revision, Arc::new(pattern)), revision);
             }
         }
         if let Some(to_engine) = &mut store.to_engine {
@@ -53,7 +54,7 @@ impl Patterns {
         }
     }
 
-    /// Changes whenever a pattern is set.
+    /// Changes whenever a pattern does.
     pub fn revision(&self) -> u64 {
         self.store().revision
     }

@@ -65,8 +65,8 @@ pub fn pattern_fields(patterns: &Patterns) -> impl Iterator<Item = (String, Stri
     (0..PATTERNS).map(|index| (pattern_field(index), patterns.get(index).to_string()))
 }
 
-/// Format 1 has none. One that is missing or damaged is the factory's.
-pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns) {
+/// Format 1 has none. One that is missing or damaged is the factory's, and the user is told.
+pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns, notice: &Words) {
     let (mut all, mut damage) = (Pattern::factory(), None);
     for (index, pattern) in all.iter_mut().enumerate() {
         match fields.get(&pattern_field(index)).map(|text| text.parse()) {
@@ -76,7 +76,11 @@ pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns) {
         }
     }
     if let Some((number, error)) = damage {
-        nice_plug::nice_error!("Polyspeed: saved pattern {number} is damaged, at {error}");
+        let words = format!(
+            "The project's pattern {number} could not be read, so the factory's is in its place: {error}."
+        );
+        nice_plug::nice_error!("Polyspeed: {words}");
+        notice.set(words);
     }
     patterns.set_each(all.into_iter().enumerate());
 }

@@ -13,7 +13,7 @@ use crate::plugin::controls::Control;
 use crate::plugin::link::Link;
 use drawing::Drawing;
 pub use drawing::{has_focus, uses_key};
-use egui::Rect;
+use egui::{Context, Key, Popup, Rect};
 
 /// For an editor that has not heard from the audio thread.
 const USUAL_SONG: PatternState = PatternState {
@@ -31,6 +31,8 @@ pub struct PlayPage {
     /// Whether the drawing stays on its pattern when another begins to play.
     is_pinned: bool,
     last_playing: Option<usize>,
+    /// Whether the last click was on the pads or the drawing. Their shortcuts then work.
+    has_keys: bool,
 }
 
 impl PlayPage {
@@ -50,23 +52,42 @@ impl PlayPage {
         if seen.is_none_or(|seen| seen.settings.pattern.checked_sub(1) != chosen) {
             song.waiting = Some(chosen);
         }
+        let context = canvas.ui.ctx().clone();
+        let is_busy = Popup::is_any_open(&context) || context.text_edit_focused();
         if std::mem::replace(&mut self.last_playing, song.playing) != song.playing
-            && !self.is_pinned
+            && !(self.is_pinned || is_busy)
         {
             *shown = song.playing.unwrap_or(*shown);
         }
 
         strip::show(canvas, room.cut_bottom(84.0, GAP), edits, seen.as_ref());
+        self.share_keys(&context, room * canvas.scale);
         if let Some((index, is_played)) =
             pads::show(canvas, room.cut_left(456.0, GAP), edits, &song, *shown)
         {
             (*shown, self.is_pinned) = (index, !is_played);
+            self.drawing.deselect();
         }
         let mut room = canvas.panel(room).expand2(egui::vec2(2.0, 2.0));
         let revision = edits.parameters.patterns.revision();
         toolbar::show(canvas, room.cut_top(26.0, 6.0), edits, &mut self.drawing, shown);
         self.drawing.show(canvas, room, edits, (link, seen.as_ref(), &song), shown);
         self.is_pinned |=
-            revision != edits.parameters.patterns.revision() || has_focus(canvas.ui.ctx());
+            revision != edits.parameters.patterns.revision() || self.drawing.has_selection();
+    }
+
+    fn share_keys(&mut self, context: &Context, room: Rect) {
+        if Popup::is_any_open(context) {
+            return;
+        }
+        context.input(|input| {
+            if input.pointer.any_pressed() {
+                self.has_keys = input.pointer.interact_pos().is_some_and(|it| room.contains(it));
+            }
+            self.has_keys &= !input.key_pressed(Key::Escape);
+        });
+        if self.has_keys && context.memory(|memory| memory.focused().is_none()) {
+            self.drawing.take_keys(context);
+        }
     }
 }

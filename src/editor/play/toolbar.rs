@@ -109,7 +109,8 @@ fn name_and_length(
     edits: &mut Edits,
     index: usize,
 ) {
-    let mut pattern = Pattern::clone(&edits.parameters.patterns.get(index));
+    let stored = edits.parameters.patterns.get(index);
+    let mut pattern = Pattern::clone(&stored);
     canvas.text(
         name.cut_left(18.0, 4.0).center(),
         Align2::CENTER_CENTER,
@@ -117,7 +118,7 @@ fn name_and_length(
         HEADING.sized(14.0).coloured(theme::PATTERN),
     );
     canvas.fill(name, 6.0, theme::WELL);
-    let field = Field { name: NAME, text: pattern.name(), style: BODY };
+    let field = Field { name: NAME, about: [index, 0], text: pattern.name(), style: BODY };
     if let Some(name) = field.show(canvas, name, |typed| Some(typed.to_owned())) {
         pattern.rename(&name);
     }
@@ -131,7 +132,9 @@ fn name_and_length(
     };
     let (picked, _) = menu.show(canvas, length, |index| Item::plain(lengths[index].name()));
     pattern.length = picked.map_or(pattern.length, |index| lengths[index]);
-    edits.set_pattern(index, pattern);
+    if pattern != *stored {
+        edits.set_pattern(index, pattern);
+    }
 }
 
 fn shortcut(canvas: &Canvas) -> Option<Command> {

@@ -3,6 +3,7 @@
 use crate::editor::canvas::Canvas;
 use crate::editor::widgets::field;
 use crate::pattern::MAX_NAME_CHARACTERS;
+use crate::plugin::presets::Preset;
 use egui::{Id, Key, Modal, TextEdit, Ui, vec2};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -12,9 +13,15 @@ pub enum Purpose {
 }
 
 pub enum Dialog {
-    Naming { purpose: Purpose, name: String, is_new: bool },
+    Naming {
+        purpose: Purpose,
+        name: String,
+        is_new: bool,
+    },
     Replacing(Purpose, String),
     Deleting(String),
+    /// With its key in saved state.
+    Loading(String, Preset),
     Notice(String),
 }
 
@@ -22,6 +29,7 @@ pub enum Answer {
     Close,
     Name { purpose: Purpose, name: String, may_replace: bool },
     Delete,
+    Load(String, Preset),
 }
 
 impl Dialog {
@@ -68,6 +76,10 @@ impl Dialog {
             Self::Deleting(name) => {
                 ui.label(format!("Delete “{name}”? This cannot be undone."));
                 choose(ui, "Delete it", Answer::Delete)
+            }
+            Self::Loading(key, preset) => {
+                ui.label("This preset has its own patterns. They will replace some that you have drawn and not saved in a preset.");
+                choose(ui, "Load it", Answer::Load(key.clone(), preset.clone()))
             }
             Self::Notice(words) => {
                 ui.label(words.as_str());

@@ -7,11 +7,13 @@ use super::edits::Edits;
 use super::theme::NOTE;
 use super::widgets::button::Button;
 use super::widgets::menu::{self, Item, Menu};
+use crate::Pattern;
 use crate::plugin::presets::Preset;
 use crate::plugin::presets::factory::RECIPES;
 use crate::plugin::presets::folder::{Folder, Saved};
 use dialog::{Answer, Dialog, Purpose};
 use egui::{Align2, Rect};
+use std::sync::Arc;
 
 /// Before a user's preset's name in saved state. A factory preset's name stands alone.
 const USERS: &str = "user:";
@@ -52,11 +54,21 @@ pub struct PresetBar {
     /// One that would not load, so that previous and next can pass it.
     failed: Option<usize>,
     dialog: Option<Dialog>,
+    /// Those of the last of the user's presets to be loaded or saved.
+    saved_patterns: Vec<Arc<Pattern>>,
 }
 
 impl PresetBar {
     pub fn new(folder: Option<Folder>) -> Self {
-        Self { folder, entries: Vec::new(), key: None, current: None, failed: None, dialog: None }
+        Self {
+            folder,
+            entries: Vec::new(),
+            key: None,
+            current: None,
+            failed: None,
+            dialog: None,
+            saved_patterns: Vec::new(),
+        }
     }
 
     pub fn has_dialog(&self) -> bool {
@@ -70,11 +82,19 @@ impl PresetBar {
         let key = edits.parameters.preset.get();
         let place = self.entries.iter().position(|entry| key.is_empty() || entry.key() == key);
         self.current = place.and_then(|index| Some((index, self.entries[index].read().ok()?)));
+        if let Some((_, preset)) = self.current.as_ref().filter(|(_, it)| !it.patterns.is_empty()) {
+            self.saved_patterns.clone_from(&preset.patterns);
+        }
         self.key = Some(key);
     }
 
+    /// Where in the list the user is.
+    fn place(&self) -> Option<usize> {
+        self.failed.or(self.current.as_ref().map(|(index, _)| *index))
+    }
+
     fn current_file(&self) -> Option<Saved> {
-        match self.entries.get(self.current.as_ref()?.0)? {
+        match self.entries.get(self.place()?)? {
             Entry::User(saved) => Some(saved.clone()),
             Entry::Factory(_) => None,
         }
@@ -98,8 +118,13 @@ impl PresetBar {
         let menu_rect = rect.cut_left(220.0, 3.0);
         let next = step("›", "Next preset", rect.cut_left(26.0, 6.0));
         let help = "Loads a preset. A dot means that it has been changed since.";
-        let menu =
-            Menu { name: "Presets", help, shown: &shown, selected, count: self.entries.len() };
+        let menu = Menu {
+            name: "Presets",
+            help,
+            shown: &shown,
+            selected: self.place(),
+            count: self.entries.len(),
+        };
         let (picked, response) = menu.show(canvas, menu_rect, |index| Item {
             label: self.entries[index].name().to_owned(),
             help: Some(
@@ -112,8 +137,7 @@ impl PresetBar {
             self.refresh(edits);
         } else if previous || next {
             self.refresh(edits);
-            let (count, from) =
-                (self.entries.len(), self.failed.or(self.current.as_ref().map(|it| it.0)));
+            let (count, from) = (self.entries.len(), self.place());
             self.load(
                 from.map_or(0, |from| (from + if next { 1 } else { count - 1 }) % count),
                 edits,
@@ -125,6 +149,11 @@ impl PresetBar {
             selected.filter(|index| *index > 0 && is_kept).and_then(|it| RECIPES.get(it))
         {
             canvas.text_within(rect, Align2::LEFT_CENTER, recipe.help, NOTE);
+        }
+        let notice = edits.parameters.notice.get();
+        if !notice.is_empty() {
+            edits.parameters.notice.set(String::new());
+            self.dialog = Some(Dialog::Notice(notice));
         }
         if let Some(answer) = self.dialog.as_mut().and_then(|dialog| dialog.show(canvas)) {
             self.dialog =
@@ -160,12 +189,22 @@ impl PresetBar {
 
     fn load(&mut self, index: usize, edits: &mut Edits) {
         match self.entries[index].read() {
+            Ok(preset) if self.would_lose_drawings(&preset, edits) => {
+                self.dialog = Some(Dialog::Loading(self.entries[index].key(), preset));
+            }
             Ok(preset) => {
                 edits.load_preset(&preset);
                 self.choose(self.entries[index].key(), edits);
             }
             Err(error) => (self.failed, self.dialog) = (Some(index), Some(Dialog::Notice(error))),
         }
+    }
+
+    fn would_lose_drawings(&self, preset: &Preset, edits: &Edits) -> bool {
+        Pattern::factory().iter().zip(&preset.patterns).enumerate().any(|(index, (own, new))| {
+            let drawn = edits.parameters.patterns.get(index);
+            *drawn != *own && drawn != *new && self.saved_patterns.get(index) != Some(&drawn)
+        })
     }
 
     fn choose(&mut self, key: String, edits: &Edits) {
@@ -176,13 +215,18 @@ impl PresetBar {
     }
 
     /// Returns the dialog that follows.
-    fn act(&mut self, answer: Answer, edits: &Edits) -> Result<Option<Dialog>, String> {
+    fn act(&mut self, answer: Answer, edits: &mut Edits) -> Result<Option<Dialog>, String> {
         let (file, gone) = (self.current_file(), || "That preset is no longer there.".to_owned());
         match answer {
             Answer::Close => {}
+            Answer::Load(key, preset) => {
+                edits.load_preset(&preset);
+                self.choose(key, edits);
+            }
             Answer::Delete => {
                 file.ok_or_else(gone)?.delete()?;
-                self.choose(String::new(), edits);
+                let kept = self.failed.map(|_| edits.parameters.preset.get());
+                self.choose(kept.unwrap_or_default(), edits);
             }
             Answer::Name { purpose, name, may_replace } => {
                 let folder = self.folder()?;

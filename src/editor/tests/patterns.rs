@@ -177,3 +177,28 @@ fn a_pattern_is_copied_between_instances_duplicated_renamed_and_restored() {
         ("Mine", &factory[0].lag)
     );
 }
+
+#[test]
+fn shortcuts_are_the_patterns_after_a_click_on_them_and_otherwise_the_hosts() {
+    let mut session = Session::open();
+    let takes_undo = |session: &Session| {
+        session.window.state().uses_key(&session.window.ctx, Key::Z, Modifiers::COMMAND, true)
+    };
+    assert!(!takes_undo(&session));
+    session.click("Pad 2: Reverse");
+    session.pick("More for this pattern", "Clear");
+    assert!(takes_undo(&session));
+    session.window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
+    session.window.run_steps(2);
+    assert_eq!(session.pattern(1).name(), "Reverse");
+    session.click("Hold");
+    assert!(!takes_undo(&session));
+}
+
+#[test]
+fn a_name_that_is_being_typed_does_not_land_on_another_pad() {
+    let mut session = Session::open();
+    session.click("Pattern name: Half time");
+    session.click("Pad 2: Reverse");
+    assert_eq!(session.pattern(1).name(), "Reverse");
+}

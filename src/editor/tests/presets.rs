@@ -84,3 +84,25 @@ fn a_damaged_preset_says_why_changes_nothing_and_can_be_passed() {
     session.click("Previous preset");
     assert_eq!(session.preset(), RECIPES[RECIPES.len() - 1].name);
 }
+
+#[test]
+fn a_preset_asks_before_it_replaces_unsaved_drawings() {
+    let mut session = Session::open();
+    std::fs::write(session.presets.path().join("Plain.txt"), "Polyspeed preset 1\n[end]").unwrap();
+    session.pick("More for this pattern", "Clear");
+    for (answer, name) in [("Cancel", ""), ("Load it", "Half time")] {
+        session.click("Previous preset");
+        session.click(answer);
+        assert_eq!(session.plugin.parameters().patterns.get(0).name(), name);
+    }
+}
+
+#[test]
+fn a_pattern_that_a_project_has_lost_is_told_of() {
+    use nice_plug::prelude::Params;
+    let mut session = Session::open();
+    let fields = [("pattern-03".to_owned(), "Polyspeed pattern 7".to_owned())];
+    session.plugin.parameters().deserialize_fields(&fields.into());
+    session.window.run_steps(3);
+    assert!(session.text("pattern 3 could not be read").is_some());
+}

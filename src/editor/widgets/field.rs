@@ -7,13 +7,20 @@ use egui::{Align2, Context, CursorIcon, Id, Key, Rect, Role, Sense, TextEdit, Wi
 
 const MAX_CHARACTERS: usize = 80;
 
-/// What has been typed so far, and whether the field has yet to take focus.
 #[derive(Clone, Default)]
-struct Typing(String, bool);
+struct Typing {
+    typed: String,
+    /// Unknown until the field has been shown, and has taken focus.
+    about: Option<[usize; 2]>,
+    /// The last in which it was shown.
+    pass: u64,
+}
 
 pub struct Field<'a> {
     /// Unique, and what a screen reader says.
     pub name: &'a str,
+    /// Which thing's text it is. What was typed for another is dropped.
+    pub about: [usize; 2],
     pub text: &'a str,
     pub style: Type,
 }
@@ -23,7 +30,8 @@ fn id_of(name: &str) -> Id {
 }
 
 pub fn start_typing(context: &Context, name: &str, text: &str) {
-    context.data_mut(|data| data.insert_temp(id_of(name), Typing(text.to_owned(), true)));
+    let typing = Typing { typed: text.to_owned(), about: None, pass: context.cumulative_pass_nr() };
+    context.data_mut(|data| data.insert_temp(id_of(name), typing));
 }
 
 /// Gives a text field the focus, with all of its text selected.
@@ -44,10 +52,15 @@ impl Field<'_> {
         read: impl Fn(&str) -> Option<T>,
     ) -> Option<T> {
         let (id, context) = (id_of(self.name), canvas.ui.ctx().clone());
-        let Some(Typing(mut typed, is_new)) = context.data_mut(|data| data.remove_temp(id)) else {
+        let (typing, pass) =
+            (context.data_mut(|it| it.remove_temp(id)), context.cumulative_pass_nr());
+        let is_current =
+            |it: &Typing| it.pass + 1 >= pass && it.about.is_none_or(|it| it == self.about);
+        let Some(Typing { mut typed, about, .. }) = typing.filter(is_current) else {
             self.show_text(canvas, rect);
             return None;
         };
+        let is_new = about.is_none();
         if is_new {
             select_all(&context, id, &typed);
         }
@@ -61,7 +74,9 @@ impl Field<'_> {
             .margin(0.0);
         let response = canvas.ui.place(rect * canvas.scale, field);
         if is_new || response.accessible_name(format!("Type {}", self.name)).has_focus() {
-            context.data_mut(|data| data.insert_temp(id, Typing(typed, false)));
+            context.data_mut(|data| {
+                data.insert_temp(id, Typing { typed, about: Some(self.about), pass })
+            });
             return None;
         }
         read(&typed)

@@ -128,7 +128,8 @@ fn paint(canvas: &Canvas, rect: Rect, origin: f32, travel: f32, hot: bool) {
 /// The value as text, which can be typed over.
 pub fn value(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, control: Control, style: Type) {
     let spec = control.spec();
-    let field = Field { name: spec.name, text: &spec.print(edits.value(control)), style };
+    let field =
+        Field { name: spec.name, about: [0; 2], text: &spec.print(edits.value(control)), style };
     if let Some(value) = field.show(canvas, rect, |typed| spec.read(typed)) {
         edits.set(control, value);
     }

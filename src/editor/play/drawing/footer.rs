@@ -28,7 +28,7 @@ impl Drawing {
         let plot = &plots[usize::from(self.selection_in.1 == Lane::Level)];
         if let [index] = self.selected[..] {
             let curve = pattern.curve_mut(plot.lane);
-            let change = typed_point(canvas, &mut row, plot, curve, index);
+            let change = typed_point(canvas, &mut row, plot, curve, [self.selection_in.0, index]);
             self.adopt(change, plot.lane, curve);
         }
         let (words, colour) = match (&self.notice, pointed_at) {
@@ -50,7 +50,7 @@ fn typed_point(
     row: &mut Rect,
     plot: &Plot,
     curve: &Curve,
-    index: usize,
+    [pattern, index]: [usize; 2],
 ) -> Option<reshape::Reshaped> {
     let point = curve.points()[index];
     let (label, unit, per_value) = match plot.lane {
@@ -61,14 +61,16 @@ fn typed_point(
         canvas.text(row.cut_left(32.0, 0.0).left_center(), Align2::LEFT_CENTER, label, NOTE);
         let (rect, name) = (row.cut_left(width, 8.0), format!("Point's {label}"));
         canvas.fill(rect, 4.0, theme::WELL);
-        let field = Field { name: &name, text: &(short(number) + unit), style: BODY.sized(12.0) };
+        let (text, about) = (&(short(number) + unit), [pattern, index]);
+        let field = Field { name: &name, about, text, style: BODY.sized(12.0) };
         field.show(canvas, rect, |typed| {
             read_number(typed.trim_end_matches(|it: char| !it.is_ascii_digit()))
         })
     };
     let phase = typed("Beat", 1.0 + point.phase * plot.cycle_beats, "", 48.0)
         .map(|beat| (beat - 1.0) / plot.cycle_beats);
-    let value = typed(label, point.value * per_value, unit, 76.0).map(|value| value / per_value);
+    let value =
+        typed(label, point.value * per_value, unit, 76.0).map(|value| value.abs() / per_value);
     phase.or(value)?;
     let by = Point::new(
         tidy(phase.unwrap_or(point.phase)) - point.phase,

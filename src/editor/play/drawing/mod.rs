@@ -49,6 +49,7 @@ pub struct Drawing {
     /// Why the last thing asked for was not done.
     pub notice: Option<String>,
     /// Whether both cycles of lag are in view, even if the curve needs only one.
+    wants_tall: bool,
     is_tall: bool,
     /// The pattern and the lane that `selected` is of.
     selection_in: (usize, Lane),
@@ -64,6 +65,7 @@ impl Default for Drawing {
             tool: Tool::Points,
             grid: USUAL_GRID,
             notice: None,
+            wants_tall: false,
             is_tall: false,
             selection_in: (0, Lane::Lag),
             selected: Vec::new(),
@@ -78,6 +80,14 @@ impl Drawing {
         (self.selected, self.drag) = (Vec::new(), None);
     }
 
+    pub fn has_selection(&self) -> bool {
+        !self.selected.is_empty() || self.drag.is_some()
+    }
+
+    pub fn take_keys(&self, context: &egui::Context) {
+        context.memory_mut(|memory| memory.request_focus(keyboard::id(self.selection_in.1)));
+    }
+
     fn selected_in(&self, lane: Lane) -> &[usize] {
         if self.selection_in.1 == lane { &self.selected } else { &[] }
     }
@@ -90,10 +100,11 @@ impl Drawing {
         (link, seen, song): (&Link, Option<&Observation>, &PatternState),
         shown: &usize,
     ) {
-        let mut pattern = Pattern::clone(&edits.parameters.patterns.get(*shown));
+        let stored = edits.parameters.patterns.get(*shown);
+        let mut pattern = Pattern::clone(&stored);
         let count = pattern.curve_mut(self.selection_in.1).points().len();
         if std::mem::replace(&mut self.selection_in.0, *shown) != *shown {
-            (self.notice, self.is_tall) = (None, false);
+            (self.notice, self.wants_tall) = (None, false);
             self.deselect();
         }
         self.selected.retain(|index| *index < count);
@@ -125,7 +136,10 @@ impl Drawing {
             }
         }
         self.footer(canvas, footer, &plots, &mut pattern, pointed_at, is_playing);
-        edits.draw_pattern(*shown, pattern);
+        // The host may have loaded others meanwhile.
+        if pattern != *stored {
+            edits.draw_pattern(*shown, pattern);
+        }
     }
 
     fn plots(
@@ -140,9 +154,11 @@ impl Drawing {
             .map(|step| pattern.lag.value(f64::from(step) / 256.0))
             .chain(pattern.lag.points().iter().map(|it| it.value))
             .any(|lag| lag > 1.0 + 1e-9);
-        // It does not shrink under the pointer.
-        self.is_tall |= needs_both && self.drag.is_some();
-        let is_tall = self.is_tall || needs_both;
+        // The scale does not change under the pointer.
+        if self.drag.is_none() {
+            self.is_tall = self.wants_tall || needs_both;
+        }
+        let is_tall = self.is_tall;
         let rect = footer.cut_right(64.0, 8.0);
         canvas.enabled_if(!needs_both, "lag range", |canvas| {
             if Button::new("2 cycles", "Shows lags of up to two cycles.")
@@ -150,7 +166,7 @@ impl Drawing {
                 .show(canvas, rect)
                 .clicked()
             {
-                self.is_tall = !is_tall;
+                self.wants_tall = !is_tall;
             }
         });
         room.cut_left(36.0, 0.0);
@@ -177,10 +193,11 @@ impl Drawing {
         response.widget_info(|| {
             WidgetInfo::labeled(Role::Slider, true, format!("{:?} curve", plot.lane))
         });
-        if response.is_pointer_button_down_on() || response.clicked() {
+        let is_touched = response.interact_pointer_pos().is_some();
+        if is_touched {
             response.request_focus();
         }
-        if response.has_focus()
+        if (is_touched || response.has_focus())
             && std::mem::replace(&mut self.selection_in.1, plot.lane) != plot.lane
         {
             self.deselect();
@@ -197,7 +214,8 @@ impl Drawing {
     fn adopt(&mut self, change: Option<Reshaped>, lane: Lane, curve: &mut Curve) {
         match change.map(|change| change.into_curve(lane)) {
             Some(Some((changed, selected))) => {
-                (*curve, self.selected, self.notice) = (changed, selected, None)
+                self.selection_in.1 = lane;
+                (*curve, self.selected, self.notice) = (changed, selected, None);
             }
             Some(None) => {
                 self.notice = Some(format!("A curve may have at most {MAX_POINTS} points."))
