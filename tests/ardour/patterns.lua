@@ -21,6 +21,9 @@ assert(audio:add_sidechain(insert), "Ardour cannot add a sidechain")
 local sidechain = insert:to_insert():sidechain_input()
 if sidechain:n_ports():n_midi() == 0 then sidechain:add_port("", nil, MIDI) end
 assert(sidechain:connect(sidechain:midi(0), keys:output():midi(0):name(), nil) == 0, "Ardour cannot route the MIDI")
+local pins = insert:to_insert():input_map(0)
+pins:set(MIDI, 0, 0)
+insert:to_insert():set_input_map(0, pins)
 session.set(insert, "Keys", 1)
 
 recorder:input():connect(recorder:input():audio(0), audio:output():audio(0):name(), nil)

@@ -49,7 +49,7 @@ pub fn check(ardour: &Ardour) -> Result<()> {
     ensure!(errors.iter().all(|error| *error < LIMIT_DB), report);
     println!("{report}.");
 
-    let takes = ardour.session().join("interchange/test/audiofiles").read_dir()?.flatten();
+    let takes = ardour.session().join("interchange/session/audiofiles").read_dir()?.flatten();
     let take = takes.max_by_key(|take| take.metadata().map_or(0, |it| it.len()));
     let played = wav::read(&take.context("playback was not recorded")?.path())?;
     let span = MARGIN..4 * BAR - EIGHTH;
