@@ -41,6 +41,10 @@ pub fn run(options: &Options) -> Result<()> {
         options.input.as_os_str() != "-" && options.output.as_os_str() != "-",
         "`-` is not supported: name a file, or /dev/stdin for the input"
     );
+    ensure!(
+        options.tempo.is_none() || options.pattern.is_some(),
+        "--tempo needs a --pattern; to change a file's tempo, use --rate"
+    );
     let input = Input::open(&options.input).with_context(|| cannot_read(options))?;
     let input_hz = input.format.sample_rate;
     let (curve, mut warnings) = match &options.curve {

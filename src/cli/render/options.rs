@@ -45,7 +45,7 @@ pub struct Options {
     #[arg(long, value_name = "NAME_OR_FILE")]
     pub pattern: Option<PathBuf>,
     /// The pattern's tempo, in 4/4 from the first frame [default: the file's own, or 120]
-    #[arg(long, value_name = "BPM", requires = "pattern", value_parser = tempo, allow_hyphen_values = true)]
+    #[arg(long, value_name = "BPM", value_parser = tempo, allow_hyphen_values = true)]
     pub tempo: Option<f64>,
     /// Start the head this much tape before the file, such as '2.5 ms' or '0.25 samples'
     #[arg(long, default_value = "0", value_parser = delay, allow_hyphen_values = true)]
