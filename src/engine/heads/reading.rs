@@ -8,6 +8,7 @@ use crate::engine::input::tape::Tape;
 use crate::engine::input::visible::Visible;
 use crate::engine::patterns::part::{frames_of, scale};
 use crate::engine::patterns::score::Score;
+use crate::engine::patterns::voice::LANES;
 use crate::engine::units::MAX_READ_SPEED;
 use crate::resample::read::Path;
 use crate::resample::units::{BLOCK, real};
@@ -37,7 +38,7 @@ impl Head {
         let oldest = tape.oldest_for(self.anchor != Anchor::Live);
         let speed_along = |path: &Path| real(path.highest - path.lowest) / count as f64;
         let (speed, mute_frames) = (speed_along(&self.path), score.sample_rate.frames(MUTE_MS));
-        let mut tracks = std::mem::take(&mut self.tracks);
+        let mut tracks = [None; LANES];
         let places = [0, count].map(|index| self.place_at(index));
         score.each_part(
             tape,
@@ -50,16 +51,18 @@ impl Head {
                     let is_playable = speed_along(path) <= TOP_SPEED
                         && frames_of(path).start >= oldest
                         && !score.is_too_fast(part.voice, &self.path, speed, mute_frames);
-                    let [from, to] = places.map(|place| (part.voice.number, place));
-                    let track = &mut tracks[part.voice.lane];
-                    let known = track.filter(|track| track.goes_on_at == from);
-                    let track = track.insert(Track::follow(
-                        known,
-                        (path, count),
-                        is_playable,
-                        to,
-                        score.sample_rate,
-                    ));
+                    let [from, to] = places.map(|place| (part.voice.family, place));
+                    // Both sides of a handover with no fade must be read alike, or it would click.
+                    let known =
+                        self.tracks.iter().flatten().find(|it| it.goes_on_at == from).copied();
+                    let track =
+                        Track::follow(known, (path, count), is_playable, to, score.sample_rate);
+                    let track = tracks[part.voice.lane].insert(track);
+                    if known.is_none()
+                        && (path.origin, path.positions) == (self.path.origin, self.path.positions)
+                    {
+                        track.rest = self.rest;
+                    }
                     match track.level.settled() {
                         Some(0.0) => return,
                         Some(_) => {}

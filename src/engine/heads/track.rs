@@ -8,7 +8,7 @@ use crate::resample::units::{Fixed, ONE};
 
 pub const MUTE_MS: f64 = 5.0;
 
-/// The number of a voice, and a head's place on the score.
+/// The family of a voice, and a head's place on the score.
 type Place = (u64, (i64, Fixed));
 
 #[derive(Clone, Copy)]

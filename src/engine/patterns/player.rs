@@ -20,6 +20,7 @@ const RECOVERY_FADE_MS: f64 = 5.0;
 const SHORTEST_FADE_MS: f64 = 2.5;
 /// How long a voice that sets off from live at a start may hear the tape with no edge there.
 const OPEN_MS: f64 = 50.0;
+const SETTLED_MS: f64 = 10.0;
 /// No head comes nearer to the input.
 const HEAD_MARGIN_FRAMES: i64 = LOOK_AHEAD - MAX_FINE_FRAMES - 8;
 
@@ -284,6 +285,7 @@ impl Player {
         let older = *score.newest();
         let mut voice = Voice {
             number: older.number + 1,
+            family: older.number + 1,
             lane,
             sound,
             start: now,
@@ -302,7 +304,7 @@ impl Player {
         }
         let same_knots = Voice { knot_offset: older.knot_offset, ..voice };
         if !voice.is_under && self.continues(&older, (&pen, &same_knots), score) {
-            voice = Voice { fade_frames: 1, ..same_knots };
+            voice = Voice { fade_frames: 1, family: older.family, ..same_knots };
         }
         voice.next_knot = score.first_knot(&voice, now - 1);
         voice.straight_from = voice.next_knot;
@@ -340,6 +342,12 @@ impl Player {
                     || is_clear_of(self.last_start, place, self.sample_rate))
         };
         let first = score.first_knot(voice, voice.start - 1);
-        older.full_from() < voice.start && (first..=first + 2 * REACH_KNOTS).all(is_same)
+        // Until a head has come to rest on a drawn voice, it reads that unlike the dry one.
+        let has_settled = voice.sound != Sound::Dry
+            || score.knot_frame(older, older.straight_from) + self.sample_rate.frames(SETTLED_MS)
+                < voice.start;
+        older.full_from() < voice.start
+            && has_settled
+            && (first..=first + 2 * REACH_KNOTS).all(is_same)
     }
 }

@@ -1,8 +1,10 @@
 //! A run: the part of a pattern between two of its breaks, which one voice can play.
 
+use crate::engine::motion::standstill::level_at;
 use crate::engine::units::MAX_SPEED;
 use crate::pattern::Pattern;
 use crate::pattern::curve::Stretch;
+use crate::resample::units::fixed;
 
 /// In cycles. It keeps a phase on the right side of a break.
 const HAIR: f64 = 1e-12;
@@ -19,7 +21,8 @@ fn speed(stretch: &Stretch, phase: f64) -> f64 {
     1.0 - stretch.slope(phase)
 }
 
-/// The phases at which the lag jumps, the level steps, or a stretch that is too fast begins or ends.
+/// The phases at which the lag jumps, the level steps, or a stretch that is silent for its speed
+/// begins or ends all at once.
 fn breaks(pattern: &Pattern) -> impl Iterator<Item = f64> {
     let jumps = [&pattern.lag, &pattern.level].into_iter().flat_map(|curve| {
         let last = curve.stretch_at(1.0).1.to.value;
@@ -38,7 +41,13 @@ fn breaks(pattern: &Pattern) -> impl Iterator<Item = f64> {
             .map(|(speed, phase)| (speed.abs() > TOO_FAST).then_some(phase));
         crossings.into_iter().chain(fast_ends).flatten()
     });
-    jumps.chain(limits)
+    let moves = || pattern.lag.stretches().filter(|it| it.width() > 0.0);
+    let stops = moves().zip(moves().skip(1).chain(moves())).filter_map(|(before, after)| {
+        let [first, second] = [speed(&before, before.to.phase), speed(&after, after.from.phase)];
+        let [first, second] = [first, second].map(|it| level_at(fixed(it.abs().min(1.0))));
+        ((first - second).abs() > 0.01).then_some(after.from.phase)
+    });
+    jumps.chain(limits).chain(stops)
 }
 
 impl Run {

@@ -24,6 +24,8 @@ pub enum Sound {
 #[derive(Clone, Copy)]
 pub struct Voice {
     pub number: u64,
+    /// The number of the first of the voices that took over from each other with no fade.
+    pub family: u64,
     pub lane: usize,
     pub sound: Sound,
     /// Its first frame, and the one from which later voices have covered it.
@@ -49,6 +51,7 @@ impl Voice {
     /// What there is until a pattern is played.
     pub const FIRST: Self = Self {
         number: 0,
+        family: 0,
         lane: 0,
         sound: Sound::Dry,
         start: -1 << 20,
@@ -84,19 +87,24 @@ impl Voice {
     #[inline(always)]
     pub fn fade(&self, origin: i64, places: &[Fixed], left: &mut [f32; BLOCK]) -> [f32; BLOCK] {
         let before = (self.start - 1 - origin) << FRACTION_BITS;
-        let step = ((self.fade_frames * ONE) as f32).recip();
+        let length = (self.fade_frames * ONE) as f32;
+        let step = length.recip();
         let mut gains = [0.0; BLOCK];
         for ((gain, left), place) in gains.iter_mut().zip(left).zip(places) {
             let elapsed = (place - before) as f32;
-            // Smoother than the heads' own fades, since a fast head shortens it.
-            let x = (elapsed * step).clamp(0.0, 1.0);
-            let share = match elapsed >= (self.fade_frames * ONE) as f32 {
-                true => 1.0,
-                false => x * x * x * (10.0 + x * (6.0 * x - 15.0)),
-            };
+            let share = fade_share(if elapsed >= length { 1.0 } else { (elapsed * step).max(0.0) });
             *gain = *left * if self.is_under && elapsed > 0.0 { 1.0 } else { share };
             *left *= 1.0 - share;
         }
         gains
     }
+}
+
+/// Smoother than the heads' own fades, since a fast head shortens it: one part of the fifth-order
+/// smooth step to three of the seventh-order one.
+#[inline(always)]
+fn fade_share(progress: f32) -> f32 {
+    let x = progress.min(1.0 - progress);
+    let share = x * x * x * (2.5 + x * (22.5 + x * (-61.5 + x * (52.5 - 15.0 * x))));
+    if progress > 0.5 { 1.0 - share } else { share }
 }
