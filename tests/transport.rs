@@ -182,3 +182,28 @@ fn nothing_reaches_back_before_a_relocation_but_a_loop_is_no_barrier() {
         assert!(heard_after(LOOPING) > 0.1, "{settings:?} {block}");
     }
 }
+
+#[test]
+fn catch_up_on_the_frame_of_a_relocation_is_obeyed_with_resync_off() {
+    let (mut plugin, mut elsewhere) =
+        (slow("Off", Playhead::playing(120.0)), Playhead::playing(120.0));
+    elsewhere.locate(30.0);
+    plugin.move_playhead_at(ms(500.0), elsewhere);
+    plugin.set_at(ms(500.0), "Catch Up", "On");
+    let output = plugin.run_compensated(&ramp(ms(700.0)));
+    assert_close(lag_frames(&output, ms(600.0)), ms(50.0) as f64, 2.0, "the lag");
+}
+
+#[test]
+fn a_start_with_another_output_level_does_not_click_while_a_delayed_head_still_sounds() {
+    let (mut plugin, mut elsewhere) =
+        (Plugin::new(RATE, &[("Delay", "300")]), Playhead::playing(120.0));
+    plugin.playhead = Some(elsewhere);
+    elsewhere.locate(30.0);
+    plugin.move_playhead_at(ms(601.0), elsewhere);
+    plugin.set_at(ms(601.0), "Output", "-24");
+    let output =
+        plugin.run_compensated(&then_silence(&signal::tone(220.0 / RATE, ms(500.0)), ms(300.0)));
+    let click_db = rig::meter::click_db(&output[ms(500.0)..ms(700.0)], 0.125);
+    rig::meter::assert_below(click_db, -80.0, "the click");
+}

@@ -70,15 +70,22 @@ impl Deck {
         self.cues.push(frame, *cue);
         let was_held = std::mem::replace(&mut self.cued_hold, cue.settings.hold);
         let smoothing_frames = match cue.signals.restart {
-            Some(restart) => self.restart_frames(restart, was_held),
+            Some(restart) => self.restart_frames(restart, was_held || self.has_sound_ahead()),
             None => self.sample_rate.frames(SMOOTHING_MS),
         };
         self.output.cue(frame, (&cue.settings).into(), smoothing_frames);
     }
 
-    /// After silence there is nothing to crossfade from, unless it is a held loop.
-    fn restart_frames(&self, restart: Restart, was_held: bool) -> i64 {
-        let is_silent = restart.follows_silence() && !was_held;
+    /// Whether the head lags so far that it has yet to reach the end of the last sound.
+    fn has_sound_ahead(&self) -> bool {
+        let next = Moment { block_start: self.tape.written() - LOOK_AHEAD, index: 0 };
+        let sound_end = self.tape.sound().end();
+        sound_end > 0 && self.heads.current().place(next).0 < sound_end
+    }
+
+    /// After silent input there is nothing to crossfade from, unless the tape is still sounding.
+    fn restart_frames(&self, restart: Restart, is_sounding: bool) -> i64 {
+        let is_silent = restart.follows_silence() && !is_sounding;
         if is_silent { 0 } else { self.sample_rate.frames(RESYNC_FADE_MS) }
     }
 

@@ -116,7 +116,7 @@ impl Policy {
             self.since_start = Visible::since(frame, &tape.view(Visible::ALL), self.sample_rate);
             // A start puts the head on a line that falls there.
             let line = signals.line.filter(|&line| line > frame);
-            self.asked = Signals { to_live: false, line, ..signals };
+            self.asked = Signals { line, ..signals };
         } else {
             self.asked.restart = self.asked.restart.or(signals.restart);
             self.asked.to_live |= signals.to_live;
@@ -191,11 +191,12 @@ impl Policy {
 
     fn restart(&mut self, restart: Restart, scene: &Scene) -> Option<Order> {
         let (settings, motion, head) = (scene.settings, scene.motion, scene.head);
+        let is_asked = restart != Restart::Load && std::mem::take(&mut self.asked.to_live);
         let to_live = match (restart, self.mode) {
             (Restart::Load, _) => false,
             (_, Mode::Holding(_)) if settings.hold => return None,
             (Restart::First, _) | (_, Mode::Holding(_)) => true,
-            (Restart::Start { .. }, _) => settings.resync != Resync::Off,
+            (Restart::Start { .. }, _) => settings.resync != Resync::Off || is_asked,
         };
         if restart != Restart::Load {
             self.mode = Mode::Live;

@@ -28,7 +28,8 @@ const MAX_POSITION: f64 = (1_u64 << 53) as f64;
 /// of them can read one sound.
 ///
 /// Making and dropping a resampler allocate and free. Every other method is real-time safe: it
-/// does not allocate, lock, wait or panic.
+/// does not allocate, lock, wait or panic. Input below −300 dB is slow on some processors, unless
+/// the thread flushes denormals.
 ///
 /// ```
 /// use polyspeed::{Audio, Resampler, Slot};
@@ -57,7 +58,8 @@ pub struct Resampler {
 impl Resampler {
     /// A resampler at position 0, for speeds within `speeds` in either direction.
     ///
-    /// The range decides the filters, which never change afterwards; a narrower one can be cheaper.
+    /// The range decides the filters, which never change afterwards; its top speed sets the cost.
+    /// With `1.0..=1.0` on whole frames, a slot with pre-emphasis at 2x and up copies bit for bit.
     /// If it goes above 1, what would alias is removed, at the price of some
     /// [latency](Self::latency_frames). The first call in a process also designs the filters.
     pub fn new(
