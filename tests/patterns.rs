@@ -212,3 +212,16 @@ fn what_is_too_fast_or_beyond_the_tape_is_silent() {
     assert_close(lag_frames(&output, 24 * 8000 - 10), 16.0 * 8000.0 - 20.0, 1.0, "the reach");
     assert_eq!(peak(&output[24 * 8000 + 800..32 * 8000 - 100]), 0.0);
 }
+
+#[test]
+fn a_change_that_waits_for_a_bar_takes_the_start_of_a_loop_that_holds_no_bar_line() {
+    let mut plugin = Plugin::new(RATE, &[("Pattern Start", "Bar")]);
+    let mut playhead =
+        rig::Playhead { loop_beats: Some((1.0, 3.0)), ..rig::Playhead::playing(120.0) };
+    playhead.locate(0.5);
+    (0..3).for_each(|pass| plugin.move_playhead_at(ms(1000.0) * pass, playhead));
+    plugin.set_at(ms(300.0), "Pattern", "30");
+    let output = plugin.run_compensated(&vec![[0.5; 2]; ms(2000.0)]);
+    // The gate is shut in the second half of each sixteenth.
+    assert_eq!([ms(593.0), ms(1593.0)].map(|frame| output[frame][0]), [0.5, 0.0]);
+}

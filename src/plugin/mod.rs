@@ -140,6 +140,8 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[ports(2), ports(1)];
     const MIDI_INPUT: nice::MidiConfig = nice::MidiConfig::Basic;
+    /// Notes and automation points in one VST3 block. Past this, the framework allocates.
+    const INPUT_EVENT_CAPACITY: usize = 8192;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     #[cfg(feature = "standalone")]

@@ -182,7 +182,13 @@ impl Song {
         let from = self.tempo.beats_at(frame) - self.jitter_beats();
         let (line, rounding) = (first_from(from), self.beats_of(ROUNDING_FRAMES));
         match self.next_wrap(from) {
-            Some(wrap) if wrap < line + rounding => first_from(wrap + rounding / 100.0),
+            Some(wrap) if wrap < line + rounding => {
+                let line = first_from(wrap + rounding / 100.0);
+                // In a loop that holds no line, its start serves as one.
+                let is_in_loop =
+                    self.next_wrap(wrap + rounding).is_none_or(|it| it >= line + rounding);
+                if is_in_loop { line } else { wrap }
+            }
             _ => line,
         }
     }

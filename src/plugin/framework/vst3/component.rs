@@ -7,6 +7,7 @@ use crate::plugin::controls::SPECS;
 use crate::plugin::face::Face;
 use crate::plugin::framework::window::Gui;
 use crate::plugin::framework::with_instance;
+use crate::plugin::notes::KeyEvent;
 use crate::plugin::{Instance, Polyspeed};
 use nice_plug::wrapper::vst3::Wrapper;
 use std::cell::RefCell;
@@ -145,6 +146,12 @@ impl<F: Face> IAudioProcessorTrait for Component<F> {
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         self.outbox.note_block();
+        // The framework drops the notes of a call with no audio, and a lost release would stick.
+        let empty = unsafe { data.as_ref() }.filter(|it| it.numSamples == 0 || it.numOutputs == 0);
+        let events = empty.and_then(|data| unsafe { ComRef::from_raw(data.inputEvents) });
+        if events.is_some_and(|events| unsafe { events.getEventCount() } > 0) {
+            self.instance.notes.push(KeyEvent::RELEASE_ALL);
+        }
         unsafe { self.inner.process(data) }
     }
 
