@@ -1,9 +1,10 @@
 //! `polyspeed design`.
 
-use super::listing::{self, Design};
 use super::progress::Progress;
-use crate::design::problem::{Shape, gain_between_bands_db};
-use crate::design::{evolution, minimax, pre_emphasis};
+use crate::design::custom::listing::{self, Design};
+use crate::design::pre_emphasis;
+use crate::design::search::problem::{Shape, gain_between_bands_db};
+use crate::design::search::{evolution, minimax};
 use crate::kernel::snr;
 use crate::text;
 use anyhow::{Result, ensure};

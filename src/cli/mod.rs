@@ -2,7 +2,6 @@
 
 mod arguments;
 mod design;
-mod listing;
 mod plot;
 mod progress;
 mod render;

@@ -2,14 +2,11 @@
 
 pub mod band;
 pub mod bank;
-#[cfg(feature = "cli")]
-pub mod evolution;
+pub mod custom;
 pub mod lowpass;
-#[cfg(feature = "cli")]
-pub mod minimax;
 pub mod pre_emphasis;
 #[cfg(feature = "cli")]
-pub mod problem;
+pub mod search;
 
 /// Where the passband ends, as a share of the sample rate: 20 kHz at 44.1 kHz.
 pub const PASSBAND_EDGE: f64 = 0.4535;

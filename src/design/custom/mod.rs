@@ -1,0 +1,4 @@
+//! Kernels from outside the catalogue.
+
+#[cfg(feature = "cli")]
+pub mod listing;
