@@ -19,6 +19,7 @@ mod text;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
+pub use design::custom::{CustomKernel, KernelError};
 pub use engine::{
     DelayChange, Engine, Keys, LATENCY_FRAMES, Listen, PatternClock, PatternStart, Resync,
     Settings, Source, Transport, UnsupportedSampleRate,

@@ -2,7 +2,7 @@
 #![cfg(target_os = "linux")]
 
 use rig::editor_map::{self as map, PATTERN_COLOUR};
-use rig::live::child::{Display, in_child, in_each_format};
+use rig::live::child::{Display, in_child, in_each_format, threads};
 use rig::live::track::Track;
 use rig::live::{BLOCK, Edit, Event, Format, Habits, Library, system_calls};
 use std::sync::atomic::Ordering::SeqCst;
@@ -248,5 +248,25 @@ fn a_drawn_point_marks_the_project_modified_is_saved_and_goes_over_the_clipboard
         track.act("key ctrl+v");
         track.wait_for("the pasted point", || has_point(&track));
         assert_eq!(track.edits(), []);
+    });
+}
+
+#[test]
+fn closing_the_window_or_removing_the_plugin_ends_a_design() {
+    in_each_format(Display::Usual, |format| {
+        let is_designing = || threads().iter().any(|name| name.starts_with("polyspeed-desig"));
+        let library = Library::load(format);
+        for is_removed in [false, true] {
+            let mut track = playing(&library);
+            track.open_and_wait(None);
+            map::START_DESIGN.into_iter().for_each(|place| track.click(place));
+            track.wait_for("a design", is_designing);
+            if is_removed {
+                drop(track)
+            } else {
+                track.close()
+            }
+            assert!(!is_designing());
+        }
     });
 }

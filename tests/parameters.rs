@@ -35,7 +35,7 @@ const PATTERNS: &str = "Off, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 
     22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36";
 const SWITCH: &str = "Off, On";
 /// Each choice's name, its values in order, and its default.
-const CHOICES: [(&str, &str, &str); 20] = [
+const CHOICES: [(&str, &str, &str); 22] = [
     ("Tape Stop", SWITCH, "Off"),
     ("Resync", "Auto, Beat, Bar, Off", "Auto"),
     ("Catch Up", SWITCH, "Off"),
@@ -56,6 +56,8 @@ const CHOICES: [(&str, &str, &str); 20] = [
     ("Pattern Start", "Now, 1/16, Beat, Bar", "Now"),
     ("Pattern Clock", "Song, Trigger", "Song"),
     ("Keys", "Off, Patterns, Pitch", "Off"),
+    ("A Custom", SWITCH, "Off"),
+    ("B Custom", SWITCH, "Off"),
 ];
 
 #[test]

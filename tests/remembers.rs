@@ -44,8 +44,9 @@ const SAVED: [(&str, &str); 33] = [
     ("Sync", "On"),
 ];
 
-/// What `fixtures/state-format-2.json` holds besides, with [`DRAWN`] as pattern 7.
-const SAVED_SINCE_2: [(&str, &str); 7] = [
+/// What `fixtures/state-format-2.json` holds besides, with [`DRAWN`] as pattern 7, and
+/// [`KERNEL`] in slot B.
+const SAVED_SINCE_2: [(&str, &str); 9] = [
     ("Pattern", "7"),
     ("Pattern Start", "1/16"),
     ("Pattern Clock", "Trigger"),
@@ -53,14 +54,22 @@ const SAVED_SINCE_2: [(&str, &str); 7] = [
     ("Keys", "Pitch"),
     ("Keep Bass", "120 Hz"),
     ("Stop Curve", "-40 %"),
+    ("A Custom", "On"),
+    ("B Custom", "On"),
 ];
 const DRAWN: &str = "Polyspeed pattern 1\nname: Café \"2\"\nlength: 1/4 dotted\nlag: 0 1/3 bend 0.1\n\
     lag: 1 1/2\nlevel: 0 1\nlevel: 1 1/4\n";
+const KERNEL: &str = r#"{"oversampling":3,"z_form":[[0.45,0.05],[0.7,0.1]]}"#;
 
 fn state_with(settings: &[(&str, &str)]) -> Vec<u8> {
     let mut plugin = Plugin::new(RATE, settings);
     plugin.run(&signal::silence(1));
     plugin.save()
+}
+
+fn stored_kernels(plugin: &mut Plugin) -> [Option<String>; 2] {
+    let state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
+    ["a-custom-kernel", "b-custom-kernel"].map(|it| state["fields"][it].as_str().map(str::to_owned))
 }
 
 fn stored_patterns(plugin: &mut Plugin) -> Vec<Pattern> {
@@ -76,6 +85,7 @@ fn every_setting_and_pattern_comes_back_from_todays_state_and_from_format_2() {
     let mut today = Plugin::new(RATE, &all);
     today.run(&signal::silence(1));
     draw(&mut today, 7, DRAWN);
+    put_field(&mut today, "b-custom-kernel", KERNEL);
     for state in [today.save(), clap_state(include_str!("fixtures/state-format-2.json"))] {
         let mut plugin = Plugin::inactive(2);
         assert_eq!(plugin.parameters.len(), all.len());
@@ -83,6 +93,7 @@ fn every_setting_and_pattern_comes_back_from_todays_state_and_from_format_2() {
         assert!(plugin.load(&state));
         all.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
         assert_eq!(stored_patterns(&mut plugin)[6].to_string(), DRAWN);
+        assert_eq!(stored_kernels(&mut plugin), [None, Some(KERNEL.to_owned())]);
     }
 }
 
@@ -94,6 +105,7 @@ fn format_1_opens_whole_and_puts_all_that_is_newer_at_its_default() {
     SAVED.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
     SAVED_SINCE_2.iter().for_each(|(name, _)| assert_eq!(plugin.shown(name), fresh.shown(name)));
     assert_eq!(stored_patterns(&mut plugin), Pattern::factory());
+    assert_eq!(stored_kernels(&mut plugin), [None, None]);
 }
 
 #[test]

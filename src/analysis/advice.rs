@@ -1,8 +1,8 @@
 //! What a slot's figures mean, in plain words.
 
-use crate::design::PASSBAND_EDGE;
-use crate::{Kernel, Oversampling, Slot};
-use std::f64::consts::TAU;
+use crate::Oversampling;
+use crate::design::any_kernel::AnyKernel;
+use crate::resample::AnySlot;
 
 /// The paper's rule of thumb: 90 dB is transparent for 16 bits, and each further bit takes 6 dB.
 pub fn transparent_bits(modified_snr_db: f64) -> i32 {
@@ -10,27 +10,43 @@ pub fn transparent_bits(modified_snr_db: f64) -> i32 {
 }
 
 /// What is wrong with the way a slot is set up, if anything.
-pub fn warning(slot: Slot) -> Option<String> {
-    let radians = TAU * PASSBAND_EDGE / slot.oversampling.ratio() as f64;
-    let treble_loss_db = -20.0 * slot.kernel.response(slot.oversampling, radians).abs().log10();
+pub fn warning(slot: &AnySlot) -> Option<String> {
+    let (loss_db, ratio) = (slot.treble_loss_db(), slot.oversampling.ratio());
+    let needs_pre_emphasis = match &slot.kernel {
+        AnyKernel::Custom(kernel) if kernel.ratio() != ratio => {
+            let mismatch =
+                format!("This kernel was designed for {}x, not {ratio}x", kernel.ratio());
+            return Some(if slot.lacks_pre_emphasis() {
+                mismatch + ", where no pre-emphasis can make it flat."
+            } else if kernel.oversampling() == slot.oversampling {
+                mismatch + ", which is the nearest that a slot has."
+            } else {
+                format!(
+                    "{mismatch}. Choose {}, or design one for this ratio.",
+                    kernel.oversampling().name()
+                )
+            });
+        }
+        AnyKernel::Custom(_) => false,
+        AnyKernel::Listed(kernel) => kernel.is_designed_per_ratio(),
+    };
     if slot.oversampling == Oversampling::X1 {
-        let needs_oversampling =
-            slot.kernel.is_designed_per_ratio() || slot.kernel == Kernel::Parabolic4p2o;
-        Some(match needs_oversampling {
-            true => "This kernel is made for oversampled audio. At 1x it is dull and noisy: choose 2x or more.",
-            false => "At 1x it reads raw samples, as a simple sampler does, and adds audible images to the treble.",
+        Some(match slot.kernel.takes_pre_emphasis(slot.oversampling) {
+            false => "This kernel is made for oversampled audio. At 1x it is dull and noisy: choose 2x or more.",
+            true => "At 1x it reads raw samples, as a simple sampler does, and adds audible images to the treble.",
         }.to_owned())
-    } else if !slot.pre_emphasis && (treble_loss_db >= 0.1 || slot.kernel.is_designed_per_ratio()) {
+    } else if !slot.pre_emphasis && (loss_db.abs() >= 0.1 || needs_pre_emphasis) {
+        let (verb, db) = (if loss_db < 0.0 { "gains" } else { "loses" }, loss_db.abs());
         Some(format!(
-            "Without pre-emphasis it loses {treble_loss_db:.2} dB at the top of the treble. Turn it on: it costs little."
+            "Without pre-emphasis it {verb} {db:.2} dB at the top of the treble. Turn it on: it costs little."
         ))
     } else {
         None
     }
 }
 
-pub fn description(slot: Slot) -> String {
-    let (polynomial, ratio) = (slot.kernel.polynomial(slot.oversampling), slot.oversampling.name());
+pub fn description(slot: &AnySlot) -> String {
+    let (polynomial, ratio) = (slot.polynomial(), slot.oversampling.name());
     match (polynomial.points, polynomial.order()) {
         (1, _) => format!("Takes the nearest point of the tape, oversampled {ratio}."),
         (points, order) => format!(

@@ -1,17 +1,85 @@
-//! Timing a slot: the engine's own reading code, on a scrap of noise.
+//! What a slot costs: the engine's own reading code, timed on a scrap of noise.
 
-use crate::Slot;
-use crate::design::band::TOP_SPEED;
+use crate::Oversampling;
+use crate::design::band::{Band, TOP_SPEED};
+use crate::design::bank::Bank;
 use crate::resample::read::anti_alias::Decimator;
 use crate::resample::read::{Path, Reader, Reads, Route};
 use crate::resample::recording::Excerpt;
-use crate::resample::simd;
 use crate::resample::units::{BLOCK, Frame, SILENCE, fixed};
+use crate::resample::{AnySlot, simd};
+use std::collections::{HashMap, HashSet};
 use std::hint::black_box;
 use std::time::Instant;
 
 const TAPE_FRAMES: usize = 1024;
-const TIMED_BLOCKS: usize = 2;
+const TIMED_BLOCKS: usize = 4;
+const TIMINGS_PER_PASS: usize = 3;
+
+/// All that a slot's cost depends on. Slots that agree in it run the very same code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Workload {
+    points: usize,
+    powers: usize,
+    oversampling: Oversampling,
+    first_taps: usize,
+}
+
+/// The cost of slots at one speed. Everything that shows a cost looks it up here, so that a slot
+/// has only one.
+#[derive(Clone, PartialEq)]
+pub struct Costs {
+    pub speed: f64,
+    route: Route,
+    /// Anything slower was disturbed.
+    quickest_ns: HashMap<Workload, f64>,
+}
+
+impl Costs {
+    pub fn new(speed: f64, anti_alias: bool) -> Self {
+        let speed = speed.abs().min(TOP_SPEED);
+        let route = if anti_alias { Route::cheapest(speed, speed) } else { Route::Direct };
+        Self { speed, route, quickest_ns: HashMap::new() }
+    }
+
+    /// For one stereo frame, if such a slot has been timed.
+    pub fn ns_per_frame(&self, slot: &AnySlot) -> Option<f64> {
+        self.quickest_ns.get(&self.workload(slot)).copied()
+    }
+
+    /// Times these slots in turn. Doing so many times over is fair to all when the machine's speed
+    /// varies.
+    pub fn time<'a>(
+        &mut self,
+        stopwatch: &mut Stopwatch,
+        slots: impl IntoIterator<Item = &'a AnySlot>,
+    ) {
+        let mut timed = HashSet::new();
+        for slot in slots {
+            let workload = self.workload(slot);
+            if timed.insert(workload) {
+                let ns = stopwatch.ns_per_frame(slot, self.speed, self.route);
+                let quickest = self.quickest_ns.entry(workload).or_insert(ns);
+                *quickest = quickest.min(ns);
+            }
+        }
+    }
+
+    fn workload(&self, slot: &AnySlot) -> Workload {
+        let (bank, oversampling) = (Bank::shared(), slot.oversampling);
+        let band = match self.route {
+            Route::Direct => Band::FULL,
+            Route::AntiAliased(band) => band,
+        };
+        let kernel = slot.kernel.filters(bank, oversampling);
+        Workload {
+            points: kernel.weights.points,
+            powers: kernel.weights.z_form.len(),
+            oversampling,
+            first_taps: bank.first_filter(kernel, oversampling, slot.pre_emphasis, band).taps(),
+        }
+    }
+}
 
 pub struct Stopwatch {
     tape: Vec<Frame>,
@@ -32,30 +100,27 @@ impl Stopwatch {
         }
     }
 
-    /// One timing of a stereo read. Real-time safe, and over in microseconds.
-    pub fn ns_per_frame(&mut self, slot: Slot, speed: f64, route: Route) -> f32 {
-        let path = Path::steady(
-            TAPE_FRAMES as i64 / 2,
-            fixed(0.3),
-            fixed(speed.clamp(-TOP_SPEED, TOP_SPEED)),
-        );
-        let mut play_block = || {
-            self.reader.read(
-                &Excerpt { start: 0, frames: &self.tape },
-                black_box(&path),
-                slot,
-                route,
-                &mut self.reads,
-            );
-            if route != Route::Direct {
-                self.decimator.add_to(&self.reads, BLOCK, black_box(&mut [SILENCE; BLOCK]));
+    /// The quickest of a few timings, so that none pays for a cold cache.
+    fn ns_per_frame(&mut self, slot: &AnySlot, speed: f64, route: Route) -> f64 {
+        let path = Path::steady(TAPE_FRAMES as i64 / 2, fixed(0.3), fixed(speed));
+        let tape = Excerpt { start: 0, frames: &self.tape };
+        let timings = [(); TIMINGS_PER_PASS].map(|()| {
+            let start = Instant::now();
+            for _ in 0..TIMED_BLOCKS {
+                self.reader.read(&tape, black_box(&path), slot, route, &mut self.reads);
+                if route != Route::Direct {
+                    self.decimator.add_to(&self.reads, BLOCK, black_box(&mut [SILENCE; BLOCK]));
+                }
+                black_box(&self.reads);
             }
-            black_box(&self.reads);
-        };
-        // An untimed block first, or the slot that is not playing would pay for its cold cache.
-        play_block();
-        let start = Instant::now();
-        (0..TIMED_BLOCKS).for_each(|_| play_block());
-        start.elapsed().as_nanos() as f32 / (TIMED_BLOCKS * BLOCK) as f32
+            start.elapsed().as_nanos() as f64 / (TIMED_BLOCKS * BLOCK) as f64
+        });
+        timings.into_iter().fold(f64::INFINITY, f64::min)
     }
+}
+
+/// With its unit.
+#[cfg(feature = "plugin")]
+pub fn print(ns: f64) -> String {
+    format!("{ns:.*} ns", usize::from(ns < 100.0))
 }

@@ -8,10 +8,10 @@ use crate::design::PASSBAND_EDGE;
 use crate::design::band::TOP_SPEED;
 use crate::engine::motion::standstill::SILENT_BELOW;
 use crate::engine::observe::Observation;
-use crate::resample::play_steady;
 use crate::resample::recording::Recording;
 use crate::resample::units::{Frame, SILENCE, real};
-use crate::{Kernel, Oversampling, Slot};
+use crate::resample::{AnySlot, play_steady};
+use crate::{Oversampling, Slot};
 
 /// Tape on both sides of what is played, for the filters to reach into.
 const MARGIN_FRAMES: usize = 640;
@@ -20,7 +20,7 @@ const SILENT_POWER: f64 = 1e-14;
 
 #[derive(Clone)]
 pub struct Snapshot {
-    observation: Option<Observation>,
+    observation: Option<(Observation, [AnySlot; 2])>,
     /// The first `count` end at the frame under the head.
     frames: Vec<Frame>,
     count: usize,
@@ -38,8 +38,9 @@ impl Snapshot {
     }
 
     /// Real-time safe.
-    pub fn take(&mut self, tape: &impl Recording, observation: Observation) {
-        (self.observation, self.count) = (Some(observation), Self::frames_at(observation.speed));
+    pub fn take(&mut self, tape: &impl Recording, observation: Observation, slots: [AnySlot; 2]) {
+        (self.observation, self.count) =
+            (Some((observation, slots)), Self::frames_at(observation.speed));
         let end = observation.front_frame - observation.lag_frames.ceil() as i64;
         tape.copy(end - self.count as i64, &mut self.frames[..self.count]);
     }
@@ -57,26 +58,27 @@ pub enum Verdict {
 
 pub struct Measurement {
     pub sample_rate_hz: f64,
-    pub slots: [Slot; 2],
+    pub slots: [AnySlot; 2],
     pub verdict: Verdict,
     /// For each slot, the mean power of the channels in each bin.
     pub spectra: [Vec<f64>; 2],
 }
 
 /// The most exact path. For a slot that is that path, its neighbour, so that rounding still shows.
-fn reference_for(slot: Slot) -> Slot {
-    let exact =
-        Slot { kernel: Kernel::Minimax8p7o, oversampling: Oversampling::X8, pre_emphasis: true };
-    if slot == exact { Slot { oversampling: Oversampling::X4, ..exact } } else { exact }
+fn reference_for(slot: &AnySlot) -> AnySlot {
+    let exact = |oversampling| AnySlot::from(Slot { oversampling, ..Slot::CLEAN });
+    let best = exact(Oversampling::X8);
+    let is_best = slot.oversampling == best.oversampling && slot.polynomial() == best.polynomial();
+    if is_best { exact(Oversampling::X4) } else { best }
 }
 
 pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> {
-    let observation = snapshot.observation?;
+    let (observation, slots) = snapshot.observation.clone()?;
     let settings = observation.settings;
     let speed = observation.speed.abs().min(TOP_SPEED);
     let fraction = observation.lag_frames.ceil() - observation.lag_frames;
     let tape = &snapshot.frames[..snapshot.count];
-    let play = |slot, anti_alias| {
+    let play = |slot: &AnySlot, anti_alias| {
         play_steady(tape, slot, anti_alias, MARGIN_FRAMES as f64 + fraction, speed, FRAMES)
             .expect("the speed is limited, and the position small")
     };
@@ -93,8 +95,7 @@ pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> 
         bins.map(|(_, power)| power).sum()
     };
 
-    let slots = [settings.a, settings.b];
-    let played = slots.map(|slot| play(slot, settings.anti_alias));
+    let played = slots.each_ref().map(|slot| play(slot, settings.anti_alias));
     let stopped = speed < real(SILENT_BELOW);
     let mut spectra =
         played.each_ref().map(|played| power(&|frame, channel| played[frame][channel].into()));
@@ -105,7 +106,7 @@ pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> 
         Verdict::NotInterpolating
     } else {
         let powers = [0, 1].map(|index| {
-            let (played, exact) = (&played[index], play(reference_for(slots[index]), true));
+            let (played, exact) = (&played[index], play(&reference_for(&slots[index]), true));
             let signal = in_passband(&power(&|frame, channel| exact[frame][channel].into()));
             let error = power(&|frame, channel| {
                 f64::from(played[frame][channel]) - f64::from(exact[frame][channel])

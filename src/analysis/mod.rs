@@ -4,6 +4,8 @@
 pub mod abx;
 #[cfg(feature = "plugin")]
 pub mod advice;
+#[cfg(feature = "plugin")]
+pub mod candidate;
 pub mod cost;
 pub mod figures;
 #[cfg(feature = "cli")]

@@ -1,52 +1,37 @@
-//! The quality and cost of every kernel at every ratio, on this machine.
+//! The quality of every kernel at every ratio, and which of them are worth their cost.
 
-use super::cost::Stopwatch;
 use super::spectrum::{self, Analyser, FRAMES, LINE_HALF_WIDTH};
 use crate::design::PASSBAND_EDGE;
-use crate::resample::play_steady;
-use crate::resample::read::Route;
 use crate::resample::units::Frame;
+use crate::resample::{AnySlot, play_steady};
 use crate::{Kernel, Oversampling, Slot};
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 
-/// Costs are compared at this speed, where no anti-alias filter adds to them all alike.
-pub const COST_SPEED: f64 = 0.84;
 /// One on each route, and far from simple ratios, so that no image hides under its tone.
 const SPUR_SPEEDS: [f64; 2] = [0.8409, 1.4983];
 /// In cycles per frame.
 const SPUR_TONES: [f64; 5] = [0.0227, 0.1361, 0.2837, 0.3911, PASSBAND_EDGE];
 const LEAD_FRAMES: usize = 512;
-const TIMINGS_PER_PASS: usize = 5;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
-    /// With pre-emphasis on.
-    pub slot: Slot,
+    pub slot: AnySlot,
     pub modified_snr_db: Option<f64>,
     /// The strongest unwanted line of the whole f32 path, relative to the input tone.
     pub worst_spur_db: f64,
-    /// The quickest timing so far: anything slower was disturbed.
-    pub ns_per_frame: f64,
 }
 
 pub struct Surveyor {
     analyser: Analyser,
-    stopwatch: Stopwatch,
     tones: [Vec<Frame>; SPUR_TONES.len()],
 }
 
+/// With pre-emphasis on.
 pub fn slots(ratios: &[Oversampling]) -> Vec<Slot> {
     let at_each_ratio = |kernel| {
         ratios.iter().map(move |&oversampling| Slot { kernel, oversampling, pre_emphasis: true })
     };
     Kernel::ALL.into_iter().flat_map(at_each_ratio).collect()
-}
-
-/// All that a slot's cost depends on.
-fn shape(slot: Slot) -> (usize, usize, Oversampling, bool) {
-    let polynomial = slot.kernel.polynomial(slot.oversampling);
-    (polynomial.points, polynomial.order(), slot.oversampling, slot.effective().pre_emphasis)
 }
 
 impl Surveyor {
@@ -55,41 +40,18 @@ impl Surveyor {
         let tone = |frequency: f64| {
             (0..frames).map(|frame| [(TAU * frequency * frame as f64).sin() as f32; 2]).collect()
         };
-        Self { analyser: Analyser::new(), stopwatch: Stopwatch::new(), tones: SPUR_TONES.map(tone) }
+        Self { analyser: Analyser::new(), tones: SPUR_TONES.map(tone) }
     }
 
-    pub fn measure(&mut self, slot: Slot) -> Entry {
-        let modified_snr_db = slot.kernel.modified_snr_db(slot.oversampling);
+    pub fn measure(&self, slot: AnySlot) -> Entry {
         Entry {
+            modified_snr_db: slot.modified_snr_db(),
+            worst_spur_db: self.worst_spur_db(&slot),
             slot,
-            modified_snr_db,
-            worst_spur_db: self.worst_spur_db(slot),
-            ns_per_frame: self.time(slot),
         }
     }
 
-    /// Times every entry once more. Doing so several times over is fair to all when the machine's
-    /// speed varies. Kernels of one size run the very same code, so they pool their timings.
-    pub fn retime(&mut self, entries: &mut [Entry]) {
-        let shapes: Vec<_> = entries.iter().map(|entry| shape(entry.slot)).collect();
-        let mut quickest = HashMap::new();
-        for (entry, shape) in entries.iter().zip(&shapes) {
-            let ns = quickest.entry(shape).or_insert_with(|| self.time(entry.slot));
-            *ns = entry.ns_per_frame.min(*ns);
-        }
-        entries
-            .iter_mut()
-            .zip(&shapes)
-            .for_each(|(entry, shape)| entry.ns_per_frame = quickest[shape]);
-    }
-
-    fn time(&mut self, slot: Slot) -> f64 {
-        let timings = (0..TIMINGS_PER_PASS)
-            .map(|_| self.stopwatch.ns_per_frame(slot, COST_SPEED, Route::Direct));
-        timings.fold(f32::INFINITY, f32::min).into()
-    }
-
-    fn worst_spur_db(&self, slot: Slot) -> f64 {
+    fn worst_spur_db(&self, slot: &AnySlot) -> f64 {
         let mut worst = 0.0_f64;
         for (frequency, frames) in SPUR_TONES.iter().zip(&self.tones) {
             for speed in SPUR_SPEEDS {
@@ -112,19 +74,8 @@ impl Entry {
     /// Modified SNR, or at 1x, where there is none, the measured figure. Like modified SNR, that gives
     /// a kernel no credit for spurs that are quiet only because it has lost the treble.
     pub fn rated_db(&self) -> f64 {
-        let Slot { kernel, oversampling, pre_emphasis } = self.slot.effective();
-        let treble_db = || {
-            spectrum::power_db(kernel.response(oversampling, TAU * PASSBAND_EDGE).powi(2)).min(0.0)
-        };
-        self.modified_snr_db
-            .unwrap_or_else(|| -self.worst_spur_db + if pre_emphasis { 0.0 } else { treble_db() })
-    }
-
-    /// Cheapest first; and of those that cost the same, the cleanest.
-    fn by_cost(&self, other: &Self) -> std::cmp::Ordering {
-        self.ns_per_frame
-            .total_cmp(&other.ns_per_frame)
-            .then_with(|| other.rated_db().total_cmp(&self.rated_db()))
+        let loss_db = || if self.slot.is_emphasised() { 0.0 } else { self.slot.treble_loss_db() };
+        self.modified_snr_db.unwrap_or_else(|| -self.worst_spur_db - loss_db().max(0.0))
     }
 
     /// What the slot really delivers: no more than the f32 path allows.
@@ -133,24 +84,38 @@ impl Entry {
     }
 }
 
+/// An entry with its cost in ns per frame.
 #[cfg(feature = "plugin")]
-pub fn cheapest_above(entries: &[Entry], snr_db: f64) -> Option<&Entry> {
-    let qualifying = entries
-        .iter()
-        .filter(|entry| entry.modified_snr_db.is_some() && entry.delivered_db() >= snr_db);
-    qualifying.min_by(|first, second| first.by_cost(second))
+pub type Priced<'a> = (&'a Entry, f64);
+
+/// Cheapest first; and of those that cost the same, the cleanest.
+#[cfg(feature = "plugin")]
+fn by_cost((first, first_ns): &Priced, (second, second_ns): &Priced) -> std::cmp::Ordering {
+    first_ns.total_cmp(second_ns).then_with(|| second.rated_db().total_cmp(&first.rated_db()))
 }
 
-/// The entries that no cheaper one beats, cheapest first.
 #[cfg(feature = "plugin")]
-pub fn best_trade_offs(entries: &[Entry]) -> Vec<Entry> {
-    let mut sorted = entries.to_vec();
-    sorted.sort_by(Entry::by_cost);
+pub fn cheapest_above<'a>(entries: &[Priced<'a>], snr_db: f64) -> Option<Priced<'a>> {
+    let qualifies =
+        |(entry, _): &Priced| entry.slot.is_transparent() && entry.delivered_db() >= snr_db;
+    entries.iter().copied().filter(qualifies).min_by(by_cost)
+}
+
+/// The places in `entries` of those that no cheaper one beats, cheapest first.
+#[cfg(feature = "plugin")]
+pub fn best_trade_offs(entries: &[Priced]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..entries.len()).collect();
+    order.sort_by(|&first, &second| by_cost(&entries[first], &entries[second]));
     let mut best_db = f64::NEG_INFINITY;
-    sorted.retain(|entry| {
-        let improves = entry.rated_db() > best_db;
-        best_db = best_db.max(entry.rated_db());
+    order.retain(|&index| {
+        let (entry, _) = entries[index];
+        // Without its pre-emphasis, an oversampled slot is cheaper only by being dull.
+        let is_dull = entry.modified_snr_db.is_some() && !entry.slot.is_emphasised();
+        let improves = !is_dull && entry.rated_db() > best_db;
+        if improves {
+            best_db = entry.rated_db();
+        }
         improves
     });
-    sorted
+    order
 }

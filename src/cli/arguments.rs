@@ -1,12 +1,6 @@
 //! Parsers for the arguments that several commands share.
 
-use crate::{Kernel, Oversampling, text};
-
-pub fn kernel(typed: &str) -> Result<Kernel, String> {
-    let found =
-        Kernel::ALL.into_iter().find(|kernel| text::name_key(kernel.id()) == text::name_key(typed));
-    found.ok_or_else(|| format!("the kernels are {}", Kernel::ALL.map(Kernel::id).join(", ")))
-}
+use crate::Oversampling;
 
 /// A whole number, with or without an "x".
 pub fn ratio(typed: &str) -> Option<usize> {

@@ -2,13 +2,11 @@
 
 use super::progress::Progress;
 use crate::design::custom::listing::{self, Design};
-use crate::design::pre_emphasis;
-use crate::design::search::problem::{Shape, gain_between_bands_db};
+use crate::design::search::problem::Shape;
+use crate::design::search::watch::{Brake, Step, Watch};
 use crate::design::search::{evolution, minimax};
-use crate::kernel::snr;
 use crate::text;
 use anyhow::{Result, ensure};
-use serde_json::json;
 
 const HELP: &str = "\
 The gain between the bands is held below +6 dB, and reported. The search stops at about 270 dB,
@@ -83,43 +81,26 @@ pub fn run(options: &Options) -> Result<()> {
     ensure!((0..=9).contains(&order), "--order must be from 0 to 9, not {order}");
     let shape = Shape { points: points as usize, order: order as usize, ratio };
 
-    let (mut progress, mut rounds) = (Progress::new("Designing"), 0);
-    let mut report = |total: Option<usize>, snr_db: f64| {
-        rounds += 1;
-        progress
-            .show(total.map(|total| f64::from(rounds) / total as f64), &format!("{snr_db:.1} dB"));
+    let mut progress = Progress::new("Designing");
+    let mut report = |step: Step| {
+        // Minimax mostly ends long before its last round.
+        let share = matches!(options.method, Method::De)
+            .then(|| step.round as f64 / step.most_rounds as f64);
+        progress.show(share, &format!("{:.1} dB", step.snr_db));
     };
+    let watch = &mut Watch { brake: Brake::default(), report: &mut report };
     let best = match options.method {
-        Method::Minimax => minimax::design(shape, &mut |snr_db| report(None, snr_db)),
-        Method::De => evolution::design(shape, options.seed, |snr_db| {
-            report(Some(evolution::GENERATIONS), snr_db)
-        }),
+        Method::Minimax => minimax::design(shape, watch),
+        Method::De => evolution::design(shape, options.seed, watch),
     };
     let polynomial =
         options.trade.map(|db| minimax::trade_for_simple_speeds(shape, &best, db)).unwrap_or(best);
     drop(progress);
 
-    let design = Design {
-        ratio,
-        modified_snr_db: snr::worst_image(&polynomial, ratio).snr_db,
-        gain_between_bands_db: gain_between_bands_db(&polynomial, ratio),
-        pre_emphasis: pre_emphasis::taps_at_ratio(&polynomial, ratio),
-        polynomial,
-    };
+    let design = Design::new(polynomial, ratio);
     super::print(&match options.format {
         Format::Rust => listing::rust(&design),
         Format::C => listing::c(&design),
-        Format::Json => {
-            let object = json!({
-                "points": points,
-                "order": order,
-                "oversampling": ratio,
-                "modified_snr_db": design.modified_snr_db,
-                "gain_between_bands_db": design.gain_between_bands_db,
-                "z_form": design.polynomial.z_form,
-                "pre_emphasis": design.pre_emphasis,
-            });
-            serde_json::to_string_pretty(&object)? + "\n"
-        }
+        Format::Json => listing::json(&design),
     })
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod design;
+mod kernel_choice;
 mod plot;
 mod progress;
 mod render;

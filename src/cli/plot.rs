@@ -1,9 +1,11 @@
 //! `polyspeed plot`.
 
 use super::arguments;
+use super::kernel_choice::{self, KernelChoice};
 use super::safe_file::SafeFile;
+use crate::Oversampling;
 use crate::analysis::figures::{Curve, Figures, SPAN_TURNS};
-use crate::{Kernel, Oversampling};
+use crate::resample::AnySlot;
 use anyhow::{Context, Result, ensure};
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
@@ -22,15 +24,15 @@ const FREQUENCY_AXIS: &str = "Frequency, in multiples of the oversampled rate (s
 /// Draw the paper's figures for one kernel
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  polyspeed plot --kernel optimal-6p5o --oversampling 2 --output kernel.svg"
+    after_help = "Examples:\n  polyspeed plot --kernel optimal-6p5o --oversampling 2 --output kernel.svg\n  polyspeed plot --kernel mine.json --output mine.svg"
 )]
 pub struct Options {
-    /// A kernel's id, as `polyspeed table` lists it
-    #[arg(long, value_name = "ID", value_parser = arguments::kernel)]
-    kernel: Kernel,
-    /// 1, 2, 4, 8, 16 or 32
+    /// A kernel's id, as `polyspeed table` lists it, or a JSON file from `polyspeed design`
+    #[arg(long, value_name = "ID|FILE", value_parser = kernel_choice::parser())]
+    kernel: KernelChoice,
+    /// 1, 2, 4, 8, 16 or 32 [default for a file: its own ratio, or the nearest]
     #[arg(long, value_name = "N", value_parser = arguments::oversampling)]
-    oversampling: Oversampling,
+    oversampling: Option<Oversampling>,
     /// The SVG file to write. An earlier plot there is replaced
     #[arg(long, value_name = "FILE.svg")]
     output: PathBuf,
@@ -43,7 +45,16 @@ pub struct Options {
 const SIGNATURE: &str = "<!-- polyspeed plot -->\n";
 
 pub fn run(options: &Options) -> Result<()> {
-    let path = &options.output;
+    let (path, choice) = (&options.output, &options.kernel);
+    let oversampling = options.oversampling.or(choice.own_oversampling());
+    let oversampling = oversampling.context("a listed kernel needs --oversampling")?;
+    let slot = AnySlot { kernel: choice.kernel.clone(), oversampling, pre_emphasis: true };
+    let is_output = |file: &PathBuf| same_file::is_same_file(file, path).unwrap_or(false);
+    ensure!(
+        !choice.file.as_ref().is_some_and(is_output),
+        "{} is the kernel's own file",
+        path.display()
+    );
     ensure!(
         path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")),
         "plots are SVG, so {} must end in .svg",
@@ -54,7 +65,7 @@ pub fn run(options: &Options) -> Result<()> {
             .is_ok_and(|old| old.is_empty() || old.ends_with(SIGNATURE.as_bytes()));
     let output = SafeFile::create(path, options.force || is_earlier_plot)?;
     let mut svg = String::new();
-    draw(&SVGBackend::with_string(&mut svg, (900, 1020)).into_drawing_area(), options)?;
+    draw(&SVGBackend::with_string(&mut svg, (900, 1020)).into_drawing_area(), &slot)?;
     output
         .file()
         .write_all((svg + SIGNATURE).as_bytes())
@@ -65,10 +76,10 @@ pub fn run(options: &Options) -> Result<()> {
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
-fn draw(page: &Area, options: &Options) -> Result<()> {
-    let figures = Figures::new(options.kernel, options.oversampling);
+fn draw(page: &Area, slot: &AnySlot) -> Result<()> {
+    let figures = Figures::new(&slot.polynomial(), slot.oversampling.ratio());
     page.fill(&WHITE)?;
-    let title = options.kernel.title(options.oversampling);
+    let title = slot.title();
     let panels = page.margin(10, 0, 0, 0).titled(&title, (FONT, 28))?.split_evenly((3, 1));
 
     let reach = figures.impulse[0][0][0].abs();

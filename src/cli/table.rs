@@ -1,12 +1,15 @@
 //! `polyspeed table`.
 
 use super::progress::Progress;
+use crate::analysis::cost::{Costs, Stopwatch};
 use crate::analysis::ideal;
 use crate::analysis::survey::{self, Entry, Surveyor};
-use crate::{Oversampling, text};
+use crate::{Kernel, Oversampling, text};
 use anyhow::Result;
 use serde_json::{Value, json};
 
+/// Costs are compared at this speed, where no anti-alias filter adds to them all alike.
+const COST_SPEED: f64 = 0.84;
 const TIMING_PASSES: usize = 200;
 const COLUMNS: [&str; 8] = [
     "kernel",
@@ -83,24 +86,25 @@ fn measure(min_snr: Option<f64>) -> Vec<Row> {
     slots.retain(|slot| {
         min_snr.is_none() || slot.kernel.modified_snr_db(slot.oversampling) >= min_snr
     });
-    let (mut surveyor, mut progress) = (Surveyor::new(), Progress::new("Measuring"));
-    let (mut entries, mut measured_snrs_db) = (Vec::new(), Vec::new());
+    let (surveyor, mut progress) = (Surveyor::new(), Progress::new("Measuring"));
+    let mut measured: Vec<(Kernel, Entry, Option<f64>)> = Vec::new();
     for slot in &slots {
-        progress.show(Some(entries.len() as f64 / slots.len() as f64), slot.kernel.id());
+        progress.show(Some(measured.len() as f64 / slots.len() as f64), slot.kernel.id());
         let polynomial = slot.kernel.polynomial(slot.oversampling);
-        entries.push(surveyor.measure(*slot));
-        measured_snrs_db.push(ideal::measured_snr_db(&polynomial, slot.oversampling.ratio()));
+        let measured_snr_db = ideal::measured_snr_db(&polynomial, slot.oversampling.ratio());
+        measured.push((slot.kernel, surveyor.measure((*slot).into()), measured_snr_db));
     }
-    (0..TIMING_PASSES).for_each(|_| surveyor.retime(&mut entries));
-    let mut measured: Vec<(Entry, Option<f64>)> =
-        entries.into_iter().zip(measured_snrs_db).collect();
+    let (mut costs, mut stopwatch) = (Costs::new(COST_SPEED, true), Stopwatch::new());
+    for _ in 0..TIMING_PASSES {
+        costs.time(&mut stopwatch, measured.iter().map(|(_, entry, _)| &entry.slot));
+    }
+    let ns_per_frame = |entry: &Entry| costs.ns_per_frame(&entry.slot).expect("all were timed");
     if min_snr.is_some() {
         measured
-            .sort_by(|(first, _), (second, _)| first.ns_per_frame.total_cmp(&second.ns_per_frame));
+            .sort_by(|first, second| ns_per_frame(&first.1).total_cmp(&ns_per_frame(&second.1)));
     }
     let rounded = |value: f64| (value * 100.0).round() / 100.0;
-    let row = |(entry, measured_snr_db): (Entry, Option<f64>)| {
-        let kernel = entry.slot.kernel;
+    let row = |(kernel, entry, measured_snr_db): (Kernel, Entry, Option<f64>)| {
         [
             json!(kernel.id()),
             json!(entry.slot.oversampling.ratio()),
@@ -109,7 +113,7 @@ fn measure(min_snr: Option<f64>) -> Vec<Row> {
             json!(rounded(entry.worst_spur_db)),
             json!(kernel.multiplications()),
             json!(kernel.operations()),
-            json!(rounded(entry.ns_per_frame)),
+            json!(rounded(ns_per_frame(&entry))),
         ]
     };
     measured.into_iter().map(row).collect()

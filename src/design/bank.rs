@@ -18,8 +18,11 @@ const DECIMATOR_BETA: f64 = 15.4;
 pub const DECIMATOR_REACH: usize = 96;
 /// The half-length of the filters that follow the first doubling, in samples at 2x.
 const LATER_REACH: usize = 12;
-/// The most points that any kernel in the catalogue reads.
-pub const MAX_POINTS: usize = 8;
+/// Neighbouring points are computed and loaded in groups of this many, which fill the widest vector.
+pub const GROUP_POINTS: usize = 8;
+pub const MAX_PAIRS: usize = Polynomial::MAX_POINTS / 2;
+/// A smaller weight cannot be heard, and its products would be denormal and slow.
+const LEAST_WEIGHT: f64 = 1e-20;
 
 /// Taps in order of input: output `n` starts from input `n − behind`.
 #[derive(Clone)]
@@ -50,10 +53,21 @@ pub enum FirstFilter {
     Doubling(Fir<2>),
 }
 
+#[cfg(any(feature = "plugin", feature = "cli"))]
+impl FirstFilter {
+    pub fn taps(&self) -> usize {
+        match self {
+            Self::None => 0,
+            Self::AtTapeRate(fir) => fir.taps.len(),
+            Self::Doubling(fir) => 2 * fir.taps.len(),
+        }
+    }
+}
+
 /// A kernel's z-form in the precision that it runs in.
 pub struct Weights<T> {
     pub points: usize,
-    pub z_form: Vec<[T; MAX_POINTS / 2]>,
+    pub z_form: Vec<[T; MAX_PAIRS]>,
 }
 
 impl<T: Default> Weights<T> {
@@ -65,9 +79,9 @@ impl<T: Default> Weights<T> {
     }
 }
 
-/// The taps of one input frame for each of [`MAX_POINTS`] neighbouring points, once for each channel.
+/// The taps of one input frame for each point of a group, once for each channel.
 #[repr(align(64))]
-pub struct PointTaps(pub [[f32; 2]; MAX_POINTS]);
+pub struct PointTaps(pub [[f32; 2]; GROUP_POINTS]);
 
 /// Goes from 2x straight to a high ratio, for a few neighbouring points at a time.
 pub struct SparseFir {
@@ -107,15 +121,31 @@ pub enum LaterFilter {
     Sparse(SparseFir),
 }
 
-struct Entry {
-    weights: Weights<f32>,
+/// All that one kernel needs at one ratio, whether it is listed or custom.
+pub struct KernelFilters {
+    pub weights: Weights<f32>,
     /// By band; empty where the kernel takes no pre-emphasis.
     emphasised: Vec<FirstFilter>,
 }
 
+impl KernelFilters {
+    /// `emphasis` has the taps of the pre-emphasis for each band, or nothing.
+    pub fn design(polynomial: &Polynomial, ratio: usize, emphasis: &[Vec<f64>]) -> Self {
+        let round = |weight: f64| if weight.abs() < LEAST_WEIGHT { 0.0 } else { weight as f32 };
+        Self {
+            weights: Weights::new(polynomial, round),
+            emphasised: first_filters(ratio, emphasis.iter().map(Vec::as_slice)),
+        }
+    }
+
+    pub fn takes_pre_emphasis(&self) -> bool {
+        !self.emphasised.is_empty()
+    }
+}
+
 pub struct Bank {
     /// By kernel, then ratio.
-    entries: Vec<Entry>,
+    listed: Vec<KernelFilters>,
     /// Without pre-emphasis: at 1x, and at higher ratios; each by band.
     plain: [Vec<FirstFilter>; 2],
     /// By ratio.
@@ -131,18 +161,18 @@ impl Bank {
         BANK.get_or_init(Self::design)
     }
 
-    pub fn weights(&self, kernel: Kernel, oversampling: Oversampling) -> &Weights<f32> {
-        &self.entry(kernel, oversampling).weights
+    pub fn listed(&self, kernel: Kernel, oversampling: Oversampling) -> &KernelFilters {
+        &self.listed[kernel as usize * Oversampling::ALL.len() + oversampling as usize]
     }
 
-    pub fn first_filter(
-        &self,
-        kernel: Kernel,
+    pub fn first_filter<'a>(
+        &'a self,
+        kernel: &'a KernelFilters,
         oversampling: Oversampling,
         pre_emphasis: bool,
         band: Band,
-    ) -> &FirstFilter {
-        match self.entry(kernel, oversampling).emphasised.get(band.index()) {
+    ) -> &'a FirstFilter {
+        match kernel.emphasised.get(band.index()) {
             Some(filter) if pre_emphasis => filter,
             _ => &self.plain[oversampling.doublings().min(1)][band.index()],
         }
@@ -152,47 +182,24 @@ impl Bank {
         &self.later[oversampling as usize]
     }
 
-    fn entry(&self, kernel: Kernel, oversampling: Oversampling) -> &Entry {
-        &self.entries[kernel as usize * Oversampling::ALL.len() + oversampling as usize]
-    }
-
     fn design() -> Self {
-        let lowpasses = [1, 2]
-            .map(|ratio| Band::all().map(|band| first_lowpass(band, ratio)).collect::<Vec<_>>());
-        let first_filters =
-            |ratio: usize, emphasis: &dyn Fn(Band) -> Vec<f64>| -> Vec<FirstFilter> {
-                let with_emphasis = |(band, lowpass): (Band, &Vec<f64>)| match (
-                    ratio,
-                    convolve(lowpass, &emphasis(band)),
-                ) {
-                    (1, taps) if taps.len() == 3 => FirstFilter::None,
-                    (1, taps) => FirstFilter::AtTapeRate(Fir::new(&taps)),
-                    (_, taps) => FirstFilter::Doubling(Fir::new(&taps)),
-                };
-                Band::all().zip(&lowpasses[ratio.min(2) - 1]).map(with_emphasis).collect()
-            };
-        let entry = |kernel: Kernel, oversampling: Oversampling| {
+        let listed = |kernel: Kernel, oversampling: Oversampling| {
             let (polynomial, ratio) = (kernel.polynomial(oversampling), oversampling.ratio());
-            let emphasised = match kernel.takes_pre_emphasis(oversampling) {
-                // At 1x the fit is the longest, and the same for every band.
-                true if ratio == 1 => {
-                    let taps = pre_emphasis::taps(&polynomial, ratio, Band::FULL);
-                    first_filters(ratio, &|_| taps.clone())
-                }
-                true => first_filters(ratio, &|band| pre_emphasis::taps(&polynomial, ratio, band)),
+            let emphasis = match kernel.takes_pre_emphasis(oversampling) {
+                true => pre_emphasis::for_each_band(&polynomial, ratio),
                 false => Vec::new(),
             };
-            Entry { weights: Weights::new(&polynomial, |weight| weight as f32), emphasised }
+            KernelFilters::design(&polynomial, ratio, &emphasis)
         };
         let decimator = Lowpass::stopping_at(0.5, DECIMATOR_REACH, DECIMATOR_BETA).taps(2);
         let decimator_phase =
             |phase| decimator[phase..].iter().step_by(2).map(|tap| [(tap / 2.0) as f32]).collect();
         Self {
-            entries: Kernel::ALL
+            listed: Kernel::ALL
                 .iter()
-                .flat_map(|&kernel| Oversampling::ALL.map(|ratio| entry(kernel, ratio)))
+                .flat_map(|&kernel| Oversampling::ALL.map(|ratio| listed(kernel, ratio)))
                 .collect(),
-            plain: [1, 2].map(|ratio| first_filters(ratio, &|_| vec![1.0])),
+            plain: [1, 2].map(|ratio| first_filters(ratio, std::iter::repeat(&[1.0][..]))),
             later: Oversampling::ALL.map(|oversampling| match oversampling.ratio() {
                 1 | 2 => LaterFilter::None,
                 4 => LaterFilter::Doubling(Fir::new(
@@ -203,6 +210,21 @@ impl Bank {
             decimator: [0, 1].map(decimator_phase),
         }
     }
+}
+
+/// Each band's lowpass, with that band's pre-emphasis folded in.
+fn first_filters<'a>(ratio: usize, emphasis: impl Iterator<Item = &'a [f64]>) -> Vec<FirstFilter> {
+    static LOWPASSES: OnceLock<[Vec<Vec<f64>>; 2]> = OnceLock::new();
+    let lowpasses = LOWPASSES.get_or_init(|| {
+        [1, 2].map(|ratio| Band::all().map(|band| first_lowpass(band, ratio)).collect())
+    });
+    let fold = |(lowpass, emphasis): (&Vec<f64>, &[f64])| match (ratio, convolve(lowpass, emphasis))
+    {
+        (1, taps) if taps.len() == 3 => FirstFilter::None,
+        (1, taps) => FirstFilter::AtTapeRate(Fir::new(&taps)),
+        (_, taps) => FirstFilter::Doubling(Fir::new(&taps)),
+    };
+    lowpasses[ratio.min(2) - 1].iter().zip(emphasis).map(fold).collect()
 }
 
 fn first_lowpass(band: Band, ratio: usize) -> Vec<f64> {

@@ -1,11 +1,12 @@
 //! Making kernels and filters. None of this runs on the audio thread.
 
+pub mod any_kernel;
 pub mod band;
 pub mod bank;
 pub mod custom;
 pub mod lowpass;
 pub mod pre_emphasis;
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "plugin", feature = "cli"))]
 pub mod search;
 
 /// Where the passband ends, as a share of the sample rate: 20 kHz at 44.1 kHz.

@@ -7,7 +7,15 @@ use crate::kernel::{Polynomial, response};
 use std::f64::consts::{PI, TAU};
 
 /// Taps at the rate of the first filter: twice the tape's, or the tape's own at 1x.
-pub fn taps(polynomial: &Polynomial, ratio: usize, band: Band) -> Vec<f64> {
+pub fn for_each_band(polynomial: &Polynomial, ratio: usize) -> Vec<Vec<f64>> {
+    match ratio {
+        // At 1x the fit is the longest, and the same for every band.
+        1 => vec![taps(polynomial, ratio, Band::FULL); Band::all().count()],
+        _ => Band::all().map(|band| taps(polynomial, ratio, band)).collect(),
+    }
+}
+
+fn taps(polynomial: &Polynomial, ratio: usize, band: Band) -> Vec<f64> {
     let inverse_gain = |radians| response::gain(polynomial, radians).recip();
     match ratio {
         // The passband nearly reaches Nyquist, where the fit converges slowly.
@@ -28,7 +36,7 @@ pub fn taps(polynomial: &Polynomial, ratio: usize, band: Band) -> Vec<f64> {
 }
 
 /// The same at the oversampled rate itself, for use outside the engine.
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "plugin", feature = "cli"))]
 pub fn taps_at_ratio(polynomial: &Polynomial, ratio: usize) -> Vec<f64> {
     // The narrower the band, the fewer terms it takes, and the more any further ones amplify rounding.
     let degree = (16 / ratio).max(2);

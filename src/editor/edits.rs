@@ -1,19 +1,15 @@
 //! Changing parameters and patterns. Every edit of a parameter is a begin, set, end gesture, so that hosts record automation.
 
 use super::history::History;
-use crate::plugin::controls::Control;
+use crate::design::any_kernel::AnyKernel;
+use crate::plugin::controls::{Control, SLOT_CONTROLS};
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
 use crate::plugin::presets::Preset;
-use crate::{Pattern, Settings, Slot};
+use crate::resample::AnySlot;
+use crate::{Pattern, Settings};
 use std::collections::HashMap;
 use std::sync::Arc;
-
-/// The kernel, oversampling and pre-emphasis of slots A and B.
-pub const SLOT_CONTROLS: [[Control; 3]; 2] = [
-    [Control::AKernel, Control::AOversampling, Control::APreEmphasis],
-    [Control::BKernel, Control::BOversampling, Control::BPreEmphasis],
-];
 
 pub struct Edits {
     pub parameters: Arc<Parameters>,
@@ -73,10 +69,20 @@ impl Edits {
         }
     }
 
-    pub fn load_slot(&mut self, index: usize, slot: Slot) {
-        let values = [slot.kernel as usize, slot.oversampling as usize, slot.pre_emphasis.into()];
-        for (control, value) in SLOT_CONTROLS[index].into_iter().zip(values) {
-            self.set(control, value as f64);
+    pub fn load_slot(&mut self, index: usize, slot: &AnySlot) {
+        let [listed, oversampling, pre_emphasis, custom] = SLOT_CONTROLS[index];
+        self.set(oversampling, slot.oversampling as usize as f64);
+        self.set(pre_emphasis, slot.pre_emphasis.into());
+        match &slot.kernel {
+            AnyKernel::Listed(kernel) => {
+                self.set(listed, *kernel as usize as f64);
+                self.set(custom, 0.0);
+            }
+            AnyKernel::Custom(kernel) => {
+                self.parameters.kernels.set([(index, Some(kernel.clone()))]);
+                self.set(custom, 1.0);
+                self.mark_modified();
+            }
         }
     }
 
@@ -84,6 +90,7 @@ impl Edits {
         let patterns = preset.patterns.iter().cloned().enumerate().collect();
         self.history.change(&self.parameters.patterns, patterns);
         self.end_drawing();
+        self.parameters.kernels.set(preset.kernels_to_set());
         preset.values.iter().for_each(|(control, value)| self.set(*control, *value));
     }
 

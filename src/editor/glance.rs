@@ -2,11 +2,12 @@
 
 use super::Editor;
 use super::place::Page;
+use crate::Settings;
 use crate::analysis::live::Verdict;
 use crate::engine::input::tape::REACH_MS;
 use crate::engine::observe::PatternState;
 use crate::plugin::controls::SPECS;
-use crate::{Settings, Slot};
+use crate::resample::AnySlot;
 use std::mem::{Discriminant, discriminant};
 
 #[derive(PartialEq)]
@@ -15,9 +16,9 @@ pub struct Glance {
     patterns_revision: u64,
     memory: [String; 3],
     tape: Option<Tape>,
-    verdict: Option<([Slot; 2], Discriminant<Verdict>)>,
-    figures: [Option<Slot>; 2],
-    survey_progress: Option<f32>,
+    verdict: Option<([AnySlot; 2], Discriminant<Verdict>)>,
+    slot_revision: u64,
+    ratings_revision: u64,
     is_auditioning: bool,
 }
 
@@ -53,9 +54,9 @@ impl Editor {
             patterns_revision: parameters.patterns.revision(),
             memory: [parameters.view.get(), parameters.preset.get(), parameters.notice.get()],
             tape,
-            verdict: findings.live.map(|live| (live.slots, discriminant(&live.verdict))),
-            figures: findings.figures.map(|figures| figures.map(|(slot, _)| slot)),
-            survey_progress: (self.place.page == Page::Compare).then_some(findings.survey_progress),
+            verdict: findings.live.map(|live| (live.slots.clone(), discriminant(&live.verdict))),
+            slot_revision: parameters.slot_revision(),
+            ratings_revision: findings.ratings.revision,
             is_auditioning: self.link.is_auditioning(),
         }
     }

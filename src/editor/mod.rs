@@ -8,6 +8,7 @@ mod panels;
 mod place;
 mod play;
 mod presets;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -30,6 +31,7 @@ use presets::PresetBar;
 use std::sync::Arc;
 use views::blind::BlindView;
 use views::choose::ChooseView;
+use views::design::DesignView;
 use views::kernel::KernelView;
 use views::{VIEWS, View};
 use widgets::button::Button;
@@ -42,6 +44,8 @@ const GAP: f32 = 8.0;
 
 /// The editor, from the opening of its window to its closing.
 pub struct Editor {
+    /// First, so that closing cancels a design before it waits for anything else.
+    design: DesignView,
     edits: Edits,
     link: Arc<Link>,
     worker: Worker,
@@ -63,6 +67,7 @@ impl Editor {
         let worker = Worker::start(Arc::clone(&edits.parameters), Arc::clone(&link))?;
         link.editor_opened();
         Ok(Self {
+            design: DesignView::new(Arc::clone(&link)),
             edits,
             link,
             worker,
@@ -89,11 +94,12 @@ impl Editor {
         if !ui.input(|input| input.pointer.any_down()) {
             self.edits.release_drags();
         }
+        self.blind.supervise(&self.edits.parameters, &self.link);
         let canvas = &mut Canvas { ui, scale };
         canvas.fill(window / scale, 0.0, theme::BACKGROUND);
         let mut room = (window / scale).shrink(10.0);
         let (findings, is_blind) = (self.worker.findings(), self.blind.is_running());
-        let (edits, live) = (&mut self.edits, findings.live.as_deref());
+        let edits = &mut self.edits;
         let stored = Place::read(&edits.parameters.view.get());
         self.place = stored;
 
@@ -108,7 +114,7 @@ impl Editor {
             row.cut_right(190.0, GAP),
             edits,
             &mut self.slots,
-            live,
+            &findings,
             is_blind,
         );
         self.tape.show(canvas, row, &self.link);
@@ -135,18 +141,19 @@ impl Editor {
         let (edits, live) = (&mut self.edits, findings.live.as_deref());
         let mut column = room.cut_left(456.0, GAP);
         let slot_height = (column.height() - 76.0) / 2.0 - GAP;
-        self.slots[0].show(canvas, column.cut_top(slot_height, GAP), edits, live, is_blind);
+        self.slots[0].show(canvas, column.cut_top(slot_height, GAP), edits, findings, is_blind);
         panels::listen::show(canvas, column.cut_top(76.0, GAP), edits, is_blind);
-        self.slots[1].show(canvas, column, edits, live, is_blind);
+        self.slots[1].show(canvas, column, edits, findings, is_blind);
 
         let mut room = canvas.panel(room);
         self.tabs(canvas, room.cut_top(26.0, 12.0), is_blind);
         let edits = &mut self.edits;
         match self.place.view {
-            View::Choose => self.choose.show(canvas, room, edits, findings),
+            View::Choose => self.choose.show(canvas, room, edits, &findings.ratings),
             View::Spectrum => views::spectrum::show(canvas, room, edits, live),
-            View::Kernel => self.kernel.show(canvas, room, findings),
-            View::Blind => self.blind.show(canvas, room, &edits.settings(), &self.link),
+            View::Kernel => self.kernel.show(canvas, room, &findings.ratings),
+            View::Design => self.design.show(canvas, room, edits),
+            View::Blind => self.blind.show(canvas, room, &edits.parameters, &self.link),
         }
     }
 

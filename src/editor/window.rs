@@ -2,7 +2,7 @@
 
 use super::edits::Edits;
 use super::place::Page;
-use super::views::blind;
+use super::views::{View, blind};
 use super::{DESIGN_SIZE, Editor, play, theme};
 use crate::plugin::Instance;
 use crate::plugin::controls::Control;
@@ -36,8 +36,9 @@ impl Face for Editor {
     }
 
     fn has_news(&mut self) -> bool {
-        // Catch Up lets go by itself, a moment after its click.
-        self.edits.is_open(Control::CatchUp) || self.glance.as_ref() != Some(&self.glance())
+        self.design.take_news()
+            // Catch Up lets go by itself, a moment after its click.
+            || self.edits.is_open(Control::CatchUp) || self.glance.as_ref() != Some(&self.glance())
     }
 
     fn uses_key(&self, context: &Context, key: Key, held: Modifiers, was_clicked: bool) -> bool {
@@ -45,6 +46,9 @@ impl Face for Editor {
         match key {
             _ if was_clicked && play::has_focus(context) && play::uses_key(key, held) => true,
             Key::Escape | Key::Enter | Key::Tab if self.presets.has_dialog() => true,
+            Key::V if held.command_only() => {
+                was_clicked && (self.place.page, self.place.view) == (Page::Compare, View::Design)
+            }
             _ if held.command || held.ctrl || held.alt => false,
             Key::Tab => was_clicked,
             Key::Escape => has_focus || Popup::is_any_open(context),

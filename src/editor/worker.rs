@@ -1,24 +1,19 @@
 //! The editor's thread for analysis. It runs while the window is open, and is joined when it closes.
 
-use crate::Slot;
-use crate::analysis::figures::Figures;
+use super::survey::{Ratings, Survey};
 use crate::analysis::live::{self, Measurement, Verdict};
 use crate::analysis::spectrum::{self, Analyser};
-use crate::analysis::survey::{self, Entry, Surveyor};
-use crate::kernel::Oversampling;
 use crate::plugin::link::Link;
 use crate::plugin::params::Parameters;
-use std::collections::VecDeque;
+use crate::resample::AnySlot;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 const IDLE_WAIT: Duration = Duration::from_millis(15);
-const TIMING_PASSES: usize = 100;
 /// With no new audio for this long, the host has stopped calling the plugin.
 const STALE_AFTER: Duration = Duration::from_millis(1500);
-const COST_TIMINGS: usize = 15;
 /// The share of each new SNR figure that is taken, which keeps the display readable.
 const SNR_SMOOTHING: f64 = 0.25;
 pub const SPECTRUM_FROM_HZ: f64 = 30.0;
@@ -27,9 +22,8 @@ const SPECTRUM_COLUMNS: usize = 900;
 pub struct Live {
     pub sample_rate_hz: f64,
     /// The slots that these figures are of.
-    pub slots: [Slot; 2],
+    pub slots: [AnySlot; 2],
     pub verdict: Verdict,
-    pub costs_ns: [f64; 2],
     /// For each slot, points of hertz and dB.
     pub spectra: [Vec<[f64; 2]>; 2],
 }
@@ -38,10 +32,7 @@ pub struct Live {
 #[derive(Clone, Default)]
 pub struct Findings {
     pub live: Option<Arc<Live>>,
-    pub figures: [Option<(Slot, Arc<Figures>)>; 2],
-    pub survey: Arc<Vec<Entry>>,
-    /// From 0 to 1.
-    pub survey_progress: f32,
+    pub ratings: Ratings,
 }
 
 pub struct Worker {
@@ -60,18 +51,9 @@ impl Worker {
                 let (mut current, mut listener, mut survey) =
                     (Findings::default(), Listener::new(), Survey::new());
                 loop {
-                    let settings = parameters.settings();
-                    for (figures, slot) in current.figures.iter_mut().zip([settings.a, settings.b])
-                    {
-                        if figures.as_ref().is_none_or(|(drawn, _)| *drawn != slot) {
-                            *figures = Some((
-                                slot,
-                                Arc::new(Figures::new(slot.kernel, slot.oversampling)),
-                            ));
-                        }
-                    }
                     listener.update(&link, &mut current.live);
-                    let wait = survey.step(&mut current);
+                    let is_busy = survey.step(&parameters, &mut current.ratings);
+                    let wait = if is_busy { IDLE_WAIT / 5 } else { IDLE_WAIT };
                     *shared.lock().unwrap_or_else(PoisonError::into_inner) = current.clone();
                     if stopped.recv_timeout(wait) != Err(RecvTimeoutError::Timeout) {
                         return;
@@ -95,47 +77,15 @@ impl Drop for Worker {
     }
 }
 
-/// Measures every slot once, then times them all in turn a few times more.
-struct Survey {
-    surveyor: Surveyor,
-    slots: Vec<Slot>,
-    passes: usize,
-}
-
-impl Survey {
-    fn new() -> Self {
-        Self { surveyor: Surveyor::new(), slots: survey::slots(&Oversampling::ALL), passes: 0 }
-    }
-
-    /// Returns how long to rest.
-    fn step(&mut self, findings: &mut Findings) -> Duration {
-        if self.passes == TIMING_PASSES {
-            return IDLE_WAIT;
-        }
-        let entries = Arc::make_mut(&mut findings.survey);
-        match self.slots.get(entries.len()) {
-            Some(&slot) => entries.push(self.surveyor.measure(slot)),
-            None => {
-                self.surveyor.retime(entries);
-                self.passes += 1;
-            }
-        }
-        findings.survey_progress =
-            (entries.len() + self.passes) as f32 / (self.slots.len() + TIMING_PASSES) as f32;
-        IDLE_WAIT / 5
-    }
-}
-
-/// Turns the audio thread's snapshots and timings into steady figures.
+/// Turns the audio thread's snapshots into steady figures.
 struct Listener {
     analyser: Analyser,
-    timings: [VecDeque<f32>; 2],
     last_heard: Instant,
 }
 
 impl Listener {
     fn new() -> Self {
-        Self { analyser: Analyser::new(), timings: Default::default(), last_heard: Instant::now() }
+        Self { analyser: Analyser::new(), last_heard: Instant::now() }
     }
 
     fn update(&mut self, link: &Link, live: &mut Option<Arc<Live>>) {
@@ -153,16 +103,8 @@ impl Listener {
         {
             *now = [0, 1].map(|slot| before[slot] + SNR_SMOOTHING * (now[slot] - before[slot]));
         }
-        let costs_ns = [0, 1].map(|slot| {
-            let timings = &mut self.timings[slot];
-            timings.truncate(if before.is_some() { COST_TIMINGS - 1 } else { 0 });
-            timings.push_front(link.costs_ns()[slot]);
-            let mut sorted = Vec::from(timings.clone());
-            sorted.sort_by(f32::total_cmp);
-            f64::from(sorted[sorted.len() / 2])
-        });
         let spectra = spectra.map(|power| peaks_by_column(&power, sample_rate_hz));
-        *live = Some(Arc::new(Live { sample_rate_hz, slots, verdict, costs_ns, spectra }));
+        *live = Some(Arc::new(Live { sample_rate_hz, slots, verdict, spectra }));
     }
 }
 

@@ -149,13 +149,16 @@ impl Deck {
             let (mut settings, mut earlier) = (&self.settings, None);
             if let Some(cue) = &cue {
                 let changes_course = self.heads.take_cue(cue, &self.tape, now);
-                if changes_course || self.slot_mixer.hears_change(settings, &cue.settings) {
+                if changes_course || self.slot_mixer.hears_change(settings, cue) {
                     if let Some(speeds) = unmixed.take() {
                         let speeds = self.speeds_of_tape(speeds);
                         self.slot_mixer.advance(settings, speeds, snap, unmixed_from..now.index);
                     }
                     let fade = |restart| Fade::Cross(self.restart_frames(restart, settings.hold));
                     (unmixed_from, snap) = (now.index, cue.signals.restart.map(fade));
+                }
+                if cue.signals.new_kernels {
+                    self.slot_mixer.take_kernels();
                 }
                 earlier = (now.index > 0 && !changes_course).then_some(settings);
                 settings = &cue.settings;

@@ -27,6 +27,7 @@ use control::keyboard::{Keyboard, Note};
 use deck::Deck;
 use heads::jump::RESYNC_FADE_MS;
 use patterns::player::Player;
+use settings::CustomKernels;
 use transport::clock::{Clock, Event};
 use units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
 
@@ -60,6 +61,7 @@ pub struct Engine {
     keyboard: Keyboard,
     /// As given, before Sync.
     settings: Settings,
+    custom_kernels: CustomKernels,
     /// What has changed since the last frame.
     pending: Option<Signals>,
     /// Frames since the last reset.
@@ -84,6 +86,7 @@ impl Engine {
             player: Box::new(Player::new(sample_rate)),
             keyboard: Keyboard::new(),
             settings: Settings::default(),
+            custom_kernels: CustomKernels::default(),
             pending: None,
             frame: 0,
             incoming: [[0.0; BLOCK]; 2],
@@ -154,6 +157,16 @@ impl Engine {
         if self.keyboard.release(note) {
             // A key that comes and goes within one frame has played nothing.
             self.signals().is_struck = false;
+        }
+    }
+
+    /// From the next input frame on. The caller keeps a clone of each until it is the last, so that
+    /// the engine never frees one.
+    #[cfg(any(feature = "plugin", feature = "cli"))]
+    pub(crate) fn set_custom_kernels(&mut self, kernels: &CustomKernels) {
+        if self.custom_kernels != *kernels {
+            self.custom_kernels = kernels.clone();
+            self.signals().new_kernels = true;
         }
     }
 
@@ -270,7 +283,11 @@ impl Engine {
             cue.settings.resync = Resync::Auto;
         }
         match &mut cue.signals.restart {
-            Some(Restart::First) => self.deck.reset(&cue.settings),
+            Some(Restart::First) => {
+                cue.signals.new_kernels = false;
+                self.deck.slot_mixer.reset_kernels(&self.custom_kernels);
+                self.deck.reset(&cue.settings);
+            }
             Some(Restart::Start { hushed }) => {
                 // Blocks count from the start, so that every pass makes the same decisions.
                 self.run_block();
@@ -279,6 +296,9 @@ impl Engine {
             _ => {}
         }
         self.player.cue(&cue, self.frame);
+        if cue.signals.new_kernels {
+            self.deck.slot_mixer.expect_kernels(&self.custom_kernels);
+        }
         self.deck.cue(self.frame, &cue);
     }
 

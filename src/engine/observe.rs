@@ -7,7 +7,7 @@ pub use super::input::tape::PATTERN_REACH_MS;
 use super::input::visible::Visible;
 use super::settings::Settings;
 use super::units::LOOK_AHEAD;
-use crate::resample::read::Route;
+use crate::resample::AnySlot;
 use crate::resample::recording::Recording;
 use crate::resample::units::real;
 
@@ -37,7 +37,6 @@ pub struct Observation {
     pub lag_frames: f64,
     /// How fast the tape passes the head, with glides of the delay and a pattern included.
     pub speed: f64,
-    pub route: Route,
     /// With its age in frames.
     pub last_jump: Option<(Reason, i64)>,
     /// At the live frame, even while a loop is held.
@@ -62,7 +61,6 @@ impl Engine {
             is_holding: head.anchor != Anchor::Live,
             lag_frames: (front_frame - frame) as f64 - real(fraction) + pattern_lag,
             speed: real(deck.heads.motion().tape_speed()) * pattern_speed,
-            route: deck.slot_mixer.route(),
             last_jump: deck.heads.last_jump.map(|(jump, frame)| (jump, next.frame() - frame)),
             patterns: self.pattern_state(next.frame() - 1),
         }
@@ -80,6 +78,11 @@ impl Engine {
             tempo_bpm: song.tempo_bpm(),
             bar_beats: song.bar_beats(),
         }
+    }
+
+    /// Slots A and B, as they are at the head.
+    pub(crate) fn slots(&self) -> [AnySlot; 2] {
+        [0, 1].map(|index| self.deck.settings.slot(index, &self.deck.slot_mixer.kernels))
     }
 
     pub(crate) fn tape(&self) -> impl Recording {

@@ -1,9 +1,10 @@
 //! Everything that a user can set.
 
 use super::units::{MAX_FINE_FRAMES, MAX_SPEED};
+use crate::design::custom::CustomKernel;
 use crate::kernel::{Kernel, Oversampling};
 use crate::pattern::PATTERNS;
-use crate::resample::Slot;
+use crate::resample::{AnySlot, Slot};
 use std::ops::RangeInclusive;
 
 /// When the head returns to live by itself.
@@ -180,8 +181,14 @@ pub struct Settings {
     pub stop_curve_percent: f64,
     /// The key that plays the pitch, in semitones from 1×. It takes the place of Rate and Pitch.
     pub(crate) key_semitones: Option<i8>,
+    /// The slot uses its custom kernel, if it has one.
+    pub(crate) a_custom: bool,
+    pub(crate) b_custom: bool,
     pub(crate) audition: Option<Audition>,
 }
+
+/// Those of slots A and B. They stand apart from [`Settings`], which is `Copy`.
+pub(crate) type CustomKernels = [Option<CustomKernel>; 2];
 
 impl Default for Settings {
     fn default() -> Self {
@@ -227,6 +234,8 @@ const DEFAULT: Settings = Settings {
     keep_bass_hz: 0.0,
     stop_curve_percent: 0.0,
     key_semitones: None,
+    a_custom: false,
+    b_custom: false,
     audition: None,
 };
 
@@ -293,6 +302,12 @@ impl Settings {
             false => 0.0,
         };
         self.pattern = self.pattern.min(PATTERNS);
+    }
+
+    /// Slot A for 0, and B for 1.
+    pub(crate) fn slot(&self, index: usize, kernels: &CustomKernels) -> AnySlot {
+        let (slot, is_custom) = [(self.a, self.a_custom), (self.b, self.b_custom)][index];
+        AnySlot::new(slot, kernels[index].as_ref().filter(|_| is_custom))
     }
 
     /// The speed that Rate and Pitch ask for together, or else a key.

@@ -111,8 +111,7 @@ impl Kernel {
     /// The paper's quality measure: how far the strongest image lies below pink noise, after ideal
     /// pre-emphasis. It is not defined at 1x. This takes about a millisecond to compute.
     pub fn modified_snr_db(self, oversampling: Oversampling) -> Option<f64> {
-        (oversampling != Oversampling::X1)
-            .then(|| snr::worst_image(&self.polynomial(oversampling), oversampling.ratio()).snr_db)
+        snr::modified_snr_db(&self.polynomial(oversampling), oversampling.ratio())
     }
 
     /// Multiplications for one sample, as the paper counts them.
@@ -133,10 +132,9 @@ impl Kernel {
         }
     }
 
-    /// With its ratio, such as `Optimal 6p5o at 4x`.
-    #[cfg(any(feature = "plugin", feature = "cli"))]
-    pub(crate) fn title(self, oversampling: Oversampling) -> String {
-        format!("{} at {}", self.name(), oversampling.name())
+    #[cfg(feature = "plugin")]
+    pub(crate) fn is_the_papers(self) -> bool {
+        !matches!(self, Self::Minimax6p5o | Self::Minimax8p7o)
     }
 
     /// Whether the kernel has a design of its own for each ratio, and none for 1x.

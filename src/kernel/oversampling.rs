@@ -24,6 +24,12 @@ impl Oversampling {
         ["1x", "2x", "4x", "8x", "16x", "32x"][self as usize]
     }
 
+    /// Of two that are as near, the higher, which keeps audio within a kernel's passband.
+    pub(crate) fn nearest(ratio: usize) -> Self {
+        let nearest = Self::ALL.into_iter().rev().min_by_key(|it| it.ratio().abs_diff(ratio));
+        nearest.unwrap_or(Self::X2)
+    }
+
     pub(crate) fn doublings(self) -> usize {
         self as usize
     }

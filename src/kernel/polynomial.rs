@@ -11,6 +11,9 @@ pub(crate) struct Polynomial {
 }
 
 impl Polynomial {
+    pub const MAX_POINTS: usize = 10;
+    pub const MAX_ORDER: usize = 9;
+
     pub fn zero(points: usize, order: usize) -> Self {
         Self { points, z_form: vec![vec![0.0; points / 2]; order + 1] }
     }
@@ -21,6 +24,12 @@ impl Polynomial {
 
     pub fn order(&self) -> usize {
         self.z_form.len() - 1
+    }
+
+    /// Such as `6p5o`.
+    #[cfg(any(feature = "plugin", feature = "cli"))]
+    pub fn size_name(&self) -> String {
+        format!("{}p{}o", self.points, self.order())
     }
 
     pub fn multiplications(&self) -> usize {

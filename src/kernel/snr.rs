@@ -16,11 +16,18 @@ pub struct WorstImage {
     pub radians: f64,
 }
 
+/// `None` at 1x, where it is not defined.
+pub fn modified_snr_db(polynomial: &Polynomial, ratio: usize) -> Option<f64> {
+    (ratio > 1).then(|| worst_image(polynomial, ratio).snr_db)
+}
+
 pub fn worst_image(polynomial: &Polynomial, ratio: usize) -> WorstImage {
     let mut worst = (0.0, 0.0);
     for share in passband_shares(160) {
         let tone = share * PI / ratio as f64;
-        let scale = pink_weight(share) / response::image_gain(polynomial, 0, tone).abs();
+        // A custom kernel may have a null in a passband that it was not made for.
+        let gain = response::image_gain(polynomial, 0, tone).abs().max(f64::EPSILON);
+        let scale = pink_weight(share) / gain;
         for (band, offset) in images(tone, STOPBANDS) {
             let level = scale * response::image_gain(polynomial, band, offset).abs();
             if level > worst.0 {

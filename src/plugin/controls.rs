@@ -177,7 +177,17 @@ controls! {
         "Below this frequency the dry signal passes in place of the tape.";
     StopCurve "stop-curve" "Stop Curve" stop_curve_percent = number(range::STOP_CURVE_PERCENT, Curve::Linear, Percent)
         "Above zero Tape Stop holds its speed and then falls; below zero it drops and then trails.";
+    ACustom "a-custom" "A Custom" a_custom = switch()
+        "Slot A uses its custom kernel in place of the one from the list.";
+    BCustom "b-custom" "B Custom" b_custom = switch()
+        "Slot B uses its custom kernel in place of the one from the list.";
 }
+
+/// The kernel, oversampling, pre-emphasis and Custom switch of slots A and B.
+pub const SLOT_CONTROLS: [[Control; 4]; 2] = [
+    [Control::AKernel, Control::AOversampling, Control::APreEmphasis, Control::ACustom],
+    [Control::BKernel, Control::BOversampling, Control::BPreEmphasis, Control::BCustom],
+];
 
 impl Control {
     pub fn spec(self) -> &'static Spec {

@@ -18,6 +18,7 @@ const GROUPS: &[(Control, &str)] = &[
     (Sync, "Tempo"),
     (Pattern, "Patterns"),
     (KeepBass, "Shaping"),
+    (ACustom, "Custom kernels"),
 ];
 
 /// At most eight controls each, the most played first.
@@ -31,6 +32,7 @@ pub const PAGES: &[(&str, &[Control])] = &[
     ),
     ("Measure", &[Source, SineFrequency, Listen, DifferenceGain, AntiAlias, Output, Bypass]),
     ("Patterns", &[Pattern, PatternStart, PatternClock, Smooth, Keys, KeepBass, StopCurve, Mix]),
+    ("Custom kernels", &[ACustom, AOversampling, BCustom, BOversampling, Listen]),
 ];
 
 pub fn group(control: Control) -> &'static str {

@@ -2,7 +2,6 @@
 //! and does none of this work while the editor is shut.
 
 use crate::Engine;
-use crate::analysis::cost::Stopwatch;
 use crate::analysis::live::Snapshot;
 use crate::engine::input::tape::REACH_MS;
 use crate::engine::observe::Observation;
@@ -30,9 +29,7 @@ pub struct Link {
     is_hidden: AtomicBool,
     /// Written by the editor: 0 outside a blind test, else its count of switches and then one bit for the slot.
     audition: AtomicU32,
-    /// Written by the audio thread, as is all below. Each slot's last timing, in ns per frame.
-    costs_ns: [AtomicF32; 2],
-    /// A ring of peaks, by their place on the tape.
+    /// Written by the audio thread, as is all below. A ring of peaks, by their place on the tape.
     peaks: Vec<AtomicF32>,
     /// Only the editor's threads take these locks.
     observations: Mutex<Output<Option<Observation>>>,
@@ -44,7 +41,6 @@ pub struct Reporter {
     pub link: Arc<Link>,
     observations: Input<Option<Observation>>,
     snapshots: Input<Snapshot>,
-    stopwatch: Stopwatch,
     /// The first peak that is not up to date.
     next_peak: i64,
     frames_to_snapshot: i64,
@@ -58,19 +54,11 @@ impl Default for Reporter {
             open_editors: AtomicUsize::new(0),
             is_hidden: AtomicBool::new(false),
             audition: AtomicU32::new(0),
-            costs_ns: Default::default(),
             peaks: (0..PEAKS).map(|_| AtomicF32::new(0.0)).collect(),
             observations: Mutex::new(observations_out),
             snapshots: Mutex::new(snapshots_out),
         });
-        Self {
-            link,
-            observations,
-            snapshots,
-            stopwatch: Stopwatch::new(),
-            next_peak: i64::MIN,
-            frames_to_snapshot: 0,
-        }
+        Self { link, observations, snapshots, next_peak: i64::MIN, frames_to_snapshot: 0 }
     }
 }
 
@@ -95,16 +83,8 @@ impl Reporter {
         }
         self.frames_to_snapshot =
             SampleRate::new(observation.sample_rate_hz).frames(SNAPSHOT_INTERVAL_MS);
-        self.snapshots.input_buffer_mut().take(&engine.tape(), observation);
+        self.snapshots.input_buffer_mut().take(&engine.tape(), observation, engine.slots());
         self.snapshots.publish();
-        for (cost, slot) in
-            self.link.costs_ns.iter().zip([observation.settings.a, observation.settings.b])
-        {
-            cost.store(
-                self.stopwatch.ns_per_frame(slot, observation.speed, observation.route),
-                Relaxed,
-            );
-        }
     }
 
     fn update_peaks(&mut self, tape: &impl Recording, observation: &Observation) {
@@ -170,10 +150,6 @@ impl Link {
             audition.map_or(0, |audition| audition.switches << 1 | u32::from(audition.plays_b)),
             Relaxed,
         );
-    }
-
-    pub fn costs_ns(&self) -> [f32; 2] {
-        self.costs_ns.each_ref().map(|cost| cost.load(Relaxed))
     }
 
     pub fn observation(&self) -> Option<Observation> {

@@ -4,6 +4,7 @@ pub mod controls;
 pub mod face;
 pub mod framework;
 mod instance;
+pub mod kernels;
 mod layout;
 pub mod link;
 mod notes;
@@ -17,6 +18,7 @@ pub mod units;
 
 pub use instance::Instance;
 
+use crate::engine::settings::CustomKernels;
 use crate::{Engine, Settings, Transport};
 use face::Face;
 use link::Reporter;
@@ -37,6 +39,7 @@ pub struct Polyspeed<F> {
     /// While the plugin is active.
     engine: Option<Engine>,
     patterns: PatternFeed,
+    kernels: triple_buffer::Output<CustomKernels>,
     reporter: Reporter,
     face: PhantomData<F>,
 }
@@ -47,7 +50,8 @@ impl<F: Face> Default for Polyspeed<F> {
         let instance = Arc::new(Instance::new(Arc::clone(&reporter.link)));
         framework::announce(&instance);
         let (settings, patterns) = (Settings::default(), instance.parameters.patterns.feed());
-        Self { instance, settings, engine: None, patterns, reporter, face: PhantomData }
+        let kernels = instance.parameters.kernels.feed();
+        Self { instance, settings, engine: None, patterns, kernels, reporter, face: PhantomData }
     }
 }
 
@@ -69,6 +73,7 @@ impl<F: Face> Polyspeed<F> {
         self.engine = engine.inspect_err(|error| nice_plug::nice_error!("Polyspeed: {error}")).ok();
         self.settings = self.instance.parameters.settings();
         self.patterns = self.instance.parameters.patterns.feed();
+        self.kernels = self.instance.parameters.kernels.feed();
         self.engine.as_mut().map(|engine| engine.set(&self.settings)).is_some()
     }
 
@@ -91,6 +96,9 @@ impl<F: Face> Polyspeed<F> {
             None => {}
         }
         self.patterns.update(engine);
+        if self.kernels.updated() {
+            engine.set_custom_kernels(self.kernels.read());
+        }
         engine.set_transport(transport);
         self.instance.notes.play(engine);
         let (left, mut right) = match channels {

@@ -1,10 +1,12 @@
 //! The table of controls, as the framework's parameters.
 
-use super::controls::{Control, Curve, Kind, SPECS, Spec};
+use super::controls::{Control, Curve, Kind, SLOT_CONTROLS, SPECS, Spec};
+use super::kernels::Kernels;
 use super::layout;
 use super::patterns::Patterns;
 use super::state::{self, WindowSize, Words};
 use crate::Settings;
+use crate::resample::AnySlot;
 use atomic_float::AtomicF32;
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param, ParamPtr, Params,
@@ -29,18 +31,40 @@ pub struct Parameters {
     parameters: Vec<Parameter>,
     /// What the host adds to each control's travel. Written by whichever thread takes its events.
     modulations: Vec<AtomicF32>,
-    /// A bit for each control. Set by any thread that changes it, and cleared by the audio thread,
-    /// which so reads only what has changed.
-    changes: Arc<AtomicU64>,
+    changes: Arc<Changes>,
     /// Written by the editor, and by the main thread when it loads state.
     pub window_size: WindowSize,
     /// Likewise.
     pub patterns: Patterns,
+    pub kernels: Kernels,
     /// Likewise: where the user was in the editor, and the preset that was last loaded.
     pub view: Words,
     pub preset: Words,
     /// What was wrong with loaded state, until the editor has told the user.
     pub notice: Words,
+}
+
+/// Written by any thread that changes a control.
+#[derive(Default)]
+struct Changes {
+    /// A bit for each control. The audio thread clears them, and so reads only what has changed.
+    unread: AtomicU64,
+    /// Counts changes to the slots' controls, and loads.
+    to_slots: AtomicU64,
+}
+
+impl Changes {
+    fn mark(&self, control: Control) {
+        if SLOT_CONTROLS.as_flattened().contains(&control) {
+            self.to_slots.fetch_add(1, Ordering::Relaxed);
+        }
+        self.unread.fetch_or(1 << control as u64, Ordering::Release);
+    }
+
+    fn mark_loaded(&self) {
+        self.to_slots.fetch_add(1, Ordering::Relaxed);
+        self.unread.fetch_or(LOADED, Ordering::Release);
+    }
 }
 
 pub enum Change {
@@ -50,7 +74,7 @@ pub enum Change {
 
 impl Default for Parameters {
     fn default() -> Self {
-        let changes = Arc::new(AtomicU64::new(0));
+        let changes = Arc::new(Changes::default());
         let parameters = SPECS.iter().map(|spec| parameter(spec, Arc::clone(&changes))).collect();
         let modulations = SPECS.iter().map(|_| AtomicF32::new(0.0)).collect();
         Self {
@@ -62,12 +86,13 @@ impl Default for Parameters {
             view: Words::default(),
             preset: Words::default(),
             notice: Words::default(),
+            kernels: Kernels::default(),
         }
     }
 }
 
-fn parameter(spec: &'static Spec, changes: Arc<AtomicU64>) -> Parameter {
-    let mark = move || _ = changes.fetch_or(1 << spec.control as u64, Ordering::Release);
+fn parameter(spec: &'static Spec, changes: Arc<Changes>) -> Parameter {
+    let mark = move || changes.mark(spec.control);
     match &spec.kind {
         Kind::Number { range, curve, unit } => {
             let (min, max) = (*range.start() as f32, *range.end() as f32);
@@ -150,7 +175,7 @@ impl Parameters {
 
     pub fn modulate(&self, control: Control, offset: f32) {
         if self.modulations[control as usize].swap(offset, Ordering::Relaxed) != offset {
-            self.changes.fetch_or(1 << control as u64, Ordering::Release);
+            self.changes.mark(control);
         }
     }
 
@@ -161,12 +186,23 @@ impl Parameters {
         settings
     }
 
+    /// As they are heard. Not for the audio thread.
+    pub fn slots(&self) -> [AnySlot; 2] {
+        let (settings, kernels) = (self.settings(), self.kernels.get());
+        [0, 1].map(|index| settings.slot(index, &kernels))
+    }
+
+    /// Grows with every change to a slot, even one that has been undone since.
+    pub fn slot_revision(&self) -> u64 {
+        self.changes.to_slots.load(Ordering::Relaxed) + self.kernels.revision()
+    }
+
     /// Brings `settings` up to date. For the audio thread alone.
     pub fn take_changes(&self, settings: &mut Settings) -> Option<Change> {
-        if self.changes.load(Ordering::Relaxed) == 0 {
+        if self.changes.unread.load(Ordering::Relaxed) == 0 {
             return None;
         }
-        let changes = self.changes.swap(0, Ordering::Acquire);
+        let changes = self.changes.unread.swap(0, Ordering::Acquire);
         let mut remaining = changes & !LOADED;
         while let Some(spec) = SPECS.get(remaining.trailing_zeros() as usize) {
             (spec.set)(settings, self.modulated_value(spec.control));
@@ -220,6 +256,7 @@ unsafe impl Params for Parameters {
         let mut fields = state::fields(&self.window_size);
         fields.extend(self.words().map(|(name, words)| (name.to_owned(), words.get())));
         fields.extend(state::pattern_fields(&self.patterns));
+        fields.extend(self.kernels.fields());
         fields
     }
 
@@ -229,6 +266,7 @@ unsafe impl Params for Parameters {
             words.set(fields.get(name).cloned().unwrap_or_default());
         }
         state::read_patterns(fields, &self.patterns, &self.notice);
-        self.changes.fetch_or(LOADED, Ordering::Release);
+        self.kernels.read_fields(fields, &self.notice);
+        self.changes.mark_loaded();
     }
 }

@@ -1,9 +1,11 @@
 //! What cannot be seen from outside the bundle: allocation, and the link to the editor.
 
-use super::controls::{Control, SPECS};
+use super::controls::{Control, SLOT_CONTROLS, SPECS};
 use super::link::Link;
 use super::params::Parameters;
 use super::*;
+use crate::analysis::cost::{Costs, Stopwatch};
+use crate::design::custom::tests::b_spline;
 use crate::editor::Editor;
 use crate::engine::settings::Audition;
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
@@ -211,4 +213,98 @@ fn fuzz_typed_values() {
             .count()
             > 0
     });
+}
+
+#[test]
+fn custom_kernels_change_under_the_audio_thread_with_no_click_allocation_or_free() {
+    let (mut bench, mut frames) = (Bench::new(), signal::tone(220.0 / 48_000.0, 40_000));
+    bench.link().editor_opened();
+    bench.set(Control::Rate, "0.84");
+    bench.set(Control::AOversampling, "8x");
+    let (parameters, mut random) = (bench.parameters(), fastrand::Rng::with_seed(2));
+    let unchanged = {
+        let mut bench = Bench::new();
+        bench.set(Control::Rate, "0.84");
+        bench.play(frames.clone())
+    };
+    for block in frames.chunks_mut(100) {
+        let kernel = b_spline(2 * random.usize(2..=5), random.usize(2..5));
+        match random.u8(..5) {
+            0 => parameters.kernels.set([(0, None)]),
+            1 => parameters.kernels.set([(0, Some(kernel.clone())), (1, Some(kernel))]),
+            2 => parameters.kernels.set([(0, Some(kernel))]),
+            3 => bench.move_to(Control::ACustom, random.f32() + 0.3),
+            _ => {}
+        }
+        assert_no_alloc(|| bench.process(block, &Transport::default()));
+    }
+    assert_eq!(violation_count(), 0);
+    meter::assert_below(meter::click_db(&frames[2000..], 0.125), -80.0, "the changes");
+    meter::assert_below(meter::difference_db(&frames, &unchanged), -110.0, "the tone");
+    assert!(frames != unchanged);
+}
+
+/// The quickest of many turns, in ns per frame: as the editor shows it, and in the whole plugin.
+fn costs_ns<const COUNT: usize>(benches: &mut [Bench; COUNT], speed: f64) -> [(f64, f64); COUNT] {
+    let (mut costs, mut stopwatch) = (Costs::new(speed, true), Stopwatch::new());
+    let slots = benches.each_ref().map(|bench| bench.parameters().slots()[0].clone());
+    let (input, mut whole) = (signal::noise(1, 256), [f64::INFINITY; COUNT]);
+    for _ in 0..1000 {
+        costs.time(&mut stopwatch, &slots);
+        for (bench, quickest) in benches.iter_mut().zip(&mut whole) {
+            for _ in 0..3 {
+                let [mut left, mut right] =
+                    [0, 1].map(|side| input.iter().map(|it| it[side]).collect::<Vec<_>>());
+                let start = std::time::Instant::now();
+                bench.0.run(&mut [&mut left, &mut right], &Transport::default(), []);
+                *quickest = quickest.min(start.elapsed().as_nanos() as f64 / input.len() as f64);
+            }
+        }
+    }
+    std::array::from_fn(|index| (costs.ns_per_frame(&slots[index]).unwrap(), whole[index]))
+}
+
+#[test]
+#[ignore = "a benchmark: `cargo xtask bench` runs it"]
+fn bench_the_editors_costs_against_the_plugins() {
+    println!("\nSlot cost in ns per frame: as the editor shows it / the whole plugin");
+    for speed in [0.75, 1.5, 3.0] {
+        let slots = [
+            ("Linear", "1x", "Off", None),
+            ("Minimax 8p7o", "2x", "On", None),
+            ("Linear", "2x", "On", Some(b_spline(8, 2))),
+            ("Minimax 8p7o", "8x", "On", None),
+            ("Linear", "8x", "On", Some(b_spline(8, 8))),
+            ("Linear", "2x", "On", Some(b_spline(10, 2))),
+        ];
+        let mut benches = slots.map(|(listed, oversampling, pre_emphasis, custom)| {
+            let mut bench = Bench::new();
+            for (control, typed) in
+                SLOT_CONTROLS[0].into_iter().zip([listed, oversampling, pre_emphasis, "On"])
+            {
+                bench.set(control, typed);
+            }
+            bench.parameters().kernels.set([(0, custom)]);
+            bench.set(Control::Rate, &speed.to_string());
+            bench.play(signal::noise(1, 48_000));
+            bench
+        });
+        let costs = costs_ns(&mut benches, speed);
+        // The cheapest slot tells what the rest of the plugin takes.
+        let rest = costs[0].1 - costs[0].0;
+        for (bench, (shown, whole)) in benches.iter().zip(costs) {
+            let (title, ratio) = (bench.parameters().slots()[0].title(), (shown + rest) / whole);
+            println!(
+                "  {speed:<4}  {title:<20}{shown:6.1} /{whole:6.1}   with the rest, {ratio:.2} of it"
+            );
+            assert!((0.85..1.15).contains(&ratio));
+        }
+        for listed in [1, 3] {
+            let ratio = costs[listed + 1].1 / costs[listed].1;
+            println!(
+                "  {speed:<4}  a custom 8p7o costs {ratio:.2} times the listed one (limit 1.1)"
+            );
+            assert!(ratio <= 1.1);
+        }
+    }
 }

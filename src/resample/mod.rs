@@ -15,4 +15,4 @@ pub mod units;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub use resampler::play_steady;
 pub use resampler::{Audio, ResampleError, Resampler};
-pub use slot::Slot;
+pub use slot::{AnySlot, Slot};

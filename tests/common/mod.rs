@@ -106,8 +106,13 @@ pub fn clap_state(json: &str) -> Vec<u8> {
 
 /// Replaces a pattern, by way of the saved state.
 pub fn draw(plugin: &mut Plugin, number: usize, text: &str) {
+    put_field(plugin, &format!("pattern-{number:02}"), text);
+}
+
+/// Loads the plugin's own state, with this field set.
+pub fn put_field(plugin: &mut Plugin, name: &str, text: &str) {
     let mut state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
-    state["fields"][format!("pattern-{number:02}")] = text.into();
+    state["fields"][name] = text.into();
     assert!(plugin.load(&clap_state(&state.to_string())));
 }
 

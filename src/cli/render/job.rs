@@ -35,7 +35,7 @@ impl Job<'_> {
         let (options, travel) = (self.options, self.travel);
         // A pattern has been through the slot, and is not to take its colour again for nothing.
         let is_played = self.pattern.is_some() && travel.stays_on_frames();
-        let slot = if is_played { Slot::default() } else { options.slot() };
+        let slot = if is_played { Slot::default().into() } else { options.slot() };
         let is_copied = travel.stays_on_frames() && slot.is_transparent();
         let keeps_samples = is_copied && self.pattern.is_none() && options.gain == 0.0;
         let exact_bits = input.format.integer_bits.filter(|_| keeps_samples);

@@ -45,6 +45,12 @@ pub fn run(options: &Options) -> Result<()> {
         options.tempo.is_none() || options.pattern.is_some(),
         "--tempo needs a --pattern; to change a file's tempo, use --rate"
     );
+    let slot = options.slot();
+    ensure!(
+        !slot.lacks_pre_emphasis(),
+        "no pre-emphasis can make this kernel flat at {}; leave out --oversampling, or add --no-pre-emphasis",
+        slot.oversampling.name()
+    );
     let input = Input::open(&options.input).with_context(|| cannot_read(options))?;
     let input_hz = input.format.sample_rate;
     let (curve, mut warnings) = match &options.curve {
@@ -62,6 +68,7 @@ pub fn run(options: &Options) -> Result<()> {
     for source in [&options.input]
         .into_iter()
         .chain(&options.curve)
+        .chain(&options.kernel.file)
         .chain(&options.pattern)
         .filter(|source| source.is_file() && options.output.is_file())
     {

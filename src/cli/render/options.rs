@@ -2,9 +2,11 @@
 
 use super::output::Bits;
 use crate::cli::arguments;
+use crate::cli::kernel_choice::{self, KernelChoice};
 use crate::engine::transport::report::TEMPOS_BPM;
 use crate::engine::units::MAX_SAMPLE_RATE_HZ;
-use crate::{Kernel, Oversampling, Settings, Slot, text};
+use crate::resample::AnySlot;
+use crate::{Oversampling, Slot, text};
 use std::path::PathBuf;
 
 const HELP: &str = "\
@@ -21,6 +23,7 @@ Examples:
   polyspeed render in.wav out.wav --rate 0.5
   polyspeed render in.flac out.flac --rate '+700 ct' --guard
   polyspeed render in.m4a out.wav --rate +8% --bits 24
+  polyspeed render in.wav out.wav --rate 0.5 --kernel mine.json
   polyspeed render in.mp3 out.wav --curve stop.txt
   polyspeed render loop.wav out.wav --pattern 'Half time' --tempo 140
   polyspeed render in.aiff out.wav --sample-rate 44.1k --delay '0.25 samples'";
@@ -53,12 +56,12 @@ pub struct Options {
     /// Convert to this sample rate, from 8 to 768 kHz
     #[arg(long, value_name = "HZ", value_parser = sample_rate, allow_hyphen_values = true)]
     pub sample_rate: Option<u32>,
-    /// The interpolator, as `polyspeed table` lists it
-    #[arg(long, value_name = "ID", default_value = Settings::default().a.kernel.id(), value_parser = arguments::kernel)]
-    pub kernel: Kernel,
-    /// 1, 2, 4, 8, 16 or 32
-    #[arg(long, value_name = "N", default_value = Settings::default().a.oversampling.name(), value_parser = arguments::oversampling)]
-    pub oversampling: Oversampling,
+    /// The interpolator, as `polyspeed table` lists it, or a JSON file from `polyspeed design`
+    #[arg(long, value_name = "ID|FILE", default_value = Slot::default().kernel.id(), value_parser = kernel_choice::parser())]
+    pub kernel: KernelChoice,
+    /// 1, 2, 4, 8, 16 or 32 [default: 2; for a file, its own ratio or the nearest]
+    #[arg(long, value_name = "N", value_parser = arguments::oversampling)]
+    pub oversampling: Option<Oversampling>,
     /// Leave the kernel's treble loss as it is
     #[arg(long)]
     pub no_pre_emphasis: bool,
@@ -83,10 +86,11 @@ pub struct Options {
 }
 
 impl Options {
-    pub fn slot(&self) -> Slot {
-        Slot {
-            kernel: self.kernel,
-            oversampling: self.oversampling,
+    pub fn slot(&self) -> AnySlot {
+        let oversampling = self.oversampling.or(self.kernel.own_oversampling());
+        AnySlot {
+            kernel: self.kernel.kernel.clone(),
+            oversampling: oversampling.unwrap_or(Slot::default().oversampling),
             pre_emphasis: !self.no_pre_emphasis,
         }
     }

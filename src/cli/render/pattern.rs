@@ -3,6 +3,7 @@
 use super::input::Input;
 use super::options::Options;
 use super::spool::Spool;
+use crate::design::any_kernel::AnyKernel;
 use crate::{Engine, LATENCY_FRAMES, Pattern, Settings, Transport, text};
 use anyhow::{Context, Result, bail, ensure};
 use std::io::Read;
@@ -66,11 +67,19 @@ impl Patterned {
             "a pattern takes at most {} channels at {hz} Hz",
             (MAX_SAMPLES_PER_SECOND / hz).floor()
         );
-        let (a, anti_alias) = (options.slot(), !options.no_anti_alias);
+        let (slot, anti_alias) = (options.slot(), !options.no_anti_alias);
+        let mut settings = Settings { pattern: 1, anti_alias, ..Settings::default() };
+        (settings.a.oversampling, settings.a.pre_emphasis) = (slot.oversampling, slot.pre_emphasis);
+        let mut kernels = [None, None];
+        match slot.kernel {
+            AnyKernel::Listed(kernel) => settings.a.kernel = kernel,
+            AnyKernel::Custom(kernel) => (settings.a_custom, kernels[0]) = (true, Some(kernel)),
+        }
         let engine = |_| {
             let mut engine = Engine::new(hz)?;
             engine.set_pattern(1, pattern);
-            engine.set(&Settings { pattern: 1, a, anti_alias, ..Settings::default() });
+            engine.set_custom_kernels(&kernels);
+            engine.set(&settings);
             engine.set_transport(&Transport { tempo_bpm: Some(tempo_bpm), ..Transport::default() });
             Ok(engine)
         };

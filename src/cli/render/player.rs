@@ -6,7 +6,7 @@ use super::travel::Travel;
 use crate::engine::motion::standstill::StandstillFade;
 use crate::engine::units::SampleRate;
 use crate::resample::units::fixed;
-use crate::resample::{Resampler, Slot};
+use crate::resample::{AnySlot, Resampler};
 use anyhow::Result;
 
 pub const CHUNK_FRAMES: usize = 16_384;
@@ -32,7 +32,7 @@ pub struct Player<'a> {
 
 impl<'a> Player<'a> {
     /// If the head starts at the end, the input's length must be certain.
-    pub fn new(travel: &'a Travel, reel: Reel, slot: Slot, options: &Options) -> Result<Self> {
+    pub fn new(travel: &'a Travel, reel: Reel, slot: AnySlot, options: &Options) -> Result<Self> {
         let (curve, steady_speed) = (&travel.curve, travel.steady_speed());
         let conversion = travel.input_hz / travel.output_hz;
         let (slowest, fastest) = curve.slowest_and_fastest();

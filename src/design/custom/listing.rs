@@ -1,24 +1,35 @@
-//! A designed kernel as source code, ready to paste.
+//! A kernel as JSON or source code, ready to paste.
 
-use crate::kernel::Polynomial;
+use super::flatten;
+use crate::design::search::problem::gain_between_bands_db;
+use crate::kernel::{Polynomial, snr};
+use serde_json::json;
 
+/// A kernel with its figures at the ratio that it is for.
 pub struct Design {
     pub polynomial: Polynomial,
     pub ratio: usize,
     pub modified_snr_db: f64,
     pub gain_between_bands_db: f64,
     /// Taps at the oversampled rate.
-    pub pre_emphasis: Vec<f64>,
+    pre_emphasis: Vec<f64>,
 }
 
 impl Design {
+    /// A kernel for 1x is given as for 2x, the least at which its figures are defined.
+    pub fn new(polynomial: Polynomial, ratio: usize) -> Self {
+        let ratio = ratio.max(2);
+        Self {
+            ratio,
+            modified_snr_db: snr::worst_image(&polynomial, ratio).snr_db,
+            gain_between_bands_db: gain_between_bands_db(&polynomial, ratio),
+            pre_emphasis: flatten::taps_at_ratio(&polynomial, ratio),
+            polynomial,
+        }
+    }
+
     fn name(&self) -> String {
-        format!(
-            "interpolate_{}p{}o_{}x",
-            self.polynomial.points,
-            self.polynomial.order(),
-            self.ratio
-        )
+        format!("interpolate_{}_{}x", self.polynomial.size_name(), self.ratio)
     }
 
     fn taps_name(&self) -> String {
@@ -90,6 +101,19 @@ impl Design {
 
 fn comment(marker: &str, text: &str) -> String {
     text.lines().map(|line| format!("{marker} {line}").trim_end().to_owned() + "\n").collect()
+}
+
+pub fn json(design: &Design) -> String {
+    let object = json!({
+        "points": design.polynomial.points,
+        "order": design.polynomial.order(),
+        "oversampling": design.ratio,
+        "modified_snr_db": design.modified_snr_db,
+        "gain_between_bands_db": design.gain_between_bands_db,
+        "z_form": design.polynomial.z_form,
+        "pre_emphasis": design.pre_emphasis,
+    });
+    format!("{object:#}\n")
 }
 
 pub fn rust(design: &Design) -> String {

@@ -1,10 +1,11 @@
 //! Differential Evolution, the paper's method (chapter 4), on its six stopbands at 33 tones each.
 
 use super::problem::{MAX_GAIN, Problem, Shape, dot, largest_gain, scaled};
+use super::watch::{Step, Watch};
 use crate::kernel::Polynomial;
 use fastrand::Rng;
 
-pub const GENERATIONS: usize = 8000;
+const GENERATIONS: usize = 8000;
 const MEMBERS_PER_WEIGHT: usize = 8;
 /// Each mutation moves towards one of this share of the fittest members.
 const ELITE_SHARE: f64 = 0.2;
@@ -14,8 +15,8 @@ struct Member {
     cost: f64,
 }
 
-/// Reports the SNR in dB after each generation.
-pub fn design(shape: Shape, seed: u64, mut report: impl FnMut(f64)) -> Polynomial {
+/// Reports after each generation.
+pub fn design(shape: Shape, seed: u64, watch: &mut Watch) -> Polynomial {
     let problem = Problem::new(shape, 33, 6);
     let mut random = Rng::with_seed(seed);
     let size = (MEMBERS_PER_WEIGHT * problem.dc_gain.len()).max(40);
@@ -24,8 +25,11 @@ pub fn design(shape: Shape, seed: u64, mut report: impl FnMut(f64)) -> Polynomia
     let elite = (size as f64 * ELITE_SHARE) as u32;
     let by_cost = |first: &Member, second: &Member| first.cost.total_cmp(&second.cost);
     members.sort_by(by_cost);
-    for _ in 0..GENERATIONS {
+    'search: for round in 1..=GENERATIONS {
         for index in 0..size {
+            if watch.brake.is_pulled() {
+                break 'search;
+            }
             let [leader, from, to] = [elite, size as u32, size as u32]
                 .map(|count| &members[random.u32(..count) as usize].weights);
             let step = 0.5 + 0.4 * random.f64();
@@ -44,7 +48,9 @@ pub fn design(shape: Shape, seed: u64, mut report: impl FnMut(f64)) -> Polynomia
             }
         }
         members.sort_by(by_cost);
-        report(-20.0 * members[0].cost.log10());
+        let (polynomial, snr_db) =
+            (problem.polynomial(&members[0].weights), -20.0 * members[0].cost.log10());
+        (watch.report)(Step { shape, polynomial, snr_db, round, most_rounds: GENERATIONS });
     }
     problem.polynomial(&members[0].weights)
 }

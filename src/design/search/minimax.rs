@@ -3,12 +3,13 @@
 //! The measure is a ratio of two linear functions of the weights, so the differential correction
 //! algorithm of rational approximation finds its global optimum.
 
-use super::problem::{
-    MAX_GAIN, Problem, Row, Shape, dot, largest_gain, scaled, simple_speed_lines,
-};
+use super::problem::{MAX_GAIN, Problem, Row, Shape, dot, largest_gain, scaled};
+use super::watch::{Brake, Step, Watch};
 use crate::kernel::{Polynomial, snr};
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, ZeroConeT};
+use clarabel::solver::{
+    DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, ZeroConeT,
+};
 
 const MAX_ROUNDS: usize = 40;
 const SOLVER_RELIABLE_DB: f64 = 150.0;
@@ -19,35 +20,52 @@ const GRID_ALLOWANCE: f64 = 0.99;
 /// The tones' gain may not sink below this, since pre-emphasis has to make up for it.
 const MIN_PASSBAND_GAIN: f64 = 0.1;
 
-/// Reports the SNR in dB after each round.
-pub fn design(shape: Shape, report: &mut impl FnMut(f64)) -> Polynomial {
-    let (polynomial, snr_db) = search(shape, report);
-    if shape.points < 8
+/// Reports after each round.
+pub fn design(shape: Shape, watch: &mut Watch) -> Polynomial {
+    design_until(shape, &|_| false, watch)
+}
+
+/// Ends early, with the first kernel that `will_do`.
+pub fn design_until(
+    shape: Shape,
+    will_do: &dyn Fn(&Polynomial) -> bool,
+    watch: &mut Watch,
+) -> Polynomial {
+    let (polynomial, snr_db) = search(shape, will_do, watch);
+    if watch.brake.is_pulled()
+        || will_do(&polynomial)
+        || shape.points < 8
         || shape.ratio < 8
         || !(SOLVER_RELIABLE_DB..-20.0 * PRECISION_FLOOR.log10()).contains(&snr_db)
     {
         return polynomial;
     }
     // The solver may have run out of digits early. A design for a lower ratio serves this one too.
-    let lower = design(Shape { ratio: shape.ratio / 2, ..shape }, report);
+    let lower = design_until(Shape { ratio: shape.ratio / 2, ..shape }, will_do, watch);
     if snr::worst_image(&lower, shape.ratio).snr_db > snr_db { lower } else { polynomial }
 }
 
-fn search(shape: Shape, report: &mut impl FnMut(f64)) -> (Polynomial, f64) {
+fn search(
+    shape: Shape,
+    will_do: &dyn Fn(&Polynomial) -> bool,
+    watch: &mut Watch,
+) -> (Polynomial, f64) {
     let problem = problem_for(shape);
     let mut weights = problem.plain_weights();
     let mut worst = problem.worst_image(&weights, f64::INFINITY);
-    for _ in 0..MAX_ROUNDS {
-        let Some(candidate) =
-            solve(&problem, &weights, &limits_on_images(&problem, &weights, worst, 1.0))
-        else {
-            break;
-        };
+    for round in 1..=MAX_ROUNDS {
+        let constraints = limits_on_images(&problem, &weights, worst, 1.0);
+        let Some(candidate) = solve(&problem, &weights, &constraints, &watch.brake) else { break };
         let candidate_worst = problem.worst_image(&candidate, worst);
         let progress = worst / candidate_worst;
         if progress > 1.0 {
             (weights, worst) = (candidate, candidate_worst);
-            report(-20.0 * worst.log10());
+            let (polynomial, snr_db) = (problem.polynomial(&weights), -20.0 * worst.log10());
+            let is_done = will_do(&polynomial);
+            (watch.report)(Step { shape, polynomial, snr_db, round, most_rounds: MAX_ROUNDS });
+            if is_done {
+                break;
+            }
         }
         if progress < 1.0001 || worst < PRECISION_FLOOR {
             break;
@@ -60,6 +78,7 @@ fn search(shape: Shape, report: &mut impl FnMut(f64)) -> (Polynomial, f64) {
 ///
 /// There the head visits only a few phases, and the images of many stopbands land on one line. A
 /// design with all its stopbands at the same height suffers most.
+#[cfg(feature = "cli")]
 pub fn trade_for_simple_speeds(shape: Shape, best: &Polynomial, db: f64) -> Polynomial {
     let (problem, weights) = (problem_for(shape), best.z_form.concat());
     let worst = problem.worst_image(&weights, f64::INFINITY);
@@ -68,12 +87,13 @@ pub fn trade_for_simple_speeds(shape: Shape, best: &Polynomial, db: f64) -> Poly
     for tone in &problem.tones {
         let scale = (allowed * dot(&tone.gain, &weights)).recip();
         constraints.extend(
-            simple_speed_lines(shape, tone.radians)
+            super::problem::simple_speed_lines(shape, tone.radians)
                 .iter()
                 .map(|line| (scaled(line, scale), -1.0, 0.0)),
         );
     }
-    problem.polynomial(&solve(&problem, &weights, &constraints).unwrap_or(weights))
+    problem
+        .polynomial(&solve(&problem, &weights, &constraints, &Brake::default()).unwrap_or(weights))
 }
 
 fn problem_for(shape: Shape) -> Problem {
@@ -110,8 +130,14 @@ fn limits_on_images(
 }
 
 /// The weights with the least margin, found as a change to these.
-fn solve(problem: &Problem, weights: &[f64], constraints: &[Constraint]) -> Option<Vec<f64>> {
-    let directions = whitened_directions(constraints.iter().map(|(row, ..)| row), weights.len());
+fn solve(
+    problem: &Problem,
+    weights: &[f64],
+    constraints: &[Constraint],
+    brake: &Brake,
+) -> Option<Vec<f64>> {
+    let directions =
+        whitened_directions(constraints.iter().map(|(row, ..)| row), weights.len(), brake)?;
     let in_directions = |row: &Row, factor: f64| -> Row {
         directions.iter().map(|direction| dot(row, direction)).chain([factor]).collect()
     };
@@ -122,7 +148,7 @@ fn solve(problem: &Problem, weights: &[f64], constraints: &[Constraint]) -> Opti
         limits.push(limit - dot(row, weights));
     }
 
-    let steps = minimise_last_variable(&rows, &limits)?;
+    let steps = minimise_last_variable(&rows, &limits, brake)?;
     let moved = |(index, weight): (usize, &f64)| {
         weight
             + directions
@@ -139,9 +165,16 @@ fn solve(problem: &Problem, weights: &[f64], constraints: &[Constraint]) -> Opti
 
 /// Changes of the weights whose effects on `rows` are orthonormal. In the weights themselves the
 /// program is too ill-conditioned for any solver beyond about −120 dB.
-fn whitened_directions<'a>(rows: impl Iterator<Item = &'a Row> + Clone, count: usize) -> Vec<Row> {
+fn whitened_directions<'a>(
+    rows: impl Iterator<Item = &'a Row> + Clone,
+    count: usize,
+    brake: &Brake,
+) -> Option<Vec<Row>> {
     let mut found: Vec<(Row, Row)> = Vec::new();
     for index in 0..count {
+        if brake.is_pulled() {
+            return None;
+        }
         let mut direction: Row = (0..count).map(|other| f64::from(other == index)).collect();
         let mut effect: Row = rows.clone().map(|row| row[index]).collect();
         // Gram–Schmidt, twice over to stay orthogonal in floating point.
@@ -159,11 +192,13 @@ fn whitened_directions<'a>(rows: impl Iterator<Item = &'a Row> + Clone, count: u
         let scale = dot(&effect, &effect).sqrt().recip();
         found.push((scaled(&direction, scale), scaled(&effect, scale)));
     }
-    found.into_iter().map(|(direction, _)| direction).collect()
+    Some(found.into_iter().map(|(direction, _)| direction).collect())
 }
 
 /// The first row is an equality, and the others are upper limits.
-fn minimise_last_variable(rows: &[Row], limits: &[f64]) -> Option<Vec<f64>> {
+fn minimise_last_variable(rows: &[Row], limits: &[f64], brake: &Brake) -> Option<Vec<f64>> {
+    let goes_on = || (!brake.is_pulled()).then_some(());
+    goes_on()?;
     let count = rows[0].len();
     let objective: Row = (1..=count).map(|index| f64::from(index == count)).collect();
     let cones = [ZeroConeT(1), NonnegativeConeT(rows.len() - 1)];
@@ -178,6 +213,10 @@ fn minimise_last_variable(rows: &[Row], limits: &[f64]) -> Option<Vec<f64>> {
         settings,
     )
     .ok()?;
+    goes_on()?;
+    let its_brake = brake.clone();
+    solver.set_termination_callback(move |_: &DefaultInfo<f64>| its_brake.is_pulled());
     solver.solve();
+    goes_on()?;
     Some(solver.solution.x).filter(|steps| steps.iter().all(|step| step.is_finite()))
 }

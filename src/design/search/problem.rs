@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 /// within this.
 pub const MAX_GAIN: f64 = 2.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shape {
     pub points: usize,
     pub order: usize,
@@ -20,6 +20,7 @@ pub struct Shape {
 pub type Row = Vec<f64>;
 
 pub struct Tone {
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub radians: f64,
     pub gain: Row,
     /// With the pink weighting applied.
@@ -87,6 +88,7 @@ impl Problem {
 
 /// The unwanted lines of a tone that is read at only two, three or four phases. Each line is a complex
 /// number, given here as seen from eight directions, the largest of which is its size within 0.7 dB.
+#[cfg(feature = "cli")]
 pub fn simple_speed_lines(shape: Shape, radians: f64) -> Vec<Row> {
     let mut rows = Vec::new();
     for (phases, harmonic) in

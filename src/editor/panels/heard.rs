@@ -5,7 +5,7 @@ use crate::Listen;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
 use crate::editor::theme::{BODY, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES, Type};
-use crate::editor::worker::Live;
+use crate::editor::worker::Findings;
 use egui::{Align2, Rect};
 
 pub fn show(
@@ -13,7 +13,7 @@ pub fn show(
     rect: Rect,
     edits: &Edits,
     slots: &mut [SlotPanel; 2],
-    live: Option<&Live>,
+    findings: &Findings,
     is_blind: bool,
 ) {
     let mut room = canvas.panel(rect);
@@ -29,7 +29,7 @@ pub fn show(
     };
     canvas.text(room.cut_top(14.0, 8.0).left_center(), Align2::LEFT_CENTER, title, HEADING);
     let style = Type { bold: true, ..BODY.sized(15.0).coloured(SLOT_COLOURS[index]) };
-    for figure in slots[index].figures(edits, live) {
+    for figure in slots[index].figures(edits, findings) {
         let row = room.cut_top(22.0, 0.0);
         canvas.text(row.left_center(), Align2::LEFT_CENTER, figure.name, NOTE);
         canvas.text(row.right_center(), Align2::RIGHT_CENTER, &figure.value, style);

@@ -1,13 +1,18 @@
 //! One slot: its controls, its three figures, and any warning.
 
+use crate::Listen;
 use crate::analysis::advice;
+use crate::analysis::cost::{self, Costs};
 use crate::analysis::live::Verdict;
+use crate::design::any_kernel::AnyKernel;
 use crate::editor::canvas::{Canvas, Cut};
-use crate::editor::edits::{Edits, SLOT_CONTROLS};
+use crate::editor::edits::Edits;
 use crate::editor::theme::{self, FIGURE, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
-use crate::editor::widgets::{button, menu};
-use crate::editor::worker::Live;
-use crate::{Listen, Slot};
+use crate::editor::widgets::button;
+use crate::editor::widgets::menu::{self, Item, Menu};
+use crate::editor::worker::{Findings, Live};
+use crate::plugin::controls::SLOT_CONTROLS;
+use crate::resample::AnySlot;
 use egui::{Align2, Rect, vec2};
 
 const NO_FIGURE: &str = "–";
@@ -22,7 +27,7 @@ pub struct Figure {
 pub struct SlotPanel {
     index: usize,
     /// The modified SNR takes a millisecond to compute, so it is kept with its slot.
-    rating: Option<(Slot, Option<f64>)>,
+    rating: Option<(AnySlot, Option<f64>)>,
 }
 
 impl SlotPanel {
@@ -35,12 +40,12 @@ impl SlotPanel {
         canvas: &mut Canvas,
         rect: Rect,
         edits: &mut Edits,
-        live: Option<&Live>,
+        findings: &Findings,
         is_blind: bool,
     ) {
         let (name, colour, settings) =
             (SLOT_NAMES[self.index], SLOT_COLOURS[self.index], edits.settings());
-        let slot = [settings.a, settings.b][self.index];
+        let slot = &edits.parameters.slots()[self.index];
         let mut room = canvas.panel(rect);
         if !is_blind && settings.listen != [Listen::B, Listen::A][self.index] {
             canvas.outline(rect, 9.0, colour);
@@ -53,10 +58,12 @@ impl SlotPanel {
             FIGURE.coloured(colour),
         );
         canvas.enabled_if(!is_blind, name, |canvas| {
-            let [kernel, oversampling, pre_emphasis] = SLOT_CONTROLS[self.index];
+            let [_, oversampling, pre_emphasis, custom] = SLOT_CONTROLS[self.index];
             let (pre_emphasis_rect, oversampling_rect) =
-                (row.cut_right(116.0, 6.0), row.cut_right(70.0, 6.0));
-            menu::choice(canvas, row, edits, kernel);
+                (row.cut_right(100.0, 5.0), row.cut_right(58.0, 5.0));
+            let custom_rect = row.cut_right(64.0, 5.0);
+            self.kernel_menu(canvas, row, edits, slot);
+            button::latching(canvas, custom_rect, edits, custom, colour);
             menu::choice(canvas, oversampling_rect, edits, oversampling);
             button::latching(canvas, pre_emphasis_rect, edits, pre_emphasis, colour);
         });
@@ -71,7 +78,13 @@ impl SlotPanel {
         }
 
         let mut warning_rect = room.cut_bottom(26.0, 0.0);
-        if let Some(warning) = advice::warning(slot) {
+        let is_listed = matches!(slot.kernel, AnyKernel::Listed(_));
+        let lacks_kernel =
+            (is_listed && [settings.a_custom, settings.b_custom][self.index]).then(|| {
+                "There is no custom kernel here yet, so the listed one plays. Load one from Design."
+                    .to_owned()
+            });
+        if let Some(warning) = lacks_kernel.or_else(|| advice::warning(slot)) {
             let icon = warning_rect.cut_left(16.0, 8.0).center_top() + vec2(0.0, 9.0);
             canvas.polygon(
                 [icon + vec2(0.0, -8.0), icon + vec2(8.5, 7.0), icon + vec2(-8.5, 7.0)],
@@ -91,7 +104,7 @@ impl SlotPanel {
                 NOTE,
             );
         }
-        let figures = self.figures(edits, live);
+        let figures = self.figures(edits, findings);
         for (mut column, figure) in room.columns::<3>(10.0).into_iter().zip(figures) {
             let top = column.cut_top(44.0, 1.0);
             canvas.text(top.left_top(), Align2::LEFT_TOP, figure.name, HEADING);
@@ -112,18 +125,37 @@ impl SlotPanel {
         }
     }
 
-    pub fn figures(&mut self, edits: &Edits, live: Option<&Live>) -> [Figure; 3] {
-        let settings = edits.settings();
-        let slot = [settings.a, settings.b][self.index];
-        let live = live.filter(|live| live.slots[self.index] == slot);
-        [self.modified(slot), self.measured(live), self.cost(slot, live)]
+    pub fn figures(&mut self, edits: &Edits, findings: &Findings) -> [Figure; 3] {
+        let slot = &edits.parameters.slots()[self.index];
+        let live = findings.live.as_deref().filter(|live| live.slots[self.index] == *slot);
+        [self.modified(slot), self.measured(live), self.cost(slot, live, &findings.ratings.costs)]
     }
 
-    fn modified(&mut self, slot: Slot) -> Figure {
-        self.rating.take_if(|(rated, _)| *rated != slot);
-        let (_, snr_db) = *self
-            .rating
-            .get_or_insert_with(|| (slot, slot.kernel.modified_snr_db(slot.oversampling)));
+    /// It names a custom kernel while one is in use, and picking from the list ends that.
+    fn kernel_menu(&self, canvas: &Canvas, rect: Rect, edits: &mut Edits, slot: &AnySlot) {
+        let [listed, .., custom] = SLOT_CONTROLS[self.index];
+        let spec = listed.spec();
+        let (shown, selected) = match slot.kernel {
+            AnyKernel::Custom(_) => (slot.kernel.name(), None),
+            AnyKernel::Listed(_) => {
+                (spec.print(edits.value(listed)), Some(edits.value(listed) as usize))
+            }
+        };
+        let count = *spec.range().end() as usize + 1;
+        let menu = Menu { name: spec.name, help: spec.help, shown: &shown, selected, count };
+        let (picked, response) =
+            menu.show(canvas, rect, |index| Item::plain(spec.print(index as f64)));
+        let default = response.double_clicked().then(|| spec.default());
+        if let Some(value) = default.or(picked.map(|index| index as f64)) {
+            edits.set(listed, value);
+            edits.set(custom, 0.0);
+        }
+    }
+
+    fn modified(&mut self, slot: &AnySlot) -> Figure {
+        self.rating.take_if(|(rated, _)| rated != slot);
+        let &mut (_, snr_db) =
+            self.rating.get_or_insert_with(|| (slot.clone(), slot.modified_snr_db()));
         let (value, note) = match snr_db
             .map(|snr_db| (format!("{snr_db:.1} dB"), advice::transparent_bits(snr_db)))
         {
@@ -158,17 +190,18 @@ impl SlotPanel {
         Figure { name: "Measured SNR", help, value, note: note.to_owned() }
     }
 
-    fn cost(&self, slot: Slot, live: Option<&Live>) -> Figure {
-        let operations = format!("{} operations", slot.kernel.operations());
-        let (value, note) = match live.map(|live| (live.costs_ns[self.index], live.sample_rate_hz))
-        {
-            Some((ns, hz)) => (
-                format!("{ns:.*} ns", usize::from(ns < 100.0)),
-                format!("{:.2} % of one core\n{operations}", ns * hz * 1e-7),
-            ),
-            None => (NO_FIGURE.to_owned(), operations),
-        };
-        let help = "The time for one stereo frame at this speed, filters included, and the paper's count for the kernel alone.";
-        Figure { name: "CPU per frame", help, value, note }
+    fn cost(&self, slot: &AnySlot, live: Option<&Live>, costs: &Costs) -> Figure {
+        let ns = costs.ns_per_frame(slot);
+        let share = ns
+            .zip(live)
+            .map(|(ns, live)| format!("{:.2} % of one core\n", ns * live.sample_rate_hz * 1e-7));
+        let note = format!("{}{} operations", share.unwrap_or_default(), slot.kernel.operations());
+        let help = "The time to read one stereo frame at the speed of Rate and Pitch, filters included, and the paper's count for the kernel alone.";
+        Figure {
+            name: "CPU per frame",
+            help,
+            value: ns.map_or(NO_FIGURE.to_owned(), cost::print),
+            note,
+        }
     }
 }

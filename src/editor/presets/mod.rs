@@ -164,7 +164,10 @@ impl PresetBar {
     fn file_buttons(&mut self, canvas: &Canvas, rect: &mut Rect) {
         let file = self.current_file();
         let name = file.as_ref().map(|saved| saved.name.clone()).unwrap_or_default();
-        let save = Button::new("Save", "Saves every control and pattern as a preset of your own.");
+        let save = Button::new(
+            "Save",
+            "Saves every control, pattern and custom kernel as a preset of your own.",
+        );
         if save.show(canvas, rect.cut_left(52.0, 3.0)).clicked() {
             self.dialog = Some(Dialog::naming(Purpose::Save, name.clone()));
         }

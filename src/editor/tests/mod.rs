@@ -1,5 +1,7 @@
 //! The real widgets, driven by `egui_kittest`, over the real engine.
 
+mod compare;
+mod design;
 mod patterns;
 mod presets;
 
@@ -206,7 +208,8 @@ fn measured_snr_is_what_the_kernels_response_predicts_and_both_slots_are_timed()
 fn a_click_in_choose_loads_a_slot_and_the_picker_keeps_to_its_threshold() {
     let mut session = Session::comparing();
     session.play_until("Pick: ");
-    session.click("Minimax 8p7o at 2x");
+    session.window.get_by_label_contains("Point A: Minimax 8p7o at 2x").click();
+    session.window.run_steps(3);
     assert_eq!(
         session.plugin.parameters().settings().b,
         Slot { kernel: Kernel::Minimax8p7o, oversampling: Oversampling::X2, pre_emphasis: true }

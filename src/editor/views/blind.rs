@@ -1,13 +1,13 @@
 //! The ABX test.
 
-use crate::Settings;
 use crate::analysis::abx::Test;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme::{self, BODY, FIGURE, NOTE, SLOT_COLOURS};
 use crate::editor::widgets::button::Button;
 use crate::engine::settings::Audition;
 use crate::plugin::link::Link;
-use crate::resample::Slot;
+use crate::plugin::params::Parameters;
+use crate::resample::AnySlot;
 use egui::{Align2, DragValue, Key, Rect, vec2};
 
 const DEFAULT_TRIALS: usize = 16;
@@ -24,7 +24,8 @@ pub fn has_key(key: Key) -> bool {
 
 struct Session {
     test: Test,
-    slots: [Slot; 2],
+    /// As it was at the start.
+    slot_revision: u64,
     /// An index into `PLAYS`.
     playing: usize,
     /// What the log says about the test's conditions.
@@ -47,23 +48,30 @@ impl BlindView {
         self.session.as_ref().is_some_and(|session| session.test.x_is_b().is_some())
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, room: Rect, settings: &Settings, link: &Link) {
-        if self.is_running()
-            && self
-                .session
-                .as_ref()
-                .is_some_and(|session| session.slots != [settings.a, settings.b])
-        {
-            self.abandon(link, Some("The host changed a slot, so the test was ended."));
+    /// Ends a test that can no longer be trusted. Call it on every frame, whichever view shows.
+    pub fn supervise(&mut self, parameters: &Parameters, link: &Link) {
+        let notice = match &self.session {
+            Some(_) if !self.is_running() => None,
+            // X follows its slot, so any change to one may have given it away, undone or not.
+            Some(session) if session.slot_revision != parameters.slot_revision() => {
+                Some("A slot was changed or a state loaded, so the test was ended without a score.")
+            }
+            Some(_) if !link.is_auditioning() => {
+                Some("The window was closed, so the test was ended.")
+            }
+            _ => None,
+        };
+        if notice.is_some() {
+            self.abandon(link, notice);
         }
-        if self.is_running() && !link.is_auditioning() {
-            self.abandon(link, Some("The window was closed, so the test was ended."));
-        }
+    }
+
+    pub fn show(&mut self, canvas: &mut Canvas, room: Rect, parameters: &Parameters, link: &Link) {
         let room = Rect::from_center_size(room.center(), vec2(600.0, 230.0));
         match &self.session {
             Some(_) if self.is_running() => self.trial(canvas, room, link),
             Some(_) => self.result(canvas, room, link),
-            None => self.introduction(canvas, room, settings, link),
+            None => self.introduction(canvas, room, parameters, link),
         }
     }
 
@@ -71,9 +79,10 @@ impl BlindView {
         &mut self,
         canvas: &mut Canvas,
         mut room: Rect,
-        settings: &Settings,
+        parameters: &Parameters,
         link: &Link,
     ) {
+        let settings = parameters.settings();
         canvas.text(
             room.cut_top(34.0, 10.0).left_center(),
             Align2::LEFT_CENTER,
@@ -107,22 +116,15 @@ impl BlindView {
             "Decide the number first: stopping once you are ahead spoils the statistics.",
         );
         if start.clicked() {
-            let describe = |slot: Slot| {
-                format!(
-                    "{}, pre-emphasis {}",
-                    slot.kernel.title(slot.oversampling),
-                    if slot.pre_emphasis { "on" } else { "off" }
-                )
-            };
+            let slot_revision = parameters.slot_revision();
+            let [a, b] = parameters.slots().each_ref().map(describe);
             let conditions = format!(
-                "Polyspeed ABX test, begun at a speed of {:.4}×\nA: {}\nB: {}\n",
-                settings.speed(),
-                describe(settings.a),
-                describe(settings.b)
+                "Polyspeed ABX test, begun at a speed of {:.4}×\nA: {a}\nB: {b}\n",
+                settings.speed()
             );
             self.session = Some(Session {
                 test: Test::new(self.trials, fastrand::u64(..)),
-                slots: [settings.a, settings.b],
+                slot_revision,
                 playing: X,
                 conditions,
             });
@@ -224,4 +226,11 @@ impl BlindView {
         (self.session, self.notice) = (None, notice);
         link.set_audition(None);
     }
+}
+
+/// The figure tells apart two custom kernels of one size.
+fn describe(slot: &AnySlot) -> String {
+    let rating = slot.modified_snr_db().map(|db| format!(", modified SNR {db:.1} dB"));
+    let pre_emphasis = if slot.pre_emphasis { "on" } else { "off" };
+    format!("{}, pre-emphasis {pre_emphasis}{}", slot.title(), rating.unwrap_or_default())
 }

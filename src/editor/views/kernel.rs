@@ -2,10 +2,10 @@
 
 use crate::analysis::figures::{Figures, SPAN_TURNS};
 use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::survey::Ratings;
 use crate::editor::theme::{HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::chart::{Axis, Chart};
-use crate::editor::worker::Findings;
 use egui::{Align2, Rect, vec2};
 
 const DERIVATIVES: [(&str, &str); 3] = [
@@ -21,13 +21,16 @@ pub struct KernelView {
 }
 
 impl KernelView {
-    pub fn show(&mut self, canvas: &Canvas, room: Rect, findings: &Findings) {
-        let [Some((_, a)), Some((_, b))] = &findings.figures else { return };
+    pub fn show(&mut self, canvas: &Canvas, mut room: Rect, ratings: &Ratings) {
+        let [Some(a), Some(b)] = &ratings.slots else { return };
+        let (a, b) = (&a.figures, &b.figures);
         // B first, so that A is on top.
-        let slots = [(1, &**b), (0, &**a)];
-        let [mut impulse, mut response, mut modified] = room.columns(16.0);
+        let slots = [(1, b), (0, a)];
+        let mut impulse = room.cut_left(280.0, 16.0);
+        let mut response = room.cut_top(room.height() / 2.0, 0.0);
+        let mut modified = room;
         let title = |rect: &mut Rect, name: &str| {
-            let row = rect.cut_top(22.0, 8.0);
+            let row = rect.cut_top(22.0, 4.0);
             canvas.text(row.left_center() + vec2(34.0, 0.0), Align2::LEFT_CENTER, name, HEADING);
             row
         };
@@ -51,7 +54,7 @@ impl KernelView {
                 canvas,
                 rect,
                 (Axis::linear(0.0..=SPAN_TURNS, 5.0), FREQUENCY_NAME),
-                Axis::linear(floor_db..=20.0, 8.0),
+                Axis::linear(floor_db..=20.0, 6.0),
             );
             for (index, figures) in slots {
                 for band in (1..=figures.modified.len()).map(|band| band as f64) {
@@ -79,9 +82,9 @@ impl KernelView {
             let colour = SLOT_COLOURS[index];
             figures.modified.iter().for_each(|band| chart.curve(canvas, band, 1.4, colour));
             let caption = figures.peak.map_or("not defined at 1x".to_owned(), |[_, level]| {
-                format!("peak at −{:.1} dB", -level)
+                format!("peak at {level:.1} dB").replace('-', "−")
             });
-            let corner = chart.area.right_top() + vec2(-8.0, 6.0 + 16.0 * index as f32);
+            let corner = chart.area.right_top() + vec2(-8.0, 3.0 + 14.0 * index as f32);
             canvas.text(
                 corner,
                 Align2::RIGHT_TOP,

@@ -32,8 +32,7 @@ pub fn show(canvas: &mut Canvas, mut room: Rect, edits: &mut Edits, live: Option
         }
     }
 
-    let settings = edits.settings();
-    for (index, slot) in [settings.a, settings.b].into_iter().enumerate() {
+    for (index, slot) in edits.parameters.slots().iter().enumerate() {
         let label =
             format!("{}  {}, {}", SLOT_NAMES[index], slot.kernel.name(), slot.oversampling.name());
         canvas.text(

@@ -18,7 +18,10 @@ impl Axis {
     pub fn linear(range: RangeInclusive<f64>, most_ticks: f64) -> Self {
         let span = range.end() - range.start();
         let steps = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 40.0, 60.0];
-        let step = steps.into_iter().find(|step| span / step < most_ticks).unwrap_or(100.0);
+        let step = steps
+            .into_iter()
+            .find(|step| span / step < most_ticks)
+            .unwrap_or(10_f64.powf((span / most_ticks).log10().ceil()));
         let ticks = ((range.start() / step).ceil() as i32..=(range.end() / step).floor() as i32)
             .map(|tick| f64::from(tick) * step)
             .collect();
@@ -26,8 +29,12 @@ impl Axis {
     }
 
     pub fn logarithmic(range: RangeInclusive<f64>) -> Self {
-        let ticks =
-            (-1..6).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+        let digits: &[f64] = match range.end() / range.start() {
+            ..3.0 => &[1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0, 7.0, 8.0],
+            ..40.0 => &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0],
+            _ => &[1.0, 2.0, 5.0],
+        };
+        let ticks = (-1..6).flat_map(|power| digits.iter().map(move |it| it * 10_f64.powi(power)));
         Self {
             ticks: ticks.filter(|tick| range.contains(tick)).collect(),
             range,

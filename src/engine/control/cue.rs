@@ -18,6 +18,8 @@ pub struct Signals {
     pub restart: Option<Restart>,
     /// A key that plays something has gone down.
     pub is_struck: bool,
+    /// The slot mixer is to take the next custom kernels that it was given.
+    pub new_kernels: bool,
 }
 
 /// A reason to end every glide at once.

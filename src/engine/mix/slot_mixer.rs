@@ -2,15 +2,17 @@
 
 use super::bus::Bus;
 use crate::engine::control::crossfade::{Crossfade, Fade};
+use crate::engine::control::cue::Cue;
 use crate::engine::heads::reading::Reading;
 use crate::engine::input::tape::{Tape, View};
 use crate::engine::motion::SpeedRange;
-use crate::engine::settings::{Listen, Settings};
-use crate::engine::units::{MAX_READ_SPEED, SampleRate};
-use crate::resample::Slot;
+use crate::engine::settings::{CustomKernels, Listen, Settings};
+use crate::engine::units::{LATENCY_FRAMES, MAX_READ_SPEED, SampleRate};
+use crate::resample::AnySlot;
 use crate::resample::read::{Path, Reader, Reads, Route};
 use crate::resample::units::{BLOCK, Frame, ONE};
 use fearless_simd::Level;
+use std::collections::VecDeque;
 use std::ops::Range;
 
 const FADE_MS: f64 = 10.0;
@@ -21,15 +23,15 @@ const MAX_LAYERS: usize = 3;
 /// Over a pattern, a new route must be in use by the end of the jump that called for it.
 const PATTERN_ROUTE_FADE_MS: f64 = 3.0;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 enum Blend {
-    One(Slot),
-    Difference([Slot; 2]),
+    One(AnySlot),
+    Difference([AnySlot; 2]),
     /// Both slots are read, whatever their gains, so that the load gives nothing away.
-    Blind([Slot; 2], [f32; 2]),
+    Blind([AnySlot; 2], [f32; 2]),
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 struct Setup {
     blend: Blend,
     route: Route,
@@ -44,6 +46,9 @@ pub struct Heard<'a> {
 pub struct SlotMixer {
     sample_rate: SampleRate,
     setups: Crossfade<Setup>,
+    pub kernels: CustomKernels,
+    /// Each waits for its cue, of which there is at most one for each frame in flight.
+    coming_kernels: VecDeque<CustomKernels>,
     /// How long a cheaper route has been on offer.
     waited_frames: i64,
     switches: Option<u32>,
@@ -60,9 +65,11 @@ impl SlotMixer {
         Self {
             sample_rate,
             setups: Crossfade::new(
-                Setup { blend: Blend::One(Settings::default().a), route: Route::Direct },
+                Setup { blend: Blend::One(Settings::default().a.into()), route: Route::Direct },
                 MAX_LAYERS,
             ),
+            kernels: CustomKernels::default(),
+            coming_kernels: VecDeque::with_capacity(LATENCY_FRAMES + 1),
             waited_frames: 0,
             switches: None,
             dip_frames: 0,
@@ -76,22 +83,37 @@ impl SlotMixer {
     pub fn reset(&mut self, settings: &Settings) {
         (self.waited_frames, self.dip_frames) = (0, 0);
         self.switches = settings.audition.map(|audition| audition.switches);
-        self.setups.reset(Setup { blend: self.blend(settings), route: Route::Direct });
+        self.setups
+            .reset(Setup { blend: self.blend(settings, &self.kernels), route: Route::Direct });
         self.slots_bus.reset();
         self.difference_bus.reset();
     }
 
-    #[cfg(feature = "plugin")]
-    pub fn route(&self) -> Route {
-        self.setups.current().route
+    pub fn reset_kernels(&mut self, kernels: &CustomKernels) {
+        self.coming_kernels.clear();
+        self.kernels = kernels.clone();
     }
 
-    /// Whether this change of settings is one to the mixer.
+    pub fn expect_kernels(&mut self, kernels: &CustomKernels) {
+        self.coming_kernels.push_back(kernels.clone());
+    }
+
+    pub fn take_kernels(&mut self) {
+        if let Some(kernels) = self.coming_kernels.pop_front() {
+            self.kernels = kernels;
+        }
+    }
+
+    /// Whether this cue is a change to the mixer.
     #[inline(always)]
-    pub fn hears_change(&self, old: &Settings, new: &Settings) -> bool {
+    pub fn hears_change(&self, old: &Settings, cue: &Cue) -> bool {
+        let new = &cue.settings;
+        let kernels = self.coming_kernels.front().filter(|_| cue.signals.new_kernels);
+        let slots = |it: &Settings| (it.listen, it.a, it.b, it.a_custom, it.b_custom);
         (old.anti_alias, old.audition) != (new.anti_alias, new.audition)
-            || ((old.listen, old.a, old.b) != (new.listen, new.a, new.b)
-                && self.blend(old) != self.blend(new))
+            || ((kernels.is_some() || slots(old) != slots(new))
+                && self.blend(old, &self.kernels)
+                    != self.blend(new, kernels.unwrap_or(&self.kernels)))
     }
 
     /// Moves on over a span with these settings and speeds. With `snap`, any change is made that
@@ -109,7 +131,7 @@ impl SlotMixer {
         if std::mem::replace(&mut self.switches, switches) != switches && switches.is_some() {
             self.dip_frames = self.sample_rate.frames(2.0 * FADE_MS);
         }
-        let current = *self.setups.current();
+        let current = self.setups.current();
         let cheapest =
             if settings.anti_alias { Route::cheapest(slowest, fastest) } else { Route::Direct };
         let can_wait = cheapest != current.route
@@ -119,10 +141,10 @@ impl SlotMixer {
             && current.route.covers(slowest, fastest);
         self.waited_frames = if can_wait { self.waited_frames + span.len() as i64 } else { 0 };
         let wanted = Setup {
-            blend: self.blend(settings),
+            blend: self.blend(settings, &self.kernels),
             route: if can_wait { current.route } else { cheapest },
         };
-        if wanted != current {
+        if wanted != *current {
             let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
             let fade_ms = if is_quick { PATTERN_ROUTE_FADE_MS } else { FADE_MS };
             self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.sample_rate.frames(fade_ms))));
@@ -131,15 +153,16 @@ impl SlotMixer {
         self.setups.advance(span);
     }
 
-    fn blend(&self, settings: &Settings) -> Blend {
-        let both = || [settings.a.effective(), settings.b.effective()];
+    fn blend(&self, settings: &Settings, kernels: &CustomKernels) -> Blend {
+        let slot = |index| settings.slot(index, kernels).effective();
+        let both = || [slot(0), slot(1)];
         match (settings.audition, settings.listen) {
             (Some(_), _) if self.dip_frames > 0 => Blend::Blind(both(), [0.0; 2]),
             (Some(audition), _) => {
                 Blend::Blind(both(), [!audition.plays_b, audition.plays_b].map(f32::from))
             }
-            (None, Listen::A) => Blend::One(settings.a.effective()),
-            (None, Listen::B) => Blend::One(settings.b.effective()),
+            (None, Listen::A) => Blend::One(slot(0)),
+            (None, Listen::B) => Blend::One(slot(1)),
             (None, Listen::Difference) => Blend::Difference(both()),
         }
     }
@@ -157,12 +180,12 @@ impl SlotMixer {
             return;
         }
         for (setup, setup_gains) in self.setups.layers() {
-            let (bus, slots, weights): (_, &[Slot], _) = match &setup.blend {
+            let (bus, slots, weights): (_, &[AnySlot], _) = match &setup.blend {
                 Blend::One(slot) => (&mut self.slots_bus, std::slice::from_ref(slot), None),
                 Blend::Difference(slots) => (&mut self.difference_bus, slots, Some([1.0, -1.0])),
                 Blend::Blind(slots, weights) => (&mut self.slots_bus, slots, Some(*weights)),
             };
-            for (index, &slot) in slots.iter().enumerate() {
+            for (index, slot) in slots.iter().enumerate() {
                 let gains = product(
                     [fade_gains, levels, setup_gains],
                     weights.map(|weights| weights[index]),
@@ -198,7 +221,7 @@ impl SlotMixer {
 
     fn only_copies(&self) -> bool {
         let copies =
-            |setup: &Setup| matches!(setup.blend, Blend::One(slot) if slot.is_transparent());
+            |setup: &Setup| matches!(&setup.blend, Blend::One(slot) if slot.is_transparent());
         self.setups.layers().all(|(setup, _)| copies(setup))
     }
 }

@@ -151,7 +151,7 @@ impl Recipe {
                 .then(|| (spec.control, spec.default())),
             }
         });
-        Preset { values: values.collect(), patterns: Vec::new() }
+        Preset { values: values.collect(), patterns: Vec::new(), kernels: [None, None] }
     }
 }
 

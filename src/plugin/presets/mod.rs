@@ -7,10 +7,11 @@ mod tests;
 mod text;
 
 use super::controls::Control::{self, Bypass, CatchUp, TapeStop};
-use super::controls::SPECS;
+use super::controls::{SLOT_CONTROLS, SPECS};
 use super::params::Parameters;
-use crate::Pattern;
+use crate::engine::settings::CustomKernels;
 use crate::pattern::PATTERNS;
+use crate::{CustomKernel, Pattern};
 use std::sync::Arc;
 
 /// These are played, or are the host's. They are no part of a sound.
@@ -22,6 +23,7 @@ pub struct Preset {
     pub values: Vec<(Control, f64)>,
     /// Empty in the factory's presets, which leave a user's drawings alone.
     pub patterns: Vec<Arc<Pattern>>,
+    pub kernels: CustomKernels,
 }
 
 impl Preset {
@@ -29,7 +31,16 @@ impl Preset {
         Self {
             values: stored_controls().map(|it| (it, parameters.value(it))).collect(),
             patterns: (0..PATTERNS).map(|index| parameters.patterns.get(index)).collect(),
+            kernels: parameters.kernels.get(),
         }
+    }
+
+    /// Each with its slot. Where the preset has none, the user's stays, unless it would be heard.
+    pub fn kernels_to_set(&self) -> impl Iterator<Item = (usize, Option<CustomKernel>)> {
+        self.kernels.clone().into_iter().enumerate().filter(|(slot, kernel)| {
+            let [.., custom] = SLOT_CONTROLS[*slot];
+            kernel.is_some() || self.values.contains(&(custom, 1.0))
+        })
     }
 
     pub fn is_in_force(&self, parameters: &Parameters) -> bool {
@@ -39,7 +50,9 @@ impl Preset {
             PLAYED.contains(&control)
                 || (travel(parameters.value(control)) - travel(value)).abs() < 1e-5
         };
+        let kernels = parameters.kernels.get();
         self.values.iter().all(is_kept)
+            && self.kernels_to_set().all(|(slot, kernel)| kernels[slot] == kernel)
             && self
                 .patterns
                 .iter()

@@ -1,5 +1,6 @@
 use super::folder::Folder;
 use super::*;
+use crate::design::custom::tests::b_spline;
 use crate::pattern::curve::{Curve, Lane, Point};
 
 fn random_parameters(seed: u64) -> Parameters {
@@ -9,6 +10,7 @@ fn random_parameters(seed: u64) -> Parameters {
     pattern.rename("[end]");
     pattern.lag = Curve::new(Lane::Lag, [Point::new(random.f64(), random.f64())]);
     parameters.patterns.set(35, pattern);
+    parameters.kernels.set([(seed as usize % 2, Some(b_spline(10, 1 + seed as usize % 64)))]);
     parameters
 }
 
@@ -24,6 +26,7 @@ fn any_settings_and_patterns_come_back_from_their_text() {
         let saved = Preset::of(&parameters);
         let read: Preset = saved.to_string().parse().unwrap();
         assert!(read.is_in_force(&parameters) && !read.is_in_force(&Parameters::default()));
+        assert_eq!(read.kernels, parameters.kernels.get());
         for ((control, before), (_, after)) in saved.values.iter().zip(&read.values) {
             let is_same = *before as f32 == *after as f32;
             assert!(
@@ -41,6 +44,7 @@ fn a_preset_of_format_1_opens_whole() {
     for expected in [(Control::Rate, 0.75), (Control::Pattern, 33.0), (Control::KeepBass, 120.0)] {
         assert!(preset.values.contains(&expected), "{expected:?}");
     }
+    assert_eq!(preset.kernels, [None, Some(b_spline(2, 4))]);
     let pattern = &preset.patterns[32];
     assert_eq!(
         (pattern.name(), pattern.lag.value(0.5), pattern.level.value(0.75)),
@@ -103,6 +107,7 @@ fn a_file_loads_as_text_editors_save_it_and_a_damaged_one_names_its_fault() {
         (text.replacen("Inertia", "Inertio", 1), "no control called “Inertio”"),
         (text.replacen("[pattern 36]", "[pattern 37]", 1), "is not a section"),
         (text.replacen("lag: 1 1/2", "lag: 1 9", 1), "from 0 to 2"),
+        (text.replacen("z_form", "form", 1), "A Custom Kernel was refused: \"z_form\" must"),
         (String::new(), "does not begin with"),
         (" ".repeat(9 << 20), "larger than 8 MB"),
     ] {

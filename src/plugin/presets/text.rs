@@ -1,11 +1,11 @@
-//! A preset as text: a line for each control, then a section for each pattern.
+//! A preset as text: a line for each control and custom kernel, then a section for each pattern.
 
 use super::{Preset, stored_controls};
-use crate::Pattern;
 use crate::pattern::PATTERNS;
 use crate::pattern::text::{self as lines, PatternError as Fault, quoted};
 use crate::plugin::controls::{Kind, Spec};
 use crate::text::name_key;
+use crate::{CustomKernel, Pattern};
 use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -14,12 +14,18 @@ const HEADING: &str = "Polyspeed preset";
 const FORMAT_VERSION: u32 = 1;
 /// The last line, by which a file that was cut short is known.
 const END: &str = "[end]";
+const KERNEL_NAMES: [&str; 2] = ["A Custom Kernel", "B Custom Kernel"];
 
 impl Display for Preset {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
         writeln!(formatter, "{HEADING} {FORMAT_VERSION}")?;
         for (control, value) in &self.values {
             writeln!(formatter, "{}: {}", control.spec().name, exactly(control.spec(), *value))?;
+        }
+        for (name, kernel) in KERNEL_NAMES.iter().zip(&self.kernels) {
+            if let Some(kernel) = kernel {
+                writeln!(formatter, "{name}: {}", kernel.to_json())?;
+            }
         }
         for (number, pattern) in (1..).zip(&self.patterns) {
             write!(formatter, "\n[pattern {number}]\n{pattern}")?;
@@ -60,6 +66,7 @@ impl FromStr for Preset {
         let mut preset = Self {
             values: stored_controls().map(|control| (control, control.spec().default())).collect(),
             patterns: Pattern::factory().into_iter().map(Arc::new).collect(),
+            kernels: [None, None],
         };
         let mut sections = all[..all.len() - 1].chunk_by(|_, (_, next)| !next.starts_with('['));
         for &(line, text) in &sections.next().unwrap_or_default()[1..] {
@@ -73,6 +80,11 @@ impl FromStr for Preset {
 impl Preset {
     fn read_value(&mut self, line: &str) -> Result<(), String> {
         let (name, typed) = line.split_once(':').unwrap_or((line, ""));
+        if let Some(slot) = KERNEL_NAMES.iter().position(|it| name_key(it) == name_key(name)) {
+            let refusal = |error| format!("{} was refused: {error}", KERNEL_NAMES[slot]);
+            self.kernels[slot] = Some(CustomKernel::from_json(typed).map_err(refusal)?);
+            return Ok(());
+        }
         let found =
             self.values.iter_mut().find(|(it, _)| name_key(it.spec().name) == name_key(name));
         let (control, value) =

@@ -2,25 +2,26 @@
 
 use super::{Path, Reads};
 use crate::design::band::Band;
-use crate::design::bank::{Bank, FirstFilter, LaterFilter, SparseFir, Weights};
-use crate::resample::slot::Slot;
+use crate::design::bank::{Bank, FirstFilter, GROUP_POINTS, LaterFilter, SparseFir, Weights};
+use crate::resample::slot::AnySlot;
 use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, Frame, ONE, whole_frames};
 use std::ops::Range;
 
-pub struct Chain {
-    pub first: &'static FirstFilter,
-    pub later: &'static LaterFilter,
-    pub weights: &'static Weights<f32>,
+pub struct Chain<'a> {
+    pub first: &'a FirstFilter,
+    pub later: &'a LaterFilter,
+    pub weights: &'a Weights<f32>,
     doublings: u32,
 }
 
-impl Chain {
+impl<'a> Chain<'a> {
     #[inline(always)]
-    pub fn new(bank: &'static Bank, slot: Slot, band: Band) -> Self {
+    pub fn new(bank: &'a Bank, slot: &'a AnySlot, band: Band) -> Self {
+        let kernel = slot.kernel.filters(bank, slot.oversampling);
         Self {
-            first: bank.first_filter(slot.kernel, slot.oversampling, slot.pre_emphasis, band),
+            first: bank.first_filter(kernel, slot.oversampling, slot.pre_emphasis, band),
             later: bank.later_filter(slot.oversampling),
-            weights: bank.weights(slot.kernel, slot.oversampling),
+            weights: &kernel.weights,
             doublings: slot.oversampling.doublings() as u32,
         }
     }
@@ -73,7 +74,9 @@ impl Chain {
             LaterFilter::None => points,
             LaterFilter::Doubling(fir) => before(&points, 1, fir.behind, fir.ahead()),
             LaterFilter::Sparse(fir) => {
-                before(&first_points, fir.doublings(), SparseFir::BEHIND, SparseFir::AHEAD)
+                let last_group = (self.weights.points - 1) / GROUP_POINTS * GROUP_POINTS;
+                let groups = before(&first_points, 0, 0, last_group);
+                before(&groups, fir.doublings(), SparseFir::BEHIND, SparseFir::AHEAD)
             }
         };
         let first = match self.first {

@@ -1,19 +1,22 @@
 //! The one loop that runs every kernel, vectorised across reads.
 
-use crate::design::bank::{MAX_POINTS, Weights};
+use crate::design::bank::{GROUP_POINTS, MAX_PAIRS, Weights};
 use crate::resample::simd::{self, MAX_LANES};
 use crate::resample::units::Frame;
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
+
+/// The points of the longest kernel, in whole groups.
+pub const MAX_LOADED: usize = (2 * MAX_PAIRS).next_multiple_of(GROUP_POINTS);
 
 /// Evaluates the z-form for a vector of reads. `points[p]` holds each read's `p`th point.
 #[inline(always)]
 fn evaluate<S: Simd, V: SimdFloat<S>, const POINTS: usize>(
     weights: &Weights<V::Element>,
-    points: &[V; MAX_POINTS],
+    points: &[V; MAX_LOADED],
     z: V,
 ) -> V {
     let pairs = POINTS / 2;
-    let (mut sums, mut differences) = ([z; MAX_POINTS / 2], [z; MAX_POINTS / 2]);
+    let (mut sums, mut differences) = ([z; MAX_PAIRS], [z; MAX_PAIRS]);
     for pair in 0..pairs {
         let (later, earlier) = (points[pairs + pair], points[pairs - 1 - pair]);
         (sums[pair], differences[pair]) = (later + earlier, later - earlier);
@@ -30,6 +33,7 @@ fn evaluate<S: Simd, V: SimdFloat<S>, const POINTS: usize>(
         (_, [lower @ .., [even, odd]]) => {
             (coefficient(even, sums), coefficient(odd, differences), lower)
         }
+        ([constant], []) => return coefficient(constant, sums),
         _ => return points[0],
     };
     for [even, odd] in lower.iter().rev() {
@@ -41,7 +45,7 @@ fn evaluate<S: Simd, V: SimdFloat<S>, const POINTS: usize>(
 
 /// The outer pair, whose weight is smallest, goes first.
 #[inline(always)]
-fn coefficient<S: Simd, V: SimdFloat<S>>(weights: &[V::Element; MAX_POINTS / 2], pairs: &[V]) -> V {
+fn coefficient<S: Simd, V: SimdFloat<S>>(weights: &[V::Element; MAX_PAIRS], pairs: &[V]) -> V {
     let outer = pairs.len() - 1;
     let mut sum = pairs[outer] * weights[outer];
     for pair in (0..outer).rev() {
@@ -51,7 +55,7 @@ fn coefficient<S: Simd, V: SimdFloat<S>>(weights: &[V::Element; MAX_POINTS / 2],
 }
 
 /// One output for each of `first_points`, whose length is a multiple of [`MAX_LANES`]. `input` has
-/// [`MAX_POINTS`] frames from each of them.
+/// whole groups of frames from each of them.
 pub fn interpolate(
     level: Level,
     weights: &Weights<f32>,
@@ -67,7 +71,8 @@ pub fn interpolate(
         2 => dispatch!(level, simd => run::<_, 2>(simd, weights, input, first_points, z, out)),
         4 => dispatch!(level, simd => run::<_, 4>(simd, weights, input, first_points, z, out)),
         6 => dispatch!(level, simd => run::<_, 6>(simd, weights, input, first_points, z, out)),
-        _ => dispatch!(level, simd => run::<_, 8>(simd, weights, input, first_points, z, out)),
+        8 => dispatch!(level, simd => run::<_, 8>(simd, weights, input, first_points, z, out)),
+        _ => dispatch!(level, simd => run::<_, 10>(simd, weights, input, first_points, z, out)),
     }
 }
 
@@ -81,16 +86,17 @@ fn run<S: Simd, const POINTS: usize>(
     out: &mut [Frame],
 ) {
     let lanes = simd::lanes::<S>();
-    let Some(last_start) = input.len().checked_sub(MAX_POINTS) else { return };
+    let loaded = POINTS.next_multiple_of(GROUP_POINTS);
+    let Some(last_start) = input.len().checked_sub(loaded) else { return };
     let reads = first_points.chunks_exact(lanes).zip(z.chunks_exact(lanes));
     for ((first_points, z), out) in reads.zip(out.chunks_exact_mut(lanes)) {
         let z = simd::load(simd, z);
-        let mut points = [z; MAX_POINTS];
+        let mut points = [z; MAX_LOADED];
         for part in 0..POINTS.div_ceil(lanes) {
             let rows = &mut points[part * lanes..][..lanes];
             for (row, &first) in rows.iter_mut().zip(first_points) {
                 // The `min` changes nothing, but spares the bounds checks.
-                let frames = &input[(first as usize).min(last_start)..][..MAX_POINTS];
+                let frames = &input[(first as usize).min(last_start)..][..loaded];
                 *row = simd::load(simd, &frames[part * lanes..]);
             }
             transpose::<S>(rows);
@@ -126,6 +132,7 @@ pub fn interpolate_f64(weights: &Weights<f64>, points: &[f64], z: f64) -> f64 {
         2 => evaluate::<_, _, 2>(weights, &vectors, z)[0],
         4 => evaluate::<_, _, 4>(weights, &vectors, z)[0],
         6 => evaluate::<_, _, 6>(weights, &vectors, z)[0],
-        _ => evaluate::<_, _, 8>(weights, &vectors, z)[0],
+        8 => evaluate::<_, _, 8>(weights, &vectors, z)[0],
+        _ => evaluate::<_, _, 10>(weights, &vectors, z)[0],
     }
 }

@@ -8,13 +8,13 @@ mod chain;
 mod fir;
 pub mod interpolator;
 mod sparse;
-#[cfg(test)]
+#[cfg(all(test, any(feature = "plugin", feature = "cli")))]
 mod tests;
 use super::recording::Recording;
-use super::slot::Slot;
+use super::slot::AnySlot;
 use super::units::{BLOCK, Fixed, Frame, ONE, SILENCE, whole_frames};
 use crate::design::band::Band;
-use crate::design::bank::{Bank, Fir, FirstFilter, LaterFilter, MAX_POINTS};
+use crate::design::bank::{Bank, Fir, FirstFilter, LaterFilter};
 use chain::Chain;
 use fearless_simd::{Level, dispatch};
 use std::ops::Range;
@@ -83,7 +83,7 @@ impl Reader {
         let max_stretch_frames = (max_speed * (BLOCK + 1) as f64) as usize + 1;
         let frames = (max_stretch_frames + fir::SPARE_FRAMES) * MAX_DENSE_RATIO
             + MARGIN_FRAMES
-            + 2 * BLOCK * MAX_POINTS;
+            + 2 * BLOCK * interpolator::MAX_LOADED;
         Self {
             level,
             bank: Bank::shared(),
@@ -97,7 +97,7 @@ impl Reader {
         &mut self,
         tape: &impl Recording,
         path: &Path,
-        slot: Slot,
+        slot: &AnySlot,
         route: Route,
         out: &mut Reads,
     ) -> bool {

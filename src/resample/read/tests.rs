@@ -1,6 +1,8 @@
 use super::anti_alias::Decimator;
 use super::*;
+use crate::design::any_kernel::AnyKernel;
 use crate::design::band::TOP_SPEED;
+use crate::design::custom::tests::b_spline;
 use crate::resample::recording::Excerpt;
 use crate::resample::simd::available_levels;
 use crate::resample::units::fixed;
@@ -11,6 +13,13 @@ use std::time::Instant;
 fn noise(frames: usize) -> Vec<Frame> {
     let mut random = fastrand::Rng::with_seed(7);
     (0..frames).map(|_| [random.f32() - 0.5, random.f32() - 0.5]).collect()
+}
+
+/// The catalogue, and custom kernels of the largest size and of the lowest order.
+fn every_kernel() -> impl Iterator<Item = AnyKernel> {
+    let level = crate::CustomKernel::from_json(r#"{"oversampling": 2, "z_form": [[0.45, 0.05]]}"#);
+    let customs = [b_spline(10, 2), level.unwrap()].map(AnyKernel::Custom);
+    Kernel::ALL.map(AnyKernel::Listed).into_iter().chain(customs)
 }
 
 fn assert_same(name: &str, actual: &[Frame], expected: &[Frame], what: impl std::fmt::Debug) {
@@ -32,10 +41,10 @@ fn every_vector_path_reads_as_the_plain_one_does() {
         .map(|(name, level)| (name, Reader::new(level, TOP_SPEED)))
         .collect();
     for (kernel, oversampling) in
-        Kernel::ALL.into_iter().flat_map(|kernel| Oversampling::ALL.map(|ratio| (kernel, ratio)))
+        every_kernel().flat_map(|kernel| Oversampling::ALL.map(|ratio| (kernel.clone(), ratio)))
     {
         for speed in [0.07, -0.61, 1.0, 1.27, 2.2, -4.3] {
-            let slot = Slot { kernel, oversampling, pre_emphasis: true };
+            let slot = &AnySlot { kernel: kernel.clone(), oversampling, pre_emphasis: true };
             let (path, route) = (
                 Path::steady(1000, fixed(0.3), fixed(speed)),
                 Route::cheapest(speed.abs(), speed.abs()),
@@ -74,12 +83,12 @@ fn every_vector_path_decimates_as_the_plain_one_does() {
 fn at_1x_a_kernel_is_its_impulse_response_over_the_raw_samples() {
     let frames = noise(200);
     let mut reader = Reader::new(Level::new(), 1.0);
-    for kernel in Kernel::ALL {
-        let slot = Slot { kernel, oversampling: Oversampling::X1, pre_emphasis: false };
+    for kernel in every_kernel() {
+        let slot = &AnySlot { kernel, oversampling: Oversampling::X1, pre_emphasis: false };
         let mut reads = Reads::SILENT;
         let path = Path::steady(50, fixed(0.123), fixed(0.77));
         reader.read(&Excerpt { start: 0, frames: &frames }, &path, slot, Route::Direct, &mut reads);
-        let polynomial = kernel.polynomial(Oversampling::X1);
+        let polynomial = slot.polynomial();
         let expected: [Frame; BLOCK] = std::array::from_fn(|index| {
             let position = 50.123 + 0.77 * index as f64;
             let weighted = |channel: usize, frame: usize| {
@@ -89,7 +98,7 @@ fn at_1x_a_kernel_is_its_impulse_response_over_the_raw_samples() {
                 (0..frames.len()).map(|frame| weighted(channel, frame)).sum::<f64>() as f32
             })
         });
-        assert_same("the reader", &reads.0[0], &expected, kernel);
+        assert_same("the reader", &reads.0[0], &expected, slot);
     }
 }
 
@@ -115,9 +124,12 @@ fn peak_rate<S: fearless_simd::Simd>(simd: S) -> f64 {
 fn bench_fir_against_the_peak_rate() {
     const CALLS: usize = 8;
     let (bank, input, slot) = (Bank::shared(), noise(400), crate::Settings::default().a);
-    let FirstFilter::Doubling(first) =
-        bank.first_filter(slot.kernel, slot.oversampling, true, Band::FULL)
-    else {
+    let FirstFilter::Doubling(first) = bank.first_filter(
+        bank.listed(slot.kernel, slot.oversampling),
+        slot.oversampling,
+        true,
+        Band::FULL,
+    ) else {
         unreachable!()
     };
     let mut out = [[SILENCE; BLOCK]; 3];

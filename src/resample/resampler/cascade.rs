@@ -9,7 +9,7 @@ use crate::resample::read::anti_alias::Decimator;
 use crate::resample::read::{Path, Reader, Reads, Route};
 use crate::resample::recording::Recording;
 use crate::resample::units::{BLOCK, Frame, SILENCE, whole_frames};
-use crate::resample::{Slot, simd};
+use crate::resample::{AnySlot, simd};
 
 /// The filters for one pair of channels.
 struct Track {
@@ -20,7 +20,7 @@ struct Track {
 }
 
 pub struct Cascade {
-    slot: Slot,
+    pub slot: AnySlot,
     route: Route,
     /// How many stages follow the first.
     halvings: u32,
@@ -30,7 +30,7 @@ pub struct Cascade {
 }
 
 impl Cascade {
-    pub fn new(pairs: usize, slot: Slot, slowest: f64, fastest: f64, anti_alias: bool) -> Self {
+    pub fn new(pairs: usize, slot: AnySlot, slowest: f64, fastest: f64, anti_alias: bool) -> Self {
         let step = |halvings: u32| fastest / f64::from(1 << halvings);
         let band_for = |halvings: u32| {
             let band = Band::cheapest(slowest, step(halvings));
@@ -117,7 +117,7 @@ impl Cascade {
             walk(count, &mut self.path);
             for (pair, track) in self.tracks.iter_mut().enumerate() {
                 let reads = track.stages.first_mut().map_or(&mut track.out, |(_, reads)| reads);
-                if !self.reader.read(&input(pair), &self.path, self.slot, self.route, reads) {
+                if !self.reader.read(&input(pair), &self.path, &self.slot, self.route, reads) {
                     *reads = Reads::SILENT;
                 }
             }

@@ -1,3 +1,4 @@
+use crate::kernel::Oversampling;
 use std::fmt;
 
 /// Why a [`Resampler`](super::Resampler) refused a call. A refused call changes nothing.
@@ -26,6 +27,8 @@ pub enum ResampleError {
     },
     /// This position is not a number within ±2⁵³ frames.
     Position(f64),
+    /// No pre-emphasis can make the custom kernel flat at this ratio.
+    NotFlat(Oversampling),
     /// The input or the output ends in the middle of a frame.
     #[non_exhaustive]
     PartialFrame {
@@ -54,6 +57,11 @@ impl fmt::Display for ResampleError {
             Self::Position(position) => {
                 write!(formatter, "the position {position} is not a number within ±2^53 frames")
             }
+            Self::NotFlat(oversampling) => write!(
+                formatter,
+                "no pre-emphasis can make this kernel flat at {}; use its own ratio, or no pre-emphasis",
+                oversampling.name()
+            ),
             Self::PartialFrame { samples, channels } => {
                 write!(formatter, "{samples} samples are not whole frames of {channels} channels")
             }

@@ -9,8 +9,10 @@ pub use audio::Audio;
 pub use error::ResampleError;
 
 use super::read::REACH_FRAMES;
-use super::slot::Slot;
+use super::slot::{AnySlot, Slot};
 use super::units::{BLOCK, Frame};
+use crate::design::any_kernel::AnyKernel;
+use crate::design::custom::CustomKernel;
 use audio::ChannelPair;
 use cascade::Cascade;
 use cursor::Cursor;
@@ -49,8 +51,6 @@ const MAX_POSITION: f64 = (1_u64 << 53) as f64;
 pub struct Resampler {
     channels: usize,
     speeds: RangeInclusive<f64>,
-    /// It only ever runs at 1×, in a slot that passes whole samples as they are.
-    can_copy: bool,
     cursor: Cursor,
     cascade: Cascade,
 }
@@ -67,7 +67,7 @@ impl Resampler {
         slot: Slot,
         speeds: RangeInclusive<f64>,
     ) -> Result<Self, ResampleError> {
-        Self::with(channels, slot, speeds, true)
+        Self::with(channels, slot.into(), speeds, true)
     }
 
     /// As [`Resampler::new`], but with no latency, and above 1× the top of the band folds back.
@@ -76,12 +76,37 @@ impl Resampler {
         slot: Slot,
         speeds: RangeInclusive<f64>,
     ) -> Result<Self, ResampleError> {
-        Self::with(channels, slot, speeds, false)
+        Self::with(channels, slot.into(), speeds, false)
+    }
+
+    /// Reads with `kernel` in place of the slot's own, at the slot's ratio. If the slot has
+    /// pre-emphasis at 2x or more, the kernel must be able to take it there, as it is at its own.
+    ///
+    /// ```
+    /// use polyspeed::{Audio, CustomKernel, Resampler, Slot};
+    ///
+    /// // Linear interpolation. `polyspeed design` writes better ones.
+    /// let kernel = CustomKernel::from_json(r#"{"oversampling": 8, "z_form": [[0.5], [1]]}"#)?;
+    /// let slot = Slot { oversampling: kernel.oversampling(), ..Slot::default() };
+    /// let mut resampler = Resampler::new(1, slot, 0.0..=1.0)?.with_custom_kernel(&kernel)?;
+    ///
+    /// let mut output = [0.0; 600];
+    /// resampler.process(Audio::interleaved(&[0.5; 600]), &[0.7], &mut output)?;
+    /// assert!((output[400] - 0.5).abs() < 1e-6);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_custom_kernel(mut self, kernel: &CustomKernel) -> Result<Self, ResampleError> {
+        let slot = &mut self.cascade.slot;
+        slot.kernel = AnyKernel::Custom(kernel.clone());
+        if slot.lacks_pre_emphasis() {
+            return Err(ResampleError::NotFlat(slot.oversampling));
+        }
+        Ok(self)
     }
 
     pub(crate) fn with(
         channels: usize,
-        slot: Slot,
+        slot: AnySlot,
         speeds: RangeInclusive<f64>,
         anti_alias: bool,
     ) -> Result<Self, ResampleError> {
@@ -94,7 +119,6 @@ impl Resampler {
         }
         Ok(Self {
             channels,
-            can_copy: speeds == (1.0..=1.0) && slot.is_transparent(),
             speeds,
             cursor: Cursor::at(0.0),
             cascade: Cascade::new(channels.div_ceil(2), slot, slowest, fastest, anti_alias),
@@ -182,7 +206,9 @@ impl Resampler {
         }
         self.check_speeds(speeds, output.len() / channels)?;
 
-        let copies = self.can_copy && self.cursor.is_on_a_frame();
+        let copies = self.speeds == (1.0..=1.0)
+            && self.cascade.slot.is_transparent()
+            && self.cursor.is_on_a_frame();
         let (halvings, mut step) = (self.cascade.halvings(), 0);
         let mut walk = |count: usize, path: &mut _| {
             self.cursor.walk(speeds, halvings, step..step + count, path);
@@ -240,13 +266,13 @@ fn interleave(pair: &[Frame], left: usize, channels: usize, output: &mut [f32]) 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 pub fn play_steady(
     input: &[Frame],
-    slot: Slot,
+    slot: &AnySlot,
     anti_alias: bool,
     start: f64,
     speed: f64,
     frames: usize,
 ) -> Result<Vec<Frame>, ResampleError> {
-    let mut resampler = Resampler::with(2, slot, speed.abs()..=speed.abs(), anti_alias)?;
+    let mut resampler = Resampler::with(2, slot.clone(), speed.abs()..=speed.abs(), anti_alias)?;
     let (dropped, _) = resampler.lead_in_to(start, speed)?;
     let mut output = vec![super::units::SILENCE; dropped + frames];
     resampler.process(

@@ -18,12 +18,15 @@ pub const SCRATCH_PAD: [f64; 2] = [240.0, 381.0];
 pub const LAG_ON_BEAT_4: [f64; 2] = [1011.0, 265.0];
 /// On the Compare page.
 pub const LISTEN_B: [f64; 2] = [101.0, 408.0];
-pub const TABS: [(&str, [f64; 2]); 4] = [
+pub const TABS: [(&str, [f64; 2]); 5] = [
     ("choose", [536.0, 191.0]),
     ("spectrum", [637.0, 191.0]),
     ("kernel", [738.0, 191.0]),
-    ("blind", [839.0, 191.0]),
+    ("design", [839.0, 191.0]),
+    ("blind", [940.0, 191.0]),
 ];
+/// The clicks that begin a long design: the cheapest above some quality.
+pub const START_DESIGN: [[f64; 2]; 4] = [COMPARE, TABS[3].1, [640.0, 229.0], [588.0, 395.0]];
 /// The clicks that begin a blind test.
 pub const START_BLIND_TEST: [[f64; 2]; 3] = [COMPARE, TABS[TABS.len() - 1].1, [612.0, 515.0]];
 

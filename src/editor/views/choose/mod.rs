@@ -1,0 +1,168 @@
+//! Quality against cost for every kernel and ratio.
+
+mod marker;
+mod plot;
+mod spread;
+
+use crate::analysis::survey::{self, Entry, Priced};
+use crate::analysis::{advice, cost};
+use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::edits::Edits;
+use crate::editor::survey::Ratings;
+use crate::editor::theme::{self, BODY, NOTE, SLOT_COLOURS, SLOT_NAMES};
+use crate::editor::widgets::button::Button;
+use crate::{Oversampling, text};
+use egui::{Align2, DragValue, Rect, vec2};
+use marker::{Marker, RATIO_COLOURS};
+use plot::Plot;
+use spread::Spread;
+
+pub struct ChooseView {
+    /// The slot that a click loads.
+    target: usize,
+    threshold_db: f64,
+    /// The one ratio that is shown, unless all are.
+    only: Option<Oversampling>,
+    spread: Spread,
+}
+
+impl ChooseView {
+    pub fn new() -> Self {
+        Self { target: 1, threshold_db: 100.0, only: None, spread: Spread::default() }
+    }
+
+    pub fn show<'a>(
+        &mut self,
+        canvas: &mut Canvas,
+        mut room: Rect,
+        edits: &mut Edits,
+        ratings: &'a Ratings,
+    ) {
+        let priced = |entry: &'a Entry| Some((entry, ratings.costs.ns_per_frame(&entry.slot)?));
+        let is_shown =
+            |(entry, _): &Priced| self.only.is_none_or(|it| it == entry.slot.oversampling);
+        let slots = ratings
+            .slots
+            .iter()
+            .enumerate()
+            .filter_map(|(index, study)| Some((index, priced(&study.as_ref()?.entry)?)));
+        let (badges, mut points): (Vec<usize>, Vec<Priced>) =
+            slots.filter(|(_, it)| is_shown(it)).unzip();
+        let choices: Vec<Priced> = ratings.choices().filter_map(priced).collect();
+        for choice in choices.iter().filter(|it| is_shown(it)) {
+            if points.iter().all(|(entry, _)| entry.slot != choice.0.slot) {
+                points.push(*choice);
+            }
+        }
+
+        self.picker(canvas, room.cut_top(30.0, 6.0), edits, &choices, ratings.progress);
+        self.legend(canvas, room.cut_bottom(22.0, 6.0));
+        let plot = Plot {
+            points: &points,
+            badges: &badges,
+            speed: ratings.costs.speed,
+            target: self.target,
+        };
+        if let Some(slot) = plot.show(canvas, room, &mut self.spread) {
+            edits.load_slot(self.target, slot);
+        }
+    }
+
+    fn picker(
+        &mut self,
+        canvas: &mut Canvas,
+        mut row: Rect,
+        edits: &mut Edits,
+        choices: &[Priced],
+        progress: f32,
+    ) {
+        let inset = |rect: Rect| rect.shrink2(vec2(0.0, 2.0));
+        canvas.text(
+            row.cut_left(108.0, 4.0).left_center(),
+            Align2::LEFT_CENTER,
+            "A click loads into",
+            BODY,
+        );
+        for (index, rect) in
+            inset(row.cut_left(64.0, 18.0)).columns::<2>(4.0).into_iter().enumerate()
+        {
+            let name = format!("Load into {}", SLOT_NAMES[index]);
+            let button = Button::new(SLOT_NAMES[index], "The slot that a click on a point loads.")
+                .named(&name);
+            if button
+                .lit(self.target == index)
+                .coloured(SLOT_COLOURS[index])
+                .show(canvas, rect)
+                .clicked()
+            {
+                self.target = index;
+            }
+        }
+
+        canvas.text(
+            row.cut_left(102.0, 6.0).left_center(),
+            Align2::LEFT_CENTER,
+            "Cheapest above",
+            BODY,
+        );
+        let field = DragValue::new(&mut self.threshold_db)
+            .range(0.0..=300.0)
+            .speed(0.5)
+            .max_decimals(0)
+            .suffix(" dB");
+        let field = canvas.ui.place(
+            inset(row.cut_left(68.0, 12.0)) * canvas.scale,
+            field.custom_parser(|typed| text::quantity(typed, text::DECIBELS)),
+        );
+        field.accessible_name("Cheapest above").on_hover_text(
+            "The lesser of modified SNR and what the real f32 path reaches must be at least this.",
+        );
+
+        match survey::cheapest_above(choices, self.threshold_db) {
+            _ if progress < 1.0 => {
+                let words = format!("Measuring this machine: {:.0} %", 100.0 * progress);
+                canvas.paragraph(row.translate(vec2(0.0, 8.0)), &words, NOTE);
+            }
+            Some((entry, ns)) => {
+                let label = format!("Use it in {}", SLOT_NAMES[self.target]);
+                let rect = inset(row.cut_right(86.0, 6.0));
+                if Button::new(&label, "Loads it, with pre-emphasis on.")
+                    .show(canvas, rect)
+                    .clicked()
+                {
+                    edits.load_slot(self.target, &entry.slot);
+                }
+                let (db, bold) = (entry.delivered_db(), theme::Type { bold: true, ..BODY });
+                let rest = canvas.paragraph(row, &format!("Pick: {}", entry.slot.title()), bold);
+                let bits = advice::transparent_bits(db);
+                canvas.paragraph(
+                    rest,
+                    &format!("{db:.0} dB ({bits} bits) for {}", cost::print(ns)),
+                    NOTE,
+                );
+            }
+            None => {
+                let words = "Nothing qualifies: no setting is that clean in 32-bit floating point. Ask for less.";
+                canvas.paragraph(row, words, NOTE.coloured(theme::WARNING));
+            }
+        }
+    }
+
+    fn legend(&mut self, canvas: &Canvas, mut row: Rect) {
+        row.cut_left(34.0, 0.0);
+        for (ratio, colour) in Oversampling::ALL.into_iter().zip(RATIO_COLOURS) {
+            let (name, is_only) = (format!("Only {}", ratio.name()), self.only == Some(ratio));
+            let button = Button::new(ratio.name(), "Shows this ratio alone, or all of them again.")
+                .named(&name);
+            if button.lit(is_only).coloured(colour).show(canvas, row.cut_left(42.0, 4.0)).clicked()
+            {
+                self.only = (!is_only).then_some(ratio);
+            }
+        }
+        for (marker, name) in Marker::NAMED.into_iter().rev() {
+            let cell = row.cut_right(76.0, 0.0);
+            marker.draw(canvas, cell.left_center() + vec2(10.0, 0.0), theme::MUTED);
+            canvas.text(cell.left_center() + vec2(20.0, 0.0), Align2::LEFT_CENTER, name, NOTE);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! What to design.
+
+use super::job::Request;
+use crate::design::custom::file::MAX_RATIO;
+use crate::design::search::problem::Shape;
+use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::theme::{BODY, NOTE};
+use crate::editor::widgets::button::Button;
+use crate::editor::widgets::menu::{Item, Menu};
+use crate::kernel::Polynomial;
+use crate::text;
+use egui::{Align2, DragValue, Rect};
+
+pub const HEIGHT: f32 = 160.0;
+const FIELD_WIDTH: f32 = 100.0;
+/// Beyond this, 64-bit floats cannot tell a better design from a worse one.
+const MOST_DB: f64 = 260.0;
+const METHODS: [&str; 2] = ["Minimax", "Evolution"];
+
+pub struct Form {
+    is_by_quality: bool,
+    shape: Shape,
+    /// An index into `METHODS`.
+    method: usize,
+    snr_db: f64,
+    /// For the cheapest design. `None` is the lowest that can reach it.
+    cheapest_ratio: Option<usize>,
+}
+
+impl Form {
+    pub fn new() -> Self {
+        let shape = Shape { points: 6, order: 5, ratio: 2 };
+        Self { is_by_quality: false, shape, method: 0, snr_db: 120.0, cheapest_ratio: None }
+    }
+
+    pub fn request(&self) -> Request {
+        match (self.is_by_quality, self.method) {
+            (true, _) => Request::Cheapest { snr_db: self.snr_db, ratio: self.cheapest_ratio },
+            (false, 0) => Request::Minimax(self.shape),
+            (false, _) => Request::Evolution(self.shape),
+        }
+    }
+
+    pub fn ratio(&self) -> usize {
+        if self.is_by_quality { self.cheapest_ratio.unwrap_or(2) } else { self.shape.ratio }
+    }
+
+    pub fn show(&mut self, canvas: &mut Canvas, mut room: Rect) {
+        let modes = [
+            ("By size", "Designs the best kernel of a size."),
+            ("By quality", "Finds the cheapest design above some modified SNR."),
+        ];
+        let rects = room.cut_top(26.0, 10.0).columns::<2>(5.0);
+        for (is_by_quality, (rect, (label, help))) in
+            [false, true].into_iter().zip(rects.into_iter().zip(modes))
+        {
+            if Button::new(label, help)
+                .lit(self.is_by_quality == is_by_quality)
+                .show(canvas, rect)
+                .clicked()
+            {
+                self.is_by_quality = is_by_quality;
+            }
+        }
+        if self.is_by_quality { self.by_quality(canvas, room) } else { self.by_size(canvas, room) }
+    }
+
+    fn by_size(&mut self, canvas: &Canvas, mut room: Rect) {
+        let Shape { points, order, ratio } = &mut self.shape;
+        let help = "How many samples the kernel reads.";
+        let pairs = pick(
+            canvas,
+            &mut room,
+            ("Points", help),
+            (*points / 2 - 1, Polynomial::MAX_POINTS / 2),
+            |index| (2 * index + 2).to_string(),
+        );
+        *points = 2 * pairs + 2;
+        let help = "The order of its polynomial.";
+        *order = pick(
+            canvas,
+            &mut room,
+            ("Order", help),
+            (*order, Polynomial::MAX_ORDER + 1),
+            |index| index.to_string(),
+        );
+        let help = "The ratio of its input. A slot has 2x, 4x, 8x, 16x and 32x.";
+        *ratio = 2 + pick(
+            canvas,
+            &mut room,
+            ("Oversampling", help),
+            (*ratio - 2, MAX_RATIO - 1),
+            |index| format!("{}x", index + 2),
+        );
+        let help = "Minimax solves for the optimum. Differential Evolution is the paper's method, and slower.";
+        self.method =
+            pick(canvas, &mut room, ("Method", help), (self.method, METHODS.len()), |index| {
+                METHODS[index].to_owned()
+            });
+    }
+
+    fn by_quality(&mut self, canvas: &mut Canvas, mut room: Rect) {
+        let rect = labelled(canvas, &mut room, "At least");
+        let field = DragValue::new(&mut self.snr_db)
+            .range(0.0..=MOST_DB)
+            .speed(0.5)
+            .max_decimals(0)
+            .suffix(" dB");
+        let field = canvas.ui.place(
+            rect * canvas.scale,
+            field.custom_parser(|typed| text::quantity(typed, text::DECIBELS)),
+        );
+        field.accessible_name("At least").on_hover_text(
+            "The modified SNR to reach: 90 dB is enough for 16 bits, and 138 dB for 24.",
+        );
+        let help = "The ratio of its input. Lowest takes the first of 2x to 32x that can reach it.";
+        let selected = self.cheapest_ratio.map_or(0, |ratio| ratio - 1);
+        let name = |index| if index == 0 { "Lowest".to_owned() } else { format!("{}x", index + 1) };
+        let index = pick(canvas, &mut room, ("Oversampling", help), (selected, MAX_RATIO), name);
+        self.cheapest_ratio = (index > 0).then_some(index + 1);
+        canvas.paragraph(
+            room,
+            "Finds the size with the fewest operations that reaches this modified SNR.",
+            NOTE,
+        );
+    }
+}
+
+/// Cuts off a row with this label, and returns the room for its field.
+fn labelled(canvas: &Canvas, room: &mut Rect, label: &str) -> Rect {
+    let mut row = room.cut_top(26.0, 5.0);
+    canvas.text(row.left_center(), Align2::LEFT_CENTER, label, BODY);
+    row.cut_right(FIELD_WIDTH, 0.0)
+}
+
+/// A row with a menu. Returns what is selected now.
+fn pick(
+    canvas: &Canvas,
+    room: &mut Rect,
+    (name, help): (&str, &str),
+    (selected, count): (usize, usize),
+    label: impl Fn(usize) -> String,
+) -> usize {
+    let menu = Menu { name, help, shown: &label(selected), selected: Some(selected), count };
+    let rect = labelled(canvas, room, name);
+    menu.show(canvas, rect, |index| Item::plain(label(index))).0.unwrap_or(selected)
+}
