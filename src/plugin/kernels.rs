@@ -75,17 +75,12 @@ impl Kernels {
     pub fn read_fields(&self, fields: &BTreeMap<String, String>, notice: &Words) {
         let read = |slot: usize| {
             let complain = |error: &_| {
-                let fault =
-                    format!("slot {}'s saved custom kernel is damaged: {error}", ["A", "B"][slot]);
-                nice_plug::nice_error!("Polyspeed: {fault}");
-                let earlier = notice.get();
-                notice.set(
-                    format!(
-                        "{earlier} In this project, {fault}. The listed kernel plays in its place."
-                    )
-                    .trim()
-                    .to_owned(),
+                let name = ["A", "B"][slot];
+                let words = format!(
+                    "The project's custom kernel {name} could not be read, so the listed one plays: {error}."
                 );
+                nice_plug::nice_error!("Polyspeed: {words}");
+                notice.set(words);
             };
             CustomKernel::from_json(fields.get(FIELDS[slot])?).inspect_err(complain).ok()
         };
