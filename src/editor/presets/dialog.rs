@@ -78,7 +78,7 @@ impl Dialog {
                 choose(ui, "Delete it", Answer::Delete)
             }
             Self::Loading(key, preset) => {
-                ui.label("This preset has its own patterns. They will replace some that you have drawn and not saved in a preset.");
+                ui.label("This preset will replace patterns or a custom kernel that you have made and not saved in a preset.");
                 choose(ui, "Load it", Answer::Load(key.clone(), preset.clone()))
             }
             Self::Notice(words) => {

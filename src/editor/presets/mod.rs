@@ -7,10 +7,10 @@ use super::edits::Edits;
 use super::theme::NOTE;
 use super::widgets::button::Button;
 use super::widgets::menu::{self, Item, Menu};
-use crate::Pattern;
 use crate::plugin::presets::Preset;
 use crate::plugin::presets::factory::RECIPES;
 use crate::plugin::presets::folder::{Folder, Saved};
+use crate::{CustomKernel, Pattern};
 use dialog::{Answer, Dialog, Purpose};
 use egui::{Align2, Rect};
 use std::sync::Arc;
@@ -56,6 +56,8 @@ pub struct PresetBar {
     dialog: Option<Dialog>,
     /// Those of the last of the user's presets to be loaded or saved.
     saved_patterns: Vec<Arc<Pattern>>,
+    /// Those of any that have been, in this window.
+    saved_kernels: Vec<CustomKernel>,
 }
 
 impl PresetBar {
@@ -68,6 +70,7 @@ impl PresetBar {
             failed: None,
             dialog: None,
             saved_patterns: Vec::new(),
+            saved_kernels: Vec::new(),
         }
     }
 
@@ -84,6 +87,8 @@ impl PresetBar {
         self.current = place.and_then(|index| Some((index, self.entries[index].read().ok()?)));
         if let Some((_, preset)) = self.current.as_ref().filter(|(_, it)| !it.patterns.is_empty()) {
             self.saved_patterns.clone_from(&preset.patterns);
+            self.saved_kernels.retain(|it| !preset.kernels.iter().flatten().any(|new| new == it));
+            self.saved_kernels.extend(preset.kernels.iter().flatten().cloned());
         }
         self.key = Some(key);
     }
@@ -192,7 +197,10 @@ impl PresetBar {
 
     fn load(&mut self, index: usize, edits: &mut Edits) {
         match self.entries[index].read() {
-            Ok(preset) if self.would_lose_drawings(&preset, edits) => {
+            Ok(preset)
+                if self.would_lose_drawings(&preset, edits)
+                    || self.would_lose_kernel(&preset, edits) =>
+            {
                 self.dialog = Some(Dialog::Loading(self.entries[index].key(), preset));
             }
             Ok(preset) => {
@@ -207,6 +215,14 @@ impl PresetBar {
         Pattern::factory().iter().zip(&preset.patterns).enumerate().any(|(index, (own, new))| {
             let drawn = edits.parameters.patterns.get(index);
             *drawn != *own && drawn != *new && self.saved_patterns.get(index) != Some(&drawn)
+        })
+    }
+
+    fn would_lose_kernel(&self, preset: &Preset, edits: &Edits) -> bool {
+        let held = edits.parameters.kernels.get();
+        preset.kernels_to_set().any(|(slot, new)| {
+            held[slot] != new
+                && held[slot].as_ref().is_some_and(|it| !self.saved_kernels.contains(it))
         })
     }
 

@@ -98,6 +98,20 @@ fn a_preset_asks_before_it_replaces_unsaved_drawings() {
 }
 
 #[test]
+fn a_preset_asks_before_it_replaces_an_unsaved_custom_kernel() {
+    use crate::design::custom::tests::b_spline;
+    let mut session = Session::open();
+    let text = format!("Polyspeed preset 1\nA Custom Kernel: {}\n[end]", b_spline(4, 2).to_json());
+    std::fs::write(session.presets.path().join("Cubic.txt"), text).unwrap();
+    session.plugin.parameters().kernels.set([(0, Some(b_spline(6, 2)))]);
+    for (answer, points) in [("Cancel", 6), ("Load it", 4)] {
+        session.click("Previous preset");
+        session.click(answer);
+        assert_eq!(session.plugin.parameters().kernels.get()[0], Some(b_spline(points, 2)));
+    }
+}
+
+#[test]
 fn a_pattern_that_a_project_has_lost_is_told_of() {
     use nice_plug::prelude::Params;
     let mut session = Session::open();
