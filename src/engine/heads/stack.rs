@@ -58,7 +58,6 @@ impl Heads {
         self.motion.aim(&cue.settings, now.frame()) || cue.signals.restart.is_some()
     }
 
-    #[cfg(feature = "plugin")]
     pub fn current(&self) -> &Head {
         self.stack.current()
     }
