@@ -261,6 +261,8 @@ unsafe impl Params for Parameters {
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        // The parameters are set already, and must not glide while a kernel's filters are designed.
+        self.changes.mark_loaded();
         state::read_fields(fields, &self.window_size);
         for (name, words) in self.words() {
             words.set(fields.get(name).cloned().unwrap_or_default());
