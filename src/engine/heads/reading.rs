@@ -58,10 +58,13 @@ impl Head {
                     let track =
                         Track::follow(known, (path, count), is_playable, to, score.sample_rate);
                     let track = tracks[part.voice.lane].insert(track);
-                    if known.is_none()
-                        && (path.origin, path.positions) == (self.path.origin, self.path.positions)
-                    {
+                    let is_live =
+                        || (path.origin, path.positions) == (self.path.origin, self.path.positions);
+                    if known.is_none() && is_live() {
                         track.rest = self.rest;
+                    } else if self.corner.is_some() && known.is_none_or(|it| it.rest.is_none()) {
+                        // A head that waits for its line is about to set off.
+                        track.rest = None;
                     }
                     match track.level.settled() {
                         Some(0.0) => return,

@@ -7,6 +7,9 @@ use crate::resample::read::{Reads, Route};
 use crate::resample::units::{BLOCK, Frame, SILENCE};
 use fearless_simd::{Level, dispatch};
 
+/// A second difference beyond this is a step in the gains, and no part of a fade.
+const MAX_BEND: f32 = 0.003;
+
 /// The sum of the reads on one route, during one block.
 struct Inlet {
     sum: Reads,
@@ -100,7 +103,9 @@ impl Bus {
 
 #[inline(always)]
 fn add_scaled(sum: &mut Reads, reads: &Reads, gains: &[f32; BLOCK], phases: usize) {
-    let mut between = [1.5 * gains[0] - 0.5 * gains[1]; BLOCK];
+    // The gain before the block is not known. A straight guess would click in a quick fade.
+    let bend = (gains[0] - 2.0 * gains[1] + gains[2]).clamp(-MAX_BEND, MAX_BEND);
+    let mut between = [1.5 * gains[0] - 0.5 * gains[1] + 0.5 * bend; BLOCK];
     for index in 1..BLOCK {
         between[index] = 0.5 * (gains[index - 1] + gains[index]);
     }

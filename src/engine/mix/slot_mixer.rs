@@ -144,7 +144,9 @@ impl SlotMixer {
             blend: self.blend(settings, &self.kernels),
             route: if can_wait { current.route } else { cheapest },
         };
-        if wanted != *current {
+        // A pattern's voices multiply the reads, so there one crossfade must end before the next.
+        let must_wait = pattern_speeds.is_some() && snap.is_none() && self.setups.depth() > 1;
+        if wanted != *current && !must_wait {
             let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
             let fade_ms = if is_quick { PATTERN_ROUTE_FADE_MS } else { FADE_MS };
             self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.sample_rate.frames(fade_ms))));

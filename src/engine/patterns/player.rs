@@ -49,6 +49,8 @@ struct Plan {
     calm_until: i64,
     /// The frame at which to hand over to a voice that knows of the last start.
     renew_at: i64,
+    /// Whether it is for a change that came before the last fade was over.
+    is_hurried: bool,
 }
 
 impl Plan {
@@ -58,6 +60,7 @@ impl Plan {
         ends_at: f64::INFINITY,
         calm_until: 0,
         renew_at: i64::MAX,
+        is_hurried: false,
     };
 }
 
@@ -211,6 +214,14 @@ impl Player {
             Need::None => None,
         };
         if let Some(fade_frames) = fade_frames {
+            // Each voice is another read, so in a stream of changes each waits for the last.
+            let calm_from = score.newest().full_from() + 1;
+            if self.plan.is_hurried
+                && now < calm_from
+                && matches!(self.need, Need::Change | Need::Recovery)
+            {
+                return calm_from.min(self.selector.due());
+            }
             match self.free_lane(score, now) {
                 Ok(lane) => self.begin_voice(score, lane, now, fade_frames, now >= jump_due),
                 Err(free_at) => return free_at.min(self.selector.due()),
@@ -311,7 +322,9 @@ impl Player {
         score.add_voice(voice);
         self.pens[lane] = Some((pen, voice.number));
         let calm_until = if is_jump { chosen_at } else { now };
-        self.plan = Plan { cycle, chosen_at, ends_at, calm_until, renew_at };
+        let is_hurried =
+            matches!(need, Need::Change | Need::Recovery) && now <= older.full_from() + 1;
+        self.plan = Plan { cycle, chosen_at, ends_at, calm_until, renew_at, is_hurried };
     }
 
     fn context(&self) -> Context<'_> {
