@@ -1,8 +1,6 @@
 //! What a path over the score comes to: for each voice, a path over the tape and its gains.
 
 use super::score::{Score, Window};
-#[cfg(feature = "plugin")]
-use super::spline::REACH_KNOTS;
 use super::spline::Spline;
 use super::voice::{Sound, Voice};
 use crate::design::band::TOP_SPEED;
@@ -185,10 +183,8 @@ impl Score {
         let Some(voice) = voice.filter(|it| matches!(it.sound, Sound::Drawn(..))) else {
             return (0.0, 1.0);
         };
-        let before = (self.first_knot(voice, frame) + REACH_KNOTS - 1).min(voice.next_knot - 2);
-        let [first, second] = [before, before + 1].map(|knot| real(self.knot(voice, knot).lag));
-        let slope = (second - first) / self.knot_frames as f64;
-        (first + slope * (frame - self.knot_frame(voice, before)) as f64, 1.0 - slope)
+        let [lag, next] = [frame, frame + 1].map(|frame| real(self.near(voice, frame).lag));
+        (lag, 1.0 - (next - lag))
     }
 }
 

@@ -1,12 +1,12 @@
-//! The patterns' result as a recording, roughly interpolated: enough to find where a jump matches.
+//! The patterns' result as a recording, with no fades and roughly interpolated: enough to find
+//! where a jump matches.
 
-use super::part::{Part, frames_of};
 use super::score::Score;
+use super::voice::{Sound, Voice};
 use crate::engine::input::tape::{Tape, View};
 use crate::engine::input::visible::Visible;
-use crate::resample::read::Path;
 use crate::resample::recording::Recording;
-use crate::resample::units::{BLOCK, Frame, ONE, SILENCE, real, whole_frames};
+use crate::resample::units::{BLOCK, FRACTION_BITS, Frame, ONE, SILENCE, whole_frames};
 use std::ops::Range;
 
 /// What a block covers at any speed that is heard.
@@ -24,22 +24,40 @@ impl Played<'_> {
         self.score.is_dry_from(frame).then(|| self.tape.view(self.visible))
     }
 
-    fn add(&self, part: &Part, path: &Path, out: &mut [Frame]) {
-        let (frames, mut stretch) = (frames_of(path), [SILENCE; MAX_STRETCH]);
-        let Some(stretch) = stretch.get_mut(..(frames.end + 1 - frames.start) as usize) else {
-            return;
+    /// The voice that is loudest at frame `first`, at a steady speed from there. Leaves `out` alone
+    /// if that is silent.
+    fn copy_piece(&self, first: i64, out: &mut [Frame]) {
+        let (score, count) = (self.score, out.len() as i64);
+        let is_loudest = |voice: &&Voice| voice.start + voice.fade_frames / 2 <= first;
+        let Some(voice) = score.voices_over(first - 1..first).find(is_loudest) else { return };
+        let (from, to, start) = match voice.sound {
+            Sound::Dry => return self.tape.view(self.visible).copy(first, out),
+            Sound::Drawn(..) if voice.start >= self.visible.start => {
+                let start = voice.since.max(0);
+                (score.near(voice, first), score.near(voice, first + count), start)
+            }
+            _ => return,
         };
-        self.tape.view(part.visible).copy(frames.start, stretch);
-        let gains = part.gains.as_ref().unwrap_or(&[1.0; BLOCK]);
-        for ((out, place), gain) in out.iter_mut().zip(&path.positions[1..]).zip(gains) {
-            let index = (path.origin + whole_frames(*place) - frames.start) as usize;
-            let share = real(place & (ONE - 1)) as f32;
+        let speed = ONE - (to.lag - from.lag) / count;
+        let lowest = whole_frames((speed * count).min(0) - from.lag);
+        let mut stretch = [SILENCE; MAX_STRETCH];
+        let length = whole_frames(speed.abs() * count) as usize + 3;
+        let Some(stretch) = stretch.get_mut(..length) else { return };
+        let tape = self.tape.view(Visible { start, full_from: start, ..self.visible });
+        let stretch = tape.borrow_from_tape(first + lowest, length, 0).unwrap_or_else(|| {
+            tape.copy(first + lowest, stretch);
+            stretch
+        });
+        let mut place = -from.lag - (lowest << FRACTION_BITS);
+        for out in out {
+            let (index, share) = (whole_frames(place) as usize, place as u32 as f32 / ONE as f32);
             if let Some([before, after]) = stretch.get(index..).and_then(<[_]>::first_chunk) {
                 for channel in 0..2 {
                     let between = before[channel] + share * (after[channel] - before[channel]);
-                    out[channel] += gain * between;
+                    out[channel] = from.level * between;
                 }
             }
+            place += speed;
         }
     }
 }
@@ -52,12 +70,7 @@ impl Recording for Played<'_> {
         out.fill(SILENCE);
         let block_frames = self.score.sample_rate.block_frames();
         for (first, out) in (start..).step_by(block_frames).zip(out.chunks_mut(block_frames)) {
-            let mut over = Path::steady(first, 0, ONE);
-            over.park(out.len());
-            over.highest = over.positions[out.len()];
-            self.score.each_part(self.tape, &over, self.visible, |part| {
-                self.add(&part, part.path.as_ref().unwrap_or(&over), out);
-            });
+            self.copy_piece(first, out);
         }
     }
 

@@ -226,6 +226,15 @@ impl Score {
         Knot { lag: row.lags[voice.lane], level: row.levels[voice.lane] }
     }
 
+    /// A drawn voice at a frame, on the straight line through its nearest knots.
+    pub fn near(&self, voice: &Voice, frame: i64) -> Knot {
+        let before = self.first_knot(voice, frame.min(voice.end)) + REACH_KNOTS - 1;
+        let before = before.min(voice.next_knot - 2);
+        let [first, second] = [before, before + 1].map(|knot| self.knot(voice, knot));
+        let slope = (second.lag - first.lag) / self.knot_frames;
+        Knot { lag: first.lag + slope * (frame - self.knot_frame(voice, before)), ..first }
+    }
+
     /// For as much of these frames as a drawn voice sounds in. They may have fractions.
     #[inline(always)]
     pub fn window(&self, voice: &Voice, frames: Range<i64>) -> Window {
