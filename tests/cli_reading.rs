@@ -89,6 +89,7 @@ fn every_encoding_decodes_as_in_ffmpeg() {
             EXACT,
         ),
         ("m4a", "alac", EXACT),
+        ("mov", "alac", EXACT),
         ("oga", "flac", EXACT),
         ("mp3", "libmp3lame", -90.0),
     ];
@@ -264,6 +265,79 @@ fn aac_comes_without_the_encoders_delay_and_padding() {
     assert_reads(&desk, "a.caf", &ours, "");
 }
 
+/// Joins files without encoding them again.
+fn join(desk: &Desk, parts: &[&str], name: &str) {
+    desk.put("parts.txt", parts.iter().map(|part| format!("file {part}\n")).collect::<String>());
+    desk.tool("ffmpeg", &format!("-v error -y -f concat -i parts.txt -c copy {name}"));
+}
+
+#[test]
+fn an_m4a_with_odd_timestamps_is_read_to_its_last_packet() {
+    let desk = desk();
+    encode(&desk, "-aac_pns 0 a.m4a -aac_pns 0 -af asetpts='PTS+gte(T,0.1)*0.3/TB' gap.m4a");
+    join(&desk, &["a.m4a"; 5], "joined.m4a");
+    for (name, warning) in [("joined.m4a", "timestamps overlap"), ("gap.m4a", "leave a gap")] {
+        // FFmpeg leaves the last packet's padding in.
+        let theirs = by_ffmpeg(&desk, name);
+        let padding = FRAMES.next_multiple_of(1024) - FRAMES;
+        desk.warns(&format!("render --force {name} out.wav"), warning);
+        let (ours, end) = (desk.read_wav("out.wav").1, theirs.len() - 2 * padding);
+        assert_eq!(ours.len(), end, "{name}");
+        // Decoders differ at a seam, so the last clip is compared.
+        let last_clip = end - 2 * FRAMES..end;
+        assert_same(&ours[last_clip.clone()], &theirs[last_clip], -90.0, name);
+    }
+}
+
+#[test]
+fn a_change_of_format_within_an_m4a_is_named() {
+    let desk = desk();
+    put_tones(&desk, 2, 48_000, 4 * FRAMES);
+    encode(
+        &desk,
+        "a.m4a -ar 44100 rate.m4a -ac 1 mono.m4a -c:a aac a.mka -c:a aac -ar 44100 rate.mka \
+         -c:a alac alac.m4a -c:a alac -ac 1 mono_alac.m4a",
+    );
+    for (parts, cause) in [
+        (["a.mka", "rate.mka"], "sample rate changes from 48000 to 44100 Hz"),
+        (["rate.mka", "a.mka"], "sample rate changes from 44100 to 48000 Hz"),
+        (["a.m4a", "mono.m4a"], "channels changes from 2 to 1"),
+        (["mono.m4a", "a.m4a"], "channels changes from 1 to 2"),
+        (["alac.m4a", "mono_alac.m4a"], "channels changes from 2 to 1"),
+        (["mono_alac.m4a", "alac.m4a"], "channels changes from 1 to 2"),
+    ] {
+        join(&desk, &parts, "joined.m4a");
+        desk.refuses("render joined.m4a new.wav", cause);
+    }
+    // From M4A, FFmpeg times every packet for the first rate, so that only the seam shows.
+    for parts in [["a.m4a", "rate.m4a"], ["rate.m4a", "a.m4a"]] {
+        join(&desk, &parts, "joined.m4a");
+        desk.warns("render --force joined.m4a out.wav", "different sample rates");
+    }
+    // Timestamps rounded to milliseconds are no oddity.
+    desk.tool("ffmpeg", "-v error -i rate.mka -c copy rounded.m4a");
+    desk.warns("render --force rounded.m4a out.wav", "");
+}
+
+#[test]
+fn vorbis_joined_or_cut_without_encoding_is_read() {
+    let desk = Desk::new();
+    desk.tool("sox", "-n -r 44100 -c 2 in.wav synth 1 sine 440 gain -6");
+    encode(&desk, "a.ogg");
+    join(&desk, &["a.ogg"; 10], "joined.ogg");
+    let one = desk.render_samples("a.ogg").1;
+    desk.warns("render joined.ogg out.wav", "");
+    let ours = desk.read_wav("out.wav").1;
+    assert!(ours.len() >= 10 * one.len());
+    assert_same(&ours[..80_000], &one[..80_000], EXACT, "its start");
+    // Up to a block of padding may follow.
+    let ending = &one[one.len() - 40_000..];
+    assert!(ours.windows(ending.len()).rev().take(2 * 2048).any(|window| window == ending));
+
+    desk.tool("ffmpeg", "-v error -ss 0.3 -i a.ogg -c copy cut.ogg");
+    assert_reads(&desk, "cut.ogg", &one[..2 * 30_870], "past the length that it gives");
+}
+
 fn patched(bytes: &[u8], at: usize, new: &[u8]) -> Vec<u8> {
     [&bytes[..at], new, &bytes[at + new.len()..]].concat()
 }
@@ -291,6 +365,12 @@ fn a_wav_is_read_whole_whatever_its_sizes_and_tags_say() {
         (sized(&plain, 1 << 20, 9600), "wrong size"),
         (tagged[..tagged.len() - 5].to_vec(), "damaged tags"),
         ([&plain[..], &[0; 468]].concat(), "stray bytes"),
+        ([&plain[..], &[0; 8192]].concat(), "stray bytes"),
+        ([&plain[..], &[0x9c; 300]].concat(), "stray bytes"),
+        ([&noise_wav(4800, &chunk(b"odd ", &[1; 8]))[..], &[0x9c; 3000]].concat(), "stray bytes"),
+        (sized(&plain, 8036, 8000), "gives 8000 bytes"),
+        (sized(&plain, 0x7fff_f024, 0x7fff_f000), ""),
+        (sized(&plain, 0x8000_0024, 0x8000_0000), ""),
         ([&plain[..], b"TAG", &[b' '; 125]].concat(), ""),
         ([b"ID3\x03\0\0\0\0\0\x04\0\0\0\0", &plain[..]].concat(), ""),
         (tags_first(7), "damaged chunk"),
@@ -300,6 +380,8 @@ fn a_wav_is_read_whole_whatever_its_sizes_and_tags_say() {
         desk.put("a.wav", wav);
         assert_reads(&desk, "a.wav", &samples, warning);
     }
+    desk.put("cut.wav", sized(&plain, 0x7e80_0024, 0x7e80_0000));
+    desk.refuses("render cut.wav new.wav", "cut off");
     desk.put("two.wav", plain.repeat(2));
     desk.refuses("render two.wav joined.wav", "joined end to end");
 }
@@ -347,6 +429,11 @@ fn a_flac_is_believed_by_its_frames() {
         desk.tool("ffmpeg", &format!("-v error -y -i a.flac {cut} -c copy cut.flac"));
         assert_reads(&desk, "cut.flac", &by_ffmpeg(&desk, "cut.flac"), "header gives 57600 frames");
     }
+    let cut = desk.bytes("cut.flac");
+    desk.put("padded.flac", [&cut[..], &[0; 100]].concat());
+    assert_eq!(desk.render_samples("padded.flac").1, desk.render_samples("cut.flac").1);
+    desk.put("broken.flac", [&cut[..], b"\xff\xf8\0"].concat());
+    desk.refuses("render broken.flac new.wav", "cut off");
     for (bytes, copies, warning) in [
         (patched(&flac, 22, &[0, 0, 0, 9]), 1, "header gives 9 frames"),
         (patched(&flac, 43, &[0x7f]), 1, "tags are damaged"),

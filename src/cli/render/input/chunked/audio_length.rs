@@ -14,10 +14,16 @@ const MAX_PADDING_BYTES: u64 = 4096;
 const TAIL_BYTES: u64 = 1 << 18;
 /// So many chunks in a row are no accident.
 const CONVINCING_CHUNKS: usize = 3;
+/// Junk is less than the audio by this factor at least. More may be audio that a crash left uncounted.
+const AUDIO_PER_JUNK: u64 = 20;
+/// SoX's for AIFF, GStreamer's, SoX's for WAV, and that of ALSA and most others.
+const PLACEHOLDERS: [u64; 4] = [0x7f00_0000, 0x7fff_0000, 0x7fff_f000, 0x8000_0000];
+/// They are rounded to whole blocks, and a header's size is added.
+const PLACEHOLDER_SLACK: u64 = 2048;
 
 /// What programs write where they cannot go back and fill a length in.
 pub fn is_unset(length: u64) -> bool {
-    (0x7e00_0000..=0x8000_0100).contains(&length)
+    PLACEHOLDERS.iter().any(|placeholder| placeholder.abs_diff(length) <= PLACEHOLDER_SLACK)
         || (0xffff_0000..=0xffff_ffff).contains(&length)
         || length >= i64::MAX as u64
 }
@@ -34,6 +40,10 @@ pub fn of(chunks: &Chunks, audio: Chunk, notes: &mut Notes) -> Result<u64> {
             return Ok(length);
         }
     }
+    let sizes_agree = declared > 0 && audio.end().abs_diff(chunks.outer_end) <= 1;
+    if sizes_agree && declared <= available && is_followed_by_junk(chunks, audio)? {
+        return Ok(declared);
+    }
     let length = start_of_tags(chunks, audio.start)? - audio.start;
     if !is_unset(declared) {
         let counts_the_header = declared == size || declared + 8 == size;
@@ -46,6 +56,19 @@ pub fn of(chunks: &Chunks, audio: Chunk, notes: &mut Notes) -> Result<u64> {
         ));
     }
     Ok(length)
+}
+
+fn is_followed_by_junk(chunks: &Chunks, audio: Chunk) -> Result<bool> {
+    let size = chunks.source.size();
+    if size - audio.end() <= MAX_PADDING_BYTES.min(audio.length / AUDIO_PER_JUNK) {
+        return Ok(true);
+    }
+    for at in (audio.end()..size).step_by(TAIL_BYTES as usize) {
+        if chunks.source.bytes_at(at, TAIL_BYTES)?.iter().any(|byte| *byte != 0) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 fn ends_the_audio(chunks: &Chunks, mut at: u64) -> Result<bool> {
@@ -64,6 +87,7 @@ fn ends_the_audio(chunks: &Chunks, mut at: u64) -> Result<bool> {
             return Ok(true);
         }
         match chunks.at(at)? {
+            Some(chunk) if chunk.end() == chunks.outer_end => break,
             Some(chunk) if chunk.end() <= limit => at = chunks.after(chunk)?,
             _ => return Ok(false),
         }

@@ -1,10 +1,12 @@
 //! AAC and Apple Lossless, from MP4 or CAF.
 
 use super::packets::PacketDecoder;
+use super::timeline::Timeline;
 use crate::cli::render::fields::{field, position};
-use crate::cli::render::input::refusal::{CUT_OFF, needs_converting};
-use crate::cli::render::input::{Audio, Decoder, Notes, Opened};
+use crate::cli::render::input::refusal::{CUT_OFF, format_change, needs_converting};
+use crate::cli::render::input::{Audio, Decoder, Format, Notes, Opened};
 use anyhow::{Result, bail, ensure};
+use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_ALAC, CODEC_ID_EAC3, CODEC_ID_OPUS,
@@ -34,6 +36,10 @@ struct Stream {
     /// In frames.
     gapless: Gapless,
     decoded_frames: u64,
+    timeline: Timeline,
+    format: Format,
+    /// Whether ALAC's first packet began with a lone channel (0) or a pair (1).
+    first_element: Option<u8>,
 }
 
 pub fn open(
@@ -73,10 +79,19 @@ pub fn open(
         8 => vec![0, 1, 2, 3, 6, 7, 4, 5],
         channels => (0..channels).collect(),
     };
-    let frames_per_tick = f64::from(format.sample_rate) / f64::from(ticks_per_second.max(1));
-    let frames = |ticks: u64| (ticks as f64 * frames_per_tick).round().min(1e15) as u64;
+    let timeline = Timeline::new(format.sample_rate, ticks_per_second);
+    let frames = |ticks| timeline.frames(ticks);
     let gapless = Gapless { delay: frames(gapless.delay), length: gapless.length.map(frames) };
-    let stream = Stream { next_packet, decoder, order, gapless, decoded_frames: 0 };
+    let stream = Stream {
+        next_packet,
+        decoder,
+        order,
+        gapless,
+        decoded_frames: 0,
+        timeline,
+        format,
+        first_element: None,
+    };
     Ok(Opened {
         format,
         declared_frames: gapless.length,
@@ -84,25 +99,68 @@ pub fn open(
     })
 }
 
+impl Stream {
+    /// What to say if mono has turned to stereo here, or stereo to mono.
+    fn channel_change(&self) -> anyhow::Error {
+        let Format { sample_rate, channels, .. } = self.format;
+        let heard = self.decoded_frames.saturating_sub(self.gapless.delay);
+        format_change(heard, (sample_rate, channels), (sample_rate, 3 - channels))
+    }
+
+    /// ALAC's decoder would fill what channels it can, and say nothing.
+    fn alac_changes_channels(&mut self, packet: &Packet) -> bool {
+        let is_narrow_alac = self.format.integer_bits.is_some() && self.format.channels <= 2;
+        let element = packet.data.first().map(|byte| byte >> 5).filter(|element| *element <= 1);
+        is_narrow_alac
+            && element.is_some_and(|element| *self.first_element.get_or_insert(element) != element)
+    }
+
+    /// Whether an AAC packet that failed is sound with the other count of channels.
+    fn aac_changes_channels(&self, packet: &Packet) -> bool {
+        let Format { sample_rate, channels: channels @ 1..=2, integer_bits: None, .. } =
+            self.format
+        else {
+            return false;
+        };
+        let mut parameters = AudioCodecParameters::new();
+        parameters
+            .for_codec(CODEC_ID_AAC)
+            .with_sample_rate(sample_rate)
+            .with_channels(Channels::Discrete(3 - channels as u16));
+        PacketDecoder::new(&parameters).is_ok_and(|mut other| other.decode(packet).is_ok())
+    }
+}
+
 impl Decoder for Stream {
-    fn decode(&mut self, samples: &mut Vec<f32>, _: &mut Notes) -> Result<bool> {
-        let Gapless { delay, length } = self.gapless;
+    fn decode(&mut self, samples: &mut Vec<f32>, notes: &mut Notes) -> Result<bool> {
+        let (Gapless { delay, length }, start) = (self.gapless, self.timeline.position());
         let Some(packet) = (self.next_packet)()? else {
-            let (frames, declared) =
-                (self.decoded_frames.saturating_sub(delay), length.unwrap_or(0));
+            let (frames, declared) = (start.saturating_sub(delay), length.unwrap_or(0));
             ensure!(
-                frames + MAX_PACKET_FRAMES > declared,
+                frames.saturating_add(MAX_PACKET_FRAMES) > declared,
                 "{CUT_OFF} or damaged: {frames} of its {declared} frames are there"
             );
             return Ok(false);
         };
-        let wanted = delay..length.map_or(u64::MAX, |length| delay + length);
-        for frame in self.decoder.decode(&packet)?.chunks_exact(self.order.len()) {
-            if wanted.contains(&self.decoded_frames) {
-                samples.extend(self.order.iter().map(|channel| frame[*channel]));
+        ensure!(!self.alac_changes_channels(&packet), self.channel_change());
+        let decoded = match self.decoder.decode(&packet) {
+            Ok(decoded) => decoded.chunks_exact(self.order.len()),
+            Err(error) => {
+                ensure!(!self.aac_changes_channels(&packet), self.channel_change());
+                return Err(error);
             }
-            self.decoded_frames += 1;
+        };
+        let frames = decoded.len() as u64;
+        self.timeline.pass(frames, packet.dur.get(), notes)?;
+        // Where clips were joined, packets hold more than their durations. Only the last is trimmed.
+        let end =
+            length.map(|length| delay + length).filter(|end| self.timeline.position() >= *end);
+        let kept = end.map_or(frames, |end| end.saturating_sub(start).min(frames));
+        let early = delay.saturating_sub(self.decoded_frames).min(kept);
+        for frame in decoded.take(kept as usize).skip(early as usize) {
+            samples.extend(self.order.iter().map(|channel| frame[*channel]));
         }
-        Ok(self.decoded_frames < wanted.end)
+        self.decoded_frames += frames;
+        Ok(end.is_none())
     }
 }

@@ -107,7 +107,9 @@ impl Flac {
             self.decoder.check_for_change(next, frames)?;
             let goes_on = next_frame(&self.source, &self.decoder, at)?.is_some();
             ensure!(!goes_on, "it is damaged at {time}");
-            ensure!(frames >= declared, "{CUT_OFF} or damaged at {time}");
+            // A header that overstates the length is no proof of loss, but a broken frame is.
+            let begins_a_frame = matches!(next, [0xff] | [0xff, 0xf8 | 0xf9, ..]);
+            ensure!(frames >= declared || !begins_a_frame, "{CUT_OFF} or damaged at {time}");
             notes.warn("stray bytes after its audio were skipped");
         }
         if declared > 0 && frames != declared {

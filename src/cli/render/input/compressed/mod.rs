@@ -9,6 +9,7 @@ pub mod mp4;
 pub mod ogg;
 mod ogg_pages;
 mod packets;
+mod timeline;
 mod vorbis;
 
 /// WAV's mask for the speakers that FLAC and Vorbis give to each count of channels.

@@ -8,6 +8,7 @@ use crate::cli::render::input::source::Source;
 use crate::cli::render::input::{Notes, Opened, id3};
 use anyhow::{Context, Result, bail, ensure};
 use std::ops::Range;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_ALAC;
 use symphonia::core::formats::{Track, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
@@ -44,14 +45,20 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     }
     let is_fragmented = !boxes(source, movie.clone(), b"mvex")?.is_empty();
     let duration = track.duration.map(|ticks| ticks.get()).filter(|_| !is_fragmented);
-    let edited = edit(source, &movie, &track, duration)?;
+    let track_box = track_box(source, &movie, track.id)?;
+    let edited = edit(source, &movie, &track_box, &track, duration)?;
     // Another program may have carried Apple's tag over to audio that it no longer describes.
     let tagged = itunes_gapless(&body(source, &movie, &[b"udta"])?)
         .filter(|(_, total)| duration.is_none_or(|duration| duration == *total));
     let gapless = tagged.map_or(edited, |(gapless, _)| gapless);
 
     let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
-    let parameters = parameters.context(BAD_HEADER)?.clone();
+    let mut parameters = parameters.context(BAD_HEADER)?.clone();
+    let description = body(source, &track_box, &[b"mdia", b"minf", b"stbl", b"stsd"])?;
+    // QuickTime keeps ALAC's settings in a `wave` box, where Symphonia does not look for them.
+    if let Some(at) = position(&description, b"frmaalac") {
+        parameters.for_codec(CODEC_ID_ALAC).with_extra_data(rest(&description, at + 8).into());
+    }
     let next_packet = move || loop {
         let packet = explained(|| reader.next_packet())?;
         if packet.as_ref().is_none_or(|packet| packet.track_id == track.id) {
@@ -100,20 +107,30 @@ fn time_width(body: &[u8]) -> usize {
     if body.first() == Some(&1) { 8 } else { 4 }
 }
 
+/// The number that follows a header's dates: a track's ID, or the movie's ticks per second.
+fn after_dates(header: &[u8]) -> u64 {
+    big(header, 4 + 2 * time_width(header), 4)
+}
+
+/// Empty if there is no such track.
+fn track_box(source: &Source, movie: &Range<u64>, id: u32) -> Result<Range<u64>> {
+    for range in boxes(source, movie.clone(), b"trak")? {
+        if after_dates(&body(source, &range, &[b"tkhd"])?) == u64::from(id) {
+            return Ok(range);
+        }
+    }
+    Ok(0..0)
+}
+
 /// What the track's edit list says is heard.
 fn edit(
     source: &Source,
     movie: &Range<u64>,
+    track_box: &Range<u64>,
     track: &Track,
     duration: Option<u64>,
 ) -> Result<Gapless> {
-    let after_dates = |header: Vec<u8>| big(&header, 4 + 2 * time_width(&header), 4);
-    let mut list = Vec::new();
-    for range in boxes(source, movie.clone(), b"trak")? {
-        if after_dates(body(source, &range, &[b"tkhd"])?) == u64::from(track.id) {
-            list = body(source, &range, &[b"edts", b"elst"])?;
-        }
-    }
+    let list = body(source, track_box, &[b"edts", b"elst"])?;
     let width = time_width(&list);
     // A negative start marks a pause.
     let mut edits = rest(&list, 8).chunks_exact(2 * width + 4).filter(|edit| edit[width] < 0x80);
@@ -125,7 +142,7 @@ fn edit(
     let to_the_end = duration.map(|duration| duration.saturating_sub(delay));
     // The edit's length is in the movie's coarser units, so it counts only if it clearly cuts.
     let ticks_per_unit = f64::from(ticks_per_second(track))
-        / after_dates(body(source, movie, &[b"mvhd"])?).max(1) as f64;
+        / after_dates(&body(source, movie, &[b"mvhd"])?).max(1) as f64;
     let edited = big(edit, 0, width) as f64 * ticks_per_unit;
     let cuts = edited > 0.0 && to_the_end.is_some_and(|end| edited + ticks_per_unit <= end as f64);
     Ok(Gapless { delay, length: if cuts { Some(edited.round() as u64) } else { to_the_end } })

@@ -70,21 +70,20 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
 }
 
 impl Link {
+    /// May return a warning.
     fn read_page(
         &mut self,
         page: Page,
         samples: &mut Vec<f32>,
         metadata: &mut Metadata,
-    ) -> Result<()> {
+    ) -> Result<Option<String>> {
         self.next_page = page.number.wrapping_add(1);
         contained(|| self.packets.push_page(page.parsed))?.ok().context("it is damaged")?;
         while let Some(packet) = contained(|| self.packets.read_packet())? {
             self.read_packet(packet.data, samples, metadata)?;
         }
-        if let Some(Codec::Vorbis(vorbis)) = &mut self.codec {
-            vorbis.end_page(page.granule, page.is_last, samples);
-        }
-        Ok(())
+        let Some(Codec::Vorbis(vorbis)) = &mut self.codec else { return Ok(None) };
+        Ok(vorbis.end_page(page.granule, page.is_last, samples))
     }
 
     fn read_packet(
@@ -206,11 +205,14 @@ impl Ogg {
             link.packets.update_after_seek();
         }
         let (is_last, mut later_tags) = (page.is_last, Metadata::default());
-        link.read_page(
+        let oddity = link.read_page(
             page,
             samples,
             if self.format.is_none() { &mut notes.metadata } else { &mut later_tags },
         )?;
+        if let Some(oddity) = oddity {
+            notes.warn(oddity);
+        }
         if let Some(found) = link.format().filter(|_| link.has_audio) {
             let format = *self.format.get_or_insert(found);
             let [from, to] = [format, found].map(|format| (format.sample_rate, format.channels));
