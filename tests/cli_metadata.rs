@@ -173,6 +173,28 @@ fn markers_and_loops_are_read_from_aiff_caf_flac_and_ogg() {
 }
 
 #[test]
+fn a_loop_in_ogg_is_held_against_the_real_length() {
+    let desk = Desk::new();
+    desk.put("in.wav", noise_wav(48_000, &[]));
+    desk.tool(
+        "ffmpeg",
+        "-v error -i in.wav -metadata LOOPSTART=1000 -metadata BPM=120 open.ogg \
+         -metadata LOOPSTART=1000 -metadata LOOPLENGTH=90000 long.ogg \
+         -metadata LOOPSTART=90000 -metadata LOOPLENGTH=1000 late.ogg",
+    );
+    for (name, warning) in [("open.ogg", ""), ("long.ogg", "was shortened")] {
+        assert_eq!(fields(&render(&desk, name, warning), b"smpl", [11, 12]), [1000, 47_999]);
+    }
+    assert!(body(&render(&desk, "late.ogg", "were dropped: 1"), b"smpl").is_none());
+
+    desk.warns("render open.ogg a.flac --gain -12", "");
+    desk.tool("flac", "--silent --decode --keep-foreign-metadata a.flac -o restored.wav");
+    let wav = desk.bytes("restored.wav");
+    assert_eq!((fields(&wav, b"acid", [3]), fields(&wav, b"fact", [0])), ([2], [48_000]));
+    assert_eq!(body(&wav, b"data").unwrap().len(), 3 * 48_000);
+}
+
+#[test]
 fn title_and_artist_come_from_every_format_as_they_were_typed() {
     let desk = Desk::new();
     desk.put("in.wav", noise_wav(4800, &[]));

@@ -119,14 +119,20 @@ impl Job<'_> {
         input.notes.warnings.drain(..).map(|warning| format!("{name}: {warning}")).collect()
     }
 
-    /// Finds the input's end first if the head starts there, or if the output may be too long.
+    /// Finds the input's end first if the head starts there, if the output may be too long, or if
+    /// what is carried over depends on the length.
     fn prepare(&self, input: &mut Input, format: Format, progress: &mut Progress) -> Result<()> {
         let travel = self.travel;
         // A header may overstate the length, or not give it. An hour then stands in.
         let frames =
             input.expected_frames().map_or(3600.0 * travel.input_hz, |frames| frames as f64);
-        let needs_end =
-            !travel.forwards || self.check_length(travel.output_frames(frames), format).is_err();
+        let metadata = &input.notes.metadata;
+        // FLAC has WAV's chunks, with their sizes, before its audio.
+        let has_early_sizes = self.container == Container::Flac && metadata.needs_wav_chunks();
+        let needs_end = !travel.forwards
+            || metadata.has_positions()
+            || has_early_sizes
+            || self.check_length(travel.output_frames(frames), format).is_err();
         if needs_end || travel.curve.ever_reverses() {
             input.allow_going_back(self.file.folder())?;
         }

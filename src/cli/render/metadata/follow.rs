@@ -1,6 +1,6 @@
 //! Moving positions, tempo and pitch with the audio.
 
-use super::{Metadata, broadcast};
+use super::{END_OF_FILE, Metadata, broadcast};
 use crate::cli::render::travel::Travel;
 
 const HIGHEST_NOTE: f64 = 127.0;
@@ -10,7 +10,7 @@ const HAS_ROOT_NOTE: u8 = 2;
 /// What a render does to a file.
 pub struct Change<'a> {
     pub travel: &'a Travel,
-    /// Known if the head starts at the end. Otherwise it is only used to trim what runs past it.
+    /// Known if the head starts at the end, or if there are positions to move.
     pub input_frames: Option<u64>,
     pub keeps_level: bool,
     pub bits: u32,
@@ -70,6 +70,12 @@ impl Metadata {
         });
         self.loops.retain_mut(|looped| {
             let moved = change.stretch(looped.start, looped.end);
+            let overruns =
+                change.input_frames.is_some_and(|frames| looped.end > frames.saturating_add(1));
+            if moved.is_some() && overruns && looped.end != END_OF_FILE {
+                warnings
+                    .push("a loop runs past the end of the input, and was shortened".to_owned());
+            }
             moved.map(|ends| (looped.start, looped.end) = ends).is_some()
         });
         let mut lost = markers - self.cues.len() - self.loops.len();

@@ -8,6 +8,8 @@ pub mod xiph;
 
 pub use follow::Change;
 
+use super::fields::position;
+
 /// The tags that are kept, by their names in FLAC and in WAV.
 const TAGS: [(&str, &[u8; 4]); 7] = [
     ("TITLE", b"INAM"),
@@ -19,6 +21,7 @@ const TAGS: [(&str, &[u8; 4]); 7] = [
     ("COPYRIGHT", b"ICOP"),
 ];
 const MIDDLE_C: f64 = 60.0;
+const END_OF_FILE: u64 = u64::MAX;
 
 /// A name and a body, as in WAV, AIFF and CAF.
 pub type Chunk = ([u8; 4], Vec<u8>);
@@ -59,7 +62,7 @@ struct Loop {
     /// As in WAV: forwards, to and fro, or backwards.
     kind: u64,
     start: u64,
-    /// The first frame after it.
+    /// The first frame after it, or [`END_OF_FILE`].
     end: u64,
     /// 0 for ever.
     plays: u64,
@@ -94,6 +97,13 @@ impl Metadata {
 
     fn add_tempo(&mut self, tempo: f64) {
         self.tempo = self.tempo.or((tempo.is_finite() && tempo > 0.0).then_some(tempo));
+    }
+
+    /// Whether it points at frames, which may lie past the end.
+    pub fn has_positions(&self) -> bool {
+        let has_sync_points = |ixml: &Vec<u8>| position(ixml, b"<SYNC_POINT>").is_some();
+        !(self.cues.is_empty() && self.loops.is_empty())
+            || self.ixml.as_ref().is_some_and(has_sync_points)
     }
 
     /// Whether it has more than FLAC's own tags can say.

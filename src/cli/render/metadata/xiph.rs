@@ -1,6 +1,6 @@
 //! Metadata as FLAC and Vorbis hold it.
 
-use super::{Cue, Loop, Metadata, riff};
+use super::{Cue, END_OF_FILE, Loop, Metadata, riff};
 use crate::cli::render::fields::{big, field, little, rest, text};
 
 pub const SPEAKERS_TAG: &str = "WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
@@ -32,9 +32,9 @@ pub fn read_comments(block: &[u8], metadata: &mut Metadata) -> Option<u32> {
         comments = after(comments);
     }
     metadata.add_tags(&tags);
-    if let Some(start) = loop_start
-        && let Some(end) = loop_length.map(|length| start + length).or(loop_end)
-    {
+    if let Some(start) = loop_start {
+        let end = loop_length.filter(|length| *length > 0).map(|length| start + length);
+        let end = end.or(loop_end.filter(|end| *end > 0)).unwrap_or(END_OF_FILE);
         metadata.loops.push(Loop { id: 0, kind: 0, start, end, plays: 0 });
     }
     speakers
