@@ -6,6 +6,10 @@ pub type Units = &'static [(&'static [&'static str], fn(f64) -> f64)];
 /// How far a turntable's pitch fader reaches, either way.
 const FADER_PERCENT: f64 = 25.0;
 
+/// How far the widest faders reach.
+#[cfg(feature = "cli")]
+const WIDEST_FADER_PERCENT: f64 = 50.0;
+
 const SEMITONES: &[&str] = &["st", "semi", "semis", "semitone", "semitones"];
 const CENTS: &[&str] = &["ct", "c", "cts", "cent", "cents", "¢"];
 const OCTAVES: &[&str] = &["oct", "octave", "octaves"];
@@ -96,7 +100,8 @@ pub fn rate(text: &str) -> Option<f64> {
 /// A warning for a percentage that is read as a share of normal speed, if a fader may be meant.
 #[cfg(feature = "cli")]
 pub fn fader_doubt(text: &str) -> Option<String> {
-    let percent = signed_percent(text).filter(|percent| *percent >= -FADER_PERCENT)?;
+    let percent = signed_percent(text)
+        .filter(|percent| (-FADER_PERCENT..=WIDEST_FADER_PERCENT).contains(percent))?;
     let tidy = |value: f64| (value * 1e9).round() / 1e9;
     let direction = if percent < 0.0 { "backwards " } else { "" };
     Some(format!(

@@ -46,6 +46,7 @@ fn a_small_percentage_with_a_plus_is_a_pitch_fader_and_doubtful_ones_warn() {
         ("+0%", 1.0, ""),
         ("+25__%", 1.25, ""),
         ("+50%", 0.5, "write 150%"),
+        ("+100%", 1.0, ""),
         ("-8%", -0.08, "write 92%"),
         ("-50%", -0.5, ""),
         ("20%", 0.2_f64, ""),

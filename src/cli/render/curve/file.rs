@@ -61,7 +61,13 @@ pub fn parse(bytes: &[u8], sample_rate: f64) -> Result<(Curve, Vec<String>)> {
     // A title, the columns' names and their units may each have a row.
     let headers = rows.iter().take_while(|row| is_header(row)).count();
     let (mut warnings, mut doubt) = (Vec::new(), None);
-    let layout = Layout::from_headers(&rows[..headers], &mut warnings)?;
+    let fits_the_data = |cells: usize| {
+        // A spreadsheet's last columns may be blank below their headings.
+        rows[headers..]
+            .iter()
+            .any(|row| row.len() == cells || (separator != b' ' && row.len() < cells))
+    };
+    let layout = Layout::from_headers(&rows[..headers], fits_the_data, &mut warnings)?;
     let mut points: Vec<(f64, f64)> = Vec::new();
     for ((number, _), row) in lines.iter().zip(&rows).skip(headers) {
         let (seconds, rate) =
@@ -179,7 +185,9 @@ fn point(cells: &[String], layout: Layout, sample_rate: f64) -> Result<(f64, f64
 
 fn seconds(cell: &str, bare_unit: &str, sample_rate: f64) -> Result<Option<f64>> {
     if cell.contains(':') {
-        return Ok(clock_seconds(cell));
+        let is_hours_and_minutes = bare_unit == "h" && cell.matches(':').count() == 1;
+        return Ok(clock_seconds(cell)
+            .map(|seconds| if is_hours_and_minutes { 60.0 * seconds } else { seconds }));
     }
     for typed in [&format!("{cell}{bare_unit}"), cell] {
         if let Some(ms) =

@@ -128,6 +128,38 @@ fn what_may_be_misread_is_read_as_ever_with_a_warning() {
 }
 
 #[test]
+fn a_title_or_a_word_that_qualifies_a_name_is_no_unit() {
+    for (head, separator, warning) in [
+        ("Sample curve", ' ', "\"Sample\" may be part of a title"),
+        ("Two bars slowdown", ' ', "\"bars\" may be part of a title"),
+        ("Speed over minutes", ' ', "is not known"),
+        ("Minutes speed test", ' ', "read as time in seconds"),
+        ("sample time,rate", ',', "\"sample time\" is not known"),
+        ("frame time,rate", ',', "\"frame time\" is not known"),
+        ("time,frame rate", ',', "\"frame rate\" is not known"),
+    ] {
+        let text = format!("{head}\n0{separator}1\n1.5{separator}0.5\n3{separator}-0.25");
+        assert_eq!(rates(text.as_bytes()), [1.0, 0.5, -0.25], "{head}");
+        let warnings = parse(text.as_bytes(), SAMPLE_RATE).unwrap().1.concat();
+        assert!(warnings.contains(warning), "{head}: {warnings}");
+    }
+}
+
+#[test]
+fn a_column_of_seconds_is_preferred_and_a_clock_follows_its_heading() {
+    for (text, seconds) in [
+        ("time (beats),seconds,rate\n0,0,1\n4,2,0", 2.0),
+        ("time (h:mm),rate\n0:00,1\n0:01,0", 60.0),
+        ("time (hh:mm),rate\n0:00,1\n1:30,0", 5400.0),
+        ("time (h:mm:ss),rate\n0:00,1\n0:01,0", 1.0),
+        ("time (min),rate,note\n0,1,\n1,0,", 60.0),
+    ] {
+        let (curve, warnings) = parse(text.as_bytes(), SAMPLE_RATE).unwrap();
+        assert_eq!((curve.end_seconds(-1.0..1e6), warnings), (seconds, vec![]), "{text}");
+    }
+}
+
+#[test]
 fn fuzz_curve_parser() {
     rig::fuzz::run(&SPELLINGS.map(str::as_bytes), 20_000, |bytes| {
         let Ok((curve, _)) = parse(bytes, SAMPLE_RATE) else { return false };
