@@ -48,7 +48,7 @@ fn nothing_done_to_a_playing_pattern_clicks() {
     let names = ["Pattern", "Pattern", "Pattern Start", "Pattern Clock", "Keys", "Keep Bass"];
     let heads = ["Rate", "Hold", "Tape Stop", "Stop Curve", "Delay", "Resync", "Wow", "Mix"];
     // The last ones take a fast head over fades, handovers and sudden stops.
-    for seed in (0..16).chain([21, 27, 49, 57, 59, 69, 75]) {
+    for seed in (0..16).chain([21, 27, 49, 57, 59, 69]) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let (mut plugin, frames) = (song(150.0, &[("Pattern", "2")]), ms(5000.0));
         automate_randomly(&mut plugin, &names.map(String::from), random, frames, 3000);

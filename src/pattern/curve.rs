@@ -148,6 +148,7 @@ impl Curve {
         (index - 1, Stretch { from: self.0[index - 1], to: self.0[index] })
     }
 
+    #[cfg(any(test, feature = "plugin"))]
     pub fn value(&self, phase: f64) -> f64 {
         self.stretch_at(phase).1.value(phase)
     }

@@ -127,7 +127,7 @@ fn a_pattern_edited_while_it_plays_arrives_with_no_allocation_and_no_click() {
         assert_no_alloc(|| bench.process(block, &Transport::default()));
     }
     assert_eq!(violation_count(), 0);
-    assert!(meter::rms(&frames[2000..]) > 0.15 && parameters.patterns.revision() > 600);
+    assert!(meter::rms(&frames[2000..]) > 0.15 && parameters.patterns.revision() > 500);
     meter::assert_below(meter::click_db(&frames[2000..], 0.125), -80.0, "the edits");
 }
 

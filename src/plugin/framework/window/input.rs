@@ -3,6 +3,10 @@
 use baseview::{Event, MouseButton, MouseEvent, ScrollDelta, WindowEvent};
 use egui::{Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, pos2, vec2};
 use keyboard_types::{KeyState, KeyboardEvent};
+use std::time::{Duration, Instant};
+
+/// On X11 a click that takes the focus is followed by a loss of it, and then a gain.
+const TAKING_FOCUS: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 pub struct Input {
@@ -12,6 +16,7 @@ pub struct Input {
     has_left: bool,
     /// Since it last lost the keyboard. On X11, focus also comes with the pointer alone.
     pub was_clicked: bool,
+    last_press: Option<Instant>,
     buttons: Vec<PointerButton>,
 }
 
@@ -67,11 +72,11 @@ impl Input {
             }
             Event::Window(WindowEvent::Focused) => self.push(egui::Event::WindowFocused(true)),
             Event::Window(WindowEvent::Unfocused) => {
-                // Windows and macOS send no release after this. On X11 the first click brings it.
+                // Windows and macOS send no release after this.
                 if cfg!(any(target_os = "windows", target_os = "macos")) {
                     self.release_buttons();
                 }
-                self.was_clicked &= !self.buttons.is_empty();
+                self.was_clicked &= self.last_press.is_some_and(|at| at.elapsed() < TAKING_FOCUS);
                 self.push(egui::Event::WindowFocused(false));
             }
             _ => {}
@@ -80,7 +85,9 @@ impl Input {
 
     fn press(&mut self, button: PointerButton, pressed: bool) {
         self.buttons.retain(|held| *held != button);
-        self.was_clicked |= pressed;
+        if pressed {
+            (self.was_clicked, self.last_press) = (true, Some(Instant::now()));
+        }
         self.buttons.extend(pressed.then_some(button));
         let (pos, modifiers) = (self.pointer, self.modifiers);
         self.push(egui::Event::PointerButton { pos, button, pressed, modifiers });
