@@ -90,7 +90,8 @@ fn keys_outside_the_patterns_and_keys_while_off_play_nothing() {
 
 #[test]
 fn no_note_sticks() {
-    let releases: [(&str, fn(&mut Plugin)); 10] = [
+    type Release = fn(&mut Plugin);
+    let releases: [(&str, Release); 10] = [
         ("one release for two strikes", |it| it.key_at(0, Key::Off([3, 36, -1]))),
         ("a choke", |it| it.key_at(0, Key::Choke([3, 36, 9]))),
         ("a wildcard", |it| it.key_at(0, Key::Off([-1, -1, -1]))),

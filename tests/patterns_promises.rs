@@ -8,6 +8,7 @@ use rig::host::Key;
 use rig::meter::{self, assert_below, click_db, difference_db, envelope_db, peak, rms};
 use rig::signal::{self, drums};
 use rig::{Frame, Playhead, Plugin};
+use std::f32::consts::FRAC_PI_2;
 
 const CLICKS_ABOVE: f64 = 6000.0 / RATE;
 
@@ -15,7 +16,7 @@ const CLICKS_ABOVE: f64 = 6000.0 / RATE;
 fn tone(frames: usize) -> Vec<Frame> {
     let mut tone = signal::tone(220.0 / RATE, frames);
     for (index, frame) in tone.iter_mut().enumerate().take(4800) {
-        *frame = frame.map(|sample| sample * (index as f32 / 4800.0 * 1.570_796).sin().powi(2));
+        *frame = frame.map(|sample| sample * (index as f32 / 4800.0 * FRAC_PI_2).sin().powi(2));
     }
     tone
 }

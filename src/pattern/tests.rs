@@ -7,7 +7,8 @@ fn phases() -> impl Iterator<Item = f64> {
 
 #[test]
 fn the_first_five_patterns_are_their_formulas() {
-    let formulas: [(&str, fn(f64) -> f64); 5] = [
+    type Lag = fn(f64) -> f64;
+    let formulas: [(&str, Lag); 5] = [
         ("Half time", |u| u / 2.0),
         ("Reverse", |u| 2.0 * u),
         ("Stop at the end", |u| 2.0 * (u - 0.75).max(0.0).powi(2)),

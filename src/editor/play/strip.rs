@@ -60,14 +60,12 @@ pub fn show(canvas: &mut Canvas, mut row: Rect, edits: &mut Edits, seen: Option<
                     let dial = Rect::from_center_size(cell.center(), Vec2::splat(cell.height()));
                     knob::dial(canvas, dial, edits, control);
                     match snapped.filter(|_| !is_pointed_at(canvas, value)) {
-                        Some(time) => {
-                            _ = canvas.text_within(
-                                value,
-                                Align2::CENTER_CENTER,
-                                &time,
-                                BODY.sized(11.5).coloured(theme::PATTERN),
-                            )
-                        }
+                        Some(time) => canvas.text_within(
+                            value,
+                            Align2::CENTER_CENTER,
+                            &time,
+                            BODY.sized(11.5).coloured(theme::PATTERN),
+                        ),
                         None => knob::value(canvas, value, edits, control, BODY.sized(11.5)),
                     }
                 }
