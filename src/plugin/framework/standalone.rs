@@ -12,10 +12,8 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 /// It opens on the demo loop, slowed so that there is something to measure.
-const OPENING: [(Control, f64); 2] = [
-    (Control::Source, crate::Source::Demo as usize as f64),
-    (Control::Rate, crate::analysis::survey::COST_SPEED),
-];
+const OPENING: [(Control, f64); 2] =
+    [(Control::Source, crate::Source::Demo as usize as f64), (Control::Rate, 0.84)];
 
 pub struct OwnWindow<F>(pub Arc<Instance>, pub PhantomData<F>);
 

@@ -12,6 +12,9 @@ const BAR: usize = 96_000;
 const EIGHTH: usize = BAR / 8;
 /// Clear of the crossfade at a jump, and of Ardour's at the ends of a region.
 const MARGIN: usize = 1000;
+/// Ardour gives a plugin the song's position at its output, which is the latency behind its input.
+/// The head may be a frame from the drawing, which at half speed is two of these.
+const SONG_LATE_FRAMES: std::ops::RangeInclusive<usize> = 318..=322;
 const LIMIT_DB: f64 = -70.0;
 
 /// Note 36 is held for the second bar, and note 39 for the third. A tick is a quarter note.
@@ -24,6 +27,16 @@ fn midi_file() -> Vec<u8> {
 
 /// Against the chord as a head would play it that lags so, given the frame within the bar.
 fn error_db(heard: &[Frame], bar: usize, eighths: usize, lag: impl Fn(usize) -> f64) -> f64 {
+    let error_at = |late: usize| error_db_exactly(heard, bar, eighths, |at| lag(at - late));
+    SONG_LATE_FRAMES.map(error_at).fold(f64::INFINITY, f64::min)
+}
+
+fn error_db_exactly(
+    heard: &[Frame],
+    bar: usize,
+    eighths: usize,
+    lag: impl Fn(usize) -> f64,
+) -> f64 {
     let is_clear = |frame: &usize| (MARGIN..EIGHTH - MARGIN).contains(&(frame % EIGHTH));
     let error = |frame: usize| {
         let expected = signal::chord_at((bar * BAR + frame) as f64 - lag(frame));
