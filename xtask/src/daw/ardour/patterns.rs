@@ -13,8 +13,9 @@ const EIGHTH: usize = BAR / 8;
 /// Clear of the crossfade at a jump, and of Ardour's at the ends of a region.
 const MARGIN: usize = 1000;
 /// Ardour gives a plugin the song's position at its output, which is the latency behind its input.
-/// The head may be a frame from the drawing, which at half speed is two of these.
-const SONG_LATE_FRAMES: std::ops::RangeInclusive<usize> = 318..=322;
+/// It also rounds that to its ticks, which are 12.5 frames long.
+const SONG_LATE_FRAMES: f64 = 320.0;
+const TICK_FRAMES: f64 = 12.5;
 const LIMIT_DB: f64 = -70.0;
 
 /// Note 36 is held for the second bar, and note 39 for the third. A tick is a quarter note.
@@ -26,9 +27,17 @@ fn midi_file() -> Vec<u8> {
 }
 
 /// Against the chord as a head would play it that lags so, given the frame within the bar.
-fn error_db(heard: &[Frame], bar: usize, eighths: usize, lag: impl Fn(usize) -> f64) -> f64 {
-    let error_at = |late: usize| error_db_exactly(heard, bar, eighths, |at| lag(at - late));
-    SONG_LATE_FRAMES.map(error_at).fold(f64::INFINITY, f64::min)
+fn error_db(heard: &[Frame], bar: usize, eighths: usize, lag: impl Fn(f64) -> f64) -> f64 {
+    let error_at =
+        |late: f64, eighths| error_db_exactly(heard, bar, eighths, |at| lag(at as f64 - late));
+    let mut late = SONG_LATE_FRAMES;
+    for step in [1.0, 0.05, 0.0025].map(|share| share * TICK_FRAMES / 15.0) {
+        let tried = (-15..=15).map(|index| late + step * f64::from(index));
+        let errors = tried.map(|late| (late, error_at(late, 1)));
+        late =
+            errors.fold((late, f64::INFINITY), |best, it| if it.1 < best.1 { it } else { best }).0;
+    }
+    error_at(late, eighths)
 }
 
 fn error_db_exactly(
@@ -54,13 +63,17 @@ pub fn check(ardour: &Ardour) -> Result<()> {
 
     let exported = ardour.export()?;
     ensure!(exported.len() >= 4 * BAR, "the export is too short");
-    let lags: [fn(usize) -> f64; 4] =
-        [|_| 0.0, |at| at as f64 / 2.0, |at| (at - at % EIGHTH) as f64, |_| 0.0];
+    let lags: [fn(f64) -> f64; 4] = [|_| 0.0, |at| at / 2.0, |at| at - at % EIGHTH as f64, |_| 0.0];
     let errors: [_; 4] = std::array::from_fn(|bar| error_db(&exported, bar, 8, lags[bar]));
     let report =
         format!("Live, Half time, Stutter and live again, by MIDI: errors of {errors:.0?} dB");
     ensure!(errors.iter().all(|error| *error < LIMIT_DB), report);
     println!("{report}.");
+
+    draw_a_point(ardour)?;
+    let error_db = error_db(&ardour.export()?, 1, 6, |at| at / 3.0);
+    ensure!(error_db < LIMIT_DB, "the drawn point was lost: the error is {error_db:.0} dB");
+    println!("A drawn point marked the session modified, and was heard after reopening it.");
 
     let takes = ardour.session().join("interchange/session/audiofiles").read_dir()?.flatten();
     let take = takes.max_by_key(|take| take.metadata().map_or(0, |it| it.len()));
@@ -70,11 +83,6 @@ pub fn check(ardour: &Ardour) -> Result<()> {
     let difference_db = meter::difference_db(&played[span.clone()], &exported[span]);
     ensure!(difference_db < -120.0, "the export differs from playback by {difference_db:.0} dBFS");
     println!("The export equals playback: they differ by {difference_db:.0} dBFS.");
-
-    draw_a_point(ardour)?;
-    let error_db = error_db(&ardour.export()?, 1, 6, |at| at as f64 / 3.0);
-    ensure!(error_db < LIMIT_DB, "the drawn point was lost: the error is {error_db:.0} dB");
-    println!("A drawn point marked the session modified, and was heard after reopening it.");
     Ok(())
 }
 
