@@ -170,6 +170,13 @@ impl Engine {
         }
     }
 
+    /// For a host whose notes and automation come so long after the audio that they go with. A
+    /// change of pattern then keeps the line that it was meant for.
+    #[cfg(feature = "plugin")]
+    pub(crate) fn expect_changes_late(&mut self, frames: usize) {
+        self.player.selector.late_frames = frames as i64;
+    }
+
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
     /// never if there is no transport.
     pub fn set_transport(&mut self, transport: &Transport) {

@@ -5,7 +5,7 @@ use super::notes::NoteQueue;
 use super::params::Parameters;
 use atomic_float::AtomicF64;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// For a host that asks for the tail before it has named a sample rate.
 const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
@@ -17,6 +17,8 @@ pub struct Instance {
     pub notes: NoteQueue,
     /// Written by the main thread, while the plugin is not active.
     sample_rate_hz: AtomicF64,
+    /// Written by the main thread, before the plugin is first active.
+    pub is_in_ardour: AtomicBool,
 }
 
 impl Instance {
@@ -26,6 +28,7 @@ impl Instance {
             link,
             notes: NoteQueue::default(),
             sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into(),
+            is_in_ardour: false.into(),
         }
     }
 

@@ -19,7 +19,7 @@ pub mod units;
 pub use instance::Instance;
 
 use crate::engine::settings::CustomKernels;
-use crate::{Engine, Settings, Transport};
+use crate::{Engine, LATENCY_FRAMES, Settings, Transport};
 use face::Face;
 use link::Reporter;
 use nice_plug::prelude as nice;
@@ -31,6 +31,7 @@ use patterns::PatternFeed;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 pub struct Polyspeed<F> {
     instance: Arc<Instance>,
@@ -74,7 +75,12 @@ impl<F: Face> Polyspeed<F> {
         self.settings = self.instance.parameters.settings();
         self.patterns = self.instance.parameters.patterns.feed();
         self.kernels = self.instance.parameters.kernels.feed();
-        self.engine.as_mut().map(|engine| engine.set(&self.settings)).is_some()
+        let Some(engine) = &mut self.engine else { return false };
+        if self.instance.is_in_ardour.load(Relaxed) {
+            engine.expect_changes_late(LATENCY_FRAMES);
+        }
+        engine.set(&self.settings);
+        true
     }
 
     /// `keys` are in order, each with its frame in the block.
@@ -194,7 +200,10 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
         _: &mut nice::AuxiliaryBuffers,
         context: &mut impl nice::ProcessContext<Self>,
     ) -> ProcessStatus {
-        let transport = transport(context.transport());
+        let mut transport = transport(context.transport());
+        if self.instance.is_in_ardour.load(Relaxed) {
+            transport = framework::ardour::at_input(transport, self.instance.sample_rate_hz());
+        }
         let keys = std::iter::from_fn(|| context.next_event())
             .filter_map(|event| Some((event.timing() as usize, KeyEvent::from_framework(&event)?)));
         self.run(buffer.as_slice(), &transport, keys)

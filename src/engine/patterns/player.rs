@@ -104,7 +104,8 @@ impl Player {
     /// For a score that has been reset too.
     pub fn reset(&mut self) {
         self.song.reset();
-        (self.selector, self.need, self.plan) = (Selector::default(), Need::None, Plan::DRY);
+        self.selector.reset();
+        (self.need, self.plan) = (Need::None, Plan::DRY);
         self.pens = [None; LANES];
         self.pens[Voice::FIRST.lane] = Some((Pen::Idle, Voice::FIRST.number));
         (self.is_struck, self.due) = (false, i64::MAX);

@@ -17,10 +17,16 @@ pub struct Selector {
     pub playing: Option<usize>,
     /// Where the last change took effect, in the tape's beats.
     pub triggered_at: f64,
+    /// How long after its place in the song the host sends a change.
+    pub late_frames: i64,
     change: Change,
 }
 
 impl Selector {
+    pub fn reset(&mut self) {
+        *self = Self { late_frames: self.late_frames, ..Self::default() };
+    }
+
     #[cfg(feature = "plugin")]
     pub fn waiting(&self) -> Option<Option<usize>> {
         match self.change {
@@ -61,11 +67,12 @@ impl Selector {
         if to == self.playing && !restarts && !is_waiting {
             return false;
         }
+        let meant = now - self.late_frames;
         let line = match settings.pattern_start {
-            PatternStart::Now => song.tempo.beats_at(now),
-            PatternStart::Sixteenth => song.next_line(now, 0.25),
-            PatternStart::Beat => song.next_line(now, song.count_beats()),
-            PatternStart::Bar => song.next_line(now, song.bar_beats()),
+            PatternStart::Now => song.tempo.beats_at(meant),
+            PatternStart::Sixteenth => song.next_line(meant, 0.25),
+            PatternStart::Beat => song.next_line(meant, song.count_beats()),
+            PatternStart::Bar => song.next_line(meant, song.bar_beats()),
         };
         let due = song.frame_of(line) - fade_frames;
         if due > now {

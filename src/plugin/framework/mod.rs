@@ -1,10 +1,11 @@
-//! All that makes up for faults in nice-plug and baseview.
+//! All that makes up for faults in nice-plug, baseview and hosts.
 //!
 //! nice-plug is built without its `editor` feature. With it, every automated change posts a task from
 //! the audio thread, to a worker that can abort the host. So the window, and each format's calls for
 //! it, are ours. They lie in a thin layer round the framework's wrappers, which also corrects the
 //! few answers that those get wrong.
 
+pub mod ardour;
 pub mod bar_start;
 pub mod clap;
 #[cfg(feature = "standalone")]

@@ -6,13 +6,14 @@ use crate::LATENCY_FRAMES;
 use crate::plugin::controls::SPECS;
 use crate::plugin::face::Face;
 use crate::plugin::framework::window::Gui;
-use crate::plugin::framework::with_instance;
+use crate::plugin::framework::{ardour, with_instance};
 use crate::plugin::notes::KeyEvent;
 use crate::plugin::{Instance, Polyspeed};
 use nice_plug::wrapper::vst3::Wrapper;
 use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef, ComWrapper};
@@ -71,7 +72,16 @@ macro_rules! pass_on {
 // SAFETY, for all below: see the note of the module above.
 
 impl<F: Face> IPluginBaseTrait for Component<F> {
-    pass_on! { IPluginBaseTrait: initialize(context: *mut FUnknown) -> tresult; }
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        let host =
+            unsafe { ComRef::from_raw(context) }.and_then(|it| it.cast::<IHostApplication>());
+        let mut name = [0; 128];
+        if host.is_some_and(|host| unsafe { host.getName(&mut name) } == kResultOk) {
+            let is_ardour = ardour::is_ardour(&String::from_utf16_lossy(&name));
+            self.instance.is_in_ardour.store(is_ardour, Relaxed);
+        }
+        unsafe { self.inner.initialize(context) }
+    }
 
     unsafe fn terminate(&self) -> tresult {
         self.close_views();

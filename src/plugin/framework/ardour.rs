@@ -1,0 +1,76 @@
+//! Ardour, and Mixbus which is built on it, describe the song in a way of their own.
+//!
+//! They give a plugin the position at its output, not its input, and send notes and automation by
+//! that clock too. They also round beats to ticks, and place bars as if each had four beats.
+
+use crate::{LATENCY_FRAMES, Transport};
+
+const TICK_BEATS: f64 = 1.0 / 1920.0;
+
+/// By the name that a VST3 host gives.
+pub fn is_ardour(host_name: &str) -> bool {
+    ["Ardour", "Mixbus"].iter().any(|name| host_name.starts_with(name))
+}
+
+/// Where the song is at the input.
+pub fn at_input(report: Transport, sample_rate_hz: f64) -> Transport {
+    let late_seconds = if report.playing { LATENCY_FRAMES as f64 / sample_rate_hz } else { 0.0 };
+    let beats = report.beats.zip(report.tempo_bpm).map(|(rounded, tempo_bpm)| {
+        // Until the song's first change of tempo, the seconds say what was rounded away.
+        let exact = report.seconds.map(|seconds| seconds * tempo_bpm / 60.0);
+        let beats = exact.filter(|exact| (exact - rounded).abs() <= TICK_BEATS).unwrap_or(rounded);
+        beats + late_seconds * tempo_bpm / 60.0
+    });
+    let seconds = report.seconds.map(|seconds| seconds + late_seconds);
+    Transport { seconds, beats, bar_start_beats: None, ..report }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Engine, Keys, PatternClock, PatternStart, Settings};
+    use rig::meter::assert_close;
+    use rig::signal::{lag_frames, ramp};
+
+    const BEAT: usize = 24_000;
+    const BAR: usize = 3 * BEAT;
+
+    fn as_ardour_reports(input_frame: usize) -> Transport {
+        let frame = input_frame as f64 - LATENCY_FRAMES as f64;
+        Transport {
+            playing: true,
+            seconds: Some(frame / 48_000.0),
+            beats: Some((frame / BEAT as f64 / TICK_BEATS).round() * TICK_BEATS),
+            tempo_bpm: Some(120.0),
+            time_signature: Some((3, 4)),
+            bar_start_beats: Some(4.0 * (frame / BAR as f64).floor()),
+            ..Transport::default()
+        }
+    }
+
+    #[test]
+    fn half_time_from_a_key_on_the_second_bar_of_a_waltz_starts_on_that_line() {
+        for (pattern_start, pattern_clock) in [
+            (PatternStart::Now, PatternClock::Song),
+            (PatternStart::Bar, PatternClock::Song),
+            (PatternStart::Now, PatternClock::Trigger),
+        ] {
+            let mut engine = Engine::new(48_000.0).unwrap();
+            engine.expect_changes_late(LATENCY_FRAMES);
+            let keys = Keys::Patterns;
+            engine.set(&Settings { keys, pattern_start, pattern_clock, ..Settings::default() });
+            let mut frames = ramp(2 * BAR);
+            for (index, [sample, _]) in frames.iter_mut().enumerate() {
+                if index % 1001 == 0 {
+                    engine.set_transport(&at_input(as_ardour_reports(index), 48_000.0));
+                }
+                if index == BAR + LATENCY_FRAMES {
+                    engine.note_on(36);
+                }
+                engine.process_mono(std::slice::from_mut(sample));
+            }
+            let lag = lag_frames(&frames[LATENCY_FRAMES..], BAR + 2 * BEAT);
+            assert_close(lag, BEAT as f64, 1.0, &format!("{pattern_start:?}, {pattern_clock:?}"));
+        }
+    }
+}
