@@ -109,13 +109,18 @@ impl Deck {
         self.score.follow_tape(&self.tape, recorded);
 
         self.move_heads(block_start, count);
+        let is_heard = !self.output.ignores_heads();
         for (head, fade_gains) in self.heads.audible() {
             head.read(
                 (&self.tape, &self.score),
                 fade_gains,
                 count,
                 #[inline(always)]
-                |reading| self.slot_mixer.add(&self.tape, reading),
+                |reading| {
+                    if is_heard {
+                        self.slot_mixer.add(&self.tape, reading);
+                    }
+                },
             );
         }
         let heard = self.slot_mixer.finish(count);

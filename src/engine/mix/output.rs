@@ -103,6 +103,15 @@ impl Output {
         self.bypassed_share.settled() != Some(0.0) || !self.cues.is_empty()
     }
 
+    /// Whether nothing that the heads read now can be heard. A cue gets here longer before its
+    /// frame than the anti-alias filter takes to fill, but Keep Bass remembers for longer still.
+    #[inline(always)]
+    pub fn ignores_heads(&self) -> bool {
+        self.bypassed_share.settled() == Some(1.0)
+            && self.cues.is_empty()
+            && !self.keep_bass.is_running()
+    }
+
     /// Call with each block of input, before [`Output::render`].
     #[inline(always)]
     pub fn keep_untouched(&mut self, input: &[Frame]) {
