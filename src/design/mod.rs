@@ -4,6 +4,7 @@ pub mod any_kernel;
 pub mod band;
 pub mod bank;
 pub mod custom;
+mod least_squares;
 pub mod lowpass;
 pub mod pre_emphasis;
 #[cfg(any(feature = "plugin", feature = "cli"))]

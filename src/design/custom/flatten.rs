@@ -5,6 +5,7 @@
 //! that fails gives way to a longer one, whose gain up there is held down.
 
 use crate::design::band::Band;
+use crate::design::least_squares::least_squares;
 use crate::design::{PASSBAND_EDGE, pre_emphasis};
 use crate::kernel::{Polynomial, response};
 use std::f64::consts::PI;
@@ -133,27 +134,4 @@ impl Target<'_> {
         let half = least_squares((0..=degree).map(column).collect(), wanted);
         half[1..].iter().rev().chain(&half).copied().collect()
     }
-}
-
-/// By modified Gram–Schmidt, since the normal equations would square a large condition number.
-fn least_squares(mut columns: Vec<Vec<f64>>, wanted: Vec<f64>) -> Vec<f64> {
-    let count = columns.len();
-    columns.push(wanted);
-    let dot =
-        |first: &[f64], second: &[f64]| first.iter().zip(second).map(|(a, b)| a * b).sum::<f64>();
-    let mut overlaps = vec![Vec::new(); count];
-    for (index, overlaps) in overlaps.iter_mut().enumerate() {
-        let (done, later) = columns.split_at_mut(index + 1);
-        let (pivot, square) = (&done[index], dot(&done[index], &done[index]));
-        for column in later {
-            let overlap = dot(column, pivot) / square;
-            column.iter_mut().zip(pivot).for_each(|(value, pivot)| *value -= overlap * pivot);
-            overlaps.push(overlap);
-        }
-    }
-    let mut solution = vec![0.0; count];
-    for (index, overlaps) in overlaps.iter().enumerate().rev() {
-        solution[index] = overlaps[overlaps.len() - 1] - dot(overlaps, &solution[index + 1..]);
-    }
-    solution
 }
