@@ -109,7 +109,12 @@ impl Stopwatch {
             for _ in 0..TIMED_BLOCKS {
                 self.reader.read(&tape, black_box(&path), slot, route, &mut self.reads);
                 if route != Route::Direct {
-                    self.decimator.add_to(&self.reads, BLOCK, black_box(&mut [SILENCE; BLOCK]));
+                    self.decimator.add_to(
+                        &self.reads,
+                        BLOCK,
+                        false,
+                        black_box(&mut [SILENCE; BLOCK]),
+                    );
                 }
                 black_box(&self.reads);
             }

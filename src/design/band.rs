@@ -12,9 +12,20 @@ const FOLDS_BACK_ABOVE: f64 = 1.5;
 /// The fastest that any band covers: 4×, with room for Wow and Flutter.
 pub const TOP_SPEED: f64 = 4.4;
 
-/// The slowest and fastest speed of each band.
-const SPEEDS: [(f64, f64); 6] =
-    [(0.0, 3.0), (1.15, 3.0), (1.4, 3.0), (1.9, 3.0), (2.6, 3.0), (2.5, TOP_SPEED)];
+/// Each band's slowest and fastest speed, and the least reach at which its filter does all that
+/// it must, in tape frames. The shortest comes last.
+const BANDS: [(f64, f64, usize); 10] = [
+    (0.0, 3.0, 98),
+    (1.0, 2.2, 30),
+    (2.5, TOP_SPEED, 26),
+    (1.4, 3.0, 24),
+    (1.07, 2.2, 23),
+    (3.6, 4.1, 18),
+    (1.17, 2.2, 17),
+    (1.9, 3.0, 17),
+    (1.35, 2.2, 14),
+    (1.8, 2.2, 10),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Band(u8);
@@ -22,24 +33,20 @@ pub struct Band(u8);
 impl Band {
     /// Keeps the tape's whole passband.
     pub const FULL: Self = Self(0);
-    const FASTEST: Self = Self(SPEEDS.len() as u8 - 1);
+    const FASTEST: Self = Self(2);
 
     pub fn all() -> impl DoubleEndedIterator<Item = Self> {
-        (0..SPEEDS.len() as u8).map(Self)
+        (0..BANDS.len() as u8).map(Self)
     }
 
     /// The band with the shortest filter for these speeds. If none covers them, the one that does
     /// not alias.
     pub fn cheapest(slowest: f64, fastest: f64) -> Self {
-        Self::all()
-            .rev()
-            .skip(1)
-            .find(|band| band.covers(slowest, fastest))
-            .unwrap_or(Self::FASTEST)
+        Self::all().rev().find(|band| band.covers(slowest, fastest)).unwrap_or(Self::FASTEST)
     }
 
     pub fn covers(self, slowest: f64, fastest: f64) -> bool {
-        let (from, to) = SPEEDS[self.index()];
+        let (from, to, _) = BANDS[self.index()];
         slowest >= from && fastest <= to
     }
 
@@ -49,10 +56,14 @@ impl Band {
 
     /// Where the filter's passband ends, as a share of the tape's sample rate.
     pub fn pass(self) -> f64 {
-        PASSBAND_EDGE / SPEEDS[self.index()].0.max(1.0)
+        PASSBAND_EDGE / BANDS[self.index()].0.max(1.0)
+    }
+
+    pub fn reach(self) -> usize {
+        BANDS[self.index()].2
     }
 
     pub fn stop(self) -> f64 {
-        FOLDS_BACK_ABOVE / SPEEDS[self.index()].1
+        FOLDS_BACK_ABOVE / BANDS[self.index()].1
     }
 }

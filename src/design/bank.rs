@@ -2,20 +2,19 @@
 //! relative to the sample rate, so one set serves every rate.
 
 use super::band::Band;
-use super::lowpass::{Lowpass, convolve};
-use super::pre_emphasis;
-use crate::kernel::{Kernel, Oversampling, Polynomial};
+use super::decimator::DecimatorTaps;
+use super::lowpass::{Lowpass, convolve, symmetric_gain};
+use super::{band_lowpass, pre_emphasis};
+use crate::kernel::{Kernel, Oversampling, Polynomial, response};
 use std::array::from_fn;
+use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 /// Kaiser's β for a stopband at about −150 dB.
 const FIRST_BETA: f64 = 15.6;
 /// About −165 dB, since some kernels amplify what lies between their bands by up to 12 dB.
 const LATER_BETA: f64 = 17.5;
-const DECIMATOR_BETA: f64 = 15.4;
 
-/// The anti-alias filter's delay, in output frames.
-pub const DECIMATOR_REACH: usize = 96;
 /// The half-length of the filters that follow the first doubling, in samples at 2x.
 const LATER_REACH: usize = 12;
 /// Neighbouring points are computed and loaded in groups of this many, which fill the widest vector.
@@ -150,8 +149,7 @@ pub struct Bank {
     plain: [Vec<FirstFilter>; 2],
     /// By ratio.
     later: [LaterFilter; 6],
-    /// The anti-alias filter's taps for reads on the output's frames, and for those between them.
-    pub decimator: [Vec<[f32; 1]>; 2],
+    pub decimator: DecimatorTaps,
 }
 
 impl Bank {
@@ -191,9 +189,6 @@ impl Bank {
             };
             KernelFilters::design(&polynomial, ratio, &emphasis)
         };
-        let decimator = Lowpass::stopping_at(0.5, DECIMATOR_REACH, DECIMATOR_BETA).taps(2);
-        let decimator_phase =
-            |phase| decimator[phase..].iter().step_by(2).map(|tap| [(tap / 2.0) as f32]).collect();
         Self {
             listed: Kernel::ALL
                 .iter()
@@ -207,7 +202,7 @@ impl Bank {
                 )),
                 ratio => LaterFilter::Sparse(SparseFir::new(ratio / 2)),
             }),
-            decimator: [0, 1].map(decimator_phase),
+            decimator: DecimatorTaps::design(),
         }
     }
 }
@@ -232,5 +227,17 @@ fn first_lowpass(band: Band, ratio: usize) -> Vec<f64> {
     if ratio == 1 && band.stop() >= 0.5 {
         return vec![0.0, 1.0, 0.0];
     }
-    Lowpass::between(band.pass(), band.stop(), FIRST_BETA).taps(ratio)
+    if ratio == 1 {
+        return Lowpass::between(band.pass(), band.stop(), FIRST_BETA).taps(ratio);
+    }
+    if band == Band::FULL {
+        return Lowpass::stopping_at(band.stop(), band.reach(), FIRST_BETA).taps(ratio);
+    }
+    // At 2x the next stage is a kernel, of which the cleanest listed one sets the mark.
+    let kernel = Kernel::Minimax8p7o.polynomial(Oversampling::X2);
+    let later = Lowpass::interpolating(LATER_REACH, LATER_BETA).taps(2);
+    band_lowpass::taps(band, |frequency| {
+        let [own, image] = [frequency, 2.0 - frequency].map(|it| response::gain(&kernel, PI * it));
+        (image / own).abs().max(symmetric_gain(&later, (2.0 - frequency) / 4.0).abs() / 2.0)
+    })
 }

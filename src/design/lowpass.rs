@@ -1,6 +1,6 @@
 //! Kaiser-windowed lowpass filters. Frequencies are shares of the lower of a filter's two rates.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 /// The gain is within 0.001 dB of unity a little way into the transition, so the passband may
 /// overlap it. This share of the transition lies beyond the passband.
@@ -71,4 +71,12 @@ pub fn convolve(first: &[f64], second: &[f64]) -> Vec<f64> {
         }
     }
     result
+}
+
+/// Of symmetric taps, at a share of their own rate.
+pub fn symmetric_gain(taps: &[f64], frequency: f64) -> f64 {
+    let centre = (taps.len() / 2) as f64;
+    let term =
+        |(index, tap): (usize, &f64)| tap * (TAU * frequency * (index as f64 - centre)).cos();
+    taps.iter().enumerate().map(term).sum()
 }

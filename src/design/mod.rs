@@ -2,8 +2,10 @@
 
 pub mod any_kernel;
 pub mod band;
+mod band_lowpass;
 pub mod bank;
 pub mod custom;
+pub mod decimator;
 mod least_squares;
 pub mod lowpass;
 pub mod pre_emphasis;

@@ -14,7 +14,7 @@ use super::motion::{SpeedRange, Speeds};
 use super::patterns::score::Score;
 use super::settings::Settings;
 use super::units::{LOOK_AHEAD, SampleRate};
-use crate::design::bank::DECIMATOR_REACH;
+use crate::design::decimator::DECIMATOR_REACH;
 use crate::resample::units::{BLOCK, SILENCE};
 use fearless_simd::{Level, dispatch};
 
@@ -123,7 +123,7 @@ impl Deck {
                 },
             );
         }
-        let heard = self.slot_mixer.finish(count);
+        let heard = self.slot_mixer.finish(count, self.tape.is_mono);
         self.heads.begin_block(block_start + count as i64, count);
 
         // The input is on the tape by now, so its room is free.

@@ -240,6 +240,7 @@ impl Engine {
     }
 
     fn process(&mut self, left: &mut [f32], mut right: Option<&mut [f32]>) {
+        self.deck.tape.is_mono = right.is_none();
         let block_frames = self.deck.sample_rate.block_frames();
         let (mut done, mut quiet_frames) = (0, 0);
         while done < left.len() {

@@ -1,6 +1,6 @@
 //! The engine's units and fixed sizes.
 
-use crate::design::bank::DECIMATOR_REACH;
+use crate::design::decimator::DECIMATOR_REACH;
 use crate::resample::units::{BLOCK, FRACTION_BITS, ONE};
 
 /// The delay from input to output in frames, the same for every setting and sample rate.

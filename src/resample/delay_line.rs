@@ -1,26 +1,34 @@
-use super::units::{BLOCK, Frame, SILENCE};
+use super::units::BLOCK;
 
 /// Blocks between moves of the kept frames back to the start of the buffer.
 const SLACK_BLOCKS: usize = 2;
 
 /// The recent past of a stream, as one slice.
-pub struct DelayLine {
-    frames: Vec<Frame>,
+pub struct DelayLine<const CHANNELS: usize = 2> {
+    frames: Vec<[f32; CHANNELS]>,
     kept: usize,
     end: usize,
 }
 
-impl DelayLine {
+impl<const CHANNELS: usize> DelayLine<CHANNELS> {
     pub fn new(kept: usize) -> Self {
-        Self { frames: vec![SILENCE; kept + SLACK_BLOCKS * BLOCK], kept, end: kept }
+        Self { frames: vec![[0.0; CHANNELS]; kept + SLACK_BLOCKS * BLOCK], kept, end: kept }
     }
 
     pub fn clear(&mut self) {
-        self.frames.fill(SILENCE);
+        self.frames.fill([0.0; CHANNELS]);
+    }
+
+    /// Takes the left channel of a line that keeps as many frames.
+    pub fn take_over<const OTHER: usize>(&mut self, other: &DelayLine<OTHER>) {
+        for (own, other) in self.frames.iter_mut().zip(&other.frames) {
+            *own = [other[0]; CHANNELS];
+        }
+        self.end = other.end;
     }
 
     /// Room for the next block, with whatever was there before.
-    pub fn next_block(&mut self) -> &mut [Frame] {
+    pub fn next_block(&mut self) -> &mut [[f32; CHANNELS]] {
         if self.end + BLOCK > self.frames.len() {
             self.frames.copy_within(self.end - self.kept..self.end, 0);
             self.end = self.kept;
@@ -29,13 +37,13 @@ impl DelayLine {
     }
 
     /// Accepts `count` frames of the next block. Returns the kept frames and then that whole block.
-    pub fn advance(&mut self, count: usize) -> &[Frame] {
+    pub fn advance(&mut self, count: usize) -> &[[f32; CHANNELS]] {
         self.end += count;
         &self.before(count)[..self.kept + BLOCK]
     }
 
     /// From the oldest kept frame before the last block, which had `count` frames.
-    pub fn before(&self, count: usize) -> &[Frame] {
+    pub fn before(&self, count: usize) -> &[[f32; CHANNELS]] {
         &self.frames[(self.end - self.kept).saturating_sub(count)..]
     }
 }

@@ -10,6 +10,11 @@ pub trait Recording {
     /// `count` frames without a copy, if they lie in one piece, and `spare` more of anything after them.
     fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]>;
 
+    /// Whether only the left channel is wanted. It may then be read into both, which is quicker.
+    fn is_mono(&self) -> bool {
+        false
+    }
+
     /// True only if these frames are known to be silent without reading them.
     fn is_silent(&self, _frames: Range<i64>) -> bool {
         false

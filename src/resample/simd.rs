@@ -26,7 +26,7 @@ pub fn available_levels() -> Vec<(&'static str, Level)> {
     levels
 }
 
-/// The most frames that a vector holds on any path.
+/// The most stereo frames that a vector holds on any path.
 pub const MAX_LANES: usize = 8;
 
 /// How many stereo frames a vector holds.
@@ -36,21 +36,24 @@ pub fn lanes<S: Simd>() -> usize {
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(_: S, frames: &[[f32; 2]]) -> S::f32s {
-    const { assert!(size_of::<S::f32s>() == 4 * S::f32s::LEN) };
+pub fn load<S: Simd, const CHANNELS: usize>(_: S, frames: &[[f32; CHANNELS]]) -> S::f32s {
+    const { assert!(size_of::<S::f32s>() == 4 * S::f32s::LEN && CHANNELS <= 2) };
     // SAFETY: the slice is as long as the vector, which is plain floats and a token that the caller
     // holds too. The safe `from_slice` leaves checks in the FIR's loop that cost a tenth of its time.
-    unsafe { frames[..lanes::<S>()].as_ptr().cast::<S::f32s>().read_unaligned() }
+    unsafe { frames[..S::f32s::LEN / CHANNELS].as_ptr().cast::<S::f32s>().read_unaligned() }
 }
 
 #[inline(always)]
-pub fn store<S: Simd>(vector: S::f32s, frames: &mut [[f32; 2]]) {
-    vector.store_slice(frames[..lanes::<S>()].as_flattened_mut());
+pub fn store<S: Simd, const CHANNELS: usize>(vector: S::f32s, frames: &mut [[f32; CHANNELS]]) {
+    vector.store_slice(frames[..S::f32s::LEN / CHANNELS].as_flattened_mut());
 }
 
 /// Alternates the frames of two vectors.
 #[inline(always)]
-pub fn interleave_frames<S: Simd>(first: S::f32s, second: S::f32s) -> [S::f32s; 2] {
+pub fn interleave<S: Simd, const CHANNELS: usize>(first: S::f32s, second: S::f32s) -> [S::f32s; 2] {
+    if CHANNELS == 1 {
+        return first.interleave(second).into();
+    }
     let (low, high) = first.bitcast::<S::f64s>().interleave(second.bitcast::<S::f64s>());
     [low.bitcast(), high.bitcast()]
 }

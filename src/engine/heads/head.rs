@@ -234,11 +234,10 @@ impl Head {
         let positions = &mut path.positions[now.index + 1..][..frames];
         if slope == 0 {
             // On its own, this case vectorises.
-            positions
-                .iter_mut()
-                .zip(1..)
-                .for_each(|(stored, steps)| *stored = start + steps * speed);
-            position += count * speed;
+            for stored in positions {
+                position += speed;
+                *stored = position;
+            }
         } else {
             for stored in positions {
                 (position, step) = (position + step, step + slope);

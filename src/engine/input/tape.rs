@@ -82,6 +82,8 @@ pub struct Tape {
     /// The oldest frame that was there to be kept.
     kept_from: i64,
     run_out_frames: i64,
+    /// Whether only the left channel is played.
+    pub is_mono: bool,
 }
 
 impl Tape {
@@ -102,6 +104,7 @@ impl Tape {
             kept_after,
             kept_from: 0,
             run_out_frames: sample_rate.frames(RUN_OUT_MS),
+            is_mono: false,
         }
     }
 
@@ -235,6 +238,10 @@ impl Recording for View<'_> {
         for sample in out.as_flattened_mut() {
             *sample = if sample.abs() < QUIETEST { 0.0 } else { *sample };
         }
+    }
+
+    fn is_mono(&self) -> bool {
+        self.tape.is_mono
     }
 
     fn is_silent(&self, frames: Range<i64>) -> bool {

@@ -1,6 +1,6 @@
 //! Where the reads of all heads meet, so that crossfades share one anti-alias filter.
 
-use crate::design::bank::DECIMATOR_REACH;
+use crate::design::decimator::DECIMATOR_REACH;
 use crate::resample::delay_line::DelayLine;
 use crate::resample::read::anti_alias::Decimator;
 use crate::resample::read::{Reads, Route};
@@ -86,7 +86,7 @@ impl Bus {
     }
 
     /// Ends a block of `count` frames, and returns it unless it is silent.
-    pub fn finish(&mut self, count: usize) -> Option<&[Frame; BLOCK]> {
+    pub fn finish(&mut self, count: usize, is_mono: bool) -> Option<&[Frame; BLOCK]> {
         let direct = self.direct.take(count, DECIMATOR_REACH).map(|reads| {
             self.delay.next_block().copy_from_slice(&reads.0[0]);
             self.delay.advance(count)
@@ -96,7 +96,7 @@ impl Bus {
             return direct;
         };
         self.out = *direct.unwrap_or(&[SILENCE; BLOCK]);
-        self.decimator.add_to(reads, count, &mut self.out);
+        self.decimator.add_to(reads, count, is_mono, &mut self.out);
         Some(&self.out)
     }
 }

@@ -216,9 +216,12 @@ impl SlotMixer {
 
     /// Ends a block of `count` frames.
     #[inline(always)]
-    pub fn finish(&mut self, count: usize) -> Heard<'_> {
+    pub fn finish(&mut self, count: usize, is_mono: bool) -> Heard<'_> {
         self.setups.prune();
-        Heard { slots: self.slots_bus.finish(count), difference: self.difference_bus.finish(count) }
+        Heard {
+            slots: self.slots_bus.finish(count, is_mono),
+            difference: self.difference_bus.finish(count, is_mono),
+        }
     }
 
     fn only_copies(&self) -> bool {

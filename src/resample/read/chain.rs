@@ -1,10 +1,10 @@
 //! The filters and kernel of one slot, and the arithmetic of what each needs from the one before.
 
-use super::{Path, Reads};
+use super::Path;
 use crate::design::band::Band;
 use crate::design::bank::{Bank, FirstFilter, GROUP_POINTS, LaterFilter, SparseFir, Weights};
 use crate::resample::slot::AnySlot;
-use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, Frame, ONE, whole_frames};
+use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, whole_frames};
 use std::ops::Range;
 
 pub struct Chain<'a> {
@@ -36,20 +36,20 @@ impl<'a> Chain<'a> {
     /// Finds each read's first point and its `z`. The signal begins at point `start`, counted from
     /// position `zero`. With room for two blocks of points, the reads between frames follow.
     #[inline(always)]
-    pub fn locate_all(
+    pub fn locate_all<const CHANNELS: usize>(
         &self,
         path: &Path,
         zero: Fixed,
         start: i64,
         first_points: &mut [u32],
-        z: &mut Reads,
+        z: &mut [[[f32; CHANNELS]; BLOCK]; 2],
     ) {
-        let split = |position: Fixed, first_point: &mut u32, z: &mut Frame| {
+        let split = |position: Fixed, first_point: &mut u32, z: &mut [f32; CHANNELS]| {
             let located = self.locate(position - zero) - (start << FRACTION_BITS);
             *first_point = whole_frames(located) as u32;
-            *z = [(located as i32 ^ i32::MIN) as f32 / ONE as f32; 2];
+            *z = [(located as i32 ^ i32::MIN) as f32 / ONE as f32; CHANNELS];
         };
-        let (phases, [on_z, between_z]) = (first_points.as_chunks_mut::<BLOCK>().0, &mut z.0);
+        let (phases, [on_z, between_z]) = (first_points.as_chunks_mut::<BLOCK>().0, z);
         if let [on_points, ..] = phases {
             for index in 0..BLOCK {
                 split(path.positions[index + 1], &mut on_points[index], &mut on_z[index]);

@@ -2,7 +2,6 @@
 
 use crate::design::bank::{GROUP_POINTS, MAX_PAIRS, Weights};
 use crate::resample::simd::{self, MAX_LANES};
-use crate::resample::units::Frame;
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 
 /// The points of the longest kernel, in whole groups.
@@ -54,39 +53,49 @@ fn coefficient<S: Simd, V: SimdFloat<S>>(weights: &[V::Element; MAX_PAIRS], pair
     sum
 }
 
-/// One output for each of `first_points`, whose length is a multiple of [`MAX_LANES`]. `input` has
-/// whole groups of frames from each of them.
-pub fn interpolate(
+/// One output for each of `first_points`, whose length is a whole number of vectors. `input` has
+/// whole vectors of frames from each of them.
+pub fn interpolate<const CHANNELS: usize>(
     level: Level,
     weights: &Weights<f32>,
-    input: &[Frame],
+    input: &[[f32; CHANNELS]],
     first_points: &[u32],
-    z: &[Frame],
-    out: &mut [Frame],
+    z: &[[f32; CHANNELS]],
+    out: &mut [[f32; CHANNELS]],
 ) {
     match weights.points {
         1 => {
             out.iter_mut().zip(first_points).for_each(|(out, &point)| *out = input[point as usize])
         }
-        2 => dispatch!(level, simd => run::<_, 2>(simd, weights, input, first_points, z, out)),
-        4 => dispatch!(level, simd => run::<_, 4>(simd, weights, input, first_points, z, out)),
-        6 => dispatch!(level, simd => run::<_, 6>(simd, weights, input, first_points, z, out)),
-        8 => dispatch!(level, simd => run::<_, 8>(simd, weights, input, first_points, z, out)),
-        _ => dispatch!(level, simd => run::<_, 10>(simd, weights, input, first_points, z, out)),
+        2 => {
+            dispatch!(level, simd => run::<_, CHANNELS, 2>(simd, weights, input, first_points, z, out))
+        }
+        4 => {
+            dispatch!(level, simd => run::<_, CHANNELS, 4>(simd, weights, input, first_points, z, out))
+        }
+        6 => {
+            dispatch!(level, simd => run::<_, CHANNELS, 6>(simd, weights, input, first_points, z, out))
+        }
+        8 => {
+            dispatch!(level, simd => run::<_, CHANNELS, 8>(simd, weights, input, first_points, z, out))
+        }
+        _ => {
+            dispatch!(level, simd => run::<_, CHANNELS, 10>(simd, weights, input, first_points, z, out))
+        }
     }
 }
 
 #[inline(always)]
-fn run<S: Simd, const POINTS: usize>(
+fn run<S: Simd, const CHANNELS: usize, const POINTS: usize>(
     simd: S,
     weights: &Weights<f32>,
-    input: &[Frame],
+    input: &[[f32; CHANNELS]],
     first_points: &[u32],
-    z: &[Frame],
-    out: &mut [Frame],
+    z: &[[f32; CHANNELS]],
+    out: &mut [[f32; CHANNELS]],
 ) {
-    let lanes = simd::lanes::<S>();
-    let loaded = POINTS.next_multiple_of(GROUP_POINTS);
+    let lanes = S::f32s::LEN / CHANNELS;
+    let loaded = POINTS.next_multiple_of(lanes);
     let Some(last_start) = input.len().checked_sub(loaded) else { return };
     let reads = first_points.chunks_exact(lanes).zip(z.chunks_exact(lanes));
     for ((first_points, z), out) in reads.zip(out.chunks_exact_mut(lanes)) {
@@ -99,22 +108,22 @@ fn run<S: Simd, const POINTS: usize>(
                 let frames = &input[(first as usize).min(last_start)..][..loaded];
                 *row = simd::load(simd, &frames[part * lanes..]);
             }
-            transpose::<S>(rows);
+            transpose::<S, CHANNELS>(rows);
         }
-        simd::store::<S>(evaluate::<S, _, POINTS>(weights, &points, z), out);
+        simd::store::<S, CHANNELS>(evaluate::<S, _, POINTS>(weights, &points, z), out);
     }
 }
 
 /// Turns a vector for each read into a vector for each point. The compiler drops the shuffles for
 /// points that the kernel does not use.
 #[inline(always)]
-fn transpose<S: Simd>(rows: &mut [S::f32s]) {
-    let lanes = simd::lanes::<S>();
+fn transpose<S: Simd, const CHANNELS: usize>(rows: &mut [S::f32s]) {
+    let lanes = S::f32s::LEN / CHANNELS;
     for _ in 0..lanes.ilog2() {
-        let mut shuffled = [rows[0]; MAX_LANES];
+        let mut shuffled = [rows[0]; 2 * MAX_LANES];
         for row in 0..lanes / 2 {
             [shuffled[2 * row], shuffled[2 * row + 1]] =
-                simd::interleave_frames::<S>(rows[row], rows[row + lanes / 2]);
+                simd::interleave::<S, CHANNELS>(rows[row], rows[row + lanes / 2]);
         }
         rows.copy_from_slice(&shuffled[..lanes]);
     }

@@ -8,6 +8,7 @@ mod chain;
 mod fir;
 pub mod interpolator;
 mod sparse;
+mod sums;
 #[cfg(all(test, any(feature = "plugin", feature = "cli")))]
 mod tests;
 use super::recording::Recording;
@@ -74,6 +75,8 @@ pub struct Reader {
     level: Level,
     bank: &'static Bank,
     max_stretch_frames: i64,
+    /// For tape that does not lie in one piece.
+    copy: Vec<Frame>,
     /// Each stage reads one and writes the other.
     buffers: (Vec<Frame>, Vec<Frame>),
 }
@@ -88,6 +91,7 @@ impl Reader {
             level,
             bank: Bank::shared(),
             max_stretch_frames: max_stretch_frames as i64,
+            copy: vec![SILENCE; max_stretch_frames + MARGIN_FRAMES + fir::SPARE_FRAMES],
             buffers: (vec![SILENCE; frames], vec![SILENCE; frames]),
         }
     }
@@ -119,64 +123,117 @@ impl Reader {
             return false;
         }
 
-        let (mut signal, mut spare) = (&mut self.buffers.0[..], &mut self.buffers.1[..]);
-        let input = match tape.borrow(tape_start, tape_frames as usize, fir::SPARE_FRAMES) {
-            Some(frames) => frames,
-            None => {
-                tape.copy(tape_start, &mut spare[..tape_frames as usize]);
-                &*spare
-            }
-        };
-        let (level, mut start) = (self.level, needs[0].start);
-        match chain.first {
-            FirstFilter::None => {
-                signal[..tape_frames as usize].copy_from_slice(&input[..tape_frames as usize])
-            }
-            FirstFilter::AtTapeRate(fir) => {
-                start = filter(level, fir, (input, start), &needs[0], signal)
-            }
-            FirstFilter::Doubling(fir) => {
-                start = filter(level, fir, (input, start), &needs[0], signal)
-            }
+        let (level, (first, second)) = (self.level, &mut self.buffers);
+        let tape_frames = tape_frames as usize;
+        let input = tape.borrow(tape_start, tape_frames, fir::SPARE_FRAMES).unwrap_or_else(|| {
+            tape.copy(tape_start, &mut self.copy[..tape_frames]);
+            &self.copy
+        });
+        let stretch = Stretch { level, chain, needs, path, zero, count };
+        if tape.is_mono() && !matches!(stretch.chain.later, LaterFilter::Sparse(_)) {
+            let [first, second] = [first, second].map(|it| it.as_flattened_mut().as_chunks_mut().0);
+            let mut mono = [[0.0]; 2 * BLOCK];
+            dispatch!(level, _ => convert(&input[..tape_frames], second));
+            let start = stretch.filter_first(second, first);
+            stretch.interpolate(start, first, second, &mut mono);
+            dispatch!(level, _ => convert(&mono[..count], out.0.as_flattened_mut()));
+        } else {
+            let start = stretch.filter_first(input, first);
+            stretch.interpolate(start, first, second, out.0.as_flattened_mut());
         }
+        true
+    }
+}
+
+/// Copies frames: stereo to mono as its left channel, and mono to stereo as both.
+#[inline(always)]
+fn convert<const FROM: usize, const TO: usize>(from: &[[f32; FROM]], to: &mut [[f32; TO]]) {
+    let to = &mut to[..from.len()];
+    if FROM == TO {
+        return to.as_flattened_mut().copy_from_slice(from.as_flattened());
+    }
+    to.iter_mut().zip(from).for_each(|(to, from)| *to = [from[0]; TO]);
+}
+
+/// The work of one read.
+struct Stretch<'a> {
+    level: Level,
+    chain: Chain<'a>,
+    /// What the first filter and the later one must be given.
+    needs: [Range<i64>; 2],
+    path: &'a Path,
+    /// The position from which all others count.
+    zero: Fixed,
+    count: usize,
+}
+
+impl Stretch<'_> {
+    /// Returns the point at which `out` starts.
+    fn filter_first<const CHANNELS: usize>(
+        &self,
+        input: &[[f32; CHANNELS]],
+        out: &mut [[f32; CHANNELS]],
+    ) -> i64 {
+        let (level, needed) = (self.level, &self.needs[0]);
+        match self.chain.first {
+            FirstFilter::None => {
+                let frames = (needed.end - needed.start) as usize;
+                out[..frames].copy_from_slice(&input[..frames]);
+                needed.start
+            }
+            FirstFilter::AtTapeRate(fir) => filter(level, fir, (input, needed.start), needed, out),
+            FirstFilter::Doubling(fir) => filter(level, fir, (input, needed.start), needed, out),
+        }
+    }
+
+    /// The later filter and the kernel, on a signal that begins at point `start`.
+    fn interpolate<'a, const CHANNELS: usize>(
+        &self,
+        mut start: i64,
+        mut signal: &'a mut [[f32; CHANNELS]],
+        mut spare: &'a mut [[f32; CHANNELS]],
+        out: &mut [[f32; CHANNELS]],
+    ) {
+        let Self { level, ref chain, path, zero, .. } = *self;
         match chain.later {
             LaterFilter::None => {}
             LaterFilter::Doubling(fir) => {
-                start = filter(level, fir, (signal, start), &needs[1], spare);
+                start = filter(level, fir, (signal, start), &self.needs[1], spare);
                 std::mem::swap(&mut signal, &mut spare);
             }
             LaterFilter::Sparse(fir) => start <<= fir.doublings(),
         }
 
         // On the stack, where all instances share the same cache lines.
-        let (mut first_points, mut z) = ([0; 2 * BLOCK], Reads::SILENT);
-        let first_points = &mut first_points[..count];
+        let (mut first_points, mut z) = ([0; 2 * BLOCK], [[[0.0; CHANNELS]; BLOCK]; 2]);
+        let first_points = &mut first_points[..self.count];
         dispatch!(level, _ => chain.locate_all(path, zero, start, first_points, &mut z));
         if let LaterFilter::Sparse(fir) = chain.later {
-            sparse::gather(level, fir, chain.weights.points, signal, first_points, spare);
-            signal = spare;
+            // Only stereo comes this way.
+            let [from, to] = [signal, spare].map(|it| it.as_flattened_mut().as_chunks_mut().0);
+            sparse::gather(level, fir, chain.weights.points, from, first_points, to);
+            signal = to.as_flattened_mut().as_chunks_mut().0;
         }
         interpolator::interpolate(
             level,
             chain.weights,
             signal,
             first_points,
-            z.0.as_flattened(),
-            out.0.as_flattened_mut(),
+            z.as_flattened(),
+            out,
         );
-        true
     }
 }
 
 /// Filters the `needed` part of a signal, which is given with its start. Returns the output's start.
-fn filter<const PHASES: usize>(
+fn filter<const CHANNELS: usize, const PHASES: usize>(
     level: Level,
     fir: &Fir<PHASES>,
-    (signal, start): (&[Frame], i64),
+    (signal, start): (&[[f32; CHANNELS]], i64),
     needed: &Range<i64>,
-    out: &mut [Frame],
+    out: &mut [[f32; CHANNELS]],
 ) -> i64 {
     let count = (needed.end - needed.start) as usize + 1 - fir.taps.len();
-    fir::filter(level, &fir.taps, &signal[(needed.start - start) as usize..], count, out);
+    fir::filter(level, fir, &signal[(needed.start - start) as usize..], count, out);
     (needed.start + fir.behind as i64) * PHASES as i64
 }

@@ -64,6 +64,6 @@ fn gather_group<S: Simd>(
                 *sum = frame.mul_add(simd::load(simd, &taps[index].0[point..]), *sum);
             }
         }
-        simd::store::<S>(sums[0] + sums[1], &mut out[point..]);
+        simd::store::<S, 2>(sums[0] + sums[1], &mut out[point..]);
     }
 }

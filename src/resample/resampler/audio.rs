@@ -38,6 +38,10 @@ impl ChannelPair<'_> {
 }
 
 impl Recording for ChannelPair<'_> {
+    fn is_mono(&self) -> bool {
+        self.left + 1 == self.channels
+    }
+
     fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
         self.stereo()?.piece(start, count + spare)
     }

@@ -4,7 +4,7 @@
 //! the input is read at a higher rate still, and that is halved as often as it takes.
 
 use crate::design::band::Band;
-use crate::design::bank::DECIMATOR_REACH;
+use crate::design::decimator::DECIMATOR_REACH;
 use crate::resample::read::anti_alias::Decimator;
 use crate::resample::read::{Path, Reader, Reads, Route};
 use crate::resample::recording::Recording;
@@ -133,10 +133,10 @@ impl Cascade {
                 }
             }
         }
-        for Track { stages, out } in &mut self.tracks {
+        for (pair, Track { stages, out }) in self.tracks.iter_mut().enumerate() {
             if let Some((decimator, reads)) = stages.get_mut(stage) {
                 out.0[0] = [SILENCE; BLOCK];
-                decimator.add_to(reads, count, &mut out.0[0]);
+                decimator.add_to(reads, count, input(pair).is_mono(), &mut out.0[0]);
             }
         }
     }
