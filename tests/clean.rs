@@ -24,7 +24,7 @@ const TONES: [f64; 14] = [
     0.4999,
 ];
 /// With simple ratios, where images add up, and both sides of every change of filter.
-const SPEEDS: [f64; 25] = [
+const SPEEDS: [f64; 35] = [
     0.0625,
     0.125,
     1.0 / 6.0,
@@ -38,16 +38,26 @@ const SPEEDS: [f64; 25] = [
     1.0,
     1.001,
     1.0595,
+    1.069,
+    1.071,
     1.149,
     1.15,
+    1.169,
+    1.171,
+    1.349,
+    1.351,
     1.399,
     1.4,
     1.5,
+    1.801,
     1.9,
     2.0,
+    2.199,
+    2.201,
     2.6,
     3.0,
     3.001,
+    3.601,
     3.7,
     4.0,
 ];
@@ -83,14 +93,14 @@ fn so_does_the_papers_best_kernel_at_4x() {
     let worst = worst_spur_db(
         &[("A Kernel", "Optimal 6p5o"), ("A Oversampling", "4x")],
         &TONES,
-        &[0.75, 1.5, 3.9],
+        &[0.75, 1.06, 1.5, 2.19, 3.9],
     );
     assert_below(worst.0, -140.0, worst);
 }
 
 #[test]
 fn a_tone_sped_up_to_just_past_nyquist_is_removed() {
-    for speed in [1.02, 1.15, 1.4, 1.9, 2.6, 3.0, 4.0] {
+    for speed in [1.02, 1.15, 1.2, 1.4, 1.9, 2.6, 3.0, 3.5, 4.0] {
         let worst =
             worst_spur_db(&[], &[0.5001, 0.503, 0.51].map(|played| played / speed), &[speed]);
         assert_below(worst.0, -140.0, worst);

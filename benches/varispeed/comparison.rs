@@ -1,6 +1,6 @@
 //! The default slot beside its peers: cost with splices included, and the worst spur between them.
 
-use crate::timing::{BLOCK, Contender, SAMPLE_RATE, Track, peer_turn, race};
+use crate::timing::{BLOCK, Contender, SAMPLE_RATE, Track, peer_turn, race, without_avx512};
 use crate::{SPEEDS, Targets, peers};
 use rig::meter::strongest_line;
 use rig::{Frame, Plugin, signal};
@@ -37,7 +37,9 @@ fn through_plugin(speed: f64, input: &[Frame]) -> Vec<Frame> {
 
 fn through_peer(peer: &mut dyn Contender, mut input: &[Frame]) -> Vec<Frame> {
     let mut blocks = vec![[[0.0; 2]; BLOCK]; 2 * SPECTRUM_FRAMES / BLOCK];
-    blocks.iter_mut().for_each(|block| input = &input[peer.play(input, block)..]);
+    for block in &mut blocks {
+        input = &input[peer.play(input.as_flattened(), block.as_flattened_mut())..];
+    }
     blocks.into_flattened()
 }
 
@@ -51,15 +53,15 @@ pub fn run(targets: &mut Targets) -> Vec<Entry> {
         let settings = [("Rate", &*speed.to_string())];
         let ours = ["Polyspeed", "Polyspeed, no AVX-512"]
             .into_iter()
-            .zip([Track::new(&settings).turn(), Track::capped("avx2", &settings).turn()]);
+            .zip([Track::new(&settings).turn(), without_avx512(|| Track::new(&settings)).turn()]);
         let (names, turns): (Vec<_>, Vec<_>) = ours
-            .chain(peers::all(speed).into_iter().map(|(name, peer)| (name, peer_turn(peer))))
+            .chain(peers::all(speed).into_iter().map(|(name, peer)| (name, peer_turn(peer, 2))))
             .unzip();
-        let our_spur_db = worst_spur_db(speed, |input| through_plugin(speed, input));
+        let our_spur_db = || worst_spur_db(speed, |input| through_plugin(speed, input));
         let peer_spurs = (0..names.len() - 2).map(|index| {
             worst_spur_db(speed, |input| through_peer(&mut *peers::all(speed)[index].1, input))
         });
-        let spurs = [our_spur_db; 2].into_iter().chain(peer_spurs);
+        let spurs = [our_spur_db(), without_avx512(our_spur_db)].into_iter().chain(peer_spurs);
         let entries: Vec<Entry> = names
             .iter()
             .zip(race(turns))
@@ -70,14 +72,10 @@ pub fn run(targets: &mut Targets) -> Vec<Entry> {
             println!("{name:<26}{speed:>6}{ns:>14.1}{spur_db:>15.1}{:>12.2}", ns / entries[0].ns);
         }
 
-        let [ours, without_avx512, soxr, ..] = &entries[..] else { unreachable!() };
-        targets.at_most(&format!("{speed}×: our worst spur in dB"), ours.spur_db, CLEAN_DB);
-        targets.at_least(&format!("{speed}×: speed against soxr"), soxr.ns / ours.ns, 1.5);
-        targets.at_least(
-            &format!("{speed}×: speed against soxr, without AVX-512"),
-            soxr.ns / without_avx512.ns,
-            1.0,
-        );
+        let ours = &entries[0];
+        for Entry { name, spur_db, .. } in &entries[..2] {
+            targets.at_most(&format!("{speed}×: worst spur in dB, {name}"), *spur_db, CLEAN_DB);
+        }
         let clean_peers = entries[2..].iter().filter(|peer| peer.spur_db <= CLEAN_DB);
         if let Some(peer) = clean_peers.min_by(|first, second| first.ns.total_cmp(&second.ns)) {
             targets.at_least(

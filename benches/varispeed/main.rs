@@ -1,17 +1,19 @@
-//! `cargo xtask bench [limits|peers|scaling|render]... [--docs]`: speed and memory, through the built CLAP.
+//! `cargo xtask bench [limits|peers|sweep|scaling|library|render]... [--docs]`: speed and memory, through the built CLAP.
 
 mod comparison;
+mod library;
 mod limits;
 mod peers;
 mod plots;
 mod render;
 mod scaling;
+mod sweep;
 mod timing;
 
 use std::process::ExitCode;
 
 const SPEEDS: [f64; 3] = [0.75, 1.5, 3.0];
-const SECTIONS: [&str; 4] = ["limits", "peers", "scaling", "render"];
+const SECTIONS: [&str; 6] = ["limits", "peers", "sweep", "scaling", "library", "render"];
 
 /// Each a line to print, and whether it was met.
 #[derive(Default)]
@@ -35,19 +37,28 @@ fn main() -> ExitCode {
         return ExitCode::FAILURE;
     }
     let wants = |section: &str| named.is_empty() || named.iter().any(|name| name == section);
-    let mut targets = Targets::default();
+    let (mut targets, draws) = (Targets::default(), flags.iter().any(|flag| flag == "--docs"));
     if wants("limits") {
         limits::light(&mut targets);
         limits::worst_block(&mut targets);
     }
     if wants("peers") {
         let entries = comparison::run(&mut targets);
-        if flags.iter().any(|flag| flag == "--docs") {
+        if draws {
             plots::draw(&entries).expect("cannot draw the plots");
+        }
+    }
+    if wants("sweep") {
+        let curves = sweep::run(&mut targets);
+        if draws {
+            plots::draw_sweep(&curves).expect("cannot draw the plot");
         }
     }
     if wants("scaling") {
         scaling::run(&mut targets);
+    }
+    if wants("library") {
+        library::run();
     }
     if wants("render") {
         render::run(&mut targets);

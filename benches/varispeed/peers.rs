@@ -3,7 +3,6 @@
 
 use crate::timing::{BLOCK, Contender};
 use libloading::Library;
-use rig::Frame;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{
     Async, FixedAsync, Resampler, SincInterpolationParameters, SincInterpolationType,
@@ -14,12 +13,13 @@ use std::ptr::{null, null_mut};
 
 const MAX_SPEED: f64 = 4.0;
 
+/// In stereo.
 pub fn all(speed: f64) -> Vec<(&'static str, Box<dyn Contender>)> {
     vec![
-        ("soxr, variable rate", Box::new(Soxr::new(speed))),
+        ("soxr, variable rate", Box::new(Soxr::variable(2, speed))),
         ("libsamplerate, best", Box::new(LibSampleRate::new(0, speed))),
         ("libsamplerate, medium", Box::new(LibSampleRate::new(1, speed))),
-        ("rubato, sinc 256", Box::new(Rubato::new(speed))),
+        ("rubato, sinc 256", Box::new(Rubato::new(2, speed))),
     ]
 }
 
@@ -47,25 +47,43 @@ unsafe fn function<F: Copy>(library: &str, name: &str) -> F {
 struct SoxrQuality([f64; 4], *mut c_void, c_ulong);
 type SoxrProcess = unsafe extern "C" fn(
     *mut c_void,
-    *const Frame,
+    *const f32,
     usize,
     *mut usize,
-    *mut Frame,
+    *mut f32,
     usize,
     *mut usize,
 ) -> *const c_char;
 
-struct Soxr {
+type SoxrSetSpeed = unsafe extern "C" fn(*mut c_void, f64, usize) -> *const c_char;
+
+pub struct Soxr {
     state: *mut c_void,
     process: SoxrProcess,
+    set_speed: SoxrSetSpeed,
+    channels: usize,
     speed: f64,
     owed_frames: f64,
 }
 
 impl Soxr {
-    fn new(speed: f64) -> Self {
+    pub fn variable(channels: usize, speed: f64) -> Self {
         const HIGH_QUALITY: c_ulong = 4;
         const VARIABLE_RATE: c_ulong = 32;
+        let mut soxr = Self::new(channels, MAX_SPEED, HIGH_QUALITY, VARIABLE_RATE);
+        soxr.glide_to(1.0, 0);
+        soxr.glide_to(speed, 0);
+        soxr
+    }
+
+    /// Its speed can never change. This quality is the one that is as clean as ours.
+    pub fn fixed(channels: usize, speed: f64) -> Self {
+        const VERY_HIGH_QUALITY: c_ulong = 6;
+        Self::new(channels, speed, VERY_HIGH_QUALITY, 0)
+    }
+
+    fn new(channels: usize, speed: f64, recipe: c_ulong, flags: c_ulong) -> Self {
+        type Quality = unsafe extern "C" fn(c_ulong, c_ulong) -> SoxrQuality;
         type Create = unsafe extern "C" fn(
             f64,
             f64,
@@ -77,37 +95,29 @@ impl Soxr {
         ) -> *mut c_void;
         // SAFETY: the types and calls are those of soxr.h.
         unsafe {
-            let quality = function::<unsafe extern "C" fn(c_ulong, c_ulong) -> SoxrQuality>(
-                "soxr",
-                "soxr_quality_spec",
-            )(HIGH_QUALITY, VARIABLE_RATE);
-            let state = function::<Create>("soxr", "soxr_create")(
-                MAX_SPEED,
-                1.0,
-                2,
-                null_mut(),
-                null(),
-                &quality,
-                null(),
-            );
-            let set_speed = function::<
-                unsafe extern "C" fn(*mut c_void, f64, usize) -> *const c_char,
-            >("soxr", "soxr_set_io_ratio");
-            assert!(
-                !state.is_null()
-                    && set_speed(state, 1.0, 0).is_null()
-                    && set_speed(state, speed, 0).is_null()
-            );
-            Self { state, process: function("soxr", "soxr_process"), speed, owed_frames: 0.0 }
+            let quality = function::<Quality>("soxr", "soxr_quality_spec")(recipe, flags);
+            let create = function::<Create>("soxr", "soxr_create");
+            let state = create(speed, 1.0, channels as _, null_mut(), null(), &quality, null());
+            assert!(!state.is_null());
+            let (process, set_speed) =
+                (function("soxr", "soxr_process"), function("soxr", "soxr_set_io_ratio"));
+            Self { state, process, set_speed, channels, speed, owed_frames: 0.0 }
         }
+    }
+
+    pub fn glide_to(&mut self, speed: f64, frames: usize) {
+        self.speed = speed;
+        // SAFETY: the state is live.
+        assert!(unsafe { (self.set_speed)(self.state, speed, frames) }.is_null());
     }
 }
 
 impl Contender for Soxr {
-    fn play(&mut self, input: &[Frame], output: &mut [Frame; BLOCK]) -> usize {
+    fn play(&mut self, input: &[f32], output: &mut [f32]) -> usize {
         // It takes all the input that it is offered, so it is offered what one block needs.
-        self.owed_frames += self.speed * BLOCK as f64;
-        let (offered, mut used, mut made) = ((self.owed_frames as usize).min(input.len()), 0, 0);
+        let [input_frames, frames] = [input.len(), output.len()].map(|it| it / self.channels);
+        self.owed_frames += self.speed * frames as f64;
+        let (offered, mut used, mut made) = ((self.owed_frames as usize).min(input_frames), 0, 0);
         // SAFETY: the lengths are those of the buffers.
         let error = unsafe {
             (self.process)(
@@ -116,7 +126,7 @@ impl Contender for Soxr {
                 offered,
                 &mut used,
                 output.as_mut_ptr(),
-                BLOCK,
+                frames,
                 &mut made,
             )
         };
@@ -128,8 +138,8 @@ impl Contender for Soxr {
 
 #[repr(C)]
 struct SrcData {
-    input: *const Frame,
-    output: *mut Frame,
+    input: *const f32,
+    output: *mut f32,
     /// Input and output frames offered, then used.
     frames: [c_long; 4],
     end_of_input: c_int,
@@ -157,8 +167,8 @@ impl LibSampleRate {
 }
 
 impl Contender for LibSampleRate {
-    fn play(&mut self, input: &[Frame], output: &mut [Frame; BLOCK]) -> usize {
-        let frames = [input.len() as c_long, BLOCK as c_long, 0, 0];
+    fn play(&mut self, input: &[f32], output: &mut [f32]) -> usize {
+        let frames = [input.len(), output.len(), 0, 0].map(|samples| (samples / 2) as c_long);
         let mut data = SrcData {
             input: input.as_ptr(),
             output: output.as_mut_ptr(),
@@ -172,24 +182,26 @@ impl Contender for LibSampleRate {
     }
 }
 
-struct Rubato(Async<f32>);
+pub struct Rubato(Async<f32>);
 
 impl Rubato {
-    fn new(speed: f64) -> Self {
+    pub fn new(channels: usize, speed: f64) -> Self {
         let parameters = SincInterpolationParameters::new(256, WindowFunction::BlackmanHarris2)
             .oversampling_factor(256)
             .interpolation(SincInterpolationType::Cubic);
         let mut resampler =
-            Async::new_sinc(1.0, MAX_SPEED, &parameters, BLOCK, 2, FixedAsync::Output).unwrap();
+            Async::new_sinc(1.0, MAX_SPEED, &parameters, BLOCK, channels, FixedAsync::Output)
+                .unwrap();
         rubato::Adjustable::set_resample_ratio(&mut resampler, speed.recip(), false).unwrap();
         Self(resampler)
     }
 }
 
 impl Contender for Rubato {
-    fn play(&mut self, input: &[Frame], output: &mut [Frame; BLOCK]) -> usize {
-        let input = InterleavedSlice::new(input.as_flattened(), 2, input.len()).unwrap();
-        let mut output = InterleavedSlice::new_mut(output.as_flattened_mut(), 2, BLOCK).unwrap();
+    fn play(&mut self, input: &[f32], output: &mut [f32]) -> usize {
+        let channels = self.0.nbr_channels();
+        let input = InterleavedSlice::new(input, channels, input.len() / channels).unwrap();
+        let mut output = InterleavedSlice::new_mut(output, channels, BLOCK).unwrap();
         self.0.process_into_buffer(&input, &mut output, None).unwrap().0
     }
 }

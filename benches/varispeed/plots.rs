@@ -1,7 +1,8 @@
-//! The two plots of quality against cost in `docs/`.
+//! The plots of cost in `docs/`.
 
 use crate::SPEEDS;
 use crate::comparison::Entry;
+use crate::sweep::Curve;
 use plotters::prelude::*;
 use serde_json::Value;
 use std::error::Error;
@@ -118,5 +119,35 @@ fn scatter(
         .label_font(FONT)
         .background_style(WHITE.mix(0.85))
         .draw()?;
+    Ok(page.present()?)
+}
+
+pub fn draw_sweep(curves: &[Curve]) -> Result<(), Box<dyn Error>> {
+    let speeds =
+        (0.24..4.2).log_scale().with_key_points(vec![0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0]);
+    let ticks = (1..4).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+    let costs = (5.0..10_000.0).log_scale().with_key_points(ticks.collect());
+    let page = SVGBackend::new("docs/images/sweep.svg", (860, 460)).into_drawing_area();
+    page.fill(&WHITE)?;
+    let mut chart = ChartBuilder::on(&page)
+        .margin(16)
+        .margin_right(200)
+        .x_label_area_size(46)
+        .y_label_area_size(70)
+        .build_cartesian_2d(speeds, costs)?;
+    let mut mesh = chart.configure_mesh();
+    mesh.max_light_lines(0).bold_line_style(BLACK.mix(0.1)).label_style(FONT);
+    mesh.x_label_formatter(&|speed| format!("{speed}×"))
+        .y_label_formatter(&|ns| format!("{ns:.0}"));
+    mesh.x_desc("Speed").y_desc("Cost, in ns per stereo frame").draw()?;
+    for ((name, points), colour) in curves.iter().zip(COLOURS) {
+        let style = colour.stroke_width(2);
+        chart
+            .draw_series(LineSeries::new(points.iter().copied(), style))?
+            .label(*name)
+            .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], style));
+    }
+    let beside = SeriesLabelPosition::Coordinate(580, 100);
+    chart.configure_series_labels().position(beside).label_font(FONT).draw()?;
     Ok(page.present()?)
 }

@@ -1,20 +1,28 @@
-//! How the cost changes with block size, automation, lag, silence and the number of instances.
+//! How the cost changes with automation, the number of instances, block size, lag and idleness.
 
-use crate::timing::{BLOCK, SAMPLE_RATE, TURN_FRAMES, Track, Turn, race};
+use crate::peers::Soxr;
+use crate::timing::{
+    BLOCK, Contender, SAMPLE_RATE, TURN_FRAMES, Track, Turn, noise, ns_per_frame, race,
+};
 use crate::{SPEEDS, Targets};
 
 const INSTANCES: usize = 100;
 const AUTOMATION_FRAMES: usize = 32;
 
-/// Rate wavers by a percent around the speed.
-fn automated<'a>(mut track: Track, speed: f64) -> Turn<'a> {
+/// Of each instance, in a turn of many.
+const BLOCKS: usize = 16;
+
+/// A turn's speeds, which waver by a percent.
+fn wavering(speed: f64) -> impl Iterator<Item = f64> {
+    let dip = |step: usize| 0.01 * (std::f64::consts::PI * step as f64 / 256.0).sin().powi(2);
+    (0..TURN_FRAMES / AUTOMATION_FRAMES).map(move |step| speed * (1.0 - dip(step)))
+}
+
+fn automated<'a>(speed: f64) -> Turn<'a> {
+    let mut track = Track::new(&[("Rate", &speed.to_string())]);
     let id = track.plugin.parameter("Rate").id;
-    let waver = |step: usize| {
-        speed * (1.0 - 0.01 * (std::f64::consts::PI * step as f64 / 256.0).sin().powi(2))
-    };
-    let values: Vec<f64> = (0..TURN_FRAMES / AUTOMATION_FRAMES)
-        .map(|step| track.plugin.read("Rate", &waver(step).to_string()).unwrap())
-        .collect();
+    let values: Vec<f64> =
+        wavering(speed).map(|it| track.plugin.read("Rate", &it.to_string()).unwrap()).collect();
     Box::new(move || {
         for (step, value) in values.iter().enumerate() {
             track.plugin.automate(track.plugin.frame + step * AUTOMATION_FRAMES, id, *value);
@@ -23,47 +31,84 @@ fn automated<'a>(mut track: Track, speed: f64) -> Turn<'a> {
     })
 }
 
-fn many<'a>(settings: &[(&str, &str)]) -> Turn<'a> {
-    const BLOCKS: usize = 16;
-    let mut tracks: Vec<Track> = (0..INSTANCES).map(|_| Track::new(settings)).collect();
+fn automated_soxr<'a>(speed: f64) -> Turn<'a> {
+    let (mut soxr, speeds) = (Soxr::variable(2, speed), wavering(speed).collect::<Vec<_>>());
+    let (input, mut output) = (noise(2), [0.0; 2 * AUTOMATION_FRAMES]);
+    Box::new(move || {
+        ns_per_frame(TURN_FRAMES, || {
+            for speed in &speeds {
+                soxr.glide_to(*speed, AUTOMATION_FRAMES);
+                soxr.play(&input, &mut output);
+            }
+        })
+    })
+}
+
+fn many<'a>(speed: f64) -> Turn<'a> {
+    let track = |_| Track::new(&[("Rate", &speed.to_string())]);
+    let mut tracks: Vec<Track> = (0..INSTANCES).map(track).collect();
     let mut round =
         move || tracks.iter_mut().map(|track| track.play(BLOCK)).sum::<f64>() / INSTANCES as f64;
     Box::new(move || (0..BLOCKS).map(|_| round()).sum::<f64>() / BLOCKS as f64)
 }
 
-pub fn run(targets: &mut Targets) {
-    let cases = [
-        ("32-frame blocks", 1.5),
-        ("Rate automated every 32 frames", 1.5),
-        ("a long lag", 1.1),
-        ("100 instances, each", 1.3),
-        ("a silent tape", 1.0 / 3.0),
-    ];
-    for speed in SPEEDS {
-        let rate = ("Rate", &*speed.to_string());
-        let mut small_blocks = Track::new(&[rate]);
-        small_blocks.block = 32;
-        let mut lagging = Track::new(&[rate, ("Delay", "2000"), ("Max Lag", "16000")]);
-        lagging.play((30.0 * SAMPLE_RATE) as usize);
-        let mut silent = Track::new(&[rate]);
-        silent.input.iter_mut().for_each(|channel| channel.fill(0.0));
-        silent.play((30.0 * SAMPLE_RATE) as usize);
-        let steady = Track::new(&[rate, ("Max Lag", "500")]);
+/// Each with buffers of its own, as a track has.
+fn many_soxrs<'a>(speed: f64) -> Turn<'a> {
+    let track = |_| (Soxr::variable(2, speed), noise(2), vec![0.0; 2 * BLOCK]);
+    let mut tracks: Vec<_> = (0..INSTANCES).map(track).collect();
+    let mut round =
+        move || tracks.iter_mut().for_each(|(soxr, input, output)| _ = soxr.play(input, output));
+    Box::new(move || ns_per_frame(BLOCKS * INSTANCES * BLOCK, || (0..BLOCKS).for_each(|_| round())))
+}
 
-        let times = race(vec![
-            steady.turn(),
-            small_blocks.turn(),
-            automated(Track::new(&[rate]), speed),
-            lagging.turn(),
-            many(&[rate]),
-            silent.turn(),
-        ]);
-        for ((case, limit), ns) in cases.iter().zip(&times[1..]) {
-            targets.at_most(
-                &format!("{speed}×: cost with {case}, against steady"),
-                ns / times[0],
-                *limit,
-            );
+pub fn run(targets: &mut Targets) {
+    for speed in [0.75, 1.06, 1.5] {
+        let ns =
+            race(vec![automated(speed), automated_soxr(speed), many(speed), many_soxrs(speed)]);
+        let cases = ["Rate automated every 32 frames", "100 instances"];
+        for (case, [ours, soxr]) in cases.iter().zip(ns.as_chunks().0) {
+            targets.at_least(&format!("{speed}×: times soxr, with {case}"), soxr / ours, 2.5);
         }
+    }
+    SPEEDS.into_iter().for_each(|speed| against_steady(speed, targets));
+
+    // None of these patterns runs faster than 1×.
+    let pattern = |number| Track::new(&[("Pattern", number)]);
+    let cases = vec![
+        ("at rest", Track::new(&[]), 0.4),
+        ("bypassed with Rate at 1.5×", Track::new(&[("Rate", "1.5"), ("Bypass", "On")]), 0.4),
+        ("with the pattern Half time", pattern("1"), 1.5),
+        ("with the pattern Stutter", pattern("4"), 1.5),
+    ];
+    compare("0.75×", Track::new(&[("Rate", "0.75")]), cases, targets);
+    let reverse = vec![("with the pattern Reverse", pattern("2"), 1.5)];
+    compare("−1×", Track::new(&[("Rate", "-1")]), reverse, targets);
+}
+
+fn against_steady(speed: f64, targets: &mut Targets) {
+    let rate = ("Rate", &*speed.to_string());
+    let mut small_blocks = Track::new(&[rate]);
+    small_blocks.block = 32;
+    let mut lagging = Track::new(&[rate, ("Delay", "2000"), ("Max Lag", "16000")]);
+    lagging.play((30.0 * SAMPLE_RATE) as usize);
+    let mut silent = Track::new(&[rate]);
+    silent.input.iter_mut().for_each(|channel| channel.fill(0.0));
+    silent.play((30.0 * SAMPLE_RATE) as usize);
+    let cases = vec![
+        ("in 32-frame blocks", small_blocks, 1.5),
+        ("with a long lag", lagging, 1.1),
+        ("with a silent tape", silent, 1.0 / 3.0),
+        ("in mono", Track::mono(&[rate]), 0.7),
+    ];
+    compare(&format!("{speed}×"), Track::new(&[rate, ("Max Lag", "500")]), cases, targets);
+}
+
+/// Each case has a name, and the most that it may cost as a share of `steady`.
+fn compare(speed: &str, steady: Track, cases: Vec<(&str, Track, f64)>, targets: &mut Targets) {
+    let limits: Vec<_> = cases.iter().map(|(name, _, limit)| (*name, *limit)).collect();
+    let tracks = std::iter::once(steady).chain(cases.into_iter().map(|(_, track, _)| track));
+    let ns = race(tracks.map(Track::turn).collect());
+    for ((name, limit), case_ns) in limits.into_iter().zip(&ns[1..]) {
+        targets.at_most(&format!("cost against a steady {speed}: {name}"), case_ns / ns[0], limit);
     }
 }

@@ -1,6 +1,6 @@
 //! Timing several things fairly on a machine whose speed wanders: in turns, by the median.
 
-use rig::{Frame, Playhead, Plugin, signal};
+use rig::{Playhead, Plugin, signal};
 use std::time::Instant;
 
 pub const SAMPLE_RATE: f64 = 44_100.0;
@@ -11,14 +11,14 @@ const TURNS: usize = 41;
 
 /// A resampler that is asked for a block of output at a time.
 pub trait Contender {
-    /// Returns how much of `input` it took.
-    fn play(&mut self, input: &[Frame], output: &mut [Frame; BLOCK]) -> usize;
+    /// Both are interleaved. Returns how many frames of `input` it took.
+    fn play(&mut self, input: &[f32], output: &mut [f32]) -> usize;
 }
 
 /// Plays [`TURN_FRAMES`], and returns the nanoseconds that each frame took.
 pub type Turn<'a> = Box<dyn FnMut() -> f64 + 'a>;
 
-fn ns_per_frame(frames: usize, work: impl FnOnce()) -> f64 {
+pub fn ns_per_frame(frames: usize, work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();
     start.elapsed().as_nanos() as f64 / frames as f64
@@ -38,13 +38,29 @@ pub fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
     values[((values.len() - 1) as f64 * share).round() as usize]
 }
 
-pub fn peer_turn<'a>(mut peer: Box<dyn Contender>) -> Turn<'a> {
-    let (input, mut output) = (signal::noise(1, 16 * BLOCK), [[0.0; 2]; BLOCK]);
+pub fn peer_turn<'a>(mut peer: Box<dyn Contender>, channels: usize) -> Turn<'a> {
+    let (input, mut output) = (noise(channels), vec![0.0; BLOCK * channels]);
     Box::new(move || {
         ns_per_frame(TURN_FRAMES, || {
             (0..TURN_FRAMES / BLOCK).for_each(|_| _ = peer.play(&input, &mut output))
         })
     })
+}
+
+/// Interleaved, and enough for a block at any speed.
+pub fn noise(channels: usize) -> Vec<f32> {
+    signal::noise(1, 8 * BLOCK * channels).into_flattened()
+}
+
+/// Plugins made by `make` run as they would where the processor has nothing better than AVX2.
+pub fn without_avx512<T>(make: impl FnOnce() -> T) -> T {
+    const VARIABLE: &str = "POLYSPEED_SIMD";
+    // SAFETY: the benchmark has one thread.
+    unsafe { std::env::set_var(VARIABLE, "avx2") };
+    let made = make();
+    // SAFETY: as above.
+    unsafe { std::env::remove_var(VARIABLE) };
+    made
 }
 
 /// The built CLAP in a playing host, with noise on its tape.
@@ -61,24 +77,23 @@ impl Track {
     }
 
     pub fn at(sample_rate: f64, settings: &[(&str, &str)]) -> Self {
-        let mut plugin = Plugin::new(sample_rate, settings);
+        Self::with(Plugin::new(sample_rate, settings))
+    }
+
+    pub fn mono(settings: &[(&str, &str)]) -> Self {
+        let mut plugin = Plugin::inactive(1);
+        assert!(plugin.activate(SAMPLE_RATE));
+        plugin.set_all(settings);
+        Self::with(plugin)
+    }
+
+    fn with(mut plugin: Plugin) -> Self {
         plugin.playhead = Some(Playhead::playing(120.0));
         let noise = signal::noise(1, BLOCK);
         let input =
             [0, 1].map(|channel| noise.iter().map(|frame| frame[channel]).collect::<Vec<_>>());
         let mut track = Self { plugin, block: BLOCK, output: input.clone(), input };
         track.play(TURN_FRAMES);
-        track
-    }
-
-    /// As it runs where the processor has no better instructions than these.
-    pub fn capped(instructions: &str, settings: &[(&str, &str)]) -> Self {
-        const VARIABLE: &str = "POLYSPEED_SIMD";
-        // SAFETY: the benchmark has one thread.
-        unsafe { std::env::set_var(VARIABLE, instructions) };
-        let track = Self::new(settings);
-        // SAFETY: as above.
-        unsafe { std::env::remove_var(VARIABLE) };
         track
     }
 

@@ -1,8 +1,10 @@
 use super::anti_alias::Decimator;
 use super::*;
+use crate::design::PASSBAND_EDGE;
 use crate::design::any_kernel::AnyKernel;
 use crate::design::band::TOP_SPEED;
 use crate::design::custom::tests::b_spline;
+use crate::design::decimator::DECIMATOR_REACH;
 use crate::resample::recording::Excerpt;
 use crate::resample::simd::available_levels;
 use crate::resample::units::fixed;
@@ -32,6 +34,26 @@ fn assert_same(name: &str, actual: &[Frame], expected: &[Frame], what: impl std:
     assert!(worst < 2e-6, "{name} is {worst:e} from the plain path: {what:?}");
 }
 
+struct LeftOnly<'a>(&'a Excerpt<'a>);
+
+impl Recording for LeftOnly<'_> {
+    fn copy(&self, start: i64, out: &mut [Frame]) {
+        self.0.copy(start, out);
+    }
+
+    fn borrow(&self, start: i64, count: usize, spare: usize) -> Option<&[Frame]> {
+        self.0.borrow(start, count, spare)
+    }
+
+    fn is_mono(&self) -> bool {
+        true
+    }
+}
+
+fn left(frames: &[Frame]) -> Vec<Frame> {
+    frames.iter().map(|frame| [frame[0]; 2]).collect()
+}
+
 #[test]
 fn every_vector_path_reads_as_the_plain_one_does() {
     let frames = noise(2000);
@@ -43,7 +65,7 @@ fn every_vector_path_reads_as_the_plain_one_does() {
     for (kernel, oversampling) in
         every_kernel().flat_map(|kernel| Oversampling::ALL.map(|ratio| (kernel.clone(), ratio)))
     {
-        for speed in [0.07, -0.61, 1.0, 1.27, 2.2, -4.3] {
+        for speed in [0.07, -0.61, 1.0, 1.03, 1.27, 2.2, -4.3] {
             let slot = &AnySlot { kernel: kernel.clone(), oversampling, pre_emphasis: true };
             let (path, route) = (
                 Path::steady(1000, fixed(0.3), fixed(speed)),
@@ -55,26 +77,66 @@ fn every_vector_path_reads_as_the_plain_one_does() {
                 assert!(reader.read(&tape, &path, slot, route, &mut reads));
                 let expected = expected.get_or_insert(reads.clone());
                 assert_same(name, reads.0.as_flattened(), expected.0.as_flattened(), (slot, speed));
+                assert!(reader.read(&LeftOnly(&tape), &path, slot, route, &mut reads));
+                let [mono, stereo] = [&reads, &*expected].map(|it| left(it.0.as_flattened()));
+                assert_same(name, &mono, &stereo, (slot, speed, "mono"));
             }
         }
     }
 }
 
+/// `frames` has a block of each phase in turn.
+fn decimated(level: Level, frames: &[Frame], is_mono: impl Fn(usize) -> bool) -> Vec<Frame> {
+    let mut decimator = Decimator::new(level);
+    let block = |(index, phases): (usize, &[[Frame; BLOCK]; 2])| {
+        let mut out = [SILENCE; BLOCK];
+        decimator.add_to(&Reads(*phases), BLOCK, is_mono(index), &mut out);
+        out
+    };
+    frames.as_chunks().0.as_chunks().0.iter().enumerate().flat_map(block).collect()
+}
+
 #[test]
 fn every_vector_path_decimates_as_the_plain_one_does() {
-    let frames = noise(16 * BLOCK);
-    let mut expected = None;
+    let frames = noise(32 * BLOCK);
+    let expected = decimated(Level::fallback(), &frames, |_| false);
     for (name, level) in available_levels() {
-        let mut decimator = Decimator::new(level);
-        let mut out = [[SILENCE; BLOCK]; 8];
-        for (phases, out) in frames.as_chunks::<BLOCK>().0.as_chunks::<2>().0.iter().zip(&mut out) {
-            decimator.add_to(&Reads(*phases), BLOCK, out);
+        assert_same(name, &decimated(level, &frames, |_| false), &expected, "stereo");
+        let in_turns = decimated(level, &frames, |block| block % 8 < 5);
+        assert_same(name, &left(&in_turns), &left(&expected), "mono and stereo in turns");
+    }
+}
+
+#[test]
+fn the_anti_alias_filter_is_a_pure_delay_in_the_passband_and_stops_all_that_would_fold_back() {
+    let impulse_responses = [0, 1].map(|phase| {
+        let mut frames = [SILENCE; 10 * BLOCK];
+        frames[phase * BLOCK] = [1.0; 2];
+        decimated(Level::new(), &frames, |_| false)
+    });
+    for response in &impulse_responses {
+        assert!(response[Decimator::MEMORY_FRAMES + 1..].iter().all(|frame| *frame == SILENCE));
+    }
+    for frequency in (0..=4000).map(|step| f64::from(step) / 4000.0) {
+        let (mut real, mut imaginary) = (0.0, 0.0);
+        for (phase, response) in impulse_responses.iter().enumerate() {
+            for (frame, [tap, _]) in response.iter().enumerate() {
+                let late = frame as f64 + 0.5 * phase as f64 - DECIMATOR_REACH as f64;
+                let (sin, cos) = (std::f64::consts::TAU * frequency * late).sin_cos();
+                (real, imaginary) =
+                    (real + f64::from(*tap) * cos, imaginary + f64::from(*tap) * sin);
+            }
         }
-        assert_same(
-            name,
-            out.as_flattened(),
-            expected.get_or_insert(out).as_flattened(),
-            "decimator",
+        let (wanted, limit_db) = match frequency {
+            ..=0.3 => (1.0, -135.0),
+            ..=PASSBAND_EDGE => (1.0, -78.0),
+            ..0.5 => (0.0, 0.0),
+            _ => (0.0, -148.0),
+        };
+        rig::meter::assert_below(
+            rig::meter::db(imaginary.hypot(real - wanted)),
+            limit_db,
+            frequency,
         );
     }
 }
@@ -121,39 +183,35 @@ fn peak_rate<S: fearless_simd::Simd>(simd: S) -> f64 {
 
 #[test]
 #[ignore = "a benchmark: `cargo xtask bench` runs it"]
-fn bench_fir_against_the_peak_rate() {
-    const CALLS: usize = 8;
-    let (bank, input, slot) = (Bank::shared(), noise(400), crate::Settings::default().a);
-    let FirstFilter::Doubling(first) = bank.first_filter(
-        bank.listed(slot.kernel, slot.oversampling),
-        slot.oversampling,
-        true,
-        Band::FULL,
-    ) else {
-        unreachable!()
-    };
-    let mut out = [[SILENCE; BLOCK]; 3];
-    println!("\nFIR: median share of the peak multiply-add rate");
-    for (name, level) in available_levels()
-        .into_iter()
-        .filter(|(name, _)| matches!(*name, "avx2" | "avx512" | "neon"))
-    {
-        let share = |multiply_adds: usize, filter: &mut dyn FnMut()| {
-            let mut shares = [(); 1001].map(|()| {
-                let (peak, start) = (dispatch!(level, simd => peak_rate(simd)), Instant::now());
-                (0..CALLS).for_each(|_| filter());
-                100.0 * (CALLS * multiply_adds) as f64 / start.elapsed().as_nanos() as f64 / peak
-            });
-            shares.sort_by(f64::total_cmp);
-            shares[shares.len() / 2]
+fn bench_the_engine_against_the_peak_rate() {
+    const FRAMES: usize = 4096;
+    let (bank, slot) = (Bank::shared(), crate::Slot::default());
+    let kernel = bank.listed(slot.kernel, slot.oversampling);
+    let kernel_work = slot.kernel.polynomial(slot.oversampling).multiplications();
+    let taps = &bank.decimator;
+    let decimator_taps: usize =
+        taps.broad.iter().chain(&taps.edge).chain([&taps.edge_band]).map(Vec::len).sum();
+    let level = crate::resample::simd::chosen_level();
+    println!("\n speed  multiply-adds per frame  ns at the peak rate  times that, in all");
+    for speed in [0.75, 1.069, 2.0, 4.0] {
+        let (band, rest) = match Route::cheapest(speed, speed) {
+            Route::Direct => (Band::FULL, kernel_work),
+            Route::AntiAliased(band) => (band, 2 * kernel_work + decimator_taps),
         };
-        let doubling = share(56 * first.taps.len() * 4, &mut || {
-            fir::filter(level, &first.taps, &input, 56, black_box(out.as_flattened_mut()))
+        let first_taps = bank.first_filter(kernel, slot.oversampling, true, band).taps();
+        let work = 2.0 * (speed * first_taps as f64 + rest as f64);
+        let mut engine = crate::Engine::new(44_100.0).unwrap();
+        engine.set(&crate::Settings { rate: speed, ..Default::default() });
+        let mut turns = [(); 301].map(|()| {
+            let (mut left, mut right): (Vec<_>, Vec<_>) =
+                noise(FRAMES).into_iter().map(<(f32, f32)>::from).unzip();
+            let (least_ns, start) =
+                (work / dispatch!(level, simd => peak_rate(simd)), Instant::now());
+            engine.process_stereo(&mut left, &mut right);
+            (start.elapsed().as_nanos() as f64 / FRAMES as f64 / least_ns, least_ns)
         });
-        let taps = &bank.decimator[0];
-        let halving = share(BLOCK * taps.len() * 2, &mut || {
-            fir::add_filtered_block(level, taps, &input, black_box(&mut out[0]))
-        });
-        println!("  {name:<8}first filter {doubling:.0} %, anti-alias filter {halving:.0} %");
+        turns.sort_by(|first, second| first.0.total_cmp(&second.0));
+        let (times, least_ns) = turns[turns.len() / 2];
+        println!("{speed:>6}{work:>25.0}{least_ns:>21.1}{times:>20.1}");
     }
 }
