@@ -170,7 +170,7 @@ impl Engine {
         }
     }
 
-    /// For a host whose notes and automation come so long after the audio that they go with. A
+    /// For a host whose notes and automation may come so long after the audio that they go with. A
     /// change of pattern then keeps the line that it was meant for.
     #[cfg(feature = "plugin")]
     pub(crate) fn expect_changes_late(&mut self, frames: usize) {

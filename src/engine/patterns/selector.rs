@@ -3,6 +3,9 @@
 use crate::engine::settings::{PatternClock, PatternStart, Settings};
 use crate::engine::transport::song::Song;
 
+/// Holds sixteenths and their triplets.
+const FINEST_GRID_BEATS: f64 = 1.0 / 12.0;
+
 #[derive(Clone, Copy, Default)]
 enum Change {
     #[default]
@@ -17,7 +20,7 @@ pub struct Selector {
     pub playing: Option<usize>,
     /// Where the last change took effect, in the tape's beats.
     pub triggered_at: f64,
-    /// How long after its place in the song the host sends a change.
+    /// How long after its place in the song the host may send a change.
     pub late_frames: i64,
     change: Change,
 }
@@ -69,7 +72,11 @@ impl Selector {
         }
         let meant = now - self.late_frames;
         let line = match settings.pattern_start {
-            PatternStart::Now => song.tempo.beats_at(meant),
+            PatternStart::Now if meant == now => song.tempo.beats_at(now),
+            // Not every change is late, so only one that closely follows a line is moved back to it.
+            PatternStart::Now => {
+                song.next_line(meant, FINEST_GRID_BEATS).min(song.tempo.beats_at(now))
+            }
             PatternStart::Sixteenth => song.next_line(meant, 0.25),
             PatternStart::Beat => song.next_line(meant, song.count_beats()),
             PatternStart::Bar => song.next_line(meant, song.bar_beats()),

@@ -1,7 +1,8 @@
 //! Ardour, and Mixbus which is built on it, describe the song in a way of their own.
 //!
-//! They give a plugin the position at its output, not its input, and send notes and automation by
-//! that clock too. They also round beats to ticks, and place bars as if each had four beats.
+//! They give a plugin the position at its output, not its input. Automation and the notes of a
+//! sidechain go by that clock too, but not the notes of the plugin's own track. They also round
+//! beats to ticks, and place bars as if each had four beats.
 
 use crate::{LATENCY_FRAMES, Transport};
 
@@ -14,15 +15,24 @@ pub fn is_ardour(host_name: &str) -> bool {
 
 /// Where the song is at the input.
 pub fn at_input(report: Transport, sample_rate_hz: f64) -> Transport {
-    let late_seconds = if report.playing { LATENCY_FRAMES as f64 / sample_rate_hz } else { 0.0 };
-    let beats = report.beats.zip(report.tempo_bpm).map(|(rounded, tempo_bpm)| {
-        // Until the song's first change of tempo, the seconds say what was rounded away.
-        let exact = report.seconds.map(|seconds| seconds * tempo_bpm / 60.0);
-        let beats = exact.filter(|exact| (exact - rounded).abs() <= TICK_BEATS).unwrap_or(rounded);
-        beats + late_seconds * tempo_bpm / 60.0
-    });
-    let seconds = report.seconds.map(|seconds| seconds + late_seconds);
-    Transport { seconds, beats, bar_start_beats: None, ..report }
+    let report = Transport { bar_start_beats: None, ..report };
+    let (Some(seconds), Some(rounded), Some(tempo_bpm), true) =
+        (report.seconds, report.beats, report.tempo_bpm, report.playing)
+    else {
+        return report;
+    };
+    let beat_seconds = 60.0 / tempo_bpm;
+    // Until the song's first change of tempo, the seconds say what was rounded away.
+    let exact = seconds / beat_seconds;
+    let beats = if (exact - rounded).abs() <= TICK_BEATS { exact } else { rounded };
+    let mut ahead_beats = LATENCY_FRAMES as f64 / sample_rate_hz / beat_seconds;
+    if let Some((start, end)) = report.loop_beats
+        && (beats..=beats + ahead_beats).contains(&end)
+    {
+        ahead_beats -= end - start;
+    }
+    let (seconds, beats) = (seconds + ahead_beats * beat_seconds, beats + ahead_beats);
+    Transport { seconds: Some(seconds), beats: Some(beats), ..report }
 }
 
 #[cfg(test)]
@@ -50,10 +60,12 @@ mod tests {
 
     #[test]
     fn half_time_from_a_key_on_the_second_bar_of_a_waltz_starts_on_that_line() {
-        for (pattern_start, pattern_clock) in [
-            (PatternStart::Now, PatternClock::Song),
-            (PatternStart::Bar, PatternClock::Song),
-            (PatternStart::Now, PatternClock::Trigger),
+        for (pattern_start, pattern_clock, key_late_frames) in [
+            (PatternStart::Now, PatternClock::Song, LATENCY_FRAMES),
+            (PatternStart::Bar, PatternClock::Song, LATENCY_FRAMES),
+            (PatternStart::Now, PatternClock::Trigger, LATENCY_FRAMES),
+            (PatternStart::Bar, PatternClock::Trigger, 0),
+            (PatternStart::Now, PatternClock::Trigger, 0),
         ] {
             let mut engine = Engine::new(48_000.0).unwrap();
             engine.expect_changes_late(LATENCY_FRAMES);
@@ -64,13 +76,21 @@ mod tests {
                 if index % 1001 == 0 {
                     engine.set_transport(&at_input(as_ardour_reports(index), 48_000.0));
                 }
-                if index == BAR + LATENCY_FRAMES {
+                if index == BAR + key_late_frames {
                     engine.note_on(36);
                 }
                 engine.process_mono(std::slice::from_mut(sample));
             }
             let lag = lag_frames(&frames[LATENCY_FRAMES..], BAR + 2 * BEAT);
-            assert_close(lag, BEAT as f64, 1.0, &format!("{pattern_start:?}, {pattern_clock:?}"));
+            assert_close(lag, BEAT as f64, 1.0, (pattern_start, pattern_clock, key_late_frames));
         }
+    }
+
+    #[test]
+    fn the_input_goes_round_the_loop_before_the_output_does() {
+        let report = Transport { loop_beats: Some((1.0, 3.0)), ..as_ardour_reports(BAR + 120) };
+        let corrected = at_input(report, 48_000.0);
+        assert_close(corrected.beats.unwrap(), 1.005, 1e-9, "beats");
+        assert_close(corrected.seconds.unwrap(), 0.5025, 1e-9, "seconds");
     }
 }
