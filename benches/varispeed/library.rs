@@ -1,6 +1,6 @@
 //! The public resampler beside the peers, as a program would call each; and its rounding.
 
-use crate::peers::{Rubato, Soxr};
+use crate::peers::{MAX_SPEED, Rubato, Soxr};
 use crate::timing::{Contender, peer_turn, quantile, race};
 use polyspeed::{Audio, Resampler, Slot};
 use rig::meter::strongest_line;
@@ -13,8 +13,14 @@ struct Ours {
 }
 
 impl Ours {
-    fn new(channels: usize, speed: f64) -> Self {
+    fn fixed(channels: usize, speed: f64) -> Self {
         Self { resampler: Resampler::new(channels, Slot::default(), speed..=speed).unwrap(), speed }
+    }
+
+    /// For the same range as the peers.
+    fn variable(channels: usize, speed: f64) -> Self {
+        let speeds = MAX_SPEED.recip()..=MAX_SPEED;
+        Self { resampler: Resampler::new(channels, Slot::default(), speeds).unwrap(), speed }
     }
 }
 
@@ -30,21 +36,22 @@ impl Contender for Ours {
 }
 
 pub fn run() {
-    println!("\nThe library: ns per frame, and each peer's multiple of that");
-    println!("        kHz  channels  Resampler  soxr, variable  rubato, sinc 256  soxr, fixed");
+    println!("\nThe library, in ns per frame\n{:>45}{:>20}", "for 1/4× to 4×", "for one speed");
+    println!("         kHz  channels   ours    soxr  rubato        ours    soxr");
     for (from, to) in [(44.1, 48.0), (48.0, 44.1)] {
         for channels in [1, 2, 8] {
             let speed = from / to;
-            let contenders: [Box<dyn Contender>; 4] = [
-                Box::new(Ours::new(channels, speed)),
+            let contenders: [Box<dyn Contender>; 5] = [
+                Box::new(Ours::variable(channels, speed)),
                 Box::new(Soxr::variable(channels, speed)),
                 Box::new(Rubato::new(channels, speed)),
+                Box::new(Ours::fixed(channels, speed)),
                 Box::new(Soxr::fixed(channels, speed)),
             ];
             let ns = race(contenders.into_iter().map(|it| peer_turn(it, channels)).collect());
-            let [variable, rubato, fixed] = [1, 2, 3].map(|peer| ns[peer] / ns[0]);
-            print!("{from:>4} to {to:<4}{channels:>9}{:>11.1}", ns[0]);
-            println!("{variable:>16.2}{rubato:>18.2}{fixed:>13.2}");
+            let [ours, soxr, rubato, ours_fixed, soxr_fixed] = ns[..] else { unreachable!() };
+            print!("{from:>4} to {to:<4}{channels:>10}{ours:>7.0}{soxr:>8.0}{rubato:>8.0}");
+            println!("{ours_fixed:>12.0}{soxr_fixed:>8.0}");
         }
     }
     rounding();
@@ -68,7 +75,7 @@ fn rounding() {
             let sample = |frame| TONE_LEVEL * (TAU * (frequency * f64::from(frame) + phase)).sin();
             let cycle = (0..period).map(|frame| [sample(frame) as f32; 2]);
             let input: Vec<_> = cycle.cycle().take(10 * FRAMES).collect();
-            let (mut ours, mut output) = (Ours::new(2, speed), vec![[0.0; 2]; 2 * FRAMES]);
+            let (mut ours, mut output) = (Ours::fixed(2, speed), vec![[0.0; 2]; 2 * FRAMES]);
             ours.resampler.seek(start).unwrap();
             ours.play(input.as_flattened(), output.as_flattened_mut());
             let played = Some(frequency * speed).filter(|played| *played < 0.5);

@@ -38,6 +38,12 @@ fn main() -> ExitCode {
     }
     let wants = |section: &str| named.is_empty() || named.iter().any(|name| name == section);
     let (mut targets, draws) = (Targets::default(), flags.iter().any(|flag| flag == "--docs"));
+    #[cfg(target_arch = "x86_64")]
+    if !is_x86_feature_detected!("avx512f") {
+        println!(
+            "This processor has no AVX-512, so the figures with and without it are of one path."
+        );
+    }
     if wants("limits") {
         limits::light(&mut targets);
         limits::worst_block(&mut targets);

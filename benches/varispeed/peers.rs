@@ -11,7 +11,7 @@ use rubato::{
 use std::ffi::{c_char, c_int, c_long, c_uint, c_ulong, c_void};
 use std::ptr::{null, null_mut};
 
-const MAX_SPEED: f64 = 4.0;
+pub const MAX_SPEED: f64 = 4.0;
 
 /// In stereo.
 pub fn all(speed: f64) -> Vec<(&'static str, Box<dyn Contender>)> {
@@ -76,7 +76,7 @@ impl Soxr {
         soxr
     }
 
-    /// Its speed can never change. This quality is the one that is as clean as ours.
+    /// Its speed can never change.
     pub fn fixed(channels: usize, speed: f64) -> Self {
         const VERY_HIGH_QUALITY: c_ulong = 6;
         Self::new(channels, speed, VERY_HIGH_QUALITY, 0)

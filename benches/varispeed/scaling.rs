@@ -45,7 +45,12 @@ fn automated_soxr<'a>(speed: f64) -> Turn<'a> {
 }
 
 fn many<'a>(speed: f64) -> Turn<'a> {
-    let track = |_| Track::new(&[("Rate", &speed.to_string())]);
+    // Out of step, so that every turn has its share of splices.
+    let track = |index: usize| {
+        let mut track = Track::new(&[("Rate", &speed.to_string())]);
+        track.play(2 * index * BLOCK);
+        track
+    };
     let mut tracks: Vec<Track> = (0..INSTANCES).map(track).collect();
     let mut round =
         move || tracks.iter_mut().map(|track| track.play(BLOCK)).sum::<f64>() / INSTANCES as f64;
