@@ -268,3 +268,21 @@ fn the_reported_tail_covers_all_that_the_tape_can_still_play() {
         assert_eq!(plugin.tail(), None);
     }
 }
+
+#[test]
+fn after_bypass_the_head_is_heard_as_if_it_had_been_read_all_along() {
+    let input = signal::noise(2, ms(900.0));
+    for rate in ["0.6", "1.5"] {
+        let moves = [(100.0, "Bypass", "On"), (400.0, "Bypass", "Off")];
+        let [bypassed, wet] = [&moves[..], &[]].map(|moves| play(&[("Rate", rate)], moves, &input));
+        assert_eq!(bypassed[ms(411.0)..], wet[ms(411.0)..], "{rate}");
+        // Its fade is a mix of the two from its first frame.
+        for frame in ms(400.0)..ms(411.0) {
+            let [heard, dry, wet] = [&bypassed, &input, &wet].map(|frames| frames[frame][0]);
+            assert!(
+                (dry.min(wet) - 1e-6..=dry.max(wet) + 1e-6).contains(&heard),
+                "{rate}: {frame}"
+            );
+        }
+    }
+}

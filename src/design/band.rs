@@ -14,8 +14,9 @@ pub const TOP_SPEED: f64 = 4.4;
 
 /// Each band's slowest and fastest speed, and the least reach at which its filter does all that
 /// it must, in tape frames. The shortest comes last.
-const BANDS: [(f64, f64, usize); 10] = [
+const BANDS: [(f64, f64, usize); 11] = [
     (0.0, 3.0, 98),
+    (1.15, 3.0, 40),
     (1.0, 2.2, 30),
     (2.5, TOP_SPEED, 26),
     (1.4, 3.0, 24),
@@ -27,13 +28,15 @@ const BANDS: [(f64, f64, usize); 10] = [
     (1.8, 2.2, 10),
 ];
 
+const _: () = assert!(BANDS[Band::FASTEST.0 as usize].1 == TOP_SPEED);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Band(u8);
 
 impl Band {
     /// Keeps the tape's whole passband.
     pub const FULL: Self = Self(0);
-    const FASTEST: Self = Self(2);
+    const FASTEST: Self = Self(3);
 
     pub fn all() -> impl DoubleEndedIterator<Item = Self> {
         (0..BANDS.len() as u8).map(Self)

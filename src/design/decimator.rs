@@ -26,7 +26,7 @@ pub struct Layout {
     pub phase: usize,
     /// The first tap's read, counted from the oldest that the filter holds.
     pub first: usize,
-    count: usize,
+    pub count: usize,
 }
 
 pub const BROAD: [Layout; 2] = [
@@ -83,7 +83,10 @@ impl DecimatorTaps {
         }
         let wanted = goals.iter().flat_map(|goal| [goal.weights[0] * goal.gain, 0.0]);
         let wanted = wanted.chain(std::iter::repeat_n(0.0, count)).collect();
-        let mut solved = least_squares(columns, wanted).into_iter().map(|tap| [tap as f32]);
+        let solved = least_squares(columns, wanted);
+        // The largest tap would have the largest rounding error, so the gain gives way instead.
+        let scale = f64::from(solved[0] as f32) / solved[0];
+        let mut solved = solved.into_iter().map(|tap| [(tap * scale) as f32]);
         let mut take = |layout: Layout| solved.by_ref().take(layout.count).collect();
         Self {
             broad: BROAD.map(&mut take),
@@ -115,7 +118,7 @@ fn goals() -> Vec<Goal> {
     });
     let transition = spread(24).map(|share| (0.5 - (0.5 - PASSBAND_EDGE) * share, 0.0, 0.0));
     // Least squares is at its worst at the end of a band, so that gets more points and weight.
-    let stopband = spread(200).map(|share| {
+    let stopband = spread(300).map(|share| {
         let beyond = 0.5 * share.powf(1.3);
         (0.5 + beyond, 0.0, 1.0 + 3.0 * (-beyond / 0.004).exp())
     });

@@ -109,6 +109,7 @@ impl<const CHANNELS: usize> Memory<CHANNELS> {
         add_filtered::<S, CHANNELS, 1>(simd, &taps.edge_band, self.edge.advance(count), &mut sum);
         let [centre, half_band] = BROAD.map(|layout| &phases[layout.phase][layout.first..]);
         add_filtered::<S, CHANNELS, 1>(simd, &taps.broad[1], half_band, &mut sum);
+        const { assert!(BROAD[0].count == 1) };
         let [centre_tap] = taps.broad[0][0];
         for (sum, centre) in sum.as_flattened_mut().iter_mut().zip(centre[..BLOCK].as_flattened()) {
             *sum += centre_tap * centre;

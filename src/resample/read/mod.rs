@@ -209,7 +209,7 @@ impl Stretch<'_> {
         let first_points = &mut first_points[..self.count];
         dispatch!(level, _ => chain.locate_all(path, zero, start, first_points, &mut z));
         if let LaterFilter::Sparse(fir) = chain.later {
-            // Only stereo comes this way.
+            debug_assert!(CHANNELS == 2, "the sparse filter has no mono form");
             let [from, to] = [signal, spare].map(|it| it.as_flattened_mut().as_chunks_mut().0);
             sparse::gather(level, fir, chain.weights.points, from, first_points, to);
             signal = to.as_flattened_mut().as_chunks_mut().0;

@@ -109,22 +109,28 @@ fn every_vector_path_decimates_as_the_plain_one_does() {
 
 #[test]
 fn the_anti_alias_filter_is_a_pure_delay_in_the_passband_and_stops_all_that_would_fold_back() {
+    // The mean over many heights leaves the filter without the rounding of its sums.
+    let heights: Vec<f32> = (0..64).map(|step| 1.0 + step as f32 / 67.0).collect();
     let impulse_responses = [0, 1].map(|phase| {
-        let mut frames = [SILENCE; 10 * BLOCK];
-        frames[phase * BLOCK] = [1.0; 2];
-        decimated(Level::new(), &frames, |_| false)
+        let mut mean = [0.0; 5 * BLOCK];
+        for &height in &heights {
+            let mut frames = [SILENCE; 10 * BLOCK];
+            frames[phase * BLOCK] = [height; 2];
+            for (mean, [tap, _]) in mean.iter_mut().zip(decimated(Level::new(), &frames, |_| false))
+            {
+                *mean += f64::from(tap) / f64::from(height) / heights.len() as f64;
+            }
+        }
+        assert!(mean[Decimator::MEMORY_FRAMES + 1..].iter().all(|tap| *tap == 0.0));
+        mean
     });
-    for response in &impulse_responses {
-        assert!(response[Decimator::MEMORY_FRAMES + 1..].iter().all(|frame| *frame == SILENCE));
-    }
     for frequency in (0..=4000).map(|step| f64::from(step) / 4000.0) {
         let (mut real, mut imaginary) = (0.0, 0.0);
         for (phase, response) in impulse_responses.iter().enumerate() {
-            for (frame, [tap, _]) in response.iter().enumerate() {
+            for (frame, tap) in response.iter().enumerate() {
                 let late = frame as f64 + 0.5 * phase as f64 - DECIMATOR_REACH as f64;
                 let (sin, cos) = (std::f64::consts::TAU * frequency * late).sin_cos();
-                (real, imaginary) =
-                    (real + f64::from(*tap) * cos, imaginary + f64::from(*tap) * sin);
+                (real, imaginary) = (real + tap * cos, imaginary + tap * sin);
             }
         }
         let (wanted, limit_db) = match frequency {
