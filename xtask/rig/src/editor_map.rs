@@ -27,6 +27,7 @@ pub const TABS: [(&str, [f64; 2]); 5] = [
 ];
 /// The clicks that begin a long design: the cheapest above some quality.
 pub const START_DESIGN: [[f64; 2]; 4] = [COMPARE, TABS[3].1, [640.0, 229.0], [588.0, 395.0]];
+pub const LOAD_DESIGN_INTO_B: [f64; 2] = [887.0, 604.0];
 /// The clicks that begin a blind test.
 pub const START_BLIND_TEST: [[f64; 2]; 3] = [COMPARE, TABS[TABS.len() - 1].1, [612.0, 515.0]];
 

@@ -1,5 +1,6 @@
 //! The built VST3 in Ardour, with a home folder of its own.
 
+mod design;
 mod editor;
 mod export;
 mod launch;
@@ -33,7 +34,8 @@ pub fn with_rate_lane(built: &Built) -> Result<()> {
         &[RECORDING.as_ref(), recording.len().to_string().as_ref()],
     )?;
     export::check(&ardour, &recording)?;
-    editor::check(&ardour)
+    editor::check(&ardour)?;
+    design::check(&ardour)
 }
 
 pub fn with_patterns(built: &Built) -> Result<()> {
