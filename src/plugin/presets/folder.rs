@@ -104,8 +104,17 @@ impl Folder {
     pub fn rename(&self, saved: &Saved, name: &str) -> Result<Saved, String> {
         let other = self.find(name).filter(|other| other != saved);
         let renamed = other.map_or_else(|| self.place_for(name), Ok)?;
-        std::fs::rename(&saved.path, &renamed.path)
-            .map_err(|error| saved.failure("renamed", error))?;
+        let rename = || {
+            std::fs::rename(&saved.path, &renamed.path)?;
+            // Some file systems that ignore letter case take a change of case alone as no change.
+            if renamed.path != saved.path && self.list().contains(saved) {
+                let aside = renamed.path.with_extension("renaming");
+                std::fs::rename(&saved.path, &aside)?;
+                std::fs::rename(&aside, &renamed.path)?;
+            }
+            Ok(())
+        };
+        rename().map_err(|error: std::io::Error| saved.failure("renamed", error))?;
         Ok(renamed)
     }
 }
