@@ -1,13 +1,12 @@
 //! The editor in a host's window, in each format, with a real pointer and keyboard.
-#![cfg(target_os = "linux")]
+#![cfg(any(target_os = "linux", windows))]
 
 use rig::editor_map::{self as map, PATTERN_COLOUR};
-use rig::live::child::{Display, in_child, in_each_format, threads};
+use rig::live::child::{Display, in_child, in_each_format};
+use rig::live::frame::F9_CODE;
 use rig::live::track::Track;
-use rig::live::{BLOCK, Edit, Event, Format, Habits, Library, system_calls};
+use rig::live::{Edit, Event, Format, Habits, Library};
 use std::sync::atomic::Ordering::SeqCst;
-
-const F9_CODE: u8 = 75;
 
 fn playing(library: &Library) -> Track {
     let mut track = Track::new(library.instance());
@@ -167,6 +166,7 @@ fn a_host_with_no_extensions_can_open_the_editor_and_use_it() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn without_opengl_or_a_display_audio_and_state_go_on_and_the_log_says_why() {
     for display in [Display::WithoutOpenGl, Display::None] {
         for format in [Format::Clap, Format::Vst3] {
@@ -195,8 +195,9 @@ fn without_opengl_or_a_display_audio_and_state_go_on_and_the_log_says_why() {
 }
 
 #[test]
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn automation_makes_no_system_call_and_no_edit_while_the_editor_is_open() {
+    use rig::live::{BLOCK, system_calls};
     in_each_format(Display::Usual, |format| {
         let library = Library::load(format);
         let mut track = Track::new(library.instance());
@@ -252,7 +253,9 @@ fn a_drawn_point_marks_the_project_modified_is_saved_and_goes_over_the_clipboard
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn closing_the_window_or_removing_the_plugin_ends_a_design() {
+    use rig::live::child::threads;
     in_each_format(Display::Usual, |format| {
         let is_designing = || threads().iter().any(|name| name.starts_with("polyspeed-desig"));
         let library = Library::load(format);

@@ -4,6 +4,11 @@ use rig::Frame;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 
+/// The one that Cargo has built, unless the environment names another.
+pub fn program() -> String {
+    std::env::var(rig::PROGRAM_VARIABLE).unwrap_or(env!("CARGO_BIN_EXE_polyspeed").to_owned())
+}
+
 pub struct Desk(tempfile::TempDir);
 
 impl Desk {
@@ -45,13 +50,13 @@ impl Desk {
     }
 
     pub fn polyspeed(&self, arguments: &str) -> Output {
-        self.command(env!("CARGO_BIN_EXE_polyspeed"), arguments).output().unwrap()
+        self.command(&program(), arguments).output().unwrap()
     }
 
     /// Returns its standard output.
     #[track_caller]
     pub fn succeeds(&self, arguments: &str) -> String {
-        self.tool(env!("CARGO_BIN_EXE_polyspeed"), arguments)
+        self.tool(&program(), arguments)
     }
 
     #[track_caller]

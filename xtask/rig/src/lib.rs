@@ -13,5 +13,10 @@ pub mod signal;
 pub use host::Plugin;
 pub use playhead::Playhead;
 
+/// Names the `polyspeed` program to test, or a script that runs it in an emulator.
+pub const PROGRAM_VARIABLE: &str = "POLYSPEED_PROGRAM";
+/// Names a folder for the screenshots that tests take.
+pub const SCREENSHOTS_VARIABLE: &str = "POLYSPEED_SCREENSHOTS";
+
 /// Left and right.
 pub type Frame = [f32; 2];

@@ -1,8 +1,8 @@
-//! Runs a test again in a process of its own, on a virtual display, so that its end can be judged.
+//! Runs a test again in a process of its own, with a display to itself, so that its end can be judged.
 
 use super::Format;
-use std::io::{BufRead, BufReader, Read, Seek};
-use std::process::{Child, Command, Stdio};
+use std::io::{Read, Seek};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 const VARIABLE: &str = "POLYSPEED_TEST_CHILD";
@@ -36,12 +36,8 @@ pub fn in_child(case: &str, display: Display, test: impl FnOnce()) -> Option<Str
     let mut log = tempfile::tempfile().unwrap();
     let mut command = Command::new(std::env::current_exe().unwrap());
     command.args([&name, "--exact", "--nocapture", "--include-ignored"]).env(VARIABLE, case);
-    command.env_remove("DISPLAY").stdout(Stdio::null()).stderr(log.try_clone().unwrap());
-    let server = (display != Display::None).then(|| Server::start(display));
-    command.envs(server.iter().map(|server| ("DISPLAY", &server.name)));
-    if display == Display::WithoutOpenGl {
-        command.env("__EGL_VENDOR_LIBRARY_FILENAMES", "");
-    }
+    command.stdout(Stdio::null()).stderr(log.try_clone().unwrap());
+    let _screen = super::frame::reserve_screen(display, &mut command);
     let (mut child, start) = (command.spawn().unwrap(), Instant::now());
     while child.try_wait().unwrap().is_none() && start.elapsed() < PATIENCE {
         std::thread::sleep(Duration::from_millis(20));
@@ -54,34 +50,8 @@ pub fn in_child(case: &str, display: Display, test: impl FnOnce()) -> Option<Str
     Some(said)
 }
 
-struct Server {
-    process: Child,
-    name: String,
-}
-
-impl Server {
-    fn start(display: Display) -> Self {
-        let mut command = Command::new("Xvfb");
-        command.args("-displayfd 1 -nolisten tcp -noreset -screen 0 2560x1700x24".split(' '));
-        if display == Display::WithoutOpenGl {
-            command.args(["-extension", "GLX"]);
-        }
-        let process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let mut process = process.expect("Xvfb is installed, as `cargo xtask test` would do");
-        let number = BufReader::new(process.stdout.take().unwrap()).lines().next();
-        Self { process, name: format!(":{}", number.expect("Xvfb starts").unwrap()) }
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        // SAFETY: the process is our child, not yet waited for. Asked so, it removes its lock file.
-        unsafe { libc::kill(self.process.id() as i32, libc::SIGTERM) };
-        let _ = self.process.wait();
-    }
-}
-
 /// The names of this process's threads, but for the graphics driver's and those that have ended.
+#[cfg(target_os = "linux")]
 pub fn threads() -> Vec<String> {
     const EXITING: u64 = 4;
     let name = |task: std::fs::DirEntry| {

@@ -1,10 +1,14 @@
 //! The host's own X11 window, which holds the editor's, with a pointer and a keyboard.
 
+pub(super) use super::x_server::reserve_screen;
 use std::ffi::c_void;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
+
+/// As [`Frame::take_keys`] gives it.
+pub const F9_CODE: u8 = 75;
 
 /// It lies at the top left of the screen.
 pub struct Frame {

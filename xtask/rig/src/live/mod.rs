@@ -1,15 +1,18 @@
 //! Hosts that behave as a DAW does: either format, with a window, and an audio thread of its own.
 
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 pub mod child;
 mod clap;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
+#[cfg_attr(windows, path = "windows/mod.rs")]
 pub mod frame;
 #[cfg(target_os = "linux")]
 pub mod system_calls;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 pub mod track;
 mod vst3;
+#[cfg(target_os = "linux")]
+mod x_server;
 
 use std::ffi::c_void;
 use std::path::PathBuf;

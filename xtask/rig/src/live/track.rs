@@ -99,6 +99,8 @@ impl Track {
     }
 
     pub fn idle(&self) {
+        #[cfg(windows)]
+        super::frame::dispatch_messages();
         self.plugin.idle();
         let wanted = self.plugin.heard().wanted_size.lock().unwrap().take();
         wanted.zip(self.frame.as_ref()).into_iter().for_each(|(size, frame)| frame.resize(size));
