@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// A C compiler for the generated kernels, and the programs that make and read files as people have them.
-const TEST_TOOLS: [Need; 6] = [
+pub const TEST_TOOLS: [Need; 6] = [
     Need::program("gcc", "cc"),
     Need::program("ffmpeg", "ffmpeg"),
     Need::program("flac", "flac"),
@@ -52,6 +52,7 @@ pub fn all() -> Result<()> {
         &built,
         "test --release --locked --package polyspeed --no-fail-fast",
     ))?;
+    system::run(&mut cargo("test --quiet --release --locked --package xtask"))?;
     let unittest = ["-m", "unittest", "discover", "--verbose", "--start-directory", "tests/vst3"];
     system::run(Command::new(&python).args(unittest).env("POLYSPEED_VST3", &built.vst3))?;
     archive_works_elsewhere()?;

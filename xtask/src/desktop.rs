@@ -121,6 +121,10 @@ impl Desktop {
         Ok(desktop)
     }
 
+    pub fn display(&self) -> &str {
+        &self.display
+    }
+
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         command.env("DISPLAY", &self.display);

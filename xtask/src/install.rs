@@ -1,8 +1,8 @@
 //! `cargo xtask install` and `uninstall`.
 
 use crate::project::{self, BUNDLES};
-use anyhow::{Context, Result};
-use std::path::PathBuf;
+use anyhow::{Context, Result, ensure};
+use std::path::{Path, PathBuf};
 
 /// The per-user folders that the CLAP and VST3 specifications name, with each bundle's name.
 fn destinations() -> Result<[PathBuf; 2]> {
@@ -17,13 +17,25 @@ fn destinations() -> Result<[PathBuf; 2]> {
     Ok([0, 1].map(|format| PathBuf::from(&base).join(folders[format]).join(BUNDLES[format])))
 }
 
-pub fn install() -> Result<()> {
+pub fn build_and_install() -> Result<()> {
     let (destinations, built) = (destinations()?, project::build()?);
-    for (bundle, destination) in [built.clap, built.vst3].iter().zip(destinations) {
+    install([built.clap, built.vst3], destinations)
+}
+
+pub fn install_from(folder: &Path) -> Result<()> {
+    for name in BUNDLES {
+        ensure!(folder.join(name).exists(), "there is no {name} in {}", folder.display());
+    }
+    install(BUNDLES.map(|name| folder.join(name)), destinations()?)
+}
+
+fn install(bundles: [PathBuf; 2], destinations: [PathBuf; 2]) -> Result<()> {
+    for (bundle, destination) in bundles.iter().zip(destinations) {
         // Copied beside it first, so that a full disk leaves the old version working.
         let draft = destination.with_extension("new");
-        project::copy(bundle, &draft).inspect_err(|_| drop(project::remove(&draft)))?;
-        project::remove(&destination)?;
+        project::copy(bundle, &draft)
+            .and_then(|()| remove(&destination))
+            .inspect_err(|_| drop(project::remove(&draft)))?;
         std::fs::rename(&draft, &destination)
             .with_context(|| format!("cannot write {}", destination.display()))?;
         println!("Installed {}", destination.display());
@@ -34,8 +46,14 @@ pub fn install() -> Result<()> {
 
 pub fn uninstall() -> Result<()> {
     for destination in destinations()? {
-        let outcome = if project::remove(&destination)? { "Removed" } else { "Not installed:" };
+        let outcome = if remove(&destination)? { "Removed" } else { "Not installed:" };
         println!("{outcome} {}", destination.display());
     }
     Ok(())
+}
+
+/// Windows keeps a plugin's file while a host has it loaded.
+fn remove(installed: &Path) -> Result<bool> {
+    let removed = project::remove(installed);
+    if cfg!(windows) { removed.context("close any DAW that uses Polyspeed first") } else { removed }
 }

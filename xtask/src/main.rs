@@ -1,7 +1,8 @@
 //! Building, testing and shipping Polyspeed: `cargo xtask help`.
 
+mod bundle;
 mod checks;
-mod cross_check;
+mod cross;
 mod daw;
 mod demo;
 mod desktop;
@@ -13,19 +14,25 @@ mod screenshot;
 mod system;
 mod wav;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 
 const HELP: &str = "\
 cargo xtask <task>
 
   demo                 Build, play the demo loop into WAV files, and open the editor
   install, uninstall   Put the plugins in this user's CLAP and VST3 folders, or take them out
+  install FOLDER       Install the plugins that are in FOLDER, without building
   bundle polyspeed --release
                        Build the plugins into target/bundled
+  bundle-universal polyspeed --release
+                       The same on a Mac, for Intel and Apple Silicon at once
   package              Make one archive of the plugins, the program and the licences
+  package --windows    The same for Windows, as a zip, built on Linux
 
   test                 Install what the checks need, and run them all
   test --daw [HOST]... Test in real hosts: ardour, ardour-patterns, qtractor, standalone
+  test --windows       Test the Windows zip under Wine
+  test --arm           Test the NEON code under qemu
   bench [NAME]...      Measure speed and memory; with --docs, also redraw the plots in docs/
   fuzz [MINUTES]       Fuzz the text, curve and file parsers and state loading (3 minutes each)
   soak [HOURS]         Run the engine under random automation (24 hours of audio)
@@ -37,31 +44,31 @@ cargo xtask <task>
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    let here = std::env::current_dir()?;
     std::env::set_current_dir(project::root())?;
     match arguments[..] {
         ["demo"] => demo::run(),
-        ["install"] => install::install(),
+        ["install"] => install::build_and_install(),
+        ["install", folder] if !folder.starts_with('-') => {
+            install::install_from(&here.join(folder))
+        }
         ["uninstall"] => install::uninstall(),
         ["package"] => package::run().map(drop),
+        ["package", "--windows"] => package::for_windows(&cross::windows::toolchain()?).map(drop),
         ["test"] => checks::all(),
+        ["test", "--windows"] => cross::windows::test(),
+        ["test", "--arm"] => cross::arm::test(),
         ["test", "--daw", ref hosts @ ..] => daw::run(hosts),
         ["bench", ref rest @ ..] => checks::bench(rest),
         ["fuzz", ref minutes @ ..] if minutes.len() < 2 => {
             checks::fuzz(minutes.first().unwrap_or(&"3"))
         }
         ["soak", ref hours @ ..] if hours.len() < 2 => checks::soak(hours.first().unwrap_or(&"24")),
-        ["cross-check"] => cross_check::run(),
+        ["cross-check"] => cross::check::run(),
         ["minimax"] => minimax::run(),
         ["screenshot"] => screenshot::for_readme(),
         ["screenshot", folder] => screenshot::gallery(folder.as_ref()),
-        ["bundle" | "bundle-universal" | "known-packages", ..] => {
-            ensure!(
-                !arguments.iter().any(|it| it.contains("standalone") || *it == "--all-features"),
-                "the `standalone` feature is for the program alone: it makes the framework post \
-                 tasks from a plugin's audio thread"
-            );
-            nice_plug_xtask::main_with_args("cargo xtask", arguments.into_iter().map(str::to_owned))
-        }
+        ["bundle" | "bundle-universal" | "known-packages", ..] => bundle::run(&arguments),
         [] | ["help" | "--help" | "-h"] => {
             println!("{HELP}");
             Ok(())

@@ -1,8 +1,10 @@
 //! Where things are, and building them.
 
+use crate::bundle;
 use crate::system::{self, Need};
 use anyhow::{Context, Result};
 use serde_json::Value;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -18,7 +20,11 @@ pub fn root() -> &'static Path {
 }
 
 pub fn cargo(arguments: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo_at(std::env::var_os("CARGO").unwrap_or("cargo".into()), arguments)
+}
+
+pub fn cargo_at(program: impl AsRef<OsStr>, arguments: &str) -> Command {
+    let mut command = Command::new(program);
     command.args(arguments.split_whitespace());
     // Cargo set these for xtask itself. Build scripts that watch them would run again for nothing.
     for (name, _) in std::env::vars_os().filter(|(name, _)| {
@@ -44,6 +50,13 @@ pub fn target() -> Result<PathBuf> {
         .into())
 }
 
+pub fn version() -> Result<String> {
+    let metadata = metadata("--no-deps")?;
+    let mut packages = metadata["packages"].as_array().into_iter().flatten();
+    let ours = packages.find(|package| package["name"] == "polyspeed");
+    Ok(ours.and_then(|package| package["version"].as_str()).context("there is no version")?.into())
+}
+
 /// The results of a release build with default features.
 pub struct Built {
     pub clap: PathBuf,
@@ -58,11 +71,10 @@ fn program_name() -> String {
 pub fn build() -> Result<Built> {
     system::run(&mut cargo("build --release --locked --package polyspeed"))?;
     let target = target()?;
-    nice_plug_xtask::bundle(&target, "polyspeed", &["--release".to_owned()], false)?;
+    let [clap, vst3] = bundle::make(&target, None)?;
     // A copy, since builds with other features replace the original.
     let program = target.join("program").join(program_name());
     copy(&target.join("release").join(program_name()), &program)?;
-    let [clap, vst3] = BUNDLES.map(|name| target.join("bundled").join(name));
     Ok(Built { clap, vst3, program })
 }
 

@@ -1,61 +1,27 @@
-//! `cargo xtask package`.
+//! The notices that the licences of others ask for.
 
-use crate::project::{self, BUNDLES};
-use crate::system;
+use crate::{project, system};
 use anyhow::{Context, Result};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-
-/// Returns the archive.
-pub fn run() -> Result<PathBuf> {
-    let (built, metadata) = (project::build()?, project::metadata("--locked")?);
-    let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
-    let version = packages
-        .iter()
-        .find(|package| package["name"] == "polyspeed")
-        .and_then(|package| package["version"].as_str());
-    let name = format!(
-        "polyspeed-{}-{}-{}",
-        version.context("there is no version")?,
-        std::env::consts::OS,
-        std::env::consts::ARCH
-    );
-
-    let parent = project::scratch("dist")?;
-    let folder = parent.join(&name);
-    for (bundle, name) in [&built.clap, &built.vst3].into_iter().zip(BUNDLES) {
-        project::copy(bundle, &folder.join(name))?;
-    }
-    project::copy(
-        &built.program,
-        &folder.join(built.program.file_name().context("the program has no name")?),
-    )?;
-    for document in ["README.md", "LICENSE", "docs"] {
-        project::copy(Path::new(document), &folder.join(document))?;
-    }
-    std::fs::write(folder.join("THIRD-PARTY-NOTICES.txt"), notices(packages)?)?;
-
-    let archive = parent.join(format!("{name}.{}", if cfg!(windows) { "zip" } else { "tar.gz" }));
-    system::run(Command::new("tar").arg("-caf").arg(&archive).arg("-C").arg(&parent).arg(&name))?;
-    project::remove(&folder)?;
-    println!("Made {}", archive.display());
-    Ok(archive)
-}
 
 /// Every crate that is linked in, and each licence text once, with the crates that it covers.
-fn notices(packages: &[Value]) -> Result<String> {
-    let tree = system::output(&mut project::cargo(
+pub fn for_target(target: Option<&str>) -> Result<String> {
+    let metadata = project::metadata("--locked")?;
+    let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
+    let mut tree = project::cargo(
         "tree --locked --package polyspeed --edges normal,no-proc-macro --prefix none",
-    ))?;
+    );
+    let tree = system::output(tree.args(target.map(|target| format!("--target={target}"))))?;
     let linked: BTreeSet<String> = tree
         .lines()
         .skip(1)
         .map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" "))
         .collect();
     let mut notices = "Polyspeed contains these crates, unmodified. The source of each is at the address given.\n\
+        It also contains Rust's standard library: MIT OR Apache-2.0. https://github.com/rust-lang/rust\n\
         VST is a trademark of Steinberg Media Technologies GmbH.\n\n"
         .to_owned();
     let mut texts: BTreeMap<String, Vec<String>> = BTreeMap::new();
