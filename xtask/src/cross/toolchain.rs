@@ -2,7 +2,7 @@
 //! which builds the standard library from source.
 
 use crate::bundle;
-use crate::project::{self, Built};
+use crate::project::{self, BUNDLES, Built};
 use crate::system::{self, Need};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -80,9 +80,12 @@ impl Toolchain {
 
     pub fn build(&self) -> Result<Built> {
         let program = self.build_program("polyspeed")?;
-        // It may hold the bundles of another target.
-        project::remove(&self.folder.join("bundled"))?;
-        let [clap, vst3] = bundle::make(&self.folder, Some(self.target))?;
+        // The bundler has one folder for every target, so they are moved out of it.
+        let folder = self.folder.join(self.target).join("bundled");
+        project::remove(&folder)?;
+        bundle::make(&self.folder, Some(self.target))?;
+        std::fs::rename(self.folder.join("bundled"), &folder)?;
+        let [clap, vst3] = BUNDLES.map(|name| folder.join(name));
         Ok(Built { clap, vst3, program })
     }
 }
