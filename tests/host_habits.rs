@@ -1,6 +1,8 @@
-//! What hosts count on apart from the window: the tail, pauses, modulation, groups and pages.
+//! What hosts count on apart from the window: sound, the tail, pauses, modulation, groups and pages.
 
 use rig::live::{BLOCK, Event, Format, Hosted, Library, Processor};
+use rig::meter::{assert_below, assert_close, line_db, strongest_line};
+use rig::signal;
 use std::sync::atomic::Ordering::SeqCst;
 
 const FORMATS: [Format; 2] = [Format::Clap, Format::Vst3];
@@ -32,6 +34,27 @@ fn play(
 
 fn peak(samples: &[f32]) -> f32 {
     samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
+}
+
+#[test]
+fn each_format_plays_a_tone_an_octave_down_at_half_speed() {
+    let tone = signal::tone(0.02, 64 * BLOCK);
+    for format in FORMATS {
+        let library = Library::load(format);
+        let mut plugin = library.instance();
+        let mut processor = start(&mut *plugin, RATE);
+        let mut events = &[plugin.set("Inertia", "0"), plugin.set("Rate", "0.5")][..];
+        let mut output = Vec::new();
+        for block in tone.as_chunks::<BLOCK>().0 {
+            let mut audio = [0, 1].map(|channel| block.map(|frame| frame[channel]));
+            processor.process(std::mem::take(&mut events), &mut audio);
+            output.extend((0..BLOCK).map(|frame| [audio[0][frame], audio[1][frame]]));
+        }
+        plugin.deactivate(processor);
+        let settled = &output[32 * BLOCK..];
+        assert_close(line_db(settled, 0.01), 0.0, 0.005, format);
+        assert_below(strongest_line(settled, Some(0.01)).1, -140.0, format);
+    }
 }
 
 #[test]
