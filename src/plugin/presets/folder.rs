@@ -110,7 +110,8 @@ impl Folder {
             if renamed.path != saved.path && self.list().contains(saved) {
                 let aside = renamed.path.with_extension("renaming");
                 std::fs::rename(&saved.path, &aside)?;
-                std::fs::rename(&aside, &renamed.path)?;
+                std::fs::rename(&aside, &renamed.path)
+                    .inspect_err(|_| drop(std::fs::rename(&aside, &saved.path)))?;
             }
             Ok(())
         };
