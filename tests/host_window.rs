@@ -3,7 +3,6 @@
 
 use rig::editor_map::{self as map, PATTERN_COLOUR};
 use rig::live::child::{Display, in_child, in_each_format};
-use rig::live::frame::F9_CODE;
 use rig::live::track::Track;
 use rig::live::{Edit, Event, Format, Habits, Library};
 use std::sync::atomic::Ordering::SeqCst;
@@ -14,17 +13,6 @@ fn playing(library: &Library) -> Track {
     track
 }
 
-/// How many of these keys reach the host. F9, which always does, marks their end.
-fn keys_passed(track: &Track, keys: &str) -> usize {
-    track.act(&format!("key --delay 60 {keys} F9"));
-    let mut codes = Vec::new();
-    track.wait_for("F9", || {
-        codes.extend(track.window().take_keys());
-        codes.last() == Some(&F9_CODE)
-    });
-    codes.len() - 1
-}
-
 #[test]
 fn keys_reach_the_host_unless_the_editor_has_a_use_for_them() {
     in_each_format(Display::Usual, |format| {
@@ -32,27 +20,27 @@ fn keys_reach_the_host_unless_the_editor_has_a_use_for_them() {
         let mut track = playing(&library);
         track.open_and_wait(None);
         track.act("mousemove 300 300");
-        assert_eq!(keys_passed(&track, "space a 1 Return Tab Left"), 6, "under the pointer");
+        assert_eq!(track.keys_passed("space a 1 Return Tab Left"), 6, "under the pointer");
         track.click(map::NOTHING);
-        assert_eq!(keys_passed(&track, "space a 1 Return Left"), 5, "after a click");
-        assert_eq!(keys_passed(&track, "Tab Escape"), 0, "moving between controls");
+        assert_eq!(track.keys_passed("space a 1 Return Left"), 5, "after a click");
+        assert_eq!(track.keys_passed("Tab Escape"), 0, "moving between controls");
         track.click(map::HOLD);
         track.act("mousemove 2000 1500");
-        assert_eq!(keys_passed(&track, "space a"), 2, "after a button, with the pointer away");
+        assert_eq!(track.keys_passed("space a"), 2, "after a button, with the pointer away");
         assert_eq!(track.edits().len(), 3, "Space pressed the button again");
 
         track.click(map::RATE_VALUE);
         assert_eq!(
-            keys_passed(&track, "5 0 space x BackSpace BackSpace BackSpace BackSpace 2 Return"),
+            track.keys_passed("5 0 space x BackSpace BackSpace BackSpace BackSpace 2 Return"),
             0
         );
         let rate = track.plugin.parameter("Rate").id;
         let typed = track.plugin.read(rate, "2");
         track.wait_for("the typed value", || (track.plugin.value(rate) - typed).abs() < 1e-6);
-        assert_eq!(keys_passed(&track, "space"), 1, "after typing");
+        assert_eq!(track.keys_passed("space"), 1, "after typing");
 
         map::START_BLIND_TEST.into_iter().for_each(|place| track.click(place));
-        assert_eq!(keys_passed(&track, "a b x 1 2 space"), 1, "in a blind test");
+        assert_eq!(track.keys_passed("a b x 1 2 space"), 1, "in a blind test");
     });
 }
 
@@ -244,7 +232,7 @@ fn a_drawn_point_marks_the_project_modified_is_saved_and_goes_over_the_clipboard
         assert!(!has_point(&track));
         track.click(map::LAG_ON_BEAT_4);
         track.wait_for("the point", || has_point(&track) && modifications(&track) == 1);
-        assert_eq!(keys_passed(&track, "ctrl+c ctrl+z space"), 3, "Ctrl twice, and Space");
+        assert_eq!(track.keys_passed("ctrl+c ctrl+z space"), 3, "Ctrl twice, and Space");
         track.wait_for("undo", || !has_point(&track) && modifications(&track) == 2);
         track.act("key ctrl+v");
         track.wait_for("the pasted point", || has_point(&track));

@@ -2,12 +2,14 @@
 //! `host_window.rs` has the pointer and the keys.
 #![cfg(windows)]
 
-use rig::editor_map::{self as map, PATTERN_COLOUR, TEXT_COLOUR};
+use rig::editor_map::{self as map, PATTERN_COLOUR};
 use rig::live::Library;
 use rig::live::child::{Display, in_each_format};
 use rig::live::frame::dispatch_messages;
-use rig::live::track::Track;
+use rig::live::track::{Track, tone};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
 fn open(library: &Library) -> Track {
@@ -23,26 +25,29 @@ fn wait_for_value(track: &Track, name: &str, typed: &str) {
     track.wait_for(name, || (track.plugin.value(id) - expected).abs() < 1e-6);
 }
 
-fn space_reaches_the_host(track: &Track) {
-    track.act("key space");
-    track.wait_for("Space", || track.window().take_keys() == b" ");
-}
-
 #[test]
 fn a_click_on_a_pad_is_seen_and_heard_and_space_then_reaches_the_host() {
     in_each_format(Display::Usual, |format| {
         let library = Library::load(format);
-        let track = open(&library);
+        let (mut track, is_changed) = (open(&library), Arc::new(AtomicBool::new(false)));
+        let (seen_by_audio, mut latest) = (Arc::clone(&is_changed), [tone(); 2]);
+        // Every block of the tone is the same, and so is every block that comes out at rest.
+        track.play_with(48_000.0, move |processor, audio| {
+            processor.process(&[], audio);
+            seen_by_audio.store(std::mem::replace(&mut latest, *audio) != *audio, SeqCst);
+        });
+        track.wait_for_sound(200);
         let is_lit = || {
             let is_on_pad = |[x, y]: &&[u32; 2]| *x < 320 && y.abs_diff(381) < 12;
             track.window().find(PATTERN_COLOUR).iter().filter(is_on_pad).count() > 1000
         };
-        assert!(!is_lit());
+        assert!(!is_lit() && !is_changed.load(SeqCst));
         track.click(map::SCRATCH_PAD);
         wait_for_value(&track, "Pattern", "19");
         track.wait_for("the pad to light", is_lit);
         track.wait_for_sound(200);
-        space_reaches_the_host(&track);
+        track.wait_for("the scratch", || is_changed.load(SeqCst));
+        assert_eq!(track.keys_passed("space"), 1);
         if let Some(folder) = std::env::var_os(rig::SCREENSHOTS_VARIABLE) {
             track.window().photograph(&PathBuf::from(folder).join(format!("{format:?}.ppm")));
         }
@@ -80,10 +85,10 @@ fn space_reaches_the_host_once_from_either_of_two_editors() {
         let library = Library::load(format);
         let (older, mut newer) = (open(&library), open(&library));
         newer.click(map::NOTHING);
-        space_reaches_the_host(&newer);
+        assert_eq!(newer.keys_passed("space"), 1);
         newer.close();
         older.click(map::NOTHING);
-        space_reaches_the_host(&older);
+        assert_eq!(older.keys_passed("space"), 1);
     });
 }
 
@@ -105,7 +110,9 @@ fn the_host_goes_on_after_the_library_is_unloaded_however_its_window_went() {
                 _ => {}
             }
             drop(track);
+            assert!(Library::is_loaded(format));
             drop(library);
+            assert!(!Library::is_loaded(format), "{ending}");
             let frame = rig::live::frame::Frame::new(map::SIZE);
             rig::live::frame::xdotool("key space");
             for _ in 0..30 {
@@ -113,7 +120,6 @@ fn the_host_goes_on_after_the_library_is_unloaded_however_its_window_went() {
                 std::thread::sleep(Duration::from_millis(10));
             }
             assert_eq!(frame.take_keys(), b" ", "{ending}");
-            assert!(frame.find(TEXT_COLOUR).is_empty(), "{ending}");
         }
     });
 }

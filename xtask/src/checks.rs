@@ -27,7 +27,7 @@ const PEERS: [Need; 3] = [
 
 fn with_bundle(built: &Built, arguments: &str) -> Command {
     let mut command = cargo(arguments);
-    command.env(rig::host::BUNDLE_VARIABLE, &built.clap).env("POLYSPEED_VST3", &built.vst3);
+    command.env(rig::host::BUNDLE_VARIABLE, &built.clap).env(rig::VST3_VARIABLE, &built.vst3);
     command
 }
 
@@ -54,7 +54,7 @@ pub fn all() -> Result<()> {
     ))?;
     system::run(&mut cargo("test --quiet --release --locked --package xtask"))?;
     let unittest = ["-m", "unittest", "discover", "--verbose", "--start-directory", "tests/vst3"];
-    system::run(Command::new(&python).args(unittest).env("POLYSPEED_VST3", &built.vst3))?;
+    system::run(Command::new(&python).args(unittest).env(rig::VST3_VARIABLE, &built.vst3))?;
     archive_works_elsewhere()?;
     println!("Every check passed.");
     Ok(())

@@ -13,6 +13,8 @@ pub mod signal;
 pub use host::Plugin;
 pub use playhead::Playhead;
 
+/// Names the VST3 bundle to test. Without it, the CLAP's library stands in: it holds both.
+pub const VST3_VARIABLE: &str = "POLYSPEED_VST3";
 /// Names the `polyspeed` program to test, or a script that runs it in an emulator.
 pub const PROGRAM_VARIABLE: &str = "POLYSPEED_PROGRAM";
 /// Names a folder for the screenshots that tests take.

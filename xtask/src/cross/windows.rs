@@ -27,8 +27,8 @@ const PROMISES: [&str; 13] = [
     "remembers",
     "patterns_promises",
 ];
-const HOSTS_AND_PATHS: [&str; 4] =
-    ["host_habits", "host_window", "windows_editor", "windows_paths"];
+const HOSTS_AND_PATHS: [&str; 6] =
+    ["keys", "parameters", "host_habits", "host_window", "windows_editor", "windows_paths"];
 /// Unit tests that start FFmpeg or a compiler, which a Windows process cannot find here.
 const NEED_LINUX_TOOLS: [&str; 3] = ["input::tests::fuzz_", "past_4_gib_", "exported_rust_and_c_"];
 /// These need FFmpeg and the like too, so they run on Linux and start the program through Wine.
@@ -68,11 +68,10 @@ pub fn test() -> Result<()> {
     tests.arg("--").args(NEED_LINUX_TOOLS.iter().flat_map(|name| ["--skip", name]));
     wine.enter(&mut tests)
         .env(rig::host::BUNDLE_VARIABLE, wine.windows_path(&installed[0])?)
-        .env("POLYSPEED_VST3", wine.windows_path(&installed[1])?)
+        .env(rig::VST3_VARIABLE, wine.windows_path(&installed[1])?)
         .env(rig::PROGRAM_VARIABLE, &program)
         .env(rig::SCREENSHOTS_VARIABLE, wine.windows_path(&photographs)?);
-    system::run(&mut tests)?;
-    keep_screenshots(&photographs)?;
+    system::run(&mut tests).and(keep_screenshots(&photographs))?;
     test_program(&wine, &program)?;
 
     system::run(wine.command("wine").arg(xtask).arg("uninstall"))?;

@@ -20,8 +20,6 @@ use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 use std::thread::ThreadId;
 
-/// Names the VST3 bundle to test. Without it, the CLAP's library stands in: it holds both.
-pub const VST3_VARIABLE: &str = "POLYSPEED_VST3";
 pub const BLOCK: usize = 256;
 pub type Block = [[f32; BLOCK]; 2];
 
@@ -35,10 +33,18 @@ pub enum Format {
 pub struct Library(Format, libloading::Library);
 
 impl Library {
+    fn path(format: Format) -> PathBuf {
+        let vst3 = std::env::var_os(crate::VST3_VARIABLE).filter(|_| format == Format::Vst3);
+        vst3.map_or_else(crate::host::default_bundle, |it| vst3::binary(&PathBuf::from(it)))
+    }
+
+    #[cfg(windows)]
+    pub fn is_loaded(format: Format) -> bool {
+        libloading::os::windows::Library::open_already_loaded(Self::path(format)).is_ok()
+    }
+
     pub fn load(format: Format) -> Self {
-        let vst3 = std::env::var_os(VST3_VARIABLE).filter(|_| format == Format::Vst3);
-        let path =
-            vst3.map_or_else(crate::host::default_bundle, |it| vst3::binary(&PathBuf::from(it)));
+        let path = Self::path(format);
         // SAFETY: it is our own plugin.
         let library = unsafe { libloading::Library::new(&path) }
             .unwrap_or_else(|error| panic!("cannot load {}: {error}", path.display()));

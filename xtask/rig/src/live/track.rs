@@ -1,6 +1,6 @@
 //! An instance as a DAW holds it: in a window, and played by an audio thread.
 
-use super::frame::{Frame, xdotool};
+use super::frame::{F9_CODE, Frame, xdotool};
 use super::{BLOCK, Block, Edit, Event, Hosted, Processor};
 use crate::editor_map::TEXT_COLOUR;
 use std::sync::Arc;
@@ -125,6 +125,17 @@ impl Track {
 
     pub fn click(&self, [x, y]: [f64; 2]) {
         self.act(&format!("mousemove {x} {y} sleep 0.2 mousedown 1 sleep 0.1 mouseup 1 sleep 0.4"));
+    }
+
+    /// How many of these keys reach the host. F9, which always does, marks their end.
+    pub fn keys_passed(&self, keys: &str) -> usize {
+        self.act(&format!("key --delay 60 {keys} F9"));
+        let mut codes = Vec::new();
+        self.wait_for("F9", || {
+            codes.extend(self.window().take_keys());
+            codes.last() == Some(&F9_CODE)
+        });
+        codes.len() - 1
     }
 
     pub fn edits(&self) -> Vec<Edit> {
