@@ -124,6 +124,7 @@ mod tests {
             print(*(it['CFBundle' + key] for key in sys.argv[2:]))";
         let (_folder, bundles) = bundled_for("aarch64-apple-darwin", "libpolyspeed.dylib");
         let version = project::version().unwrap();
+        let version = version.split(['-', '+']).next().unwrap();
         for (bundle, format) in bundles.iter().zip(["clap", "vst3"]) {
             assert!(bundle.join("Contents/MacOS/Polyspeed").is_file());
             let mut python = Command::new("python3");

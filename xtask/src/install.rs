@@ -26,7 +26,24 @@ pub fn install_from(folder: &Path) -> Result<()> {
     for name in BUNDLES {
         ensure!(folder.join(name).exists(), "there is no {name} in {}", folder.display());
     }
-    install(BUNDLES.map(|name| folder.join(name)), destinations()?)
+    let bundles = BUNDLES.map(|name| folder.join(name));
+    let binaries = binaries_folder();
+    ensure!(
+        bundles[1].join("Contents").join(&binaries).exists(),
+        "the plugins in {} are for another system: the VST3 has no Contents/{binaries}",
+        folder.display()
+    );
+    install(bundles, destinations()?)
+}
+
+/// Where in a VST3 this system's hosts look.
+fn binaries_folder() -> String {
+    match (std::env::consts::OS, std::env::consts::ARCH) {
+        ("macos", _) => "MacOS".to_owned(),
+        ("windows", "aarch64") => "arm64-win".to_owned(),
+        ("windows", processor) => format!("{processor}-win"),
+        (_, processor) => format!("{processor}-linux"),
+    }
 }
 
 fn install(bundles: [PathBuf; 2], destinations: [PathBuf; 2]) -> Result<()> {

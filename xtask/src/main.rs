@@ -36,7 +36,7 @@ cargo xtask <task>
   bench [NAME]...      Measure speed and memory; with --docs, also redraw the plots in docs/
   fuzz [MINUTES]       Fuzz the text, curve and file parsers and state loading (3 minutes each)
   soak [HOURS]         Run the engine under random automation (24 hours of audio)
-  cross-check          Check that it compiles for Windows and Apple Silicon
+  cross-check          Type-check it for Windows with MSVC, and for Apple Silicon
 
   minimax              Design the Minimax kernels again, into src/kernel/minimax.rs
   screenshot [FOLDER]  Remake the README's screenshot; or every view at every size, into FOLDER";

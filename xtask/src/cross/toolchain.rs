@@ -2,7 +2,7 @@
 //! which builds the standard library from source.
 
 use crate::bundle;
-use crate::project::{self, BUNDLES, Built};
+use crate::project::{self, Built};
 use crate::system::{self, Need};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -19,7 +19,7 @@ const DEBIAN_RUST: [Need; 3] = [
 
 pub struct Toolchain {
     pub target: &'static str,
-    /// Its own target directory, so that its bundles do not replace the native ones.
+    /// Its own target directory, since the bundler puts every target's bundles in one folder.
     folder: PathBuf,
     is_from_source: bool,
     settings: Vec<String>,
@@ -29,7 +29,7 @@ impl Toolchain {
     pub fn provide(target: &'static str) -> Result<Self> {
         let is_from_source =
             !system::succeeds(Command::new("rustup").args(["target", "add", target]));
-        let folder = project::target()?.join("cross");
+        let folder = project::target()?.join("cross").join(target);
         let mut toolchain = Self { target, folder, is_from_source, settings: Vec::new() };
         if is_from_source {
             eprintln!("rustup cannot add {target}, so its standard library is built from source.");
@@ -80,12 +80,7 @@ impl Toolchain {
 
     pub fn build(&self) -> Result<Built> {
         let program = self.build_program("polyspeed")?;
-        // The bundler has one folder for every target, so they are moved out of it.
-        let folder = self.folder.join(self.target).join("bundled");
-        project::remove(&folder)?;
-        bundle::make(&self.folder, Some(self.target))?;
-        std::fs::rename(self.folder.join("bundled"), &folder)?;
-        let [clap, vst3] = BUNDLES.map(|name| folder.join(name));
+        let [clap, vst3] = bundle::make(&self.folder, Some(self.target))?;
         Ok(Built { clap, vst3, program })
     }
 }

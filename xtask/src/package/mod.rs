@@ -32,7 +32,9 @@ pub fn for_windows(toolchain: &Toolchain) -> Result<PathBuf> {
         "{}\n{}\n{MINGW_NOTICE}\n\n{}",
         notices::for_target(Some(toolchain.target))?,
         "=".repeat(80),
-        std::fs::read_to_string(MINGW_LICENCES).unwrap_or_default()
+        std::fs::read_to_string(MINGW_LICENCES).with_context(|| format!(
+            "cannot read the licences that the zip must carry, in {MINGW_LICENCES}"
+        ))?
     );
     let folder = gather(&built, ["windows", "x86_64"], &notices)?;
     pack(&folder, "zip", Command::new("zip").args(["--quiet", "--recurse-paths", "-X", "-9"]))
