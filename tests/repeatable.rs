@@ -54,11 +54,12 @@ fn a_bounce_equals_playback_whatever_was_played_before() {
         bounce.go_offline();
         bounce.playhead = Some(Playhead::playing(140.0));
         let bounced = bounce.run_compensated(&song);
-        for stops_first in [false, true] {
+        // The last start comes one frame into a block of the engine's.
+        for (frames_before, stops_first) in [(33_333, false), (33_333, true), (33_345, false)] {
             let mut live = Plugin::new(RATE, settings);
             live.playhead =
                 Some(Playhead { seconds: 30.0, beats: 70.0, ..Playhead::playing(140.0) });
-            live.run(&signal::noise(2, 33_333));
+            live.run(&signal::noise(2, frames_before));
             if stops_first {
                 live.playhead.as_mut().unwrap().playing = false;
                 live.run(&signal::silence(7777));
@@ -69,7 +70,7 @@ fn a_bounce_equals_playback_whatever_was_played_before() {
             assert_below(
                 difference_db(&played[from..], &bounced[from..]),
                 -120.0,
-                (settings, stops_first),
+                (settings, frames_before, stops_first),
             );
         }
     }

@@ -26,6 +26,7 @@ use control::cue::{Cue, Restart, Signals};
 use control::keyboard::{Keyboard, Note};
 use deck::Deck;
 use heads::jump::RESYNC_FADE_MS;
+use mix::bus::SHORTEST_BLOCK;
 use patterns::player::Player;
 use settings::CustomKernels;
 use transport::clock::{Clock, Event};
@@ -70,6 +71,11 @@ pub struct Engine {
     incoming: [[f32; BLOCK]; 2],
     outgoing: [[f32; BLOCK]; 2],
     filled: usize,
+    /// Until the next block ends. Blocks count from the host's last start, so that every pass makes
+    /// the same decisions.
+    frames_to_boundary: usize,
+    /// Whether a start has cut off the block being filled, which is still too short to run.
+    is_cut_short: bool,
 }
 
 impl Engine {
@@ -92,6 +98,8 @@ impl Engine {
             incoming: [[0.0; BLOCK]; 2],
             outgoing: [[0.0; BLOCK]; 2],
             filled: 0,
+            frames_to_boundary: 0,
+            is_cut_short: false,
         };
         engine.reset();
         Ok(engine)
@@ -101,6 +109,8 @@ impl Engine {
     pub fn reset(&mut self) {
         self.clock = Clock::new(self.deck.sample_rate);
         (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
+        (self.frames_to_boundary, self.is_cut_short) =
+            (self.deck.sample_rate.block_frames(), false);
         self.player.reset();
         self.keyboard.release(Note::default());
         self.pending = None;
@@ -250,7 +260,11 @@ impl Engine {
             if let Some(signals) = self.pending.take() {
                 self.send(signals);
             }
-            let count = (left.len() - done).min(block_frames - self.filled).min(quiet_frames);
+            let room = match self.is_cut_short {
+                true => self.frames_to_boundary.min(SHORTEST_BLOCK - self.filled),
+                false => self.frames_to_boundary,
+            };
+            let count = (left.len() - done).min(room).min(quiet_frames);
             let (span, staged) = (done..done + count, self.filled..self.filled + count);
             self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
             self.incoming[1][staged.clone()]
@@ -263,7 +277,11 @@ impl Engine {
                 (done + count, self.filled + count, self.frame + count as i64);
             quiet_frames -= count;
             self.player.advance(&mut self.deck.score, self.frame);
-            if self.filled == block_frames {
+            self.frames_to_boundary -= count;
+            if self.frames_to_boundary == 0 {
+                self.frames_to_boundary = block_frames;
+            }
+            if count == room {
                 self.run_block();
             }
         }
@@ -297,8 +315,11 @@ impl Engine {
                 self.deck.reset(&cue.settings);
             }
             Some(Restart::Start { hushed }) => {
-                // Blocks count from the start, so that every pass makes the same decisions.
-                self.run_block();
+                self.frames_to_boundary = self.deck.sample_rate.block_frames();
+                self.is_cut_short = (1..SHORTEST_BLOCK).contains(&self.filled);
+                if !self.is_cut_short {
+                    self.run_block();
+                }
                 *hushed = self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD;
             }
             _ => {}
@@ -312,6 +333,7 @@ impl Engine {
 
     fn run_block(&mut self) {
         let count = std::mem::take(&mut self.filled);
+        self.is_cut_short = false;
         if count == 0 {
             return;
         }

@@ -10,6 +10,9 @@ use fearless_simd::{Level, dispatch};
 /// A second difference beyond this is a step in the gains, and no part of a fade.
 const MAX_BEND: f32 = 0.003;
 
+/// A block needs this many gains, from which the one before it is guessed.
+pub const SHORTEST_BLOCK: usize = 3;
+
 /// The sum of the reads on one route, during one block.
 struct Inlet {
     sum: Reads,

@@ -1,6 +1,6 @@
 //! From the heads to the output: slots, Listen, dry and wet.
 
-mod bus;
+pub mod bus;
 mod keep_bass;
 pub mod output;
 pub mod slot_mixer;
