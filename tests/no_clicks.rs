@@ -232,3 +232,35 @@ fn meeting_a_line_does_not_click_whenever_the_speed_changes() {
         }
     }
 }
+
+#[test]
+fn a_relocation_during_a_fade_does_not_click_at_any_frame_of_a_block() {
+    let elsewhere = Playhead { seconds: 31.0, beats: 67.7, ..Playhead::playing(133.0) };
+    for offset in 0..64 {
+        let mut plugin = warmed_up(&[("Rate", "3"), ("Splice", "2000")], 2.0);
+        // The heads trail the input by 160 frames, so the cut reaches them halfway through this.
+        plugin.set_at(plugin.frame + 6400, "Listen", "Difference");
+        plugin.move_playhead_at(plugin.frame + 6720 + offset, elsewhere);
+        assert_below(click_db(&continue_tone(&mut plugin, 0.2), CUTOFF), LIMIT_DB, offset);
+    }
+}
+
+#[test]
+fn nothing_clicks_just_after_a_delay_has_glided_to_its_end() {
+    let elsewhere = Playhead { seconds: 31.0, beats: 67.7, ..Playhead::playing(133.0) };
+    for after in (0..3000).step_by(50) {
+        // The head has only just come to rest, or its level is still rising from a standstill.
+        for (from, to, relocates) in [("10", "0", false), ("0", "150", true)] {
+            let mut plugin = warmed_up(&[("Resync", "Off"), ("Delay", from)], 0.3);
+            continue_tone(&mut plugin, 0.3);
+            let change = plugin.frame + 1000;
+            plugin.set_at(change, "Delay", to);
+            match relocates {
+                true => plugin.move_playhead_at(change + after, elsewhere),
+                false => plugin.set_at(change + after + 1, "Delay", "2000"),
+            }
+            let click = click_db(&continue_tone(&mut plugin, 0.15), CUTOFF);
+            assert_below(click, LIMIT_DB, (from, to, after));
+        }
+    }
+}

@@ -220,6 +220,7 @@ impl Policy {
         }
         let is_there = (jump.anchor, jump.drift, delay, speed)
             == (head.anchor, head.drift, head.delay, motion.tape_speed())
+            && motion.level.holds(speed, speed)
             && (!to_live || stays_clear(speed, delay));
         Some(if is_there { Order::Arrive } else { Order::Jump(jump) })
     }

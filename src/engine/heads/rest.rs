@@ -18,6 +18,8 @@ pub struct Rest {
     fade_frames: i64,
     /// How far the copy had faded in before the block.
     faded_frames: i64,
+    /// And out. The two fades are multiplied, as turning back halfway would leave a corner.
+    gone_frames: i64,
     /// The first frame of the block at which the head is no longer at rest.
     left_at: Option<usize>,
 }
@@ -40,6 +42,7 @@ impl Rest {
             first_frame: path.origin + whole_frames(position) + 1 - index as i64,
             fade_frames,
             faded_frames: if is_new { fade_frames } else { 0 },
+            gone_frames: 0,
             left_at: None,
         })
     }
@@ -55,18 +58,20 @@ impl Rest {
 
     /// For the next block, after one of `count` frames. `None` once the copy has faded out.
     pub fn after(self, count: usize) -> Option<Self> {
-        let faded_frames = self.faded_after(count);
-        (faded_frames > 0).then_some(Self {
+        let (faded_frames, gone_frames) = self.fades_after(count);
+        (gone_frames < self.fade_frames).then_some(Self {
             first_frame: self.first_frame + count as i64,
             faded_frames,
+            gone_frames,
             left_at: self.left_at.map(|_| 0),
             ..self
         })
     }
 
-    fn faded_after(&self, frames: usize) -> i64 {
-        let resting = self.left_at.map_or(frames, |left_at| left_at.min(frames)) as i64;
-        (self.faded_frames + resting).min(self.fade_frames) - (frames as i64 - resting)
+    /// How far the copy has faded in, and out.
+    fn fades_after(&self, frames: usize) -> (i64, i64) {
+        let gone = self.left_at.map_or(0, |left_at| frames.saturating_sub(left_at));
+        ((self.faded_frames + frames as i64).min(self.fade_frames), self.gone_frames + gone as i64)
     }
 
     /// Whether the block is nothing but the copy.
@@ -75,8 +80,10 @@ impl Rest {
     }
 
     pub fn gains(&self) -> RestGains {
+        let share = |frames: i64| smooth_step(frames as f64 / self.fade_frames as f64);
         let copy: [f32; BLOCK] = std::array::from_fn(|index| {
-            smooth_step(self.faded_after(index + 1) as f64 / self.fade_frames as f64) as f32
+            let (faded, gone) = self.fades_after(index + 1);
+            (share(faded) * share(self.fade_frames - gone)) as f32
         });
         // While the two filtered reads are the same they are taken as one, which cancels exactly.
         let has_left = |index: usize| self.left_at.is_some_and(|left_at| index >= left_at);
