@@ -48,8 +48,9 @@ fn no_factory_pattern_clicks_on_a_tone_alone_or_under_rate() {
 fn nothing_done_to_a_playing_pattern_clicks() {
     let names = ["Pattern", "Pattern", "Pattern Start", "Pattern Clock", "Keys", "Keep Bass"];
     let heads = ["Rate", "Hold", "Tape Stop", "Stop Curve", "Delay", "Resync", "Wow", "Mix"];
-    // The last ones take a fast head over fades, handovers and sudden stops.
-    for seed in (0..16).chain([21, 27, 49, 57, 59, 69]) {
+    // These take a fast head over fades, handovers and sudden stops, and a slowed one into a rest.
+    let rare = [21, 27, 49, 57, 59, 69, 75, 125, 283, 817, 928, 1289, 1905, 2415, 2921];
+    for seed in (0..16).chain(rare) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let (mut plugin, frames) = (song(150.0, &[("Pattern", "2")]), ms(5000.0));
         automate_randomly(&mut plugin, &names.map(String::from), random, frames, 3000);

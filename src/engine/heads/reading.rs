@@ -2,7 +2,7 @@
 
 use super::head::{Anchor, Head};
 use super::rest::Rest;
-use super::track::{MUTE_MS, Track};
+use super::track::{MUTE_MS, Place, Track};
 use crate::design::band::TOP_SPEED;
 use crate::engine::input::tape::Tape;
 use crate::engine::input::visible::Visible;
@@ -31,61 +31,79 @@ impl Head {
         count: usize,
         mut read: impl FnMut(Reading),
     ) {
-        if score.is_dry_from(frames_of(&self.path).start) {
+        let places = [0, count].map(|index| self.place_at(index));
+        let newest = score.newest();
+        if score.is_dry_from(frames_of(&self.path).start)
+            && self.tracks[newest.lane].is_none_or(|it| it.level.settled() == Some(1.0))
+        {
+            self.tracks[newest.lane] = Some(Track::dry((newest.family, places[1])));
             let (path, gains) = (&self.path, [fade_gains, self.levels()]);
             return read(Reading { path, visible: self.visible, rest: self.rest, gains });
         }
         let oldest = tape.oldest_for(self.anchor != Anchor::Live);
         let speed_along = |path: &Path| real(path.highest - path.lowest) / count as f64;
         let (speed, mute_frames) = (speed_along(&self.path), score.sample_rate.frames(MUTE_MS));
-        let mut tracks = [None; LANES];
-        let places = [0, count].map(|index| self.place_at(index));
+        let (mut tracks, mut own_rest) = ([None::<Track>; LANES], self.rest);
         score.each_part(
             tape,
             &self.path,
             self.visible,
             #[inline(always)]
             |mut part| {
-                let mut rest = self.rest;
-                if let Some(path) = &part.path {
-                    let is_playable = speed_along(path) <= TOP_SPEED
+                let [from, to] = places.map(|place| (part.voice.family, place));
+                let can_play = |path: &Path| {
+                    speed_along(path) <= TOP_SPEED
                         && frames_of(path).start >= oldest
-                        && !score.is_too_fast(part.voice, &self.path, speed, mute_frames);
-                    let [from, to] = places.map(|place| (part.voice.family, place));
-                    // Both sides of a handover with no fade must be read alike, or it would click.
-                    let known =
-                        self.tracks.iter().flatten().find(|it| it.goes_on_at == from).copied();
-                    let track =
-                        Track::follow(known, (path, count), is_playable, to, score.sample_rate);
-                    let track = tracks[part.voice.lane].insert(track);
-                    let is_live =
-                        || (path.origin, path.positions) == (self.path.origin, self.path.positions);
-                    if known.is_none() && is_live() {
-                        track.rest = self.rest;
-                    } else if self.corner.is_some() && known.is_none_or(|it| it.rest.is_none()) {
-                        // A head that waits for its line is about to set off.
-                        track.rest = None;
-                    }
-                    match track.level.settled() {
-                        Some(0.0) => return,
-                        Some(_) => {}
-                        None => {
-                            scale(&mut part.gains, (0..count).map(|_| track.level.next() as f32))
-                        }
-                    }
-                    if real(path.highest - path.lowest) > MAX_READ_SPEED * BLOCK as f64 {
-                        return;
-                    }
-                    rest = track.rest;
+                        && !score.is_too_fast(part.voice, &self.path, speed, mute_frames)
+                };
+                // Both sides of a handover with no fade must be read alike, or it would click.
+                let is_playable = match tracks.iter().flatten().find(|it| it.goes_on_at == to) {
+                    Some(other_side) => other_side.is_playable,
+                    None => part.path.as_ref().is_none_or(can_play),
+                };
+                let path = part.path.as_ref().unwrap_or(&self.path);
+                let track = self.follow_voice([from, to], (path, count), is_playable, score);
+                let track = tracks[part.voice.lane].insert(track);
+                track.is_dry = part.path.is_none();
+                if track.is_dry {
+                    own_rest = track.rest;
+                }
+                match track.level.settled() {
+                    Some(0.0) => return,
+                    Some(_) => {}
+                    None => scale(&mut part.gains, (0..count).map(|_| track.level.next() as f32)),
+                }
+                if real(path.highest - path.lowest) > MAX_READ_SPEED * BLOCK as f64 {
+                    return;
                 }
                 if let Some(levels) = self.levels() {
                     scale(&mut part.gains, *levels);
                 }
-                let (path, gains) =
-                    (part.path.as_ref().unwrap_or(&self.path), [fade_gains, part.gains.as_ref()]);
-                read(Reading { path, visible: part.visible, rest, gains });
+                let gains = [fade_gains, part.gains.as_ref()];
+                read(Reading { path, visible: part.visible, rest: track.rest, gains });
             },
         );
-        self.tracks = tracks;
+        (self.tracks, self.rest) = (tracks, own_rest);
+    }
+
+    /// Carries a voice's track over a block of `count` frames along `path`.
+    #[inline(always)]
+    fn follow_voice(
+        &self,
+        [from, to]: [Place; 2],
+        (path, count): (&Path, usize),
+        is_playable: bool,
+        score: &Score,
+    ) -> Track {
+        let known = self.tracks.iter().flatten().find(|it| it.goes_on_at == from).copied();
+        let mut track = Track::follow(known, (path, count), is_playable, to, score.sample_rate);
+        let is_live = || (path.origin, path.positions) == (self.path.origin, self.path.positions);
+        if known.is_none_or(|it| it.is_dry) && is_live() {
+            track.rest = self.rest;
+        } else if self.corner.is_some() && known.is_none_or(|it| it.rest.is_none()) {
+            // A head that waits for its line is about to set off.
+            track.rest = None;
+        }
+        track
     }
 }

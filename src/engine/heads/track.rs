@@ -9,7 +9,7 @@ use crate::resample::units::{Fixed, ONE};
 pub const MUTE_MS: f64 = 5.0;
 
 /// The family of a voice, and a head's place on the score.
-type Place = (u64, (i64, Fixed));
+pub type Place = (u64, (i64, Fixed));
 
 #[derive(Clone, Copy)]
 pub struct Track {
@@ -19,9 +19,20 @@ pub struct Track {
     frames: usize,
     /// Falls to 0 while head and voice together are too fast, or too far back.
     pub level: Smoother,
+    pub is_playable: bool,
+    /// The dry voice has no rest of its own, but the head's.
+    pub is_dry: bool,
 }
 
 impl Track {
+    /// For the dry voice at full level.
+    #[inline(always)]
+    pub fn dry(goes_on_at: Place) -> Self {
+        let mut level = Smoother::default();
+        level.aim(1.0, 0);
+        Self { goes_on_at, rest: None, frames: 0, level, is_playable: true, is_dry: true }
+    }
+
     /// For a block of `frames` along `path`, which is muted unless it `is_playable`.
     #[inline(always)]
     pub fn follow(
@@ -41,6 +52,6 @@ impl Track {
         if let Some(rest) = &mut rest {
             rest.watch(path, 0..frames);
         }
-        Self { goes_on_at, rest, frames, level }
+        Self { goes_on_at, rest, frames, level, is_playable, is_dry: false }
     }
 }

@@ -7,6 +7,8 @@ pub const REACH_KNOTS: i64 = 3;
 const POINTS: usize = 2 * REACH_KNOTS as usize;
 /// More than the fastest head passes in a block.
 const MAX_KNOTS: usize = 64;
+/// A read between two frames may straddle a handover, and then needs each voice at both.
+const RUN_ON_KNOTS: f64 = 0.25;
 /// For each power of the distance, the weights of the knots, times 120.
 const BASIS: [[f64; POINTS]; POINTS] = [
     [1.0, 26.0, 66.0, 26.0, 1.0, 0.0],
@@ -17,7 +19,7 @@ const BASIS: [[f64; POINTS]; POINTS] = [
     [-1.0, 5.0, -10.0, 10.0, -5.0, 1.0],
 ];
 
-/// It is level beyond the stretch that its knots cover.
+/// It runs on a little beyond the stretch that its knots cover, and is then level.
 pub struct Spline {
     knots: [f64; MAX_KNOTS],
     stretches: usize,
@@ -54,9 +56,10 @@ impl Spline {
         let (mut index, mut terms, mut values) = (0.0, self.stretch(0), [0.0; BLOCK + 1]);
         for (value, place) in values.iter_mut().zip(places) {
             let along = (place - zero) as f64 * self.per_place - (REACH_KNOTS - 1) as f64;
-            let along = along.clamp(0.0, self.stretches as f64);
-            if !(index..=index + 1.0).contains(&along) {
-                let whole = (along as usize).min(self.stretches - 1);
+            let along = along.clamp(-RUN_ON_KNOTS, self.stretches as f64 + RUN_ON_KNOTS);
+            let covered = along.clamp(0.0, self.stretches as f64);
+            if !(index..=index + 1.0).contains(&covered) {
+                let whole = (covered as usize).min(self.stretches - 1);
                 (index, terms) = (whole as f64, self.stretch(whole));
             }
             let ([a, b, c, d, e, f], x) = (terms, along - index);
