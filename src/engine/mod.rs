@@ -71,11 +71,9 @@ pub struct Engine {
     incoming: [[f32; BLOCK]; 2],
     outgoing: [[f32; BLOCK]; 2],
     filled: usize,
-    /// Until the next block ends. Blocks count from the host's last start, so that every pass makes
-    /// the same decisions.
-    frames_to_boundary: usize,
-    /// Whether a start has cut off the block being filled, which is still too short to run.
-    is_cut_short: bool,
+    /// The frames that the block being filled still takes, and the length of the one after it.
+    block_room: usize,
+    next_block_frames: usize,
 }
 
 impl Engine {
@@ -98,8 +96,8 @@ impl Engine {
             incoming: [[0.0; BLOCK]; 2],
             outgoing: [[0.0; BLOCK]; 2],
             filled: 0,
-            frames_to_boundary: 0,
-            is_cut_short: false,
+            block_room: 0,
+            next_block_frames: 0,
         };
         engine.reset();
         Ok(engine)
@@ -109,8 +107,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.clock = Clock::new(self.deck.sample_rate);
         (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
-        (self.frames_to_boundary, self.is_cut_short) =
-            (self.deck.sample_rate.block_frames(), false);
+        self.count_blocks_from_here();
         self.player.reset();
         self.keyboard.release(Note::default());
         self.pending = None;
@@ -260,11 +257,7 @@ impl Engine {
             if let Some(signals) = self.pending.take() {
                 self.send(signals);
             }
-            let room = match self.is_cut_short {
-                true => self.frames_to_boundary.min(SHORTEST_BLOCK - self.filled),
-                false => self.frames_to_boundary,
-            };
-            let count = (left.len() - done).min(room).min(quiet_frames);
+            let count = (left.len() - done).min(self.block_room).min(quiet_frames);
             let (span, staged) = (done..done + count, self.filled..self.filled + count);
             self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
             self.incoming[1][staged.clone()]
@@ -277,11 +270,9 @@ impl Engine {
                 (done + count, self.filled + count, self.frame + count as i64);
             quiet_frames -= count;
             self.player.advance(&mut self.deck.score, self.frame);
-            self.frames_to_boundary -= count;
-            if self.frames_to_boundary == 0 {
-                self.frames_to_boundary = block_frames;
-            }
-            if count == room {
+            self.block_room -= count;
+            if self.block_room == 0 {
+                self.block_room = std::mem::replace(&mut self.next_block_frames, block_frames);
                 self.run_block();
             }
         }
@@ -315,12 +306,11 @@ impl Engine {
                 self.deck.reset(&cue.settings);
             }
             Some(Restart::Start { hushed }) => {
-                self.frames_to_boundary = self.deck.sample_rate.block_frames();
-                self.is_cut_short = (1..SHORTEST_BLOCK).contains(&self.filled);
-                if !self.is_cut_short {
-                    self.run_block();
-                }
-                *hushed = self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD;
+                self.count_blocks_from_here();
+                let is_left_over =
+                    |channel: &[f32; BLOCK]| channel[..self.filled].iter().any(|it| *it != 0.0);
+                *hushed = self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD
+                    && !self.incoming.iter().any(is_left_over);
             }
             _ => {}
         }
@@ -331,12 +321,20 @@ impl Engine {
         self.deck.cue(self.frame, &cue);
     }
 
+    /// Blocks count from a start, so that every pass makes the same decisions. What came before
+    /// may be too short to run, so in every pass the first block begins with a part that it can join.
+    fn count_blocks_from_here(&mut self) {
+        if self.filled >= SHORTEST_BLOCK {
+            self.run_block();
+        }
+        (self.block_room, self.next_block_frames) = match self.deck.sample_rate.block_frames() {
+            frames if frames < 2 * SHORTEST_BLOCK => (frames, frames),
+            frames => (SHORTEST_BLOCK, frames - SHORTEST_BLOCK),
+        };
+    }
+
     fn run_block(&mut self) {
         let count = std::mem::take(&mut self.filled);
-        self.is_cut_short = false;
-        if count == 0 {
-            return;
-        }
         let output = self.outgoing.each_mut().map(|channel| {
             channel.copy_within(count.., 0);
             &mut channel[BLOCK - count..]

@@ -10,7 +10,7 @@ use fearless_simd::{Level, dispatch};
 /// A second difference beyond this is a step in the gains, and no part of a fade.
 const MAX_BEND: f32 = 0.003;
 
-/// A block needs this many gains, from which the one before it is guessed.
+/// A fade clicks in a shorter block, since the gain before a block is guessed from its first three.
 pub const SHORTEST_BLOCK: usize = 3;
 
 /// The sum of the reads on one route, during one block.
