@@ -49,8 +49,9 @@ fn nothing_done_to_a_playing_pattern_clicks() {
     let names = ["Pattern", "Pattern", "Pattern Start", "Pattern Clock", "Keys", "Keep Bass"];
     let heads = ["Rate", "Hold", "Tape Stop", "Stop Curve", "Delay", "Resync", "Wow", "Mix"];
     // These take a fast head over fades, handovers and sudden stops, and a slowed one into a rest.
-    let rare = [21, 27, 49, 57, 59, 69, 75, 125, 283, 817, 928, 1289, 1905, 2415, 2921];
-    for seed in (0..16).chain(rare) {
+    let rare = [21, 27, 49, 57, 59, 69, 75, 125, 283, 817, 928, 1289, 1905, 2415, 2921, 6106];
+    // Keep Bass comes on at a zero crossing, a new loop turns back, and a key strikes within a fade.
+    for seed in (0..16).chain(rare).chain([14_308, 18_319, 18_661]) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let (mut plugin, frames) = (song(150.0, &[("Pattern", "2")]), ms(5000.0));
         automate_randomly(&mut plugin, &names.map(String::from), random, frames, 3000);
@@ -166,6 +167,22 @@ fn a_flat_pattern_passes_the_tape_bit_for_bit() {
     }
     let output = play(&[("Pattern", "18")], &[(1000.0, "Pattern", "Off")], &input);
     assert!(output[ms(1010.0)..] == input[ms(1010.0)..], "after Off");
+}
+
+#[test]
+fn a_pattern_that_comes_on_at_live_sounds_as_if_it_had_always_played() {
+    // Stop at the end leaves live after three beats. At the latest, that is in the handover's block.
+    for (bend, latest) in [(24_009, 105), (24_063, 95)] {
+        let (tempo, input) = (180.0 * RATE / bend as f64, signal::noise(1, bend + 500));
+        let expected = song(tempo, &[("Pattern", "3")]).run_compensated(&input);
+        for frame in (bend - latest - 150..=bend - latest).step_by(10) {
+            let mut plugin = song(tempo, &[]);
+            plugin.set_at(frame, "Pattern", "3");
+            let (output, heard) = (plugin.run_compensated(&input), bend - 500..bend + 100);
+            let error = difference_db(&output[heard.clone()], &expected[heard]);
+            assert_below(error, -120.0, (bend, frame));
+        }
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::corner::Corner;
 use super::head::{Anchor, Head, Moment};
-use super::held_loop::{self, Loop, SEAM_SEARCH_MS};
+use super::held_loop::{self, Loop, SEAM_SEARCH_MS, Seam};
 use super::jump::{
     FADE_MS, Glides, Jump, Order, RESYNC_FADE_MS, Reason, SHORTEST_FADE_MS, fade_frames,
 };
@@ -463,7 +463,9 @@ impl Policy {
         let edge = Visible::since(first_frame, &scene.played(held.visible), self.sample_rate);
         let fade_frames = self.frames(RESYNC_FADE_MS);
         let mut jump = self.jump(Reason::Loop, drift, fade_frames);
-        if edge.full_from == edge.start {
+        // The edge was judged by one voice alone, which is not enough within a pattern's fade.
+        let is_fading = scene.score.voices_over(first_frame + 2..first_frame + 2).nth(1).is_some();
+        if edge.full_from == edge.start && !is_fading {
             jump.fade = Fade::Under(fade_frames);
         }
         held.slip = 0;
@@ -476,7 +478,11 @@ impl Policy {
             return self.retrigger(held, scene);
         }
         let (drift, speed) = (scene.head.drift, scene.motion.tape_speed());
-        let seam = scene.due(|settings| held.seam(settings, drift, speed, self.sample_rate))?;
+        // Backwards, a seam may land just after the loop, which at first is not yet recorded.
+        let is_recorded = |seam: &Seam| held.end - whole_frames(seam.drift) <= scene.now.frame();
+        let seam = scene.due(|settings| {
+            held.seam(settings, drift, speed, self.sample_rate).filter(is_recorded)
+        })?;
         held.slip = 0;
         if !scene.settings.sync {
             let (reach, window) = (self.frames(SEAM_SEARCH_MS), self.matcher.window_frames());

@@ -36,7 +36,9 @@ impl Head {
         if score.is_dry_from(frames_of(&self.path).start)
             && self.tracks[newest.lane].is_none_or(|it| it.level.settled() == Some(1.0))
         {
-            self.tracks[newest.lane] = Some(Track::dry((newest.family, places[1])));
+            self.tracks = [None; LANES];
+            self.tracks[newest.lane] =
+                Some(Track::dry((newest.family, places[1]), self.rest, count));
             let (path, gains) = (&self.path, [fade_gains, self.levels()]);
             return read(Reading { path, visible: self.visible, rest: self.rest, gains });
         }
@@ -65,6 +67,8 @@ impl Head {
                 let track = self.follow_voice([from, to], (path, count), is_playable, score);
                 let track = tracks[part.voice.lane].insert(track);
                 track.is_dry = part.path.is_none();
+                track.voice_reached =
+                    (part.voice.start <= places[1].0).then_some(part.voice.number);
                 if track.is_dry {
                     own_rest = track.rest;
                 }
@@ -95,7 +99,9 @@ impl Head {
         is_playable: bool,
         score: &Score,
     ) -> Track {
-        let known = self.tracks.iter().flatten().find(|it| it.goes_on_at == from).copied();
+        // After a handover, the side that the head is on goes on for both.
+        let family = self.tracks.iter().flatten().filter(|it| it.goes_on_at == from);
+        let known = family.max_by_key(|it| it.voice_reached).copied();
         let mut track = Track::follow(known, (path, count), is_playable, to, score.sample_rate);
         let is_live = || (path.origin, path.positions) == (self.path.origin, self.path.positions);
         if known.is_none_or(|it| it.is_dry) && is_live() {

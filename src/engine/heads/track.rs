@@ -22,15 +22,25 @@ pub struct Track {
     pub is_playable: bool,
     /// The dry voice has no rest of its own, but the head's.
     pub is_dry: bool,
+    /// The voice's number, unless the head is before its start.
+    pub voice_reached: Option<u64>,
 }
 
 impl Track {
     /// For the dry voice at full level.
     #[inline(always)]
-    pub fn dry(goes_on_at: Place) -> Self {
+    pub fn dry(goes_on_at: Place, rest: Option<Rest>, frames: usize) -> Self {
         let mut level = Smoother::default();
         level.aim(1.0, 0);
-        Self { goes_on_at, rest: None, frames: 0, level, is_playable: true, is_dry: true }
+        Self {
+            goes_on_at,
+            rest,
+            frames,
+            level,
+            is_playable: true,
+            is_dry: true,
+            voice_reached: None,
+        }
     }
 
     /// For a block of `frames` along `path`, which is muted unless it `is_playable`.
@@ -52,6 +62,6 @@ impl Track {
         if let Some(rest) = &mut rest {
             rest.watch(path, 0..frames);
         }
-        Self { goes_on_at, rest, frames, level, is_playable, is_dry: false }
+        Self { goes_on_at, rest, frames, level, is_playable, is_dry: false, voice_reached: None }
     }
 }

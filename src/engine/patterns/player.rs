@@ -356,7 +356,7 @@ impl Player {
                     || is_clear_of(self.last_start, place, self.sample_rate))
         };
         let first = score.first_knot(voice, voice.start - 1);
-        // Until a head has come to rest on a drawn voice, it reads that unlike the dry one.
+        // The dry voice takes over a drawn one's rest, which must by then be complete and at live.
         let has_settled = voice.sound != Sound::Dry
             || score.knot_frame(older, older.straight_from) + self.sample_rate.frames(SETTLED_MS)
                 < voice.start;
