@@ -68,8 +68,8 @@ fn scatter(
     let costs = series.iter().flat_map(|(_, points)| points).map(|point| point.0);
     let (least, most) = costs
         .fold((f64::INFINITY, 0.0), |(least, most): (f64, f64), ns| (least.min(ns), most.max(ns)));
-    let ticks =
-        (0..4).flat_map(|power| [1.0, 2.0, 3.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+    let digits = [1.0, 1.5, 2.0, 3.0, 5.0, 7.0];
+    let ticks = (0..4).flat_map(|power| digits.map(|digit| digit * 10_f64.powi(power)));
     let (least, most) = (least / 1.2, most * 1.3);
     let cost_axis = (least..most)
         .log_scale()
@@ -87,7 +87,7 @@ fn scatter(
     mesh.max_light_lines(0)
         .bold_line_style(BLACK.mix(0.1))
         .label_style(FONT)
-        .x_label_formatter(&whole)
+        .x_label_formatter(&f64::to_string)
         .y_label_formatter(&whole);
     mesh.x_desc("Cost, in ns per stereo frame").y_desc(quality).draw()?;
     let spread = COLOURS.len() / series.len();
@@ -131,7 +131,6 @@ pub fn draw_sweep(curves: &[Curve]) -> Result<(), Box<dyn Error>> {
     page.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&page)
         .margin(16)
-        .margin_right(200)
         .x_label_area_size(46)
         .y_label_area_size(70)
         .build_cartesian_2d(speeds, costs)?;
@@ -147,7 +146,8 @@ pub fn draw_sweep(curves: &[Curve]) -> Result<(), Box<dyn Error>> {
             .label(*name)
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], style));
     }
-    let beside = SeriesLabelPosition::Coordinate(580, 100);
-    chart.configure_series_labels().position(beside).label_font(FONT).draw()?;
+    let mut legend = chart.configure_series_labels();
+    legend.position(SeriesLabelPosition::UpperLeft).background_style(WHITE.mix(0.85));
+    legend.label_font(FONT).draw()?;
     Ok(page.present()?)
 }
