@@ -1,6 +1,7 @@
 //! `cargo xtask test`, `bench`, `fuzz` and `soak`.
 
-use crate::project::{self, Built, cargo};
+use crate::project::{self, cargo};
+use crate::release::{self, Built};
 use crate::system::{self, Need};
 use crate::{desktop, package};
 use anyhow::{Context, Result, ensure};
@@ -47,7 +48,7 @@ pub fn all() -> Result<()> {
         )?;
     }
 
-    let built = project::build()?;
+    let built = release::build()?;
     system::run(&mut with_bundle(
         &built,
         "test --release --locked --package polyspeed --no-fail-fast",
@@ -99,7 +100,7 @@ fn archive_works_elsewhere() -> Result<()> {
 
 pub fn bench(arguments: &[&str]) -> Result<()> {
     system::provide(&PEERS)?;
-    let built = project::build()?;
+    let built = release::build()?;
     // A missed target fails the task, but only after everything has been measured.
     let outcome = system::run(
         with_bundle(&built, "bench --locked --package polyspeed --bench varispeed --")
@@ -122,7 +123,7 @@ pub fn fuzz(minutes: &str) -> Result<()> {
             .filter(|minutes| *minutes > 0.0)
             .context("expected a number of minutes")?;
     let mut command = with_bundle(
-        &project::build()?,
+        &release::build()?,
         "test --release --locked --package polyspeed --lib --test unbreakable -- --nocapture fuzz_",
     );
     system::run(command.env(rig::fuzz::SECONDS_VARIABLE, seconds.to_string()))
@@ -131,7 +132,7 @@ pub fn fuzz(minutes: &str) -> Result<()> {
 pub fn soak(hours: &str) -> Result<()> {
     hours.parse::<f64>().ok().filter(|hours| *hours > 0.0).context("expected a number of hours")?;
     let mut command = with_bundle(
-        &project::build()?,
+        &release::build()?,
         "test --release --locked --package polyspeed --test soak -- --nocapture",
     );
     system::run(command.env("POLYSPEED_SOAK_HOURS", hours))

@@ -1,5 +1,6 @@
 //! `cargo xtask demo`.
 
+use crate::release;
 use crate::{desktop, project, system, wav};
 use anyhow::Result;
 use rig::{Frame, Playhead, Plugin, meter, signal};
@@ -33,7 +34,7 @@ const PATTERNS: [(&str, &str); 5] = [
 const AUTOMATION_STEP_FRAMES: usize = 256;
 
 pub fn run() -> Result<()> {
-    let built = project::build()?;
+    let built = release::build()?;
     rig::host::use_bundle(&built.clap);
     let folder = project::scratch("demo")?;
     let table: Value = serde_json::from_str(&system::output(
@@ -90,7 +91,7 @@ pub fn run() -> Result<()> {
 
 fn open_editor() -> Result<()> {
     system::provide(&desktop::WINDOW_LIBRARIES)?;
-    let program = project::build_standalone()?;
+    let program = release::build_standalone()?;
     println!("Opening the editor; close its window to finish.");
     system::run(&mut Command::new(program))
 }

@@ -1,6 +1,7 @@
 //! `cargo xtask install` and `uninstall`.
 
 use crate::project::{self, BUNDLES};
+use crate::release;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 
@@ -18,7 +19,7 @@ fn destinations() -> Result<[PathBuf; 2]> {
 }
 
 pub fn build_and_install() -> Result<()> {
-    let (destinations, built) = (destinations()?, project::build()?);
+    let (destinations, built) = (destinations()?, release::build()?);
     install([built.clap, built.vst3], destinations)
 }
 

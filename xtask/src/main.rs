@@ -10,6 +10,7 @@ mod install;
 mod minimax;
 mod package;
 mod project;
+mod release;
 mod screenshot;
 mod system;
 mod wav;

@@ -1,7 +1,6 @@
-//! Where things are, and building them.
+//! Where things are, and running Cargo.
 
-use crate::bundle;
-use crate::system::{self, Need};
+use crate::system;
 use anyhow::{Context, Result};
 use serde_json::Value;
 use std::ffi::OsStr;
@@ -9,11 +8,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub const BUNDLES: [&str; 2] = ["Polyspeed.clap", "Polyspeed.vst3"];
-const AUDIO_HEADERS: [Need; 3] = [
-    Need::program("pkg-config", "pkg-config"),
-    Need::headers("libasound2-dev", "alsa"),
-    Need::headers("libjack-jackd2-dev", "jack"),
-];
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the project")
@@ -55,41 +49,6 @@ pub fn version() -> Result<String> {
     let mut packages = metadata["packages"].as_array().into_iter().flatten();
     let ours = packages.find(|package| package["name"] == "polyspeed");
     Ok(ours.and_then(|package| package["version"].as_str()).context("there is no version")?.into())
-}
-
-/// The results of a release build with default features.
-pub struct Built {
-    pub clap: PathBuf,
-    pub vst3: PathBuf,
-    pub program: PathBuf,
-}
-
-fn program_name() -> String {
-    format!("polyspeed{}", std::env::consts::EXE_SUFFIX)
-}
-
-pub fn build() -> Result<Built> {
-    system::run(&mut cargo("build --release --locked --package polyspeed"))?;
-    let target = target()?;
-    let [clap, vst3] = bundle::make(&target, None)?;
-    // A copy, since builds with other features replace the original.
-    let program = target.join("program").join(program_name());
-    copy(&target.join("release").join(program_name()), &program)?;
-    Ok(Built { clap, vst3, program })
-}
-
-pub fn provide_audio_headers() -> Result<()> {
-    system::provide(if cfg!(target_os = "linux") { &AUDIO_HEADERS } else { &[] })
-}
-
-/// The program with the `standalone` feature.
-pub fn build_standalone() -> Result<PathBuf> {
-    provide_audio_headers()?;
-    system::run(&mut cargo("build --release --locked --package polyspeed --features standalone"))?;
-    let (target, name) = (target()?, program_name());
-    let program = target.join("standalone").join(&name);
-    copy(&target.join("release").join(name), &program)?;
-    Ok(program)
 }
 
 /// Replaces `to` with a copy of a file or folder. A running host keeps the old one, unharmed.

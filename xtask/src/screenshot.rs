@@ -1,7 +1,7 @@
 //! `cargo xtask screenshot`: photographs of the real standalone window, on a virtual desktop.
 
 use crate::desktop::{Desktop, Running, pause, wait_for};
-use crate::project;
+use crate::release;
 use anyhow::Result;
 use rig::editor_map as map;
 use std::path::Path;
@@ -43,14 +43,14 @@ impl Session {
 }
 
 pub fn for_readme() -> Result<()> {
-    let session = Session::open(&project::build_standalone()?, 1.0, 1)?;
+    let session = Session::open(&release::build_standalone()?, 1.0, 1)?;
     session.click_and_photograph(&[map::COMPARE], Path::new("docs/images/compare.png"))?;
     session
         .click_and_photograph(&[map::PLAY, map::SCRATCH_PAD], Path::new("docs/images/editor.png"))
 }
 
 pub fn gallery(folder: &Path) -> Result<()> {
-    let program = project::build_standalone()?;
+    let program = release::build_standalone()?;
     std::fs::create_dir_all(folder)?;
     for (name, size, scale) in [("smallest", 0.8, 1), ("largest", 2.0, 1), ("2x", 1.0, 2)] {
         let session = Session::open(&program, size, scale)?;

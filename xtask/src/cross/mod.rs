@@ -10,6 +10,8 @@ use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 pub use toolchain::Toolchain;
 
+const MINGW_GCC: &str = "x86_64-w64-mingw32-gcc";
+
 fn require_linux_on_x86_64() -> Result<()> {
     ensure!(
         cfg!(all(target_os = "linux", target_arch = "x86_64")),

@@ -2,7 +2,8 @@
 //! which builds the standard library from source.
 
 use crate::bundle;
-use crate::project::{self, Built};
+use crate::project;
+use crate::release::Built;
 use crate::system::{self, Need};
 use anyhow::Result;
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! `cargo xtask test --windows`: the zip is unpacked and installed under Wine, and tested there.
 
 use super::wine::Wine;
-use super::{Toolchain, launcher, require_linux_on_x86_64, test_files};
+use super::{MINGW_GCC, Toolchain, launcher, require_linux_on_x86_64, test_files};
 use crate::project::{self, BUNDLES};
 use crate::system::{self, Need};
 use crate::{checks, package};
@@ -10,7 +10,6 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TARGET: &str = "x86_64-pc-windows-gnu";
-pub const C_COMPILER: &str = "x86_64-w64-mingw32-gcc";
 /// Light is left out: its figures are times, and Linux's count of memory.
 const PROMISES: [&str; 13] = [
     "clean",
@@ -44,7 +43,7 @@ const PROGRAM: [&str; 7] = [
 
 pub fn toolchain() -> Result<Toolchain> {
     require_linux_on_x86_64()?;
-    system::provide(&[Need::program("gcc-mingw-w64-x86-64-win32", C_COMPILER)])?;
+    system::provide(&[Need::program("gcc-mingw-w64-x86-64-win32", MINGW_GCC)])?;
     Toolchain::provide(TARGET)
 }
 

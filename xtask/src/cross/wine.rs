@@ -40,7 +40,7 @@ impl Wine {
         if library.exists() {
             return Ok(());
         }
-        let mut compiler = Command::new(super::windows::C_COMPILER);
+        let mut compiler = Command::new(super::MINGW_GCC);
         compiler.args(["-shared", &format!("tests/wine/{RANDOM_LIBRARY}.c"), "-ladvapi32", "-o"]);
         system::run(compiler.arg(library))
     }

@@ -6,7 +6,7 @@ mod jack;
 mod qtractor;
 mod standalone;
 
-use crate::project;
+use crate::release;
 use anyhow::{Result, ensure};
 
 const HOSTS: [&str; 4] = ["ardour", "ardour-patterns", "qtractor", "standalone"];
@@ -16,10 +16,10 @@ pub fn run(names: &[&str]) -> Result<()> {
     ensure!(names.iter().all(|name| HOSTS.contains(name)), "the hosts are {}", HOSTS.join(", "));
     for name in if names.is_empty() { &HOSTS } else { names } {
         match *name {
-            "ardour" => ardour::with_rate_lane(&project::build()?)?,
-            "ardour-patterns" => ardour::with_patterns(&project::build()?)?,
-            "qtractor" => qtractor::run(&project::build()?)?,
-            _ => standalone::run(&project::build_standalone()?)?,
+            "ardour" => ardour::with_rate_lane(&release::build()?)?,
+            "ardour-patterns" => ardour::with_patterns(&release::build()?)?,
+            "qtractor" => qtractor::run(&release::build()?)?,
+            _ => standalone::run(&release::build_standalone()?)?,
         }
     }
     Ok(())

@@ -3,7 +3,8 @@
 use super::application::Application;
 use super::jack::{Jack, SAMPLE_RATE};
 use crate::desktop::{Desktop, wait_for};
-use crate::project::{self, Built};
+use crate::project;
+use crate::release::Built;
 use crate::system::{self, Need};
 use crate::wav;
 use anyhow::Result;

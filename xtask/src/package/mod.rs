@@ -4,7 +4,8 @@ mod imports;
 mod notices;
 
 use crate::cross::Toolchain;
-use crate::project::{self, BUNDLES, Built};
+use crate::project::{self, BUNDLES};
+use crate::release::{self, Built};
 use crate::system::{self, Need};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -18,7 +19,7 @@ const MINGW_NOTICE: &str = "This build also contains the MinGW-w64 runtime (http
 /// For this system. Returns the archive.
 pub fn run() -> Result<PathBuf> {
     use std::env::consts::{ARCH, OS};
-    let folder = gather(&project::build()?, [OS, ARCH], &notices::for_target(None)?)?;
+    let folder = gather(&release::build()?, [OS, ARCH], &notices::for_target(None)?)?;
     pack(&folder, if cfg!(windows) { "zip" } else { "tar.gz" }, Command::new("tar").arg("-caf"))
 }
 

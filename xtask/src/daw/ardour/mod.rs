@@ -7,7 +7,8 @@ mod launch;
 mod patterns;
 
 use super::application::SETTLE_SECONDS;
-use crate::project::{self, Built};
+use crate::project;
+use crate::release::Built;
 use crate::system::{self, Need};
 use crate::{desktop, wav};
 use anyhow::{Context, Result, ensure};
