@@ -145,6 +145,15 @@ fn with_hold_each_key_plays_the_loop_from_its_start_at_its_pitch() {
 }
 
 #[test]
+fn a_key_keeps_the_attack_of_a_patterns_loop_that_begins_with_the_song() {
+    let held = [("Hold", "On"), ("Sync", "On"), ("Loop Length", "500"), ("Pattern", "1")];
+    let mut plugin = song(120.0, &held);
+    plugin.set("Keys", "Pitch");
+    plugin.key_at(ms(1234.0), Key::on(60));
+    assert_hit(&plugin.run_compensated(&drums([0], ms(1500.0))), ms(1234.0), "the key");
+}
+
+#[test]
 fn the_library_plays_a_pattern_of_its_own_from_a_key() {
     let (mut engine, mut settings) = (Engine::new(RATE).unwrap(), Settings::default());
     settings.keys = Keys::Patterns;

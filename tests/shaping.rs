@@ -35,6 +35,19 @@ fn with_keep_bass_a_half_wet_mix_has_no_notch_and_an_idle_plugin_still_nulls() {
 }
 
 #[test]
+fn keep_bass_is_whole_for_a_hit_after_a_silence_of_any_length() {
+    let hit = signal::noise(1, ms(50.0));
+    let second_hit = |gap_ms: f64| {
+        let input = [then_silence(&hit, ms(gap_ms)), then_silence(&hit, ms(50.0))].concat();
+        play(&[("Keep Bass", "200"), ("Delay", "10")], &[], &input).split_off(ms(50.0 + gap_ms))
+    };
+    for gap_ms in [700.0, 780.0, 1500.0] {
+        let error = rig::meter::difference_db(&second_hit(gap_ms), &second_hit(400.0));
+        rig::meter::assert_below(error, -120.0, gap_ms);
+    }
+}
+
+#[test]
 fn stop_curve_shapes_the_stop_and_the_start_and_keeps_their_times() {
     for (curve, halfway) in [("0", 0.5), ("100", 5.0 / 6.0), ("-100", 1.0 / 6.0)] {
         let settings = [("Stop Curve", curve), ("Start Time", "600"), ("Resync", "Off")];

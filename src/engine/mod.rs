@@ -26,6 +26,7 @@ use control::cue::{Cue, Restart, Signals};
 use control::keyboard::{Keyboard, Note};
 use deck::Deck;
 use heads::jump::RESYNC_FADE_MS;
+use input::recorder::sanitised;
 use mix::bus::SHORTEST_BLOCK;
 use patterns::player::Player;
 use settings::CustomKernels;
@@ -307,8 +308,9 @@ impl Engine {
             }
             Some(Restart::Start { hushed }) => {
                 self.count_blocks_from_here();
-                let is_left_over =
-                    |channel: &[f32; BLOCK]| channel[..self.filled].iter().any(|it| *it != 0.0);
+                let is_left_over = |channel: &[f32; BLOCK]| {
+                    channel[..self.filled].iter().any(|it| sanitised(*it) != 0.0)
+                };
                 *hushed = self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD
                     && !self.incoming.iter().any(is_left_over);
             }

@@ -464,7 +464,8 @@ impl Policy {
         let fade_frames = self.frames(RESYNC_FADE_MS);
         let mut jump = self.jump(Reason::Loop, drift, fade_frames);
         // The edge was judged by one voice alone, which is not enough within a pattern's fade.
-        let is_fading = scene.score.voices_over(first_frame + 2..first_frame + 2).nth(1).is_some();
+        let mut voices = scene.score.voices_over(first_frame + 2..first_frame + 2);
+        let is_fading = voices.next().is_some_and(|it| !it.is_under) && voices.next().is_some();
         if edge.full_from == edge.start && !is_fading {
             jump.fade = Fade::Under(fade_frames);
         }
@@ -479,17 +480,22 @@ impl Policy {
         }
         let (drift, speed) = (scene.head.drift, scene.motion.tape_speed());
         // Backwards, a seam may land just after the loop, which at first is not yet recorded.
-        let is_recorded = |seam: &Seam| held.end - whole_frames(seam.drift) <= scene.now.frame();
+        let room = |seam: &Seam| match speed {
+            ..0 => scene.now.frame() - held.end + whole_frames(seam.drift),
+            _ => i64::MAX,
+        };
         let seam = scene.due(|settings| {
-            held.seam(settings, drift, speed, self.sample_rate).filter(is_recorded)
+            held.seam(settings, drift, speed, self.sample_rate).filter(|seam| room(seam) >= 0)
         })?;
+        let room = room(&seam);
         held.slip = 0;
         if !scene.settings.sync {
             let (reach, window) = (self.frames(SEAM_SEARCH_MS), self.matcher.window_frames());
             let (place, back) = (scene.place(), whole_frames(seam.drift - drift + ONE / 2));
             let recorded = scene.tape.written() - place.max(place - back + 2 * reach);
             let reference = place - window + if speed > 0 { window.min(recorded) } else { 0 };
-            let search = Search { reference, preferred: reference - back, shifts: -reach..=reach };
+            let shifts = -reach..=reach.min(room);
+            let search = Search { reference, preferred: reference - back, shifts };
             let found = self.matcher.find(&scene.played(held.visible), &search);
             let better = found.filter(|found| {
                 found.mismatch < CLEARLY_BETTER * found.mismatch_unshifted

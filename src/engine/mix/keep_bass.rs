@@ -118,9 +118,9 @@ impl KeepBass {
     #[inline(always)]
     fn next_share(&mut self, differs: bool) -> f64 {
         if self.is_on && (differs || self.has_pattern) {
-            self.busy_frames = self.sample_rate.frames(IDLE_MS);
             // Filters that have only just started would take a zero crossing for silence.
-            let is_sudden = self.was_silent && self.share.settled().is_some();
+            let is_sudden = self.was_silent && self.busy_frames == 0;
+            self.busy_frames = self.sample_rate.frames(IDLE_MS);
             self.share.aim(1.0, if is_sudden { 0 } else { self.sample_rate.frames(FADE_MS) });
         } else if self.is_on && self.busy_frames == 0 {
             self.share.aim(0.0, self.sample_rate.frames(STEPPING_ASIDE_MS));
