@@ -19,6 +19,11 @@ fn warmed_up(settings: &[(&str, &str)], seconds: f64) -> Plugin {
     plugin
 }
 
+/// Where the host relocates to.
+fn elsewhere() -> Playhead {
+    Playhead { seconds: 31.0, beats: 67.7, ..Playhead::playing(133.0) }
+}
+
 fn continue_tone(plugin: &mut Plugin, seconds: f64) -> Vec<rig::Frame> {
     let start = plugin.frame;
     let tone =
@@ -194,8 +199,7 @@ fn no_head_clicks_where_a_start_or_relocation_has_cut_the_tape() {
             plugin.playhead.as_mut().unwrap().playing = was_playing;
             // The first is at a zero crossing of the tone.
             let start = plugin.frame + ms(500.0) + 7 * index;
-            let elsewhere = Playhead { seconds: 31.0, beats: 67.7, ..Playhead::playing(133.0) };
-            plugin.move_playhead_at(start, elsewhere);
+            plugin.move_playhead_at(start, elsewhere());
             plugin.set_at(start + ms(after_ms), name, value);
             let click = click_db(&continue_tone(&mut plugin, 1.4), CUTOFF);
             assert_below(click, LIMIT_DB, (settings, name, value, was_playing, after_ms));
@@ -235,19 +239,17 @@ fn meeting_a_line_does_not_click_whenever_the_speed_changes() {
 
 #[test]
 fn a_relocation_during_a_fade_does_not_click_at_any_frame_of_a_block() {
-    let elsewhere = Playhead { seconds: 31.0, beats: 67.7, ..Playhead::playing(133.0) };
     for offset in 0..64 {
         let mut plugin = warmed_up(&[("Rate", "3"), ("Splice", "2000")], 2.0);
         // The heads trail the input by 160 frames, so the cut reaches them halfway through this.
         plugin.set_at(plugin.frame + 6400, "Listen", "Difference");
-        plugin.move_playhead_at(plugin.frame + 6720 + offset, elsewhere);
+        plugin.move_playhead_at(plugin.frame + 6720 + offset, elsewhere());
         assert_below(click_db(&continue_tone(&mut plugin, 0.2), CUTOFF), LIMIT_DB, offset);
     }
 }
 
 #[test]
 fn nothing_clicks_just_after_a_delay_has_glided_to_its_end() {
-    let elsewhere = Playhead { seconds: 31.0, beats: 67.7, ..Playhead::playing(133.0) };
     for after in (0..3000).step_by(50) {
         // The head has only just come to rest, or its level is still rising from a standstill.
         for (from, to, relocates) in [("10", "0", false), ("0", "150", true)] {
@@ -256,7 +258,7 @@ fn nothing_clicks_just_after_a_delay_has_glided_to_its_end() {
             let change = plugin.frame + 1000;
             plugin.set_at(change, "Delay", to);
             match relocates {
-                true => plugin.move_playhead_at(change + after, elsewhere),
+                true => plugin.move_playhead_at(change + after, elsewhere()),
                 false => plugin.set_at(change + after + 1, "Delay", "2000"),
             }
             let click = click_db(&continue_tone(&mut plugin, 0.15), CUTOFF);

@@ -18,6 +18,10 @@ impl Smoother {
         }
     }
 
+    pub fn target(&self) -> f64 {
+        self.target
+    }
+
     pub fn settled(&self) -> Option<f64> {
         (self.remaining_frames == 0).then_some(self.value)
     }

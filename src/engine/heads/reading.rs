@@ -60,7 +60,7 @@ impl Head {
                 };
                 // Both sides of a handover with no fade must be read alike, or it would click.
                 let is_playable = match tracks.iter().flatten().find(|it| it.goes_on_at == to) {
-                    Some(other_side) => other_side.is_playable,
+                    Some(other_side) => other_side.level.target() == 1.0,
                     None => part.path.as_ref().is_none_or(can_play),
                 };
                 let path = part.path.as_ref().unwrap_or(&self.path);

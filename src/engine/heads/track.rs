@@ -19,7 +19,6 @@ pub struct Track {
     frames: usize,
     /// Falls to 0 while head and voice together are too fast, or too far back.
     pub level: Smoother,
-    pub is_playable: bool,
     /// The dry voice has no rest of its own, but the head's.
     pub is_dry: bool,
     /// The voice's number, unless the head is before its start.
@@ -32,15 +31,7 @@ impl Track {
     pub fn dry(goes_on_at: Place, rest: Option<Rest>, frames: usize) -> Self {
         let mut level = Smoother::default();
         level.aim(1.0, 0);
-        Self {
-            goes_on_at,
-            rest,
-            frames,
-            level,
-            is_playable: true,
-            is_dry: true,
-            voice_reached: None,
-        }
+        Self { goes_on_at, rest, frames, level, is_dry: true, voice_reached: None }
     }
 
     /// For a block of `frames` along `path`, which is muted unless it `is_playable`.
@@ -62,6 +53,6 @@ impl Track {
         if let Some(rest) = &mut rest {
             rest.watch(path, 0..frames);
         }
-        Self { goes_on_at, rest, frames, level, is_playable, is_dry: false, voice_reached: None }
+        Self { goes_on_at, rest, frames, level, is_dry: false, voice_reached: None }
     }
 }
