@@ -1,4 +1,5 @@
 //! On ARM the plugin and the program take the NEON path, and it agrees with the plain one.
+//! It is a program of its own, because it sets a variable that every later instance would see.
 #![cfg(target_arch = "aarch64")]
 
 mod common;

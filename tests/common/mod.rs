@@ -1,4 +1,4 @@
-#![allow(dead_code, reason = "each test file uses its own part")]
+#![allow(dead_code, reason = "each test program uses its own part")]
 
 pub mod program;
 pub mod riff;

@@ -124,7 +124,7 @@ pub fn fuzz(minutes: &str) -> Result<()> {
             .context("expected a number of minutes")?;
     let mut command = with_bundle(
         &release::build()?,
-        "test --release --locked --package polyspeed --lib --test unbreakable -- --nocapture fuzz_",
+        "test --release --locked --package polyspeed --lib --test promises -- --nocapture fuzz_",
     );
     system::run(command.env(rig::fuzz::SECONDS_VARIABLE, seconds.to_string()))
 }
@@ -133,7 +133,7 @@ pub fn soak(hours: &str) -> Result<()> {
     hours.parse::<f64>().ok().filter(|hours| *hours > 0.0).context("expected a number of hours")?;
     let mut command = with_bundle(
         &release::build()?,
-        "test --release --locked --package polyspeed --test soak -- --nocapture",
+        "test --release --locked --package polyspeed --test controls -- --nocapture soak::",
     );
     system::run(command.env("POLYSPEED_SOAK_HOURS", hours))
 }

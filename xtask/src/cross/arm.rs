@@ -1,6 +1,6 @@
 //! `cargo xtask test --arm`.
 
-use super::{Toolchain, launcher, require_linux_on_x86_64, test_files};
+use super::{Toolchain, launcher, require_linux_on_x86_64};
 use crate::system::{self, Need};
 use anyhow::Result;
 use std::process::Command;
@@ -14,7 +14,7 @@ const TOOLS: [Need; 3] = [
 ];
 /// A processor with NEON and no wider vectors, as Apple's first are.
 const QEMU: [&str; 5] = ["qemu-aarch64", "-cpu", "cortex-a72", "-L", "/usr/aarch64-linux-gnu"];
-const PROMISES: [&str; 6] = ["neon", "clean", "flat", "transparent", "no_clicks", "real_time"];
+const PROMISES: [&str; 5] = ["clean::", "flat::", "transparent::", "no_clicks::", "real_time::"];
 
 pub fn test() -> Result<()> {
     require_linux_on_x86_64()?;
@@ -33,7 +33,8 @@ pub fn test() -> Result<()> {
         cargo
     };
     system::run(tests().args(["--lib", "resample::"]))?;
-    system::run(tests().args(test_files(&PROMISES)))?;
+    system::run(tests().args(["--test", "neon"]))?;
+    system::run(tests().args(["--test", "promises", "--"]).args(PROMISES))?;
     println!("Every check passed under qemu, on the NEON path.");
     Ok(())
 }

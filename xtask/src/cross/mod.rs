@@ -20,11 +20,6 @@ fn require_linux_on_x86_64() -> Result<()> {
     Ok(())
 }
 
-/// The arguments that choose these files of `tests/`.
-fn test_files<'a>(names: &[&'a str]) -> impl Iterator<Item = &'a str> {
-    names.iter().flat_map(|name| ["--test", name])
-}
-
 /// Writes a script that runs these words with its own arguments, to stand in for the program.
 fn launcher(folder: &Path, words: &[&str]) -> Result<PathBuf> {
     let quoted: Vec<_> =

@@ -1,7 +1,7 @@
 //! `cargo xtask test --windows`: the zip is unpacked and installed under Wine, and tested there.
 
 use super::wine::Wine;
-use super::{MINGW_GCC, Toolchain, launcher, require_linux_on_x86_64, test_files};
+use super::{MINGW_GCC, Toolchain, launcher, require_linux_on_x86_64};
 use crate::project::{self, BUNDLES};
 use crate::system::{self, Need};
 use crate::{checks, package};
@@ -10,36 +10,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TARGET: &str = "x86_64-pc-windows-gnu";
-/// Light is left out: its figures are times, and Linux's count of memory.
-const PROMISES: [&str; 13] = [
-    "clean",
-    "flat",
-    "transparent",
-    "true_to_the_paper",
-    "on_time",
-    "on_the_beat",
-    "sample_accurate",
-    "repeatable",
-    "no_clicks",
-    "real_time",
-    "unbreakable",
-    "remembers",
-    "patterns_promises",
+/// What is tested under Wine, by test program: the tests whose names begin so, or else all.
+const UNDER_WINE: [(&str, &[&str]); 4] = [
+    ("promises", &[]),
+    ("controls", &["keys::", "parameters::"]),
+    ("hosts", &[]),
+    ("program", &["windows_paths::"]),
 ];
-const HOSTS_AND_PATHS: [&str; 6] =
-    ["keys", "parameters", "host_habits", "host_window", "windows_editor", "windows_paths"];
 /// Unit tests that start FFmpeg or a compiler, which a Windows process cannot find here.
 const NEED_LINUX_TOOLS: [&str; 3] = ["input::tests::fuzz_", "past_4_gib_", "exported_rust_and_c_"];
-/// These need FFmpeg and the like too, so they run on Linux and start the program through Wine.
-const PROGRAM: [&str; 7] = [
-    "cli_files",
-    "cli_kernels",
-    "cli_metadata",
-    "cli_patterns",
-    "cli_reading",
-    "cli_render",
-    "cli_writing",
-];
 
 pub fn toolchain() -> Result<Toolchain> {
     require_linux_on_x86_64()?;
@@ -62,15 +41,23 @@ pub fn test() -> Result<()> {
     let photographs = wine.drive().join("screenshots");
     std::fs::create_dir(&photographs)?;
 
-    let mut tests = toolchain.cargo("test --release --package polyspeed --no-fail-fast --lib");
-    tests.args(test_files(&PROMISES)).args(test_files(&HOSTS_AND_PATHS));
-    tests.arg("--").args(NEED_LINUX_TOOLS.iter().flat_map(|name| ["--skip", name]));
-    wine.enter(&mut tests)
-        .env(rig::host::BUNDLE_VARIABLE, wine.windows_path(&installed[0])?)
-        .env(rig::VST3_VARIABLE, wine.windows_path(&installed[1])?)
-        .env(rig::PROGRAM_VARIABLE, &program)
-        .env(rig::SCREENSHOTS_VARIABLE, wine.windows_path(&photographs)?);
-    system::run(&mut tests).and(keep_screenshots(&photographs))?;
+    let variables = [
+        (rig::host::BUNDLE_VARIABLE, wine.windows_path(&installed[0])?),
+        (rig::VST3_VARIABLE, wine.windows_path(&installed[1])?),
+        (rig::PROGRAM_VARIABLE, program.clone()),
+        (rig::SCREENSHOTS_VARIABLE, wine.windows_path(&photographs)?),
+    ];
+    let test = |selection: &[&str], filters: &[&str]| {
+        let mut tests = toolchain.cargo("test --release --no-fail-fast");
+        tests.args(project::OUR_PACKAGES.split(' ')).args(selection).arg("--").args(filters);
+        tests.args(NEED_LINUX_TOOLS.iter().flat_map(|name| ["--skip", name]));
+        system::run(wine.enter(&mut tests).envs(variables.clone()))
+    };
+    let outcomes = UNDER_WINE.map(|(name, filters)| test(&["--test", name], filters));
+    outcomes
+        .into_iter()
+        .fold(test(&["--lib"], &[]), Result::and)
+        .and(keep_screenshots(&photographs))?;
     test_program(&wine, &program)?;
 
     system::run(wine.command("wine").arg(xtask).arg("uninstall"))?;
@@ -119,10 +106,11 @@ fn keep_screenshots(photographs: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Its tests need FFmpeg and the like, so they run on Linux and start the program through Wine.
 fn test_program(wine: &Wine, program: &str) -> Result<()> {
     let folder = tempfile::tempdir()?;
     let mut cargo = project::cargo("test --release --locked --package polyspeed --no-fail-fast");
     wine.enter(&mut cargo).env(rig::PROGRAM_VARIABLE, launcher(folder.path(), &["wine", program])?);
     // Unix signals are for the native program alone.
-    system::run(cargo.args(test_files(&PROGRAM)).args(["--", "--skip", "a_signal_"]))
+    system::run(cargo.args(["--test", "program", "--", "--skip", "a_signal_"]))
 }

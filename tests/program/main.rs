@@ -1,0 +1,13 @@
+//! The `polyspeed` program.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod files;
+mod kernels;
+mod metadata;
+mod patterns;
+mod reading;
+mod render;
+mod windows_paths;
+mod writing;
