@@ -1,32 +1,39 @@
-#![doc = include_str!("../README.md")]
+//! Polyspeed is a varispeed and fractional-delay plugin. This crate builds the CLAP and the VST3
+//! (feature `plugin`) and the `polyspeed` program (feature `cli`).
+//!
+//! It also re-exports the DSP: [`Engine`] is the tape machine, and [`Resampler`] its interpolator
+//! alone. To use only those, depend on `polyspeed-engine` or `polyspeed-resample`, which build in a
+//! fraction of the time and export no plugin entry point.
+
 #![warn(missing_docs)]
 
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod analysis;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(any(feature = "plugin", feature = "cli"))]
 mod design;
 #[cfg(feature = "plugin")]
 mod editor;
-mod engine;
-mod kernel;
-mod pattern;
 #[cfg(feature = "plugin")]
 mod plugin;
-mod resample;
 #[cfg(any(feature = "plugin", feature = "cli"))]
 mod text;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
-pub use design::custom::{CustomKernel, KernelError};
-pub use engine::{
-    DelayChange, Engine, Keys, LATENCY_FRAMES, Listen, PatternClock, PatternStart, Resync,
-    Settings, Source, Transport, UnsupportedSampleRate,
+pub use polyspeed_engine::{
+    DelayChange, Engine, Keys, LATENCY_FRAMES, Listen, Pattern, PatternClock, PatternError,
+    PatternStart, Resync, Settings, Source, Transport, UnsupportedSampleRate,
 };
-pub use kernel::{Kernel, Oversampling};
-pub use pattern::{Pattern, PatternError};
-pub use resample::{Audio, ResampleError, Resampler, Slot};
+pub use polyspeed_resample::{
+    Audio, CustomKernel, Kernel, KernelError, Oversampling, ResampleError, Resampler, Slot,
+};
+
+/// Runs the README's examples as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 /// The entry points that hosts look for.
 #[cfg(feature = "plugin")]

@@ -1,8 +1,9 @@
 //! What a slot's figures mean, in plain words.
 
 use crate::Oversampling;
-use crate::design::any_kernel::AnyKernel;
-use crate::resample::AnySlot;
+use polyspeed_resample::internals::CustomKernelInternals;
+use polyspeed_resample::internals::KernelInternals;
+use polyspeed_resample::internals::{AnyKernel, AnySlot};
 
 /// The paper's rule of thumb: 90 dB is transparent for 16 bits, and each further bit takes 6 dB.
 pub fn transparent_bits(modified_snr_db: f64) -> i32 {

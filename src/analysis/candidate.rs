@@ -1,11 +1,11 @@
 //! A kernel to load or to export, beside the paper's of the same size.
 
 use super::figures::Figures;
-use crate::design::any_kernel::AnyKernel;
-use crate::design::custom::listing::Design;
-use crate::kernel::Polynomial;
-use crate::resample::AnySlot;
+use crate::design::listing::Design;
 use crate::{CustomKernel, Kernel, KernelError, Oversampling};
+use polyspeed_resample::internals::CustomKernelInternals;
+use polyspeed_resample::internals::KernelInternals;
+use polyspeed_resample::internals::{AnyKernel, AnySlot, Polynomial};
 
 /// A kernel at one ratio, with all that is drawn of it.
 pub struct Portrait {

@@ -1,13 +1,10 @@
 //! What a slot costs: the engine's own reading code, timed on a scrap of noise.
 
 use crate::Oversampling;
-use crate::design::band::{Band, TOP_SPEED};
-use crate::design::bank::Bank;
-use crate::resample::read::anti_alias::Decimator;
-use crate::resample::read::{Path, Reader, Reads, Route};
-use crate::resample::recording::Excerpt;
-use crate::resample::units::{BLOCK, Frame, SILENCE, fixed};
-use crate::resample::{AnySlot, simd};
+use polyspeed_resample::internals::{
+    AnySlot, BLOCK, Band, Bank, Decimator, Excerpt, Frame, Path, Reader, Reads, Route, SILENCE,
+    TOP_SPEED, fixed, simd,
+};
 use std::collections::{HashMap, HashSet};
 use std::hint::black_box;
 use std::time::Instant;

@@ -1,6 +1,6 @@
 //! The curves of the paper's figures, for one kernel at one ratio.
 
-use crate::kernel::{Polynomial, response, snr};
+use polyspeed_resample::internals::{Polynomial, response, snr};
 use std::f64::consts::{PI, TAU};
 
 /// The plots run to this many multiples of the oversampled rate.

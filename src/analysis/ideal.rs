@@ -1,9 +1,7 @@
 //! Modified SNR by experiment: ideally oversampled tones through the engine's interpolation code in
 //! f64. It shares nothing with the frequency response but the weights, so each checks the other.
 
-use crate::design::bank::Weights;
-use crate::kernel::{Polynomial, snr};
-use crate::resample::read::interpolator::interpolate_f64;
+use polyspeed_resample::internals::{Polynomial, Weights, interpolate_f64, snr};
 use realfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 

@@ -4,14 +4,12 @@
 //! slot B and the most exact path, at the head's speed and from its exact position.
 
 use super::spectrum::{self, Analyser, FRAMES};
-use crate::design::PASSBAND_EDGE;
-use crate::design::band::TOP_SPEED;
-use crate::engine::motion::standstill::SILENT_BELOW;
-use crate::engine::observe::Observation;
-use crate::resample::recording::Recording;
-use crate::resample::units::{Frame, SILENCE, real};
-use crate::resample::{AnySlot, play_steady};
 use crate::{Oversampling, Slot};
+use polyspeed_engine::internals::{Observation, SILENT_BELOW};
+use polyspeed_resample::internals::CLEAN_SLOT;
+use polyspeed_resample::internals::{
+    AnySlot, Frame, PASSBAND_EDGE, Recording, SILENCE, TOP_SPEED, play_steady, real,
+};
 
 /// Tape on both sides of what is played, for the filters to reach into.
 const MARGIN_FRAMES: usize = 640;
@@ -66,7 +64,7 @@ pub struct Measurement {
 
 /// The most exact path. For a slot that is that path, its neighbour, so that rounding still shows.
 fn reference_for(slot: &AnySlot) -> AnySlot {
-    let exact = |oversampling| AnySlot::from(Slot { oversampling, ..Slot::CLEAN });
+    let exact = |oversampling| AnySlot::from(Slot { oversampling, ..CLEAN_SLOT });
     let best = exact(Oversampling::X8);
     let is_best = slot.oversampling == best.oversampling && slot.polynomial() == best.polynomial();
     if is_best { exact(Oversampling::X4) } else { best }

@@ -1,6 +1,6 @@
 //! Spectra with a window whose side lobes lie below −190 dB.
 
-use crate::design::lowpass::kaiser;
+use polyspeed_resample::internals::kaiser;
 use realfft::{RealFftPlanner, RealToComplex};
 use std::sync::Arc;
 

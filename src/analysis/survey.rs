@@ -1,10 +1,8 @@
 //! The quality of every kernel at every ratio, and which of them are worth their cost.
 
 use super::spectrum::{self, Analyser, FRAMES, LINE_HALF_WIDTH};
-use crate::design::PASSBAND_EDGE;
-use crate::resample::units::Frame;
-use crate::resample::{AnySlot, play_steady};
 use crate::{Kernel, Oversampling, Slot};
+use polyspeed_resample::internals::{AnySlot, Frame, PASSBAND_EDGE, play_steady};
 use std::f64::consts::TAU;
 
 /// One on each route, and far from simple ratios, so that no image hides under its tone.

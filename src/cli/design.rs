@@ -1,7 +1,8 @@
 //! `polyspeed design`.
 
 use super::progress::Progress;
-use crate::design::custom::listing::{self, Design};
+use crate::design::listing;
+use crate::design::listing::Design;
 use crate::design::search::problem::Shape;
 use crate::design::search::watch::{Brake, Step, Watch};
 use crate::design::search::{evolution, minimax};

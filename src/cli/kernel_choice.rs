@@ -1,9 +1,8 @@
 //! `--kernel`: an id from the catalogue, or a file.
 
-use crate::design::any_kernel::AnyKernel;
-use crate::design::custom::file::MAX_BYTES;
 use crate::{CustomKernel, Kernel, Oversampling, text};
 use clap::builder::{OsStringValueParser, TypedValueParser};
+use polyspeed_resample::internals::{AnyKernel, MAX_KERNEL_BYTES};
 use std::ffi::OsString;
 use std::io::{ErrorKind, Read};
 use std::path::PathBuf;
@@ -29,7 +28,7 @@ fn choose(typed: OsString) -> Result<KernelChoice, String> {
         return Ok(KernelChoice { kernel: AnyKernel::Listed(kernel), file: None });
     }
     let mut bytes = Vec::new();
-    let read = |file: std::fs::File| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes);
+    let read = |file: std::fs::File| file.take(MAX_KERNEL_BYTES as u64 + 1).read_to_end(&mut bytes);
     std::fs::File::open(&path).and_then(read).map_err(|error| match error.kind() {
         ErrorKind::NotFound => {
             format!(

@@ -6,6 +6,7 @@ use crate::analysis::ideal;
 use crate::analysis::survey::{self, Entry, Surveyor};
 use crate::{Kernel, Oversampling, text};
 use anyhow::Result;
+use polyspeed_resample::internals::KernelInternals;
 use serde_json::{Value, json};
 
 /// Costs are compared at this speed, where no anti-alias filter adds to them all alike.

@@ -1,13 +1,12 @@
 //! Changing parameters and patterns. Every edit of a parameter is a begin, set, end gesture, so that hosts record automation.
 
 use super::history::History;
-use crate::design::any_kernel::AnyKernel;
 use crate::plugin::controls::{Control, SLOT_CONTROLS};
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
 use crate::plugin::presets::Preset;
-use crate::resample::AnySlot;
 use crate::{Pattern, Settings};
+use polyspeed_resample::internals::{AnyKernel, AnySlot};
 use std::collections::HashMap;
 use std::sync::Arc;
 

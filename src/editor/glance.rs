@@ -4,10 +4,9 @@ use super::Editor;
 use super::place::Page;
 use crate::Settings;
 use crate::analysis::live::Verdict;
-use crate::engine::input::tape::REACH_MS;
-use crate::engine::observe::PatternState;
 use crate::plugin::controls::SPECS;
-use crate::resample::AnySlot;
+use polyspeed_engine::internals::{PatternState, REACH_MS};
+use polyspeed_resample::internals::AnySlot;
 use std::mem::{Discriminant, discriminant};
 
 #[derive(PartialEq)]

@@ -1,7 +1,7 @@
 //! Where in the editor the user is. It is saved with the project.
 
 use super::views::{VIEWS, View};
-use crate::pattern::PATTERNS;
+use polyspeed_engine::internals::PATTERNS;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Page {

@@ -2,10 +2,12 @@
 
 use crate::analysis::cost::{Costs, Stopwatch};
 use crate::analysis::figures::Figures;
-use crate::analysis::survey::{self, Entry, Surveyor};
+use crate::analysis::survey;
+use crate::analysis::survey::{Entry, Surveyor};
 use crate::plugin::params::Parameters;
-use crate::resample::AnySlot;
 use crate::{Oversampling, Slot};
+use polyspeed_engine::internals::SettingsInternals;
+use polyspeed_resample::internals::AnySlot;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

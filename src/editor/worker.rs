@@ -1,11 +1,12 @@
 //! The editor's thread for analysis. It runs while the window is open, and is joined when it closes.
 
 use super::survey::{Ratings, Survey};
-use crate::analysis::live::{self, Measurement, Verdict};
-use crate::analysis::spectrum::{self, Analyser};
+use crate::analysis::live::{Measurement, Verdict};
+use crate::analysis::spectrum::Analyser;
+use crate::analysis::{live, spectrum};
 use crate::plugin::link::Link;
 use crate::plugin::params::Parameters;
-use crate::resample::AnySlot;
+use polyspeed_resample::internals::AnySlot;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;

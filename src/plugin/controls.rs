@@ -2,10 +2,12 @@
 //! order of choices here, so none of them may ever change.
 
 use super::units::Unit;
-use crate::engine::settings::range;
-use crate::pattern::PATTERNS;
-use crate::{DelayChange, Kernel, Keys, Listen, Oversampling, PatternClock, PatternStart};
-use crate::{Resync, Settings, Source, text};
+use crate::{
+    DelayChange, Kernel, Keys, Listen, Oversampling, PatternClock, PatternStart, Resync, Settings,
+    text,
+};
+use polyspeed_engine::internals::SOURCES;
+use polyspeed_engine::internals::{PATTERNS, range};
 use std::ops::RangeInclusive;
 
 /// How a number is spread over a control's travel.
@@ -139,7 +141,7 @@ controls! {
         "Hear slot A, slot B, or only what differs between them.";
     DifferenceGain "difference-gain" "Difference Gain" difference_gain_db = number(range::DIFFERENCE_GAIN_DB, Curve::Linear, Decibels)
         "Amplifies the difference between the slots, which is limited to −6 dBFS.";
-    Source "source" "Source" source = choice(Source::ALL, |index| ["Input", "Sine", "Sweep", "Noise", "Demo"][index])
+    Source "source" "Source" source = choice(SOURCES, |index| ["Input", "Sine", "Sweep", "Noise", "Demo"][index])
         "What goes onto the tape: the track, or a built-in signal.";
     SineFrequency "sine-frequency" "Sine Frequency" sine_frequency_hz = number(range::SINE_HZ, Curve::Power(3.0), Hertz)
         "The frequency of the Sine source.";
@@ -177,9 +179,9 @@ controls! {
         "Below this frequency the dry signal passes in place of the tape.";
     StopCurve "stop-curve" "Stop Curve" stop_curve_percent = number(range::STOP_CURVE_PERCENT, Curve::Linear, Percent)
         "Above zero Tape Stop holds its speed and then falls; below zero it drops and then trails.";
-    ACustom "a-custom" "A Custom" a_custom = switch()
+    ACustom "a-custom" "A Custom" internal.a_custom = switch()
         "Slot A uses its custom kernel in place of the one from the list.";
-    BCustom "b-custom" "B Custom" b_custom = switch()
+    BCustom "b-custom" "B Custom" internal.b_custom = switch()
         "Slot B uses its custom kernel in place of the one from the list.";
 }
 

@@ -42,7 +42,7 @@ impl Instance {
 
     /// As both formats give it: the largest number means for ever.
     pub fn tail_frames(&self) -> u32 {
-        crate::engine::tail_frames(&self.parameters.settings(), self.sample_rate_hz())
+        polyspeed_engine::internals::tail_frames(&self.parameters.settings(), self.sample_rate_hz())
             .map_or(u32::MAX, |frames| frames as u32)
     }
 }

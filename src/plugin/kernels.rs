@@ -2,7 +2,8 @@
 
 use super::state::Words;
 use crate::CustomKernel;
-use crate::engine::settings::CustomKernels;
+use polyspeed_engine::internals::CustomKernels;
+use polyspeed_resample::internals::CustomKernelInternals;
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use triple_buffer::{Input, Output, triple_buffer};
@@ -103,7 +104,7 @@ impl Store {
 
 #[cfg(test)]
 mod tests {
-    use crate::design::custom::tests::b_spline;
+    use crate::design::tests::b_spline;
     use crate::plugin::controls::Control;
     use crate::plugin::tests::Bench;
 

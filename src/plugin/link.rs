@@ -3,13 +3,10 @@
 
 use crate::Engine;
 use crate::analysis::live::Snapshot;
-use crate::engine::input::tape::REACH_MS;
-use crate::engine::observe::Observation;
-use crate::engine::settings::Audition;
-use crate::engine::units::SampleRate;
-use crate::resample::recording::Recording;
-use crate::resample::units::SILENCE;
 use atomic_float::AtomicF32;
+use polyspeed_engine::internals::EngineInternals;
+use polyspeed_engine::internals::{Audition, Observation, REACH_MS, SampleRate};
+use polyspeed_resample::internals::{Recording, SILENCE};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::{Arc, Mutex};
@@ -78,7 +75,7 @@ impl Reporter {
         self.observations.write(Some(observation));
         self.update_peaks(&engine.tape(), &observation);
         self.frames_to_snapshot -= frames as i64;
-        if self.frames_to_snapshot > 0 || observation.settings.audition.is_some() {
+        if self.frames_to_snapshot > 0 || observation.settings.internal.audition.is_some() {
             return;
         }
         self.frames_to_snapshot =

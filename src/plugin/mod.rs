@@ -18,7 +18,6 @@ pub mod units;
 
 pub use instance::Instance;
 
-use crate::engine::settings::CustomKernels;
 use crate::{Engine, LATENCY_FRAMES, Settings, Transport};
 use face::Face;
 use link::Reporter;
@@ -28,6 +27,8 @@ use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
 use notes::KeyEvent;
 use params::Change;
 use patterns::PatternFeed;
+use polyspeed_engine::internals::CustomKernels;
+use polyspeed_engine::internals::EngineInternals;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -94,7 +95,8 @@ impl<F: Face> Polyspeed<F> {
             return ProcessStatus::Error("the plugin is not active");
         };
         let audition = self.reporter.audition();
-        let audition_changed = std::mem::replace(&mut self.settings.audition, audition) != audition;
+        let audition_changed =
+            std::mem::replace(&mut self.settings.internal.audition, audition) != audition;
         match self.instance.parameters.take_changes(&mut self.settings) {
             Some(Change::Loaded) => engine.load(&self.settings),
             Some(Change::Edited) => engine.set(&self.settings),
@@ -134,16 +136,16 @@ impl<F: Face> Polyspeed<F> {
 fn transport(host: &nice::Transport) -> Transport {
     let seconds_of = |samples: i64| samples as f64 / f64::from(host.sample_rate);
     let signature = host.time_sig_numerator.zip(host.time_sig_denominator);
-    framework::bar_start::without_guess(Transport {
-        playing: host.playing,
-        seconds: host.pos_samples.map(seconds_of).or(host.pos_seconds),
-        beats: host.pos_beats.or_else(|| host.pos_beats()),
-        tempo_bpm: host.tempo,
-        time_signature: signature.map(|(above, below)| (above as u32, below as u32)),
-        bar_start_beats: host.bar_start_pos_beats,
-        loop_beats: host.loop_range_beats,
-        loop_seconds: host.loop_range_seconds,
-    })
+    let mut report = Transport::default();
+    report.playing = host.playing;
+    report.seconds = host.pos_samples.map(seconds_of).or(host.pos_seconds);
+    report.beats = host.pos_beats.or_else(|| host.pos_beats());
+    report.tempo_bpm = host.tempo;
+    report.time_signature = signature.map(|(above, below)| (above as u32, below as u32));
+    report.bar_start_beats = host.bar_start_pos_beats;
+    report.loop_beats = host.loop_range_beats;
+    report.loop_seconds = host.loop_range_seconds;
+    framework::bar_start::without_guess(report)
 }
 
 impl<F: Face> nice::Plugin for Polyspeed<F> {

@@ -1,9 +1,10 @@
 //! The host's notes, on their way to the engine.
 
 use crate::Engine;
-use crate::engine::control::keyboard::Note;
 use crossbeam_queue::ArrayQueue;
 use nice_plug::prelude::NoteEvent;
+use polyspeed_engine::internals::EngineInternals;
+use polyspeed_engine::internals::Note;
 
 /// Far more than a host sends for one frame.
 const CAPACITY: usize = 512;

@@ -6,12 +6,13 @@ use super::layout;
 use super::patterns::Patterns;
 use super::state::{self, WindowSize, Words};
 use crate::Settings;
-use crate::resample::AnySlot;
 use atomic_float::AtomicF32;
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param, ParamPtr, Params,
     RemoteControlsPage,
 };
+use polyspeed_engine::internals::SettingsInternals;
+use polyspeed_resample::internals::AnySlot;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -1,7 +1,7 @@
 //! An instance's patterns, and their way to the audio thread.
 
-use crate::pattern::PATTERNS;
 use crate::{Engine, Pattern};
+use polyspeed_engine::internals::PATTERNS;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use triple_buffer::{Input, Output, triple_buffer};
 

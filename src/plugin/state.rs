@@ -3,8 +3,8 @@
 use super::controls::{Kind, SPECS};
 use super::patterns::Patterns;
 use crate::Pattern;
-use crate::pattern::PATTERNS;
 use nice_plug::plugin::{ParamValue, PluginState};
+use polyspeed_engine::internals::PATTERNS;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};

@@ -5,10 +5,10 @@ use super::link::Link;
 use super::params::Parameters;
 use super::*;
 use crate::analysis::cost::{Costs, Stopwatch};
-use crate::design::custom::tests::b_spline;
+use crate::design::tests::b_spline;
 use crate::editor::Editor;
-use crate::engine::settings::Audition;
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use polyspeed_engine::internals::Audition;
 use rig::{Frame, meter, signal};
 
 #[global_allocator]
@@ -85,14 +85,12 @@ fn with_everything_moving(editor_is_open: bool) -> Vec<Frame> {
                 }
             }
             let seconds = (index % 1500) as f64 * 64.0 / 48_000.0;
-            let transport = Transport {
-                playing: true,
-                seconds: Some(seconds),
-                beats: Some(2.0 * seconds),
-                tempo_bpm: Some(120.0),
-                ..Transport::default()
-            };
-            bench.process(block, &transport);
+            let mut report = Transport::default();
+            report.playing = true;
+            report.seconds = Some(seconds);
+            report.beats = Some(2.0 * seconds);
+            report.tempo_bpm = Some(120.0);
+            bench.process(block, &report);
         }
         nice::Plugin::reset(&mut bench.0);
     });

@@ -1,7 +1,7 @@
 //! How each kind of number is printed and read back.
 
-use crate::engine::settings::range::KEEP_BASS_HZ;
 use crate::text;
+use polyspeed_engine::internals::range::KEEP_BASS_HZ;
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

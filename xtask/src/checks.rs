@@ -49,10 +49,9 @@ pub fn all() -> Result<()> {
     }
 
     let built = release::build()?;
-    system::run(&mut with_bundle(
-        &built,
-        "test --release --locked --package polyspeed --no-fail-fast",
-    ))?;
+    system::run(
+        with_bundle(&built, "test --release --locked --no-fail-fast").args(project::OUR_PACKAGES),
+    )?;
     system::run(&mut cargo("test --quiet --release --locked --package xtask"))?;
     let unittest = ["-m", "unittest", "discover", "--verbose", "--start-directory", "tests/vst3"];
     system::run(Command::new(&python).args(unittest).env(rig::VST3_VARIABLE, &built.vst3))?;
@@ -107,9 +106,16 @@ pub fn bench(arguments: &[&str]) -> Result<()> {
             .args(arguments),
     );
     if arguments.iter().all(|argument| argument.starts_with("--")) {
-        system::run(&mut cargo(
-            "test --quiet --release --locked --package polyspeed --lib -- --ignored --nocapture --test-threads 1 bench_",
-        ))?;
+        system::run(
+            cargo("test --quiet --release --locked --lib").args(project::OUR_PACKAGES).args([
+                "--",
+                "--ignored",
+                "--nocapture",
+                "--test-threads",
+                "1",
+                "bench_",
+            ]),
+        )?;
     }
     outcome
 }
@@ -122,10 +128,9 @@ pub fn fuzz(minutes: &str) -> Result<()> {
             .ok()
             .filter(|minutes| *minutes > 0.0)
             .context("expected a number of minutes")?;
-    let mut command = with_bundle(
-        &release::build()?,
-        "test --release --locked --package polyspeed --lib --test promises -- --nocapture fuzz_",
-    );
+    let mut command =
+        with_bundle(&release::build()?, "test --release --locked --lib --test promises");
+    command.args(project::OUR_PACKAGES).args(["--", "--nocapture", "fuzz_"]);
     system::run(command.env(rig::fuzz::SECONDS_VARIABLE, seconds.to_string()))
 }
 

@@ -39,7 +39,7 @@ cargo xtask <task>
   soak [HOURS]         Run the engine under random automation (24 hours of audio)
   cross-check          Type-check it for Windows with MSVC, and for Apple Silicon
 
-  minimax              Design the Minimax kernels again, into src/kernel/minimax.rs
+  minimax              Design the Minimax kernels again, into crates/resample/src/kernel/minimax.rs
   screenshot [FOLDER]  Remake the README's screenshot; or every view at every size, into FOLDER";
 
 fn main() -> Result<()> {

@@ -52,5 +52,5 @@ pub fn run() -> Result<()> {
         }
         source += "];\n";
     }
-    Ok(std::fs::write("src/kernel/minimax.rs", source)?)
+    Ok(std::fs::write("crates/resample/src/kernel/minimax.rs", source)?)
 }

@@ -10,7 +10,7 @@ use std::process::Command;
 pub const BUNDLES: [&str; 2] = ["Polyspeed.clap", "Polyspeed.vst3"];
 
 /// Chooses the product's packages for Cargo, without the tasks and the test rig.
-pub const OUR_PACKAGES: &str = "--workspace --exclude xtask --exclude rig";
+pub const OUR_PACKAGES: [&str; 5] = ["--workspace", "--exclude", "xtask", "--exclude", "rig"];
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the project")

@@ -13,9 +13,9 @@ use super::travel::Travel;
 use super::{MAX_SECONDS, cannot_read, interrupt, warn};
 use crate::cli::progress::Progress;
 use crate::cli::safe_file::SafeFile;
-use crate::engine::transport::report::{TEMPOS_BPM, USUAL_TEMPO_BPM};
 use crate::{Pattern, Slot};
 use anyhow::{Context, Result, ensure};
+use polyspeed_engine::internals::{TEMPOS_BPM, USUAL_TEMPO_BPM};
 use std::sync::mpsc;
 
 /// Waiting for the thread that writes them.

@@ -19,12 +19,12 @@ mod travel;
 pub use options::Options;
 
 use super::safe_file::SafeFile;
-use crate::engine::units::MAX_SPEED;
 use anyhow::{Context, Result, ensure};
 use curve::Curve;
 use input::Input;
 use job::Job;
 use output::Container;
+use polyspeed_engine::internals::MAX_SPEED;
 use travel::Travel;
 
 /// A week: the longest output, and the latest time on a curve.

@@ -1,12 +1,11 @@
 //! The arguments of `polyspeed render`.
 
 use super::output::Bits;
-use crate::cli::arguments;
-use crate::cli::kernel_choice::{self, KernelChoice};
-use crate::engine::transport::report::TEMPOS_BPM;
-use crate::engine::units::MAX_SAMPLE_RATE_HZ;
-use crate::resample::AnySlot;
+use crate::cli::kernel_choice::KernelChoice;
+use crate::cli::{arguments, kernel_choice};
 use crate::{Oversampling, Slot, text};
+use polyspeed_engine::internals::{MAX_SAMPLE_RATE_HZ, TEMPOS_BPM};
+use polyspeed_resample::internals::AnySlot;
 use std::path::PathBuf;
 
 const HELP: &str = "\

@@ -3,9 +3,10 @@
 use super::input::Input;
 use super::options::Options;
 use super::spool::Spool;
-use crate::design::any_kernel::AnyKernel;
 use crate::{Engine, LATENCY_FRAMES, Pattern, Settings, Transport, text};
 use anyhow::{Context, Result, bail, ensure};
+use polyspeed_engine::internals::EngineInternals;
+use polyspeed_resample::internals::AnyKernel;
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
@@ -68,19 +69,25 @@ impl Patterned {
             (MAX_SAMPLES_PER_SECOND / hz).floor()
         );
         let (slot, anti_alias) = (options.slot(), !options.no_anti_alias);
-        let mut settings = Settings { pattern: 1, anti_alias, ..Settings::default() };
+        let mut settings = Settings::default();
+        settings.pattern = 1;
+        settings.anti_alias = anti_alias;
         (settings.a.oversampling, settings.a.pre_emphasis) = (slot.oversampling, slot.pre_emphasis);
         let mut kernels = [None, None];
         match slot.kernel {
             AnyKernel::Listed(kernel) => settings.a.kernel = kernel,
-            AnyKernel::Custom(kernel) => (settings.a_custom, kernels[0]) = (true, Some(kernel)),
+            AnyKernel::Custom(kernel) => {
+                (settings.internal.a_custom, kernels[0]) = (true, Some(kernel))
+            }
         }
         let engine = |_| {
             let mut engine = Engine::new(hz)?;
             engine.set_pattern(1, pattern);
             engine.set_custom_kernels(&kernels);
             engine.set(&settings);
-            engine.set_transport(&Transport { tempo_bpm: Some(tempo_bpm), ..Transport::default() });
+            let mut report = Transport::default();
+            report.tempo_bpm = Some(tempo_bpm);
+            engine.set_transport(&report);
             Ok(engine)
         };
         let engines = (0..channels.div_ceil(2)).map(engine).collect::<Result<_>>()?;

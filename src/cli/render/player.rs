@@ -3,11 +3,11 @@
 use super::options::Options;
 use super::reel::Reel;
 use super::travel::Travel;
-use crate::engine::motion::standstill::StandstillFade;
-use crate::engine::units::SampleRate;
-use crate::resample::units::fixed;
-use crate::resample::{AnySlot, Resampler};
+use crate::Resampler;
 use anyhow::Result;
+use polyspeed_engine::internals::{SampleRate, StandstillFade};
+use polyspeed_resample::internals::ResamplerInternals;
+use polyspeed_resample::internals::{AnySlot, fixed};
 
 pub const CHUNK_FRAMES: usize = 16_384;
 /// The reel is wound on this often, so that a high speed does not need a long stretch of it.

@@ -2,9 +2,9 @@
 
 use super::input::Input;
 use super::pattern::Patterned;
-use crate::engine::input::recorder::sanitised;
-use crate::resample::Audio;
+use crate::Audio;
 use anyhow::Result;
+use polyspeed_engine::internals::sanitised;
 use std::ops::Range;
 
 /// It is wound at least this far at a time.

@@ -4,7 +4,7 @@
 use super::minimax;
 use super::problem::Shape;
 use super::watch::Watch;
-use crate::kernel::{Polynomial, snr};
+use polyspeed_resample::internals::{Polynomial, snr};
 
 /// Tries `ratios` in order. Returns the kernel with its ratio, unless none is good enough.
 pub fn design(snr_db: f64, ratios: &[usize], watch: &mut Watch) -> Option<(Polynomial, usize)> {

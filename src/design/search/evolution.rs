@@ -2,8 +2,8 @@
 
 use super::problem::{MAX_GAIN, Problem, Shape, dot, largest_gain, scaled};
 use super::watch::{Step, Watch};
-use crate::kernel::Polynomial;
 use fastrand::Rng;
+use polyspeed_resample::internals::Polynomial;
 
 const GENERATIONS: usize = 8000;
 const MEMBERS_PER_WEIGHT: usize = 8;

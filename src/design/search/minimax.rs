@@ -5,11 +5,11 @@
 
 use super::problem::{MAX_GAIN, Problem, Row, Shape, dot, largest_gain, scaled};
 use super::watch::{Brake, Step, Watch};
-use crate::kernel::{Polynomial, snr};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, ZeroConeT,
 };
+use polyspeed_resample::internals::{Polynomial, snr};
 
 const MAX_ROUNDS: usize = 40;
 const SOLVER_RELIABLE_DB: f64 = 150.0;

@@ -1,7 +1,7 @@
 //! The search for the best kernel of a given size, as both methods see it: gains at a grid of
 //! frequencies, each a linear function of the z-form weights.
 
-use crate::kernel::{Polynomial, response, snr};
+use polyspeed_resample::internals::{Polynomial, response, snr};
 use std::f64::consts::{PI, TAU};
 
 /// The most gain allowed between the bands: 6 dB. Unbounded, designs of low order buy SNR with huge

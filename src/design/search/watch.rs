@@ -1,7 +1,7 @@
 //! How a search shows its progress, and is stopped.
 
 use super::problem::Shape;
-use crate::kernel::Polynomial;
+use polyspeed_resample::internals::Polynomial;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -4,6 +4,7 @@ use crate::editor::theme::{self, BODY, FIGURE, HEADING};
 use crate::editor::widgets::{button, knob};
 use crate::plugin::controls::Control;
 use egui::{Align2, Rect, vec2};
+use polyspeed_engine::internals::SettingsInternals;
 
 pub fn show(canvas: &mut Canvas, rect: Rect, edits: &mut Edits) {
     let mut room = canvas.panel(rect);

@@ -1,19 +1,19 @@
 //! One slot: its controls, its three figures, and any warning.
 
 use crate::Listen;
-use crate::analysis::advice;
-use crate::analysis::cost::{self, Costs};
+use crate::analysis::cost::Costs;
 use crate::analysis::live::Verdict;
-use crate::design::any_kernel::AnyKernel;
+use crate::analysis::{advice, cost};
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::theme::{self, FIGURE, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
-use crate::editor::widgets::button;
-use crate::editor::widgets::menu::{self, Item, Menu};
+use crate::editor::theme;
+use crate::editor::theme::{FIGURE, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
+use crate::editor::widgets::menu::{Item, Menu};
+use crate::editor::widgets::{button, menu};
 use crate::editor::worker::{Findings, Live};
 use crate::plugin::controls::SLOT_CONTROLS;
-use crate::resample::AnySlot;
 use egui::{Align2, Rect, vec2};
+use polyspeed_resample::internals::{AnyKernel, AnySlot};
 
 const NO_FIGURE: &str = "–";
 
@@ -79,8 +79,9 @@ impl SlotPanel {
 
         let mut warning_rect = room.cut_bottom(26.0, 0.0);
         let is_listed = matches!(slot.kernel, AnyKernel::Listed(_));
-        let lacks_kernel =
-            (is_listed && [settings.a_custom, settings.b_custom][self.index]).then(|| {
+        let lacks_kernel = (is_listed
+            && [settings.internal.a_custom, settings.internal.b_custom][self.index])
+            .then(|| {
                 "There is no custom kernel here yet, so the listed one plays. Load one from Design."
                     .to_owned()
             });

@@ -1,11 +1,12 @@
 //! The recent waveform, with the head on it.
 
 use crate::editor::canvas::{Canvas, Cut};
-use crate::editor::theme::{self, BODY, HEADING, NOTE};
-use crate::engine::input::tape::REACH_MS;
-use crate::engine::observe::{Observation, Reason};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, HEADING, NOTE};
 use crate::plugin::link::Link;
 use egui::{Align2, Rect, pos2, vec2};
+use polyspeed_engine::internals::SettingsInternals;
+use polyspeed_engine::internals::{Observation, REACH_MS, Reason};
 
 const SHORTEST_SPAN_MS: f64 = 1000.0;
 /// How slowly the view zooms back in, so that it holds still from one jump to the next.

@@ -8,12 +8,12 @@ mod toolbar;
 use super::GAP;
 use super::canvas::{Canvas, Cut};
 use super::edits::Edits;
-use crate::engine::observe::PatternState;
 use crate::plugin::controls::Control;
 use crate::plugin::link::Link;
 use drawing::Drawing;
 pub use drawing::{has_focus, uses_key};
 use egui::{Context, Key, Popup, Rect};
+use polyspeed_engine::internals::PatternState;
 
 /// For an editor that has not heard from the audio thread.
 const USUAL_SONG: PatternState = PatternState {

@@ -3,12 +3,14 @@
 use crate::Pattern;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::theme::{self, BODY, NOTE};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, NOTE};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::menu;
-use crate::engine::observe::PatternState;
 use crate::plugin::controls::Control;
 use egui::{Align2, Color32, Rect, Role, Sense, WidgetInfo, vec2};
+use polyspeed_engine::internals::PatternInternals;
+use polyspeed_engine::internals::PatternState;
 
 const FIRST_NOTE: usize = 36;
 const NOTE_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
@@ -115,10 +117,10 @@ fn paint(canvas: &Canvas, rect: Rect, pattern: &Pattern, index: usize, ink: Colo
     let place = |phase: f64, depth: f64| {
         thumbnail.min + vec2(phase as f32, depth as f32) * thumbnail.size()
     };
-    if pattern.level.points().iter().any(|point| point.value < 1.0) {
+    if pattern.level().points().iter().any(|point| point.value < 1.0) {
         let half = 0.5 / THUMBNAIL_STEPS as f64;
         for phase in phases() {
-            let top = place(phase - half, 1.0 - pattern.level.value(phase));
+            let top = place(phase - half, 1.0 - pattern.level().value(phase));
             canvas.fill(
                 Rect::from_min_max(top, place(phase + half, 1.0)),
                 0.0,
@@ -126,7 +128,7 @@ fn paint(canvas: &Canvas, rect: Rect, pattern: &Pattern, index: usize, ink: Colo
             );
         }
     }
-    let deepest = pattern.lag.points().iter().map(|point| point.value).fold(0.5, f64::max);
-    let lag = phases().map(|phase| place(phase, (pattern.lag.value(phase) / deepest).min(1.0)));
+    let deepest = pattern.lag().points().iter().map(|point| point.value).fold(0.5, f64::max);
+    let lag = phases().map(|phase| place(phase, (pattern.lag().value(phase) / deepest).min(1.0)));
     canvas.line(lag, 1.3, ink);
 }

@@ -2,12 +2,13 @@
 
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::theme::{self, BODY, NOTE};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, NOTE};
 use crate::editor::widgets::{button, knob, menu};
-use crate::engine::observe::Observation;
-use crate::plugin::controls::Control::{self, *};
-use crate::plugin::controls::Kind;
+use crate::plugin::controls::Control::*;
+use crate::plugin::controls::{Control, Kind};
 use egui::{Align2, Rect, Vec2, vec2};
+use polyspeed_engine::internals::Observation;
 
 const GROUPS: [&[Control]; 7] = [
     &[Smooth, KeepBass],

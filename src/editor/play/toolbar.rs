@@ -4,13 +4,15 @@ use super::drawing::{Drawing, GRIDS, Tool};
 use crate::Pattern;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::theme::{self, BODY, HEADING};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, HEADING};
 use crate::editor::widgets::button::Button;
-use crate::editor::widgets::field::{self, Field};
-use crate::editor::widgets::menu::{self, Item, Menu};
-use crate::pattern::PATTERNS;
-use crate::pattern::length::Length;
+use crate::editor::widgets::field::Field;
+use crate::editor::widgets::menu::{Item, Menu};
+use crate::editor::widgets::{field, menu};
 use egui::{Align2, Event, Key, Modifiers, Rect, ViewportCommand};
+use polyspeed_engine::internals::PatternInternals;
+use polyspeed_engine::internals::{Length, PATTERNS};
 
 const NAME: &str = "Pattern name";
 const TOOLS: [(Tool, &str, &str); 3] = [
@@ -126,12 +128,12 @@ fn name_and_length(
     let menu = Menu {
         name: "Pattern length",
         help: "How long one cycle lasts.",
-        shown: pattern.length.name(),
-        selected: lengths.iter().position(|length| *length == pattern.length),
+        shown: pattern.length().name(),
+        selected: lengths.iter().position(|length| *length == pattern.length()),
         count: lengths.len(),
     };
     let (picked, _) = menu.show(canvas, length, |index| Item::plain(lengths[index].name()));
-    pattern.length = picked.map_or(pattern.length, |index| lengths[index]);
+    *pattern.length_mut() = picked.map_or(pattern.length(), |index| lengths[index]);
     if pattern != *stored {
         edits.set_pattern(index, pattern);
     }

@@ -2,9 +2,9 @@
 
 use crate::editor::canvas::Canvas;
 use crate::editor::widgets::field;
-use crate::pattern::MAX_NAME_CHARACTERS;
 use crate::plugin::presets::Preset;
 use egui::{Id, Key, Modal, TextEdit, Ui, vec2};
+use polyspeed_engine::internals::MAX_NAME_CHARACTERS;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {

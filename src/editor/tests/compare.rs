@@ -1,9 +1,9 @@
 //! That the comparison can be read, and trusted.
 
 use super::*;
-use crate::design::custom::tests::b_spline;
-use crate::resample::AnySlot;
+use crate::design::tests::b_spline;
 use nice_plug::prelude::Params;
+use polyspeed_resample::internals::AnySlot;
 
 #[test]
 fn a_slot_has_one_cost_in_its_panel_and_in_choose() {

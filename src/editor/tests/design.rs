@@ -2,10 +2,11 @@
 
 use super::*;
 use crate::CustomKernel;
-use crate::design::custom::tests::b_spline;
 use crate::design::search::problem::Shape;
+use crate::design::tests::b_spline;
 use crate::editor::views::design::job::{Job, Request};
 use crate::plugin::presets::Preset;
+use polyspeed_resample::internals::CustomKernelInternals;
 
 impl Session {
     fn designing() -> Self {

@@ -1,5 +1,6 @@
 use super::*;
 use crate::Pattern;
+use polyspeed_engine::internals::PatternInternals;
 
 /// The first empty pad, from 0.
 const EMPTY: usize = 32;
@@ -98,7 +99,7 @@ fn points_snap_to_triplets_unless_shift_frees_them() {
     assert_eq!(session.drawn(), "0 0, 1/3 1/6, 1 0");
     session.window.event(Event::ModifiersChanged(Modifiers::SHIFT));
     session.pull(LAG, [1.0 / 3.0, 1.0 / 6.0], [0.44, 0.31]);
-    meter::assert_close(session.pattern(EMPTY).lag.points()[1].phase, 0.44, 1e-3, "the phase");
+    meter::assert_close(session.pattern(EMPTY).lag().points()[1].phase, 0.44, 1e-3, "the phase");
 }
 
 #[test]
@@ -129,7 +130,7 @@ fn the_step_tools_paint_a_stutter_and_a_gate() {
     session.pick("Grid", "1/8");
     session.click("Repeat");
     session.pull(LAG, [0.01, 0.5], [0.99, 0.5]);
-    assert_eq!(session.pattern(EMPTY).lag, session.pattern(3).lag, "the factory's Stutter");
+    assert_eq!(session.pattern(EMPTY).lag(), session.pattern(3).lag(), "the factory's Stutter");
     session.click("Undo");
     session.click("Steps");
     session.pull(LEVEL, [0.26, 1.0], [0.49, 1.0]);
@@ -173,8 +174,8 @@ fn a_pattern_is_copied_between_instances_duplicated_renamed_and_restored() {
     second.window.event(Event::Text("Mine".to_owned()));
     second.press(Key::Enter);
     assert_eq!(
-        (second.pattern(EMPTY).name(), &second.pattern(EMPTY).lag),
-        ("Mine", &factory[0].lag)
+        (second.pattern(EMPTY).name(), second.pattern(EMPTY).lag()),
+        ("Mine", factory[0].lag())
     );
 }
 

@@ -1,4 +1,6 @@
 use super::*;
+use polyspeed_engine::internals::PatternInternals;
+use polyspeed_resample::internals::CustomKernelInternals;
 
 impl Session {
     fn preset(&self) -> String {
@@ -99,7 +101,7 @@ fn a_preset_asks_before_it_replaces_unsaved_drawings() {
 
 #[test]
 fn a_preset_asks_before_it_replaces_an_unsaved_custom_kernel() {
-    use crate::design::custom::tests::b_spline;
+    use crate::design::tests::b_spline;
     let mut session = Session::open();
     let text = format!("Polyspeed preset 1\nA Custom Kernel: {}\n[end]", b_spline(4, 2).to_json());
     std::fs::write(session.presets.path().join("Cubic.txt"), text).unwrap();

@@ -2,13 +2,15 @@
 
 use crate::analysis::abx::Test;
 use crate::editor::canvas::{Canvas, Cut};
-use crate::editor::theme::{self, BODY, FIGURE, NOTE, SLOT_COLOURS};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, FIGURE, NOTE, SLOT_COLOURS};
 use crate::editor::widgets::button::Button;
-use crate::engine::settings::Audition;
 use crate::plugin::link::Link;
 use crate::plugin::params::Parameters;
-use crate::resample::AnySlot;
 use egui::{Align2, DragValue, Key, Rect, vec2};
+use polyspeed_engine::internals::Audition;
+use polyspeed_engine::internals::SettingsInternals;
+use polyspeed_resample::internals::AnySlot;
 
 const DEFAULT_TRIALS: usize = 16;
 const INTRODUCTION: &str = "In each trial X is secretly A or B. Switch between the three as often as you like, then say which X is.\n\n\

@@ -14,8 +14,8 @@ pub fn is_ardour(host_name: &str) -> bool {
 }
 
 /// Where the song is at the input.
-pub fn at_input(report: Transport, sample_rate_hz: f64) -> Transport {
-    let report = Transport { bar_start_beats: None, ..report };
+pub fn at_input(mut report: Transport, sample_rate_hz: f64) -> Transport {
+    report.bar_start_beats = None;
     let (Some(seconds), Some(rounded), Some(tempo_bpm), true) =
         (report.seconds, report.beats, report.tempo_bpm, report.playing)
     else {
@@ -32,13 +32,16 @@ pub fn at_input(report: Transport, sample_rate_hz: f64) -> Transport {
         ahead_beats -= end - start;
     }
     let (seconds, beats) = (seconds + ahead_beats * beat_seconds, beats + ahead_beats);
-    Transport { seconds: Some(seconds), beats: Some(beats), ..report }
+    report.seconds = Some(seconds);
+    report.beats = Some(beats);
+    report
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::{Engine, Keys, PatternClock, PatternStart, Settings};
+    use polyspeed_engine::internals::EngineInternals;
     use rig::meter::assert_close;
     use rig::signal::{lag_frames, ramp};
 
@@ -47,15 +50,14 @@ mod tests {
 
     fn as_ardour_reports(input_frame: usize) -> Transport {
         let frame = input_frame as f64 - LATENCY_FRAMES as f64;
-        Transport {
-            playing: true,
-            seconds: Some(frame / 48_000.0),
-            beats: Some((frame / BEAT as f64 / TICK_BEATS).round() * TICK_BEATS),
-            tempo_bpm: Some(120.0),
-            time_signature: Some((3, 4)),
-            bar_start_beats: Some(4.0 * (frame / BAR as f64).floor()),
-            ..Transport::default()
-        }
+        let mut report = Transport::default();
+        report.playing = true;
+        report.seconds = Some(frame / 48_000.0);
+        report.beats = Some((frame / BEAT as f64 / TICK_BEATS).round() * TICK_BEATS);
+        report.tempo_bpm = Some(120.0);
+        report.time_signature = Some((3, 4));
+        report.bar_start_beats = Some(4.0 * (frame / BAR as f64).floor());
+        report
     }
 
     #[test]
@@ -70,7 +72,11 @@ mod tests {
             let mut engine = Engine::new(48_000.0).unwrap();
             engine.expect_changes_late(LATENCY_FRAMES);
             let keys = Keys::Patterns;
-            engine.set(&Settings { keys, pattern_start, pattern_clock, ..Settings::default() });
+            let mut settings = Settings::default();
+            settings.keys = keys;
+            settings.pattern_start = pattern_start;
+            settings.pattern_clock = pattern_clock;
+            engine.set(&settings);
             let mut frames = ramp(2 * BAR);
             for (index, [sample, _]) in frames.iter_mut().enumerate() {
                 if index % 1001 == 0 {
@@ -88,7 +94,8 @@ mod tests {
 
     #[test]
     fn the_input_goes_round_the_loop_before_the_output_does() {
-        let report = Transport { loop_beats: Some((1.0, 3.0)), ..as_ardour_reports(BAR + 120) };
+        let mut report = as_ardour_reports(BAR + 120);
+        report.loop_beats = Some((1.0, 3.0));
         let corrected = at_input(report, 48_000.0);
         assert_close(corrected.beats.unwrap(), 1.005, 1e-9, "beats");
         assert_close(corrected.seconds.unwrap(), 0.5025, 1e-9, "seconds");

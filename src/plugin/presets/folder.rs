@@ -1,8 +1,8 @@
 //! The user's presets on disk. A preset's name is its file's.
 
 use super::Preset;
-use crate::pattern::one_line;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+use polyspeed_engine::internals::one_line;
 use std::io::{Read, Write};
 use std::path::PathBuf;
 

@@ -9,9 +9,8 @@ mod text;
 use super::controls::Control::{self, Bypass, CatchUp, TapeStop};
 use super::controls::{SLOT_CONTROLS, SPECS};
 use super::params::Parameters;
-use crate::engine::settings::CustomKernels;
-use crate::pattern::PATTERNS;
 use crate::{CustomKernel, Pattern};
+use polyspeed_engine::internals::{CustomKernels, PATTERNS};
 use std::sync::Arc;
 
 /// These are played, or are the host's. They are no part of a sound.

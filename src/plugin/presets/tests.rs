@@ -1,14 +1,15 @@
 use super::folder::Folder;
 use super::*;
-use crate::design::custom::tests::b_spline;
-use crate::pattern::curve::{Curve, Lane, Point};
+use crate::design::tests::b_spline;
+use polyspeed_engine::internals::PatternInternals;
+use polyspeed_engine::internals::{Curve, Lane, Point};
 
 fn random_parameters(seed: u64) -> Parameters {
     let (parameters, mut random) = (Parameters::default(), fastrand::Rng::with_seed(seed));
     SPECS.iter().for_each(|spec| parameters.move_to(spec.control, random.f32()));
     let mut pattern = Pattern::empty();
     pattern.rename("[end]");
-    pattern.lag = Curve::new(Lane::Lag, [Point::new(random.f64(), random.f64())]);
+    *pattern.curve_mut(Lane::Lag) = Curve::new(Lane::Lag, [Point::new(random.f64(), random.f64())]);
     parameters.patterns.set(35, pattern);
     parameters.kernels.set([(seed as usize % 2, Some(b_spline(10, 1 + seed as usize % 64)))]);
     parameters
@@ -47,7 +48,7 @@ fn a_preset_of_format_1_opens_whole() {
     assert_eq!(preset.kernels, [None, Some(b_spline(2, 4))]);
     let pattern = &preset.patterns[32];
     assert_eq!(
-        (pattern.name(), pattern.lag.value(0.5), pattern.level.value(0.75)),
+        (pattern.name(), pattern.lag().value(0.5), pattern.level().value(0.75)),
         ("Dive", 0.125, 0.5)
     );
 }

@@ -1,11 +1,12 @@
 //! A preset as text: a line for each control and custom kernel, then a section for each pattern.
 
 use super::{Preset, stored_controls};
-use crate::pattern::PATTERNS;
-use crate::pattern::text::{self as lines, PatternError as Fault, quoted};
 use crate::plugin::controls::{Kind, Spec};
 use crate::text::name_key;
-use crate::{CustomKernel, Pattern};
+use crate::{CustomKernel, Pattern, PatternError as Fault};
+use polyspeed_engine::internals::text::quoted;
+use polyspeed_engine::internals::{PATTERNS, text as lines};
+use polyspeed_resample::internals::CustomKernelInternals;
 use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -55,13 +56,10 @@ impl FromStr for Preset {
         let all: Vec<_> = lines::lines(text).collect();
         let (line, heading) = all.first().copied().unwrap_or((1, ""));
         lines::check_heading(heading, HEADING, FORMAT_VERSION)
-            .map_err(|cause| Fault { line, cause })?;
+            .map_err(|cause| lines::fault(line, cause))?;
         let (line, last) = all[all.len() - 1];
         if !last.eq_ignore_ascii_case(END) {
-            return Err(Fault {
-                line,
-                cause: format!("it is cut short: the last line is not {END}"),
-            });
+            return Err(lines::fault(line, format!("it is cut short: the last line is not {END}")));
         }
         let mut preset = Self {
             values: stored_controls().map(|control| (control, control.spec().default())).collect(),
@@ -70,7 +68,7 @@ impl FromStr for Preset {
         };
         let mut sections = all[..all.len() - 1].chunk_by(|_, (_, next)| !next.starts_with('['));
         for &(line, text) in &sections.next().unwrap_or_default()[1..] {
-            preset.read_value(text).map_err(|cause| Fault { line, cause })?;
+            preset.read_value(text).map_err(|cause| lines::fault(line, cause))?;
         }
         sections.try_for_each(|section| preset.read_section(section))?;
         Ok(preset)
@@ -104,7 +102,7 @@ impl Preset {
         let cause = || {
             format!("{} is not a section from [pattern 1] to [pattern {PATTERNS}]", quoted(title))
         };
-        let number = number.ok_or_else(|| Fault { line, cause: cause() })?;
+        let number = number.ok_or_else(|| lines::fault(line, cause()))?;
         let body = section[1..].iter().copied().chain((section.len() == 1).then_some((line, "")));
         self.patterns[number - 1] = Arc::new(lines::read(body)?);
         Ok(())

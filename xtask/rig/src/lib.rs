@@ -4,6 +4,7 @@
 pub mod editor_map;
 pub mod fuzz;
 pub mod host;
+pub mod kernel;
 #[cfg(feature = "live")]
 pub mod live;
 pub mod meter;

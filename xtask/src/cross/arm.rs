@@ -27,7 +27,8 @@ pub fn test() -> Result<()> {
     let program = launcher(folder.path(), &[&QEMU[..], &[&program]].concat())?;
 
     let tests = || -> Command {
-        let mut cargo = toolchain.cargo("test --release --package polyspeed --no-fail-fast");
+        let mut cargo = toolchain.cargo("test --release --no-fail-fast");
+        cargo.args(crate::project::OUR_PACKAGES);
         cargo.env(rig::host::BUNDLE_VARIABLE, &built.clap).env(rig::PROGRAM_VARIABLE, &program);
         cargo.env_remove("POLYSPEED_SIMD");
         cargo

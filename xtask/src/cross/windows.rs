@@ -49,7 +49,7 @@ pub fn test() -> Result<()> {
     ];
     let test = |selection: &[&str], filters: &[&str]| {
         let mut tests = toolchain.cargo("test --release --no-fail-fast");
-        tests.args(project::OUR_PACKAGES.split(' ')).args(selection).arg("--").args(filters);
+        tests.args(project::OUR_PACKAGES).args(selection).arg("--").args(filters);
         tests.args(NEED_LINUX_TOOLS.iter().flat_map(|name| ["--skip", name]));
         system::run(wine.enter(&mut tests).envs(variables.clone()))
     };

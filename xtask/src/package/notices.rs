@@ -28,7 +28,8 @@ pub fn for_target(target: Option<&str>) -> Result<String> {
     for package in packages {
         let field = |name: &str| package[name].as_str().unwrap_or_default();
         let title = format!("{} v{}", field("name"), field("version"));
-        if linked.contains(&title) {
+        // Our own crates have no source but a path.
+        if linked.contains(&title) && !package["source"].is_null() {
             let authors: Vec<&str> = package["authors"]
                 .as_array()
                 .into_iter()

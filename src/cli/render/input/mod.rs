@@ -12,8 +12,8 @@ mod tests;
 
 use super::metadata::Metadata;
 use super::spool::Spool;
-use crate::engine::units::MAX_SAMPLE_RATE_HZ;
 use anyhow::{Result, ensure};
+use polyspeed_engine::internals::MAX_SAMPLE_RATE_HZ;
 use source::Source;
 use std::ops::Range;
 use std::path::Path;

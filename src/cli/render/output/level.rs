@@ -1,8 +1,8 @@
 //! The last steps before a sample is written: gain, dither, rounding and clipping.
 
 use super::Bits;
-use crate::resample::simd;
 use fearless_simd::dispatch;
+use polyspeed_resample::internals::simd;
 
 /// Adding this to a float leaves the nearest whole number in its lowest bits. Unlike a cast, it
 /// compiles to vector instructions on every processor.

@@ -5,11 +5,13 @@ use super::{Drawing, paint, reshape};
 use crate::Pattern;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::panels::rate::in_semitones;
-use crate::editor::theme::{self, BODY, NOTE};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, NOTE};
 use crate::editor::widgets::field::Field;
-use crate::pattern::curve::{Curve, Lane, Point};
-use crate::pattern::text::read_number;
 use egui::{Align2, Pos2, Rect};
+use polyspeed_engine::internals::PatternInternals;
+use polyspeed_engine::internals::text::read_number;
+use polyspeed_engine::internals::{Curve, Lane, Point};
 
 fn short(number: f64) -> String {
     ((number * 1000.0).round() / 1000.0 + 0.0).to_string().replace('-', "−")

@@ -3,8 +3,8 @@
 use super::Drawing;
 use super::plot::Plot;
 use super::reshape::{self, Reshaped};
-use crate::pattern::curve::{Curve, Lane, Point};
 use egui::{Context, Event, EventFilter, Id, Key, Modifiers, Response};
+use polyspeed_engine::internals::{Curve, Lane, Point};
 
 /// The share of a step that an arrow moves with Shift.
 const FINE: f64 = 1.0 / 16.0;

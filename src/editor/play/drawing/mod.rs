@@ -13,11 +13,11 @@ use crate::Pattern;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
 use crate::editor::widgets::button::Button;
-use crate::engine::observe::{Observation, PatternState};
-use crate::pattern::curve::{Curve, Lane, MAX_POINTS};
 use crate::plugin::link::Link;
 use egui::{Pos2, Rect, Role, Sense, WidgetInfo};
 use plot::Plot;
+use polyspeed_engine::internals::PatternInternals;
+use polyspeed_engine::internals::{Curve, Lane, MAX_POINTS, Observation, PatternState};
 use reshape::Reshaped;
 
 /// Each with its step in quarter notes.
@@ -151,8 +151,8 @@ impl Drawing {
         song: &PatternState,
     ) -> [Plot; 2] {
         let needs_both = (0..=256)
-            .map(|step| pattern.lag.value(f64::from(step) / 256.0))
-            .chain(pattern.lag.points().iter().map(|it| it.value))
+            .map(|step| pattern.lag().value(f64::from(step) / 256.0))
+            .chain(pattern.lag().points().iter().map(|it| it.value))
             .any(|lag| lag > 1.0 + 1e-9);
         // The scale does not change under the pointer.
         if self.drag.is_none() {
@@ -174,7 +174,7 @@ impl Drawing {
         room.cut_top(4.0, 0.0);
         let level = room.cut_bottom((0.2 * room.height()).round(), 22.0);
         let lag_top = if is_tall { 2.0 } else { 1.0 };
-        let cycle_beats = pattern.length.beats(song.bar_beats);
+        let cycle_beats = pattern.length().beats(song.bar_beats);
         [(Lane::Lag, room, lag_top), (Lane::Level, level, 1.0)].map(|(lane, area, top)| Plot {
             lane,
             area,

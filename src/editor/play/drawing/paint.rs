@@ -2,13 +2,13 @@
 
 use super::plot::Plot;
 use crate::editor::canvas::Canvas;
-use crate::editor::theme::{self, NOTE};
-use crate::engine::input::tape::REACH_MS;
-use crate::engine::observe::{Observation, PATTERN_REACH_MS};
-use crate::engine::units::MAX_SPEED;
-use crate::pattern::curve::{Curve, Lane, Point};
+use crate::editor::theme;
+use crate::editor::theme::NOTE;
 use crate::plugin::link::Link;
 use egui::{Align2, Pos2, Rect, pos2, vec2};
+use polyspeed_engine::internals::{
+    Curve, Lane, MAX_SPEED, Observation, PATTERN_REACH_MS, Point, REACH_MS,
+};
 
 const TICK: theme::Type = NOTE.sized(10.5);
 const COLUMN_WIDTH: f32 = 2.0;

@@ -1,8 +1,8 @@
 //! One lane's place on the screen, and its grid.
 
-use crate::pattern::curve::{Curve, Lane, Point};
-use crate::pattern::text::FINEST_FRACTION;
 use egui::{Pos2, Rect, pos2};
+use polyspeed_engine::internals::text::FINEST_FRACTION;
+use polyspeed_engine::internals::{Curve, Lane, Point};
 
 /// How near the pointer must be to a point or a stretch, in design units.
 pub const REACH: f32 = 7.0;

@@ -3,8 +3,8 @@
 use super::plot::{Plot, tidy};
 use super::reshape::{self, Reshaped};
 use super::{Drawing, Tool};
-use crate::pattern::curve::{Curve, Lane, Point};
 use egui::{CursorIcon, Modifiers, PointerButton, Pos2, Rect, Response};
+use polyspeed_engine::internals::{Curve, Lane, Point};
 
 /// A bend this near to straight, or to level at one end, snaps there. In design units.
 const BEND_DETENT: f32 = 3.0;

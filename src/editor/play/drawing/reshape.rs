@@ -1,7 +1,7 @@
 //! The changes that can be made to a curve.
 
 use super::plot::tidy;
-use crate::pattern::curve::{Curve, Lane, MAX_POINTS, Point, Stretch};
+use polyspeed_engine::internals::{Curve, Lane, MAX_POINTS, Point, Stretch};
 
 pub struct Reshaped {
     points: Vec<Point>,

@@ -1,8 +1,9 @@
 //! A point's shape tells its kernel's family, and its colour the ratio.
 
-use crate::design::any_kernel::AnyKernel;
 use crate::editor::canvas::Canvas;
 use egui::{Color32, Pos2, Rect, Vec2, vec2};
+use polyspeed_resample::internals::AnyKernel;
+use polyspeed_resample::internals::KernelInternals;
 
 /// By ratio. They differ in lightness as well as hue, and none is a slot's.
 pub const RATIO_COLOURS: [Color32; 6] = [

@@ -2,13 +2,14 @@
 
 use super::marker::{Marker, RATIO_COLOURS};
 use super::spread::Spread;
-use crate::analysis::cost;
-use crate::analysis::survey::{self, Entry, Priced};
+use crate::analysis::survey::{Entry, Priced};
+use crate::analysis::{cost, survey};
 use crate::editor::canvas::Canvas;
-use crate::editor::theme::{self, BODY, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
 use crate::editor::widgets::chart::{Axis, Chart};
-use crate::resample::AnySlot;
 use egui::{Align2, Pos2, Rect, Role, Sense, Vec2, WidgetInfo, vec2};
+use polyspeed_resample::internals::AnySlot;
 
 const GUIDES: [(f64, &str); 2] = [(90.0, "enough for 16 bits"), (138.2, "enough for 24 bits")];
 /// The room that a point keeps to itself, and that a slot's badge does.

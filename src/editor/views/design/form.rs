@@ -1,15 +1,14 @@
 //! What to design.
 
 use super::job::Request;
-use crate::design::custom::file::MAX_RATIO;
 use crate::design::search::problem::Shape;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme::{BODY, NOTE};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::menu::{Item, Menu};
-use crate::kernel::Polynomial;
 use crate::text;
 use egui::{Align2, DragValue, Rect};
+use polyspeed_resample::internals::{MAX_RATIO, Polynomial};
 
 pub const HEIGHT: f32 = 160.0;
 const FIELD_WIDTH: f32 = 100.0;

@@ -1,10 +1,10 @@
 //! A design on a thread of its own. Dropping the job cancels it, and joins the thread.
 
+use crate::Oversampling;
 use crate::analysis::candidate::{Candidate, Portrait};
 use crate::design::search::problem::Shape;
 use crate::design::search::watch::{Brake, Step, Watch};
 use crate::design::search::{cheapest, evolution, minimax};
-use crate::kernel::Oversampling;
 use crate::plugin::link::Link;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;

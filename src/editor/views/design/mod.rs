@@ -5,11 +5,12 @@ pub mod job;
 mod picture;
 
 use crate::analysis::candidate::Candidate;
-use crate::design::any_kernel::AnyKernel;
-use crate::design::custom::listing::{self, Design};
+use crate::design::listing;
+use crate::design::listing::Design;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::theme::{self, BODY, NOTE, SLOT_COLOURS, SLOT_NAMES};
+use crate::editor::theme;
+use crate::editor::theme::{BODY, NOTE, SLOT_COLOURS, SLOT_NAMES};
 use crate::editor::widgets::button::Button;
 use crate::editor::widgets::menu::{Item, Menu};
 use crate::plugin::link::Link;
@@ -17,6 +18,8 @@ use crate::{CustomKernel, Kernel, Oversampling};
 use egui::{Align2, Event, Rect, ViewportCommand};
 use form::Form;
 use job::{Job, News, Progress};
+use polyspeed_resample::internals::AnyKernel;
+use polyspeed_resample::internals::nearest_oversampling;
 use std::sync::Arc;
 
 type Writer = fn(&Design) -> String;
@@ -180,7 +183,7 @@ impl DesignView {
             None => listed[index - slots.len()].name().to_owned(),
         };
         let picked = menu.show(canvas, menu_rect, |index| Item::plain(label(index))).0;
-        let oversampling = Oversampling::nearest(self.form.ratio());
+        let oversampling = nearest_oversampling(self.form.ratio());
         let outdated =
             self.listed.filter(|(_, its)| *its != oversampling).map(|(kernel, _)| kernel);
         if let Some(slot) = picked.and_then(|index| slots.get(index)) {

@@ -1,8 +1,8 @@
 //! CLAP's notes, in its own dialect and in MIDI's.
 
-use crate::engine::control::keyboard::Note;
 use crate::plugin::notes::KeyEvent;
 use clap_sys::events::*;
+use polyspeed_engine::internals::Note;
 
 pub unsafe fn key_event(event: *const clap_event_header) -> Option<KeyEvent> {
     // SAFETY: see the note of the module above.

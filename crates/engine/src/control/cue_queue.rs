@@ -1,0 +1,49 @@
+use crate::units::LATENCY_FRAMES;
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// Changes waiting for their frame. Controls pass through the same delay as the audio, so each
+/// stage of the engine has one of these.
+pub struct CueQueue<T> {
+    cues: VecDeque<(i64, T)>,
+}
+
+impl<T> CueQueue<T> {
+    /// There is at most one cue for each frame in flight, so the queue never grows.
+    pub fn new() -> Self {
+        Self { cues: VecDeque::with_capacity(LATENCY_FRAMES + 1) }
+    }
+
+    pub fn clear(&mut self) {
+        self.cues.clear();
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cues.is_empty()
+    }
+
+    /// `frame` is later than that of any cue before.
+    pub fn push(&mut self, frame: i64, cue: T) {
+        if self.cues.is_empty() {
+            // Rewinds the ring, so that occasional changes stay in the same cache lines.
+            self.cues.clear();
+        }
+        self.cues.push_back((frame, cue));
+    }
+
+    /// For a block of `count` frames from frame `start`, of which `done` are done: the cue due now,
+    /// if any, and the frames of the block from here to the next cue.
+    pub fn next_span(
+        &mut self,
+        start: i64,
+        done: usize,
+        count: usize,
+    ) -> (Option<T>, Range<usize>) {
+        let due = self.cues.pop_front_if(|(frame, _)| *frame <= start + done as i64);
+        let end = self
+            .cues
+            .front()
+            .map_or(count, |(frame, _)| (frame - start).min(count as i64) as usize);
+        (due.map(|(_, cue)| cue), done..end)
+    }
+}

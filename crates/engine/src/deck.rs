@@ -1,0 +1,184 @@
+//! The signal path, one block at a time: recorder, tape, score, heads, slot mixer, output.
+
+use super::control::crossfade::Fade;
+use super::control::cue::{Cue, Restart};
+use super::control::cue_queue::CueQueue;
+use super::heads::head::Moment;
+use super::heads::jump::RESYNC_FADE_MS;
+use super::heads::stack::Heads;
+use super::input::recorder::Recorder;
+use super::input::tape::Tape;
+use super::mix::output::{Output, SMOOTHING_MS};
+use super::mix::slot_mixer::SlotMixer;
+use super::motion::{SpeedRange, Speeds};
+use super::patterns::score::Score;
+use super::settings::Settings;
+use super::units::{LOOK_AHEAD, SampleRate};
+use fearless_simd::{Level, dispatch};
+use polyspeed_resample::internals::{BLOCK, DECIMATOR_REACH, SILENCE};
+
+pub struct Deck {
+    pub sample_rate: SampleRate,
+    level: Level,
+    recorder: Recorder,
+    pub tape: Tape,
+    pub score: Score,
+    cues: CueQueue<Cue>,
+    /// The settings in force at the heads.
+    pub settings: Settings,
+    pub heads: Heads,
+    pub slot_mixer: SlotMixer,
+    output: Output,
+    /// Whether Hold was on in the latest cue.
+    cued_hold: bool,
+}
+
+impl Deck {
+    pub fn new(sample_rate: SampleRate, level: Level) -> Self {
+        Self {
+            sample_rate,
+            level,
+            recorder: Recorder::new(sample_rate),
+            tape: Tape::new(sample_rate),
+            score: Score::new(sample_rate),
+            cues: CueQueue::new(),
+            settings: Settings::default(),
+            heads: Heads::new(sample_rate, level),
+            slot_mixer: SlotMixer::new(sample_rate, level),
+            output: Output::new(sample_rate),
+            cued_hold: false,
+        }
+    }
+
+    /// Empties everything, ready for a first frame with these settings.
+    pub fn reset(&mut self, settings: &Settings) {
+        self.recorder.reset();
+        self.tape.reset();
+        self.score.reset();
+        self.cues.clear();
+        self.settings = Settings { hold: false, ..*settings };
+        self.heads.reset(settings);
+        self.slot_mixer.reset(settings);
+        self.output.reset(settings);
+        self.cued_hold = false;
+    }
+
+    /// Schedules a change for an input frame that is not yet recorded.
+    pub fn cue(&mut self, frame: i64, cue: &Cue) {
+        self.recorder.cue(frame, cue);
+        self.cues.push(frame, *cue);
+        let was_held = std::mem::replace(&mut self.cued_hold, cue.settings.hold);
+        let smoothing_frames = match cue.signals.restart {
+            Some(restart) => self.restart_frames(restart, was_held || self.has_sound_ahead()),
+            None => self.sample_rate.frames(SMOOTHING_MS),
+        };
+        self.output.cue(frame, (&cue.settings).into(), smoothing_frames);
+    }
+
+    /// Whether the head lags so far that it has yet to reach the end of the last sound.
+    fn has_sound_ahead(&self) -> bool {
+        let next = Moment { block_start: self.tape.written() - LOOK_AHEAD, index: 0 };
+        let sound_end = self.tape.sound().end();
+        sound_end > 0 && self.heads.current().place(next).0 < sound_end
+    }
+
+    /// After silent input there is nothing to crossfade from, unless the tape is still sounding.
+    fn restart_frames(&self, restart: Restart, is_sounding: bool) -> i64 {
+        let is_silent = restart.follows_silence() && !is_sounding;
+        if is_silent { 0 } else { self.sample_rate.frames(RESYNC_FADE_MS) }
+    }
+
+    /// Takes up to [`BLOCK`] frames of each channel, and gives as many, `LATENCY_FRAMES − BLOCK` late.
+    pub fn process(&mut self, input: [&[f32]; 2], output: [&mut [f32]; 2]) {
+        dispatch!(self.level, _ => self.process_inline(input, output));
+    }
+
+    /// Inlined with all the small loops under it, so that they too get the vector instructions.
+    #[inline(always)]
+    fn process_inline(&mut self, [left, right]: [&[f32]; 2], output: [&mut [f32]; 2]) {
+        let count = left.len();
+        let block_start = self.tape.written() - LOOK_AHEAD;
+        let input = &mut [SILENCE; BLOCK][..count];
+        for (frame, (&left, &right)) in input.iter_mut().zip(left.iter().zip(right)) {
+            *frame = [left, right];
+        }
+        self.output.keep_untouched(input);
+        self.recorder.record(input, &mut self.tape);
+        let recorded = block_start + LOOK_AHEAD..self.tape.written();
+        self.score.follow_tape(&self.tape, recorded);
+
+        self.move_heads(block_start, count);
+        let is_heard = !self.output.ignores_heads();
+        for (head, fade_gains) in self.heads.audible() {
+            head.read(
+                (&self.tape, &self.score),
+                fade_gains,
+                count,
+                #[inline(always)]
+                |reading| {
+                    if is_heard {
+                        self.slot_mixer.add(&self.tape, reading);
+                    }
+                },
+            );
+        }
+        let heard = self.slot_mixer.finish(count, self.tape.is_mono);
+        self.heads.begin_block(block_start + count as i64, count);
+
+        // The input is on the tape by now, so its room is free.
+        let block = input;
+        self.output.render(&heard, &self.tape, block_start - DECIMATOR_REACH as i64, block);
+        let [left, right] = output;
+        for (frame, (left, right)) in block.iter().zip(left.iter_mut().zip(right)) {
+            [*left, *right] = *frame;
+        }
+    }
+
+    /// The heads' own speeds, and those with the pattern's if there is one.
+    #[inline(always)]
+    fn speeds_of_tape(&self, speeds: Speeds) -> (SpeedRange, Option<SpeedRange>) {
+        let own = speeds.range();
+        (own, self.heads.speeds_over(&self.score, own))
+    }
+
+    /// Cues cut the block into spans. The heads and the slot mixer each take no notice of a cut
+    /// unless the cue concerns them, so a control with no effect changes no sample.
+    #[inline(always)]
+    fn move_heads(&mut self, block_start: i64, count: usize) {
+        let mut now = Moment { block_start, index: 0 };
+        // What the slot mixer has yet to move over.
+        let (mut unmixed_from, mut unmixed, mut snap) = (0, None::<Speeds>, None);
+        while now.index < count {
+            let (cue, span) = self.cues.next_span(block_start, now.index, count);
+            let (mut settings, mut earlier) = (&self.settings, None);
+            if let Some(cue) = &cue {
+                let changes_course = self.heads.take_cue(cue, &self.tape, now);
+                if changes_course || self.slot_mixer.hears_change(settings, cue) {
+                    if let Some(speeds) = unmixed.take() {
+                        let speeds = self.speeds_of_tape(speeds);
+                        self.slot_mixer.advance(settings, speeds, snap, unmixed_from..now.index);
+                    }
+                    let fade = |restart| Fade::Cross(self.restart_frames(restart, settings.hold));
+                    (unmixed_from, snap) = (now.index, cue.signals.restart.map(fade));
+                }
+                if cue.signals.new_kernels {
+                    self.slot_mixer.take_kernels();
+                }
+                earlier = (now.index > 0 && !changes_course).then_some(settings);
+                settings = &cue.settings;
+            }
+            let over = (&mut self.tape, &mut self.score);
+            let speeds = self.heads.advance(settings, earlier, over, now, span.len());
+            unmixed = Some(unmixed.map_or(speeds, |before| before.then(speeds)));
+            if let Some(cue) = &cue {
+                self.settings = cue.settings;
+            }
+            now.index = span.end;
+        }
+        if let Some(speeds) = unmixed {
+            let speeds = self.speeds_of_tape(speeds);
+            self.slot_mixer.advance(&self.settings, speeds, snap, unmixed_from..count);
+        }
+        self.heads.end_block(count);
+    }
+}

@@ -1,0 +1,325 @@
+//! The public face: settings, keys and the transport in, and audio through.
+
+use crate::control::cue::{Cue, Restart, Signals};
+use crate::control::keyboard::{Keyboard, Note};
+use crate::deck::Deck;
+use crate::heads::jump::RESYNC_FADE_MS;
+use crate::input::recorder::sanitised;
+use crate::mix::bus::SHORTEST_BLOCK;
+use crate::pattern::Pattern;
+use crate::patterns::player::Player;
+use crate::settings::CustomKernels;
+use crate::transport::clock::{Clock, Event};
+use crate::units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
+use crate::{LATENCY_FRAMES, Resync, Settings, Source, Transport};
+use polyspeed_resample::internals::{BLOCK, simd};
+
+/// The error for a sample rate that is not from 1 Hz to 768 kHz.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UnsupportedSampleRate(f64);
+
+impl std::fmt::Display for UnsupportedSampleRate {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "a sample rate of {} Hz is outside 1 Hz to 768 kHz", self.0)
+    }
+}
+
+impl std::error::Error for UnsupportedSampleRate {}
+
+/// As [`Engine::tail_frames`], for these settings and with no engine.
+pub fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
+    let ends = !settings.hold && settings.source == Source::Input;
+    let reach_frames = SampleRate::new(sample_rate_hz).frames(crate::input::tape::LENGTH_MS);
+    ends.then_some(reach_frames as usize + 8 * LATENCY_FRAMES)
+}
+
+/// A tape machine for one mono or stereo track.
+///
+/// [`Engine::new`] and dropping an engine allocate and free. Every other method is real-time safe:
+/// it does not allocate, lock, wait or panic.
+pub struct Engine {
+    pub(crate) deck: Box<Deck>,
+    clock: Clock,
+    pub(crate) player: Box<Player>,
+    keyboard: Keyboard,
+    /// As given, before Sync.
+    settings: Settings,
+    custom_kernels: CustomKernels,
+    /// What has changed since the last frame.
+    pending: Option<Signals>,
+    /// Frames since the last reset.
+    frame: i64,
+    /// The block being filled, and the one being played out; both by channel.
+    incoming: [[f32; BLOCK]; 2],
+    outgoing: [[f32; BLOCK]; 2],
+    filled: usize,
+    /// The frames that the block being filled still takes, and the length of the one after it.
+    block_room: usize,
+    next_block_frames: usize,
+}
+
+impl Engine {
+    /// An empty tape with default settings and the factory's patterns. The first engine in a
+    /// process also designs the filters.
+    pub fn new(sample_rate_hz: f64) -> Result<Self, UnsupportedSampleRate> {
+        if !(1.0..=MAX_SAMPLE_RATE_HZ).contains(&sample_rate_hz) {
+            return Err(UnsupportedSampleRate(sample_rate_hz));
+        }
+        let sample_rate = SampleRate::new(sample_rate_hz);
+        let mut engine = Self {
+            deck: Box::new(Deck::new(sample_rate, simd::chosen_level())),
+            clock: Clock::new(sample_rate),
+            player: Box::new(Player::new(sample_rate)),
+            keyboard: Keyboard::new(),
+            settings: Settings::default(),
+            custom_kernels: CustomKernels::default(),
+            pending: None,
+            frame: 0,
+            incoming: [[0.0; BLOCK]; 2],
+            outgoing: [[0.0; BLOCK]; 2],
+            filled: 0,
+            block_room: 0,
+            next_block_frames: 0,
+        };
+        engine.reset();
+        Ok(engine)
+    }
+
+    /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
+    pub fn reset(&mut self) {
+        self.clock = Clock::new(self.deck.sample_rate);
+        (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
+        self.count_blocks_from_here();
+        self.player.reset();
+        self.keyboard.release(Note::default());
+        self.pending = None;
+        self.signals().restart = Some(Restart::First);
+    }
+
+    /// Changes the settings from the next input frame on, gliding and fading as usual. Before the
+    /// first frame, they are in force at once.
+    pub fn set(&mut self, settings: &Settings) {
+        let catches_up = settings.catch_up && !self.settings.catch_up;
+        if settings.keys != self.settings.keys {
+            self.all_notes_off();
+        }
+        self.settings = *settings;
+        self.settings.clamp();
+        self.signals().to_live |= catches_up;
+    }
+
+    /// As [`Engine::set`], but for a recalled state: speed and delay do not glide there.
+    pub fn load(&mut self, settings: &Settings) {
+        self.set(settings);
+        self.signals().restart.get_or_insert(Restart::Load);
+    }
+
+    /// Copies a pattern into place `number`, as [`Settings::pattern`] counts them: from 1 to 36.
+    /// Any other number is ignored. If that pattern is playing, the new one fades in.
+    pub fn set_pattern(&mut self, number: usize, pattern: &Pattern) {
+        self.player.set_pattern(number.wrapping_sub(1), pattern, self.frame);
+    }
+
+    /// Holds a MIDI note from the next input frame on. [`Settings::keys`] says what it plays. A
+    /// change of that, a stop of the transport and a reset each release every note.
+    pub fn note_on(&mut self, note: u8) {
+        self.press(Note { key: Some(note), ..Note::default() });
+    }
+
+    /// Releases a note.
+    pub fn note_off(&mut self, note: u8) {
+        self.release(Note { key: Some(note), ..Note::default() });
+    }
+
+    /// Releases every note.
+    pub fn all_notes_off(&mut self) {
+        self.release(Note::default());
+    }
+
+    pub(crate) fn press(&mut self, note: Note) {
+        if self.keyboard.press(note, self.settings.keys) {
+            self.signals().is_struck = true;
+        }
+    }
+
+    pub(crate) fn release(&mut self, note: Note) {
+        if self.keyboard.release(note) {
+            // A key that comes and goes within one frame has played nothing.
+            self.signals().is_struck = false;
+        }
+    }
+
+    /// From the next input frame on. The caller keeps a clone of each until it is the last, so that
+    /// the engine never frees one.
+    pub(crate) fn set_custom_kernels(&mut self, kernels: &CustomKernels) {
+        if self.custom_kernels != *kernels {
+            self.custom_kernels = kernels.clone();
+            self.signals().new_kernels = true;
+        }
+    }
+
+    /// For a host whose notes and automation may come so long after the audio that they go with. A
+    /// change of pattern then keeps the line that it was meant for.
+    pub(crate) fn expect_changes_late(&mut self, frames: usize) {
+        self.player.selector.late_frames = frames as i64;
+    }
+
+    /// Tells the engine where the host is at the next input frame. Call it before each block, or
+    /// never if there is no transport.
+    pub fn set_transport(&mut self, transport: &Transport) {
+        if self.clock.runs_on_to(transport, self.frame) {
+            if !self.player.song.runs_on_to(transport.beats, self.frame) {
+                self.tell_player(false);
+            }
+            return;
+        }
+        let (before, was_playing) = (self.musical_state(), self.clock.is_playing());
+        let event = self.clock.take_report(transport, self.frame);
+        self.tell_player(event == Some(Event::Start));
+        if was_playing && !transport.playing {
+            self.all_notes_off();
+        }
+        match event {
+            Some(Event::Start) if self.frame > 0 => {
+                self.signals().restart = Some(Restart::Start { hushed: false })
+            }
+            Some(Event::Break) if self.settings.resync != Resync::Off => {
+                self.signals().to_live = true
+            }
+            _ => {}
+        }
+        if before != self.musical_state() {
+            self.signals();
+        }
+    }
+
+    fn tell_player(&mut self, starts: bool) {
+        if let Some((report, bar_start)) = self.clock.news(self.frame) {
+            self.player.follow(report, bar_start, self.frame, starts);
+        }
+    }
+
+    /// What the settings in force depend on: the tempo that Sync uses, and whether there is a grid.
+    fn musical_state(&self) -> (Option<f64>, bool) {
+        (self.clock.tempo_bpm().filter(|_| self.settings.sync), self.clock.grid().is_some())
+    }
+
+    /// Processes a block of any length in place. The output is [`LATENCY_FRAMES`] late.
+    pub fn process_mono(&mut self, samples: &mut [f32]) {
+        self.process(samples, None);
+    }
+
+    /// As [`Engine::process_mono`]. If the channels differ in length, the excess is left alone.
+    pub fn process_stereo(&mut self, left: &mut [f32], right: &mut [f32]) {
+        let frames = left.len().min(right.len());
+        self.process(&mut left[..frames], Some(&mut right[..frames]));
+    }
+
+    /// How long the tape can still sound once the input is silent, at any rate, delay and pattern. `None`
+    /// means for ever: Hold is on, or a built-in source is playing.
+    pub fn tail_frames(&self) -> Option<usize> {
+        tail_frames(&self.settings, self.deck.sample_rate.hz)
+    }
+
+    /// Those for the next frame, at which the settings are then sent too.
+    fn signals(&mut self) -> &mut Signals {
+        self.pending.get_or_insert_default()
+    }
+
+    fn process(&mut self, left: &mut [f32], mut right: Option<&mut [f32]>) {
+        self.deck.tape.is_mono = right.is_none();
+        let block_frames = self.deck.sample_rate.block_frames();
+        let (mut done, mut quiet_frames) = (0, 0);
+        while done < left.len() {
+            if quiet_frames == 0 {
+                quiet_frames = self.announce_lines();
+            }
+            if let Some(signals) = self.pending.take() {
+                self.send(signals);
+            }
+            let count = (left.len() - done).min(self.block_room).min(quiet_frames);
+            let (span, staged) = (done..done + count, self.filled..self.filled + count);
+            self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
+            self.incoming[1][staged.clone()]
+                .copy_from_slice(&right.as_deref().unwrap_or(left)[span.clone()]);
+            left[span.clone()].copy_from_slice(&self.outgoing[0][staged.clone()]);
+            if let Some(right) = &mut right {
+                right[span].copy_from_slice(&self.outgoing[1][staged]);
+            }
+            (done, self.filled, self.frame) =
+                (done + count, self.filled + count, self.frame + count as i64);
+            quiet_frames -= count;
+            self.player.advance(&mut self.deck.score, self.frame);
+            self.block_room -= count;
+            if self.block_room == 0 {
+                self.block_room = std::mem::replace(&mut self.next_block_frames, block_frames);
+                self.run_block();
+            }
+        }
+    }
+
+    /// Tells the heads of a beat or bar to resync on, one crossfade before it. Returns the frames
+    /// until it is time to tell of the next.
+    fn announce_lines(&mut self) -> usize {
+        while let Some(line) = self.clock.next_line(self.frame, self.settings.resync) {
+            let due = line - self.deck.sample_rate.frames(RESYNC_FADE_MS);
+            if due > self.frame {
+                return (due - self.frame) as usize;
+            }
+            self.clock.take_line(line);
+            self.signals().line = Some(line);
+        }
+        usize::MAX
+    }
+
+    fn send(&mut self, signals: Signals) {
+        let mut cue = Cue { settings: self.settings, signals };
+        self.keyboard.play(&mut cue.settings);
+        cue.settings.snap_to_notes(self.clock.tempo_bpm());
+        if cue.settings.resync != Resync::Off && self.clock.grid().is_none() {
+            cue.settings.resync = Resync::Auto;
+        }
+        match &mut cue.signals.restart {
+            Some(Restart::First) => {
+                cue.signals.new_kernels = false;
+                self.deck.slot_mixer.reset_kernels(&self.custom_kernels);
+                self.deck.reset(&cue.settings);
+            }
+            Some(Restart::Start { hushed }) => {
+                self.count_blocks_from_here();
+                let is_left_over = |channel: &[f32; BLOCK]| {
+                    channel[..self.filled].iter().any(|it| sanitised(*it) != 0.0)
+                };
+                *hushed = self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD
+                    && !self.incoming.iter().any(is_left_over);
+            }
+            _ => {}
+        }
+        self.player.cue(&cue, self.frame);
+        if cue.signals.new_kernels {
+            self.deck.slot_mixer.expect_kernels(&self.custom_kernels);
+        }
+        self.deck.cue(self.frame, &cue);
+    }
+
+    /// Blocks count from a start, so that every pass makes the same decisions. What came before
+    /// may be too short to run, so in every pass the first block begins with a part that it can join.
+    fn count_blocks_from_here(&mut self) {
+        if self.filled >= SHORTEST_BLOCK {
+            self.run_block();
+        }
+        (self.block_room, self.next_block_frames) = match self.deck.sample_rate.block_frames() {
+            frames if frames < 2 * SHORTEST_BLOCK => (frames, frames),
+            frames => (SHORTEST_BLOCK, frames - SHORTEST_BLOCK),
+        };
+    }
+
+    fn run_block(&mut self) {
+        let count = std::mem::take(&mut self.filled);
+        let output = self.outgoing.each_mut().map(|channel| {
+            channel.copy_within(count.., 0);
+            &mut channel[BLOCK - count..]
+        });
+        self.deck.process(self.incoming.each_ref().map(|channel| &channel[..count]), output);
+    }
+}

@@ -1,0 +1,286 @@
+//! One head: a place on the tape that follows the shared movement.
+
+use super::corner::Corner;
+use super::rest::Rest;
+use super::track::Track;
+use crate::input::visible::Visible;
+use crate::motion::standstill::StandstillFade;
+use crate::motion::{Motion, Movement, Step};
+use crate::patterns::voice::LANES;
+use crate::units::{MAX_FINE_FRAMES, SampleRate};
+use polyspeed_resample::internals::{BLOCK, FRACTION_BITS, Fixed, ONE, Path, whole_frames};
+
+/// Roughly the time constant with which a head eases up to live.
+const BRAKING_MS: f64 = 2.0;
+
+/// What a head's drift is measured from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Anchor {
+    Live,
+    /// A frame of the tape: the end of a held loop.
+    Held(i64),
+}
+
+/// A moment within a block.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    /// The live frame at the start of the block.
+    pub block_start: i64,
+    pub index: usize,
+}
+
+impl Moment {
+    pub fn frame(self) -> i64 {
+        self.block_start + self.index as i64
+    }
+}
+
+#[derive(Clone)]
+pub struct Head {
+    pub anchor: Anchor,
+    pub drift: Fixed,
+    /// Delay, Fine, Wow and Flutter. A held head counts them as drift instead.
+    pub delay: Fixed,
+    pub visible: Visible,
+    /// Set on a live head while it meets a line.
+    pub corner: Option<Corner>,
+    braking_bits: u32,
+    /// Set on a head that is fading out after the shared movement has jumped.
+    coasting: Option<(Fixed, StandstillFade)>,
+    /// How far it moved at the last frame.
+    last_step: Option<Fixed>,
+    pub path: Path,
+    /// Set while any of the head is heard as a plain copy of the tape.
+    pub rest: Option<Rest>,
+    /// For each lane of the score.
+    pub tracks: [Option<Track>; LANES],
+    levels: [f32; BLOCK],
+    /// The level of the whole block so far, as long as it has not changed.
+    steady_level: Option<f32>,
+}
+
+impl Head {
+    /// A head that will first be heard at `now`.
+    pub fn new(
+        anchor: Anchor,
+        drift: Fixed,
+        visible: Visible,
+        motion: &Motion,
+        now: Moment,
+        sample_rate: SampleRate,
+    ) -> Self {
+        let (delay, level) = (motion.delay(), motion.level());
+        let (origin, position) = match anchor {
+            Anchor::Live => {
+                (now.block_start, ((now.index as i64 - 1) << FRACTION_BITS) - drift - delay)
+            }
+            Anchor::Held(frame) => (frame, -drift),
+        };
+        let path = Path::steady(origin, position, 0);
+        Self {
+            anchor,
+            drift,
+            delay,
+            visible,
+            corner: None,
+            braking_bits: Self::braking_bits(sample_rate),
+            coasting: None,
+            last_step: None,
+            rest: Rest::begin(&path, now.index, true, sample_rate).filter(|_| motion.is_unity()),
+            path,
+            tracks: [None; LANES],
+            levels: [level; BLOCK],
+            steady_level: Some(level),
+        }
+    }
+
+    /// Speed is capped at `1 + drift / 2^braking_bits`, which eases a head up to live and never past it.
+    pub fn braking_bits(sample_rate: SampleRate) -> u32 {
+        sample_rate.frames(BRAKING_MS).ilog2()
+    }
+
+    /// Where the head was at the frame before `now`: a tape frame, and the distance from there.
+    pub fn place(&self, now: Moment) -> (i64, Fixed) {
+        self.place_at(now.index)
+    }
+
+    /// The same, for a frame of the block.
+    pub fn place_at(&self, index: usize) -> (i64, Fixed) {
+        let position = self.path.positions[index];
+        (self.path.origin + whole_frames(position), position & (ONE - 1))
+    }
+
+    pub fn levels(&self) -> Option<&[f32; BLOCK]> {
+        (self.steady_level != Some(1.0)).then_some(&self.levels)
+    }
+
+    pub fn is_audible(&self) -> bool {
+        self.steady_level != Some(0.0)
+    }
+
+    /// Carries on as it is going, whatever the shared movement does next.
+    pub fn coast(&mut self, shared_speed: Fixed, level: StandstillFade) {
+        if self.coasting.is_none() && self.anchor == Anchor::Live {
+            // It may now use up its delay too, but no more.
+            let earliest = -MAX_FINE_FRAMES << FRACTION_BITS;
+            (self.drift, self.delay) = (self.drift + self.delay - earliest, earliest);
+        }
+        self.coasting.get_or_insert((self.last_step.unwrap_or(shared_speed), level));
+        self.corner = None;
+    }
+
+    /// Only at the start of a block.
+    pub fn slip_to_live(&mut self) {
+        let position = self.path.positions[0] + std::mem::take(&mut self.drift);
+        self.begin_path(position);
+        self.corner = None;
+    }
+
+    /// Starts a block at live frame `block_start`, after one of `count` frames.
+    pub fn begin_block(&mut self, block_start: i64, count: usize) {
+        let mut position = self.path.positions[count];
+        if self.anchor == Anchor::Live {
+            position -= (block_start - std::mem::replace(&mut self.path.origin, block_start))
+                << FRACTION_BITS;
+        }
+        self.begin_path(position);
+        self.corner.take_if(|corner| corner.is_over(block_start));
+        self.rest = self.rest.and_then(|rest| rest.after(count));
+    }
+
+    /// Call at the start of a block, if the shared movement is a steady 1×.
+    pub fn come_to_rest(&mut self, sample_rate: SampleRate) {
+        if self.rest.is_none() && self.last_step == Some(ONE) {
+            self.rest = Rest::begin(&self.path, 0, false, sample_rate);
+        }
+    }
+
+    fn begin_path(&mut self, position: Fixed) {
+        let path = &mut self.path;
+        (path.positions[0], path.lowest, path.highest) = (position, position, position);
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, movement: Movement, now: Moment, frames: usize) {
+        match &mut self.coasting {
+            None => self.travel(movement, now, frames),
+            Some((speed, level)) => {
+                let steps = &mut [Step::default(); BLOCK][..frames];
+                steps.fill_with(|| Step {
+                    speed: *speed,
+                    delay_growth: 0,
+                    level: level.next(*speed) as f32,
+                });
+                self.travel(Movement::Steps(steps), now, frames);
+            }
+        }
+        let last = now.index + frames;
+        self.last_step = Some(self.path.positions[last] - self.path.positions[last - 1]);
+        if let Some(rest) = &mut self.rest {
+            rest.watch(&self.path, now.index..last);
+        }
+    }
+
+    #[inline(always)]
+    fn travel(&mut self, movement: Movement, now: Moment, frames: usize) {
+        match movement {
+            Movement::Line { speed, slope, level } => {
+                if now.index == 0 && self.steady_level != Some(level) {
+                    (self.levels, self.steady_level) = ([level; BLOCK], Some(level));
+                } else if self.steady_level != Some(level) {
+                    self.levels[now.index..].fill(level);
+                    self.steady_level = None;
+                }
+                if self.corner.is_some() || !self.travel_line(speed, slope, now, frames) {
+                    let steps = (0..frames as i64).map(|index| Step {
+                        speed: speed + index * slope,
+                        delay_growth: 0,
+                        level,
+                    });
+                    self.travel_steps(steps, now);
+                }
+            }
+            Movement::Steps(steps) => {
+                self.levels[now.index..]
+                    .iter_mut()
+                    .zip(steps)
+                    .for_each(|(level, step)| *level = step.level);
+                self.steady_level =
+                    self.steady_level.filter(|&level| steps.iter().all(|step| step.level == level));
+                self.travel_steps(steps.iter().copied(), now);
+            }
+        }
+    }
+
+    /// Gives the same positions as `travel_steps`, more quickly, unless the head has to brake or turn.
+    #[inline(always)]
+    fn travel_line(&mut self, speed: Fixed, slope: Fixed, now: Moment, frames: usize) -> bool {
+        let count = frames as i64;
+        let last_speed = speed + (count - 1) * slope;
+        let gain_on_live = (speed.max(last_speed) - ONE).max(0);
+        let room = match self.anchor {
+            Anchor::Live => self.drift,
+            Anchor::Held(_) => self.room_when_held(now.frame() - 1) + self.drift,
+        };
+        if room < gain_on_live * (count + (1 << self.braking_bits))
+            || (speed < 0) != (last_speed < 0)
+        {
+            return false;
+        }
+        let path = &mut self.path;
+        let start = path.positions[now.index];
+        let (mut position, mut step) = (start, speed);
+        let positions = &mut path.positions[now.index + 1..][..frames];
+        if slope == 0 {
+            // On its own, this case vectorises.
+            for stored in positions {
+                position += speed;
+                *stored = position;
+            }
+        } else {
+            for stored in positions {
+                (position, step) = (position + step, step + slope);
+                *stored = position;
+            }
+        }
+        let moved = position - start;
+        (path.lowest, path.highest) =
+            (path.lowest.min(start + moved), path.highest.max(start + moved));
+        self.drift += if self.anchor == Anchor::Live { count * ONE - moved } else { -moved };
+        true
+    }
+
+    #[inline(always)]
+    fn travel_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment) {
+        for (index, step) in (now.index..BLOCK).zip(steps) {
+            let position = match self.anchor {
+                Anchor::Live => {
+                    let growth =
+                        ONE - step.speed.min(ONE + (self.drift.max(0) >> self.braking_bits));
+                    self.drift += match &mut self.corner {
+                        Some(corner) => corner.round(now.block_start + index as i64, growth),
+                        None => growth,
+                    };
+                    self.delay += step.delay_growth;
+                    let lag =
+                        (self.drift + self.delay).max(-(MAX_FINE_FRAMES + 1) << FRACTION_BITS);
+                    ((index as i64) << FRACTION_BITS) - lag
+                }
+                Anchor::Held(_) => {
+                    let room = self.room_when_held(now.block_start + index as i64 - 1) + self.drift;
+                    self.drift -= (step.speed - step.delay_growth)
+                        .min(ONE + (room.max(0) >> self.braking_bits));
+                    -self.drift
+                }
+            };
+            let path = &mut self.path;
+            path.positions[index + 1] = position;
+            (path.lowest, path.highest) = (path.lowest.min(position), path.highest.max(position));
+        }
+    }
+
+    /// How far past its anchor a held head can read at live frame `frame`.
+    fn room_when_held(&self, frame: i64) -> Fixed {
+        (frame + MAX_FINE_FRAMES + 1 - self.path.origin).min(1 << 24) << FRACTION_BITS
+    }
+}

@@ -1,0 +1,163 @@
+//! Carries out the policy's orders. One head is current; the others are fading out after a jump.
+
+use super::head::{Anchor, Head, Moment};
+use super::jump::{Glides, Jump, Order, Reason};
+use super::policy::{Policy, Scene};
+use crate::control::crossfade::{Crossfade, Fade};
+use crate::control::cue::Cue;
+use crate::input::tape::Tape;
+use crate::input::visible::Visible;
+use crate::motion::{Motion, SpeedRange, Speeds};
+use crate::patterns::part::frames_of;
+use crate::patterns::score::Score;
+use crate::settings::Settings;
+use crate::units::{LOOK_AHEAD, SampleRate};
+use fearless_simd::Level;
+use polyspeed_resample::internals::BLOCK;
+
+const MAX_HEADS: usize = 4;
+
+pub struct Heads {
+    sample_rate: SampleRate,
+    stack: Crossfade<Head>,
+    motion: Motion,
+    policy: Policy,
+    /// With the frame at which it was made.
+    pub last_jump: Option<(Reason, i64)>,
+}
+
+impl Heads {
+    pub fn new(sample_rate: SampleRate, level: Level) -> Self {
+        let motion = Motion::new(sample_rate);
+        Self {
+            sample_rate,
+            stack: Crossfade::new(Self::first_head(&motion, sample_rate), MAX_HEADS),
+            motion,
+            policy: Policy::new(sample_rate, level),
+            last_jump: None,
+        }
+    }
+
+    fn first_head(motion: &Motion, sample_rate: SampleRate) -> Head {
+        let now = Moment { block_start: -LOOK_AHEAD, index: 0 };
+        Head::new(Anchor::Live, 0, Visible::ALL, motion, now, sample_rate)
+    }
+
+    /// One live head at 1×, which runs up to the first frame.
+    pub fn reset(&mut self, settings: &Settings) {
+        self.motion.reset(settings);
+        self.stack.reset(Self::first_head(&self.motion, self.sample_rate));
+        self.policy.reset();
+        self.last_jump = None;
+    }
+
+    /// Returns whether the cue changes how the heads move.
+    #[inline(always)]
+    pub fn take_cue(&mut self, cue: &Cue, tape: &Tape, now: Moment) -> bool {
+        self.policy.ask(cue.signals, tape, now.frame());
+        self.motion.aim(&cue.settings, now.frame()) || cue.signals.restart.is_some()
+    }
+
+    pub fn current(&self) -> &Head {
+        self.stack.current()
+    }
+
+    pub fn motion(&self) -> &Motion {
+        &self.motion
+    }
+
+    /// Each head that can be heard in this block, with its crossfade gains unless it is alone.
+    pub fn audible(&mut self) -> impl Iterator<Item = (&mut Head, Option<&[f32; BLOCK]>)> {
+        self.stack.layers_mut().filter(|(head, _)| head.is_audible())
+    }
+
+    /// How fast the tape has passed the heads in this block, if any of them is over a pattern.
+    #[inline(always)]
+    pub fn speeds_over(&self, score: &Score, own: SpeedRange) -> Option<SpeedRange> {
+        let paths = || self.stack.layers().map(|(head, _)| &head.path);
+        if paths().all(|path| score.is_dry_from(frames_of(path).start)) {
+            return None;
+        }
+        paths().filter_map(|path| score.speeds(path, own)).reduce(SpeedRange::with)
+    }
+
+    /// Makes any jump that is due, then moves every head on by `frames`. `earlier` is the settings
+    /// until now, if a cue has broken into the block without changing how the heads move.
+    #[inline(always)]
+    pub fn advance(
+        &mut self,
+        settings: &Settings,
+        earlier: Option<&Settings>,
+        (tape, score): (&mut Tape, &mut Score),
+        now: Moment,
+        frames: usize,
+    ) -> Speeds {
+        let mut has_jumped = false;
+        while self.stack.has_room() {
+            let (motion, head, depth) = (&self.motion, self.stack.current(), self.stack.depth());
+            let scene =
+                Scene { settings, earlier, motion, tape, score, head, depth, now, has_jumped };
+            match self.policy.next(&scene) {
+                None => break,
+                Some(Order::Jump(jump)) => {
+                    if let Anchor::Held(end) = jump.anchor {
+                        tape.keep(end);
+                        score.keep(end);
+                    }
+                    self.jump(&jump, now);
+                    has_jumped = true;
+                }
+                Some(Order::Arrive) => self.motion.arrive(),
+                Some(Order::SlipToLive) => self.stack.current_mut().slip_to_live(),
+                Some(Order::Hide(visible)) => self.stack.current_mut().visible = visible,
+            }
+        }
+        let (movement, speeds) = self.motion.advance(frames, earlier.is_none());
+        for head in self.stack.items_mut() {
+            head.advance(movement, now, frames);
+        }
+        self.stack.advance(now.index..now.index + frames);
+        speeds
+    }
+
+    fn jump(&mut self, jump: &Jump, now: Moment) {
+        let motion = &mut self.motion;
+        let coasts =
+            jump.ends == Glides::All || (jump.ends == Glides::Delay && motion.delay_is_underway());
+        for head in self.stack.items_mut() {
+            if coasts {
+                head.coast(motion.tape_speed(), motion.level);
+            }
+            if let (Fade::Under(_), Anchor::Live) = (jump.fade, jump.anchor) {
+                // The new head is at full level at once, so these must not play the same tape.
+                head.visible.end = head.visible.end.min(now.frame());
+            }
+        }
+        match jump.ends {
+            Glides::None => {}
+            Glides::Delay => motion.jump_to_delay(),
+            Glides::All => motion.arrive(),
+        }
+        let mut head =
+            Head::new(jump.anchor, jump.drift, jump.visible, motion, now, self.sample_rate);
+        head.corner = jump.corner;
+        self.stack.push(head, jump.fade);
+        self.last_jump = jump.reason.map(|reason| (reason, now.frame())).or(self.last_jump);
+    }
+
+    pub fn end_block(&mut self, count: usize) {
+        if count < BLOCK {
+            self.stack.items_mut().for_each(|head| head.path.park(count));
+        }
+    }
+
+    /// Call once the block of `count` frames has been read.
+    #[inline(always)]
+    pub fn begin_block(&mut self, block_start: i64, count: usize) {
+        self.stack.prune();
+        self.stack.items_mut().for_each(|head| head.begin_block(block_start, count));
+        if self.motion.is_unity() {
+            self.stack.current_mut().come_to_rest(self.sample_rate);
+        }
+    }
+}

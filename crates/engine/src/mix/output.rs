@@ -1,0 +1,225 @@
+//! The last stage: the difference's gain and limiter, Mix, Keep Bass, Output and Bypass.
+
+use super::keep_bass::KeepBass;
+use super::slot_mixer::Heard;
+use crate::control::cue_queue::CueQueue;
+use crate::control::smoother::Smoother;
+use crate::input::recorder::sanitised;
+use crate::input::tape::Tape;
+use crate::input::visible::Visible;
+use crate::settings::Settings;
+use crate::units::{LATENCY_FRAMES, SampleRate, gain_from_db};
+use polyspeed_resample::internals::{BLOCK, DelayLine, Frame, SILENCE};
+use std::ops::Range;
+
+pub const SMOOTHING_MS: f64 = 10.0;
+/// −6 dBFS.
+const DIFFERENCE_LIMIT: f64 = 0.5;
+const LIMITER_RELEASE_MS: f64 = 200.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Controls {
+    difference_gain_db: f64,
+    mix_percent: f64,
+    output_db: f64,
+    bypass: bool,
+    keep_bass_hz: f64,
+    keeps_bass_of_pattern: bool,
+}
+
+impl From<&Settings> for Controls {
+    fn from(settings: &Settings) -> Self {
+        let &Settings { difference_gain_db, mix_percent, output_db, bypass, keep_bass_hz, .. } =
+            settings;
+        let keeps_bass_of_pattern = keep_bass_hz > 0.0 && settings.pattern > 0;
+        Self {
+            difference_gain_db,
+            mix_percent,
+            output_db,
+            bypass,
+            keep_bass_hz,
+            keeps_bass_of_pattern,
+        }
+    }
+}
+
+pub struct Output {
+    sample_rate: SampleRate,
+    /// Each with the frames that it takes.
+    cues: CueQueue<(Controls, i64)>,
+    cued: Option<Controls>,
+    difference_gain_db: Smoother,
+    wet_share: Smoother,
+    gain: Smoother,
+    bypassed_share: Smoother,
+    keep_bass: KeepBass,
+    /// The recent peak of the amplified difference.
+    envelope: f64,
+    /// The input exactly as it came, while Bypass is on, fading or about to be.
+    untouched: DelayLine,
+}
+
+impl Output {
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let smoother = Smoother::default();
+        Self {
+            sample_rate,
+            cues: CueQueue::new(),
+            cued: None,
+            difference_gain_db: smoother,
+            wet_share: smoother,
+            gain: smoother,
+            bypassed_share: smoother,
+            keep_bass: KeepBass::new(sample_rate),
+            envelope: 0.0,
+            untouched: DelayLine::new(LATENCY_FRAMES - BLOCK),
+        }
+    }
+
+    pub fn reset(&mut self, settings: &Settings) {
+        self.cues.clear();
+        self.untouched.clear();
+        (self.cued, self.envelope) = (None, 0.0);
+        self.keep_bass = KeepBass::new(self.sample_rate);
+        self.aim(settings.into(), 0);
+    }
+
+    pub fn cue(&mut self, frame: i64, controls: Controls, smoothing_frames: i64) {
+        if self.cued.replace(controls) != Some(controls) || smoothing_frames == 0 {
+            self.cues.push(frame, (controls, smoothing_frames));
+        }
+    }
+
+    fn aim(&mut self, controls: Controls, frames: i64) {
+        self.difference_gain_db.aim(controls.difference_gain_db, frames);
+        self.wet_share.aim(controls.mix_percent / 100.0, frames);
+        self.gain.aim(gain_from_db(controls.output_db), frames);
+        self.bypassed_share.aim(f64::from(controls.bypass), frames);
+        self.keep_bass.aim(controls.keep_bass_hz, controls.keeps_bass_of_pattern, frames);
+    }
+
+    fn needs_untouched(&self) -> bool {
+        self.bypassed_share.settled() != Some(0.0) || !self.cues.is_empty()
+    }
+
+    /// Whether nothing that the heads read now can be heard. A cue gets here longer before its
+    /// frame than the anti-alias filter takes to fill, but Keep Bass remembers for longer still.
+    #[inline(always)]
+    pub fn ignores_heads(&self) -> bool {
+        self.bypassed_share.settled() == Some(1.0)
+            && self.cues.is_empty()
+            && !self.keep_bass.is_running()
+    }
+
+    /// Call with each block of input, before [`Output::render`].
+    #[inline(always)]
+    pub fn keep_untouched(&mut self, input: &[Frame]) {
+        if self.needs_untouched() {
+            self.untouched.next_block()[..input.len()].copy_from_slice(input);
+            self.untouched.advance(input.len());
+        }
+    }
+
+    /// Makes the output for the input frames from `start`. The dry signal comes from the tape.
+    #[inline(always)]
+    pub fn render(&mut self, heard: &Heard, tape: &Tape, start: i64, out: &mut [Frame]) {
+        let count = out.len();
+        let mut done = 0;
+        while done < out.len() {
+            let (cue, span) = self.cues.next_span(start, done, out.len());
+            if let Some((controls, smoothing_frames)) = cue {
+                self.aim(controls, smoothing_frames);
+            }
+            done = span.end;
+            let out = &mut out[span.clone()];
+            match heard.slots {
+                Some(slots) => out.copy_from_slice(&slots[span.clone()]),
+                None => out.fill(SILENCE),
+            }
+            self.add_difference(heard.difference.map(|difference| &difference[span.clone()]), out);
+            self.mix(tape, start + span.start as i64, out);
+            self.bypass(count, span, out);
+        }
+    }
+
+    #[inline(always)]
+    fn add_difference(&mut self, difference: Option<&[Frame]>, out: &mut [Frame]) {
+        let Some(difference) = difference else {
+            self.envelope = 0.0;
+            return self.difference_gain_db.skip(out.len());
+        };
+        let steady_gain = self.difference_gain_db.settled().map(gain_from_db);
+        let release = 1.0 - (self.sample_rate.frames(LIMITER_RELEASE_MS) as f64).recip();
+        for (out, difference) in out.iter_mut().zip(difference) {
+            let gain = steady_gain.unwrap_or_else(|| gain_from_db(self.difference_gain_db.next()));
+            let peak = gain * f64::from(difference[0].abs().max(difference[1].abs()));
+            self.envelope = (self.envelope * release).max(peak).max(DIFFERENCE_LIMIT);
+            let gain = gain * DIFFERENCE_LIMIT / self.envelope;
+            *out =
+                [0, 1].map(|channel| out[channel] + (f64::from(difference[channel]) * gain) as f32);
+        }
+    }
+
+    #[inline(always)]
+    fn mix(&mut self, tape: &Tape, start: i64, out: &mut [Frame]) {
+        if self.keep_bass.is_running() {
+            return self.mix_with_bass(tape, start, out);
+        }
+        if let (Some(1.0), Some(gain)) = (self.wet_share.settled(), self.gain.settled()) {
+            if gain != 1.0 {
+                out.as_flattened_mut().iter_mut().for_each(|sample| *sample *= gain as f32);
+            }
+            return;
+        }
+        let dry = &mut [SILENCE; BLOCK][..out.len()];
+        tape.view(Visible::ALL).copy_exactly(start, dry);
+        for (out, dry) in out.iter_mut().zip(dry) {
+            let (wet_share, gain) = (self.wet_share.next(), self.gain.next());
+            let (wet_gain, dry_gain) =
+                ((gain * wet_share) as f32, (gain * (1.0 - wet_share)) as f32);
+            // The two gains are rounded, so they would not quite add up for a head at rest.
+            *out = [0, 1].map(|channel| match out[channel] == dry[channel] {
+                true => dry[channel] * gain as f32,
+                false => out[channel] * wet_gain + dry[channel] * dry_gain,
+            });
+        }
+    }
+
+    /// The crossover comes after Mix, or its phase would cancel the dry share.
+    fn mix_with_bass(&mut self, tape: &Tape, start: i64, out: &mut [Frame]) {
+        let dry = &mut [SILENCE; BLOCK][..out.len()];
+        tape.view(Visible::ALL).copy_exactly(start, dry);
+        if self.wet_share.settled() != Some(1.0) {
+            for (out, dry) in out.iter_mut().zip(&*dry) {
+                let share = self.wet_share.next() as f32;
+                *out = [0, 1].map(|channel| dry[channel] + share * (out[channel] - dry[channel]));
+            }
+        }
+        self.keep_bass.apply(out, dry);
+        if self.gain.settled() != Some(1.0) {
+            for out in out {
+                let gain = self.gain.next() as f32;
+                *out = out.map(|sample| sample * gain);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn bypass(&mut self, count: usize, span: Range<usize>, out: &mut [Frame]) {
+        let untouched = &self.untouched.before(count)[span];
+        match self.bypassed_share.settled() {
+            Some(0.0) => {}
+            Some(_) => out.copy_from_slice(untouched),
+            None => {
+                for (out, untouched) in out.iter_mut().zip(untouched) {
+                    *out = match self.bypassed_share.next() as f32 {
+                        1.0 if self.bypassed_share.settled().is_some() => *untouched,
+                        share => [0, 1].map(|channel| {
+                            out[channel] + share * (sanitised(untouched[channel]) - out[channel])
+                        }),
+                    };
+                }
+            }
+        }
+    }
+}

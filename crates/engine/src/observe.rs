@@ -1,0 +1,89 @@
+//! A read-only view of the engine, for the editor. Looking never changes the sound.
+
+use super::Engine;
+use super::heads::head::{Anchor, Moment};
+pub use super::heads::jump::Reason;
+pub use super::input::tape::PATTERN_REACH_MS;
+use super::input::visible::Visible;
+use super::settings::Settings;
+use super::units::LOOK_AHEAD;
+use polyspeed_resample::internals::{AnySlot, Recording, real};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PatternState {
+    /// Counted from 0.
+    pub playing: Option<usize>,
+    /// A change that is waiting for its line.
+    pub waiting: Option<Option<usize>>,
+    /// From 0 to 1.
+    pub phase: f64,
+    /// From where Song cycles count. It runs on while the host is stopped.
+    pub song_beats: f64,
+    pub tempo_bpm: f64,
+    pub bar_beats: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Observation {
+    pub sample_rate_hz: f64,
+    /// The settings at the head, with Sync applied.
+    pub settings: Settings,
+    /// The frame that is live, or the end of the loop while one is held.
+    pub front_frame: i64,
+    pub is_holding: bool,
+    /// How far the head is behind the front, with a pattern's lag.
+    pub lag_frames: f64,
+    /// How fast the tape passes the head, with glides of the delay and a pattern included.
+    pub speed: f64,
+    /// With its age in frames.
+    pub last_jump: Option<(Reason, i64)>,
+    /// At the live frame, even while a loop is held.
+    pub patterns: PatternState,
+}
+
+impl Engine {
+    pub(crate) fn observe(&self) -> Observation {
+        let deck = &self.deck;
+        let next = Moment { block_start: deck.tape.written() - LOOK_AHEAD, index: 0 };
+        let head = deck.heads.current();
+        let (frame, fraction) = head.place(next);
+        let front_frame = match head.anchor {
+            Anchor::Live => next.frame() - 1,
+            Anchor::Held(end) => end,
+        };
+        let (pattern_lag, pattern_speed) = deck.score.lag_and_speed(frame);
+        Observation {
+            sample_rate_hz: deck.sample_rate.hz,
+            settings: deck.settings,
+            front_frame,
+            is_holding: head.anchor != Anchor::Live,
+            lag_frames: (front_frame - frame) as f64 - real(fraction) + pattern_lag,
+            speed: real(deck.heads.motion().tape_speed()) * pattern_speed,
+            last_jump: deck.heads.last_jump.map(|(jump, frame)| (jump, next.frame() - frame)),
+            patterns: self.pattern_state(next.frame() - 1),
+        }
+    }
+
+    fn pattern_state(&self, frame: i64) -> PatternState {
+        let (song, selector) = (&self.player.song, &self.player.selector);
+        let beats = song.tempo.beats_at(frame);
+        let cycle = self.player.cycle_at(frame);
+        PatternState {
+            playing: selector.playing,
+            waiting: selector.waiting(),
+            phase: cycle.map_or(0.0, |it| ((beats - it.origin) / it.beats).rem_euclid(1.0)),
+            song_beats: beats - song.origin_at(beats),
+            tempo_bpm: song.tempo_bpm(),
+            bar_beats: song.bar_beats(),
+        }
+    }
+
+    /// Slots A and B, as they are at the head.
+    pub(crate) fn slots(&self) -> [AnySlot; 2] {
+        [0, 1].map(|index| self.deck.settings.slot(index, &self.deck.slot_mixer.kernels))
+    }
+
+    pub(crate) fn tape(&self) -> impl Recording {
+        self.deck.tape.view(Visible::ALL)
+    }
+}

@@ -1,0 +1,167 @@
+//! A pattern as text, for the clipboard, files, presets and saved state.
+
+use super::Pattern;
+use super::curve::{Curve, Lane, MAX_POINTS, Point};
+use super::length::Length;
+use std::fmt::{self, Display, Formatter};
+use std::str::FromStr;
+
+pub const HEADING: &str = "Polyspeed pattern";
+const FORMAT_VERSION: u32 = 1;
+/// A number that is a fraction of this is printed as one. It covers triplets of 1/64 in 8 bars.
+pub const FINEST_FRACTION: f64 = 3072.0;
+const LANES: [(&str, Lane); 2] = [("lag", Lane::Lag), ("level", Lane::Level)];
+
+/// Why a text is not a pattern.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PatternError {
+    /// From 1.
+    pub(crate) line: usize,
+    pub(crate) cause: String,
+}
+
+/// For a format that holds patterns among lines of its own.
+pub fn fault(line: usize, cause: String) -> PatternError {
+    PatternError { line, cause }
+}
+
+impl Display for PatternError {
+    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        write!(formatter, "line {}: {}", self.line, self.cause)
+    }
+}
+
+impl std::error::Error for PatternError {}
+
+impl Display for Pattern {
+    fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(formatter, "{HEADING} {FORMAT_VERSION}")?;
+        writeln!(formatter, "name: {}\nlength: {}", self.name, self.length.name())?;
+        for ((key, lane), curve) in LANES.into_iter().zip([&self.lag, &self.level]) {
+            for point in curve.points().iter().filter(|_| *curve != Curve::at_rest(lane)) {
+                write!(formatter, "{key}: {} {}", print(point.phase), print(point.value))?;
+                match point.bend == 0.0 {
+                    true => writeln!(formatter)?,
+                    false => writeln!(formatter, " bend {}", print(point.bend))?,
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// As a fraction, where that is exact.
+fn print(number: f64) -> String {
+    let (mut above, mut below) = ((number * FINEST_FRACTION).round(), FINEST_FRACTION);
+    for factor in [2.0, 3.0] {
+        while above % factor == 0.0 && below % factor == 0.0 {
+            (above, below) = (above / factor, below / factor);
+        }
+    }
+    if below > 1.0 && above / below == number {
+        format!("{above}/{below}")
+    } else {
+        number.to_string()
+    }
+}
+
+/// A decimal or a fraction.
+pub fn read_number(word: &str) -> Option<f64> {
+    let plain = |word: &str| word.trim().replace(',', ".").replace('−', "-").parse::<f64>().ok();
+    let number = match word.split_once('/') {
+        Some((above, below)) => plain(above)? / plain(below)?,
+        None => plain(word)?,
+    };
+    number.is_finite().then_some(number)
+}
+
+/// The lines that are not blank or comments, each with its number.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let lines = text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r'));
+    (1..).zip(lines.map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
+}
+
+/// Checks a first line, which is `heading` and a version up to `newest`.
+pub fn check_heading(line: &str, heading: &str, newest: u32) -> Result<(), String> {
+    let line = line.to_lowercase();
+    match line.strip_prefix(&heading.to_lowercase()).and_then(|rest| rest.trim().parse().ok()) {
+        Some(version) if (1..=newest).contains(&version) => Ok(()),
+        Some(version @ 1..) => Err(format!("it is in format {version}, from a newer Polyspeed")),
+        _ => Err(format!("it does not begin with “{heading} {newest}”")),
+    }
+}
+
+/// Enough of a line for a message.
+pub fn quoted(text: &str) -> String {
+    let start: String = super::one_line(text).chars().take(40).collect();
+    format!("“{start}{}”", if text.chars().count() > 40 { "…" } else { "" })
+}
+
+impl FromStr for Pattern {
+    type Err = PatternError;
+
+    fn from_str(text: &str) -> Result<Self, PatternError> {
+        read(lines(text))
+    }
+}
+
+pub fn read<'a>(
+    mut lines: impl Iterator<Item = (usize, &'a str)>,
+) -> Result<Pattern, PatternError> {
+    let (line, heading) = lines.next().unwrap_or((1, ""));
+    check_heading(heading, HEADING, FORMAT_VERSION)
+        .map_err(|cause| PatternError { line, cause })?;
+    let (mut pattern, mut points) = (Pattern::empty(), [Vec::new(), Vec::new()]);
+    let mut last_lines = [line; 2];
+    for (line, text) in lines {
+        let (key, value) = text.split_once(':').unwrap_or((text, ""));
+        let key = key.trim().to_lowercase();
+        let outcome = match (key.as_str(), LANES.iter().position(|(its, _)| *its == key)) {
+            ("name", _) => {
+                pattern.rename(value);
+                Ok(())
+            }
+            ("length", _) => Length::named(value).map(|it| pattern.length = it).ok_or_else(|| {
+                let all: Vec<_> = Length::all().map(Length::name).collect();
+                format!("the length {} is not one of {}", quoted(value), all.join(", "))
+            }),
+            (_, Some(index)) => {
+                last_lines[index] = line;
+                add_point(&mut points[index], LANES[index].1, value)
+            }
+            _ => Err(format!("{} is not a name, length, lag or level", quoted(text))),
+        };
+        outcome.map_err(|cause| PatternError { line, cause })?;
+    }
+    for (((key, lane), points), line) in LANES.into_iter().zip(points).zip(last_lines) {
+        // A text that was cut short must not pass for a pattern.
+        if points.last().is_some_and(|last| last.phase < 1.0) {
+            return Err(PatternError { line, cause: format!("{key} ends before a phase of 1") });
+        }
+        *pattern.curve_mut(lane) = Curve::new(lane, points);
+    }
+    Ok(pattern)
+}
+
+fn add_point(points: &mut Vec<Point>, lane: Lane, text: &str) -> Result<(), String> {
+    let number =
+        |word| read_number(word).ok_or_else(|| format!("{} is not a number", quoted(word)));
+    let point = match text.split_whitespace().take(5).collect::<Vec<_>>()[..] {
+        [phase, value] => Point::new(number(phase)?, number(value)?),
+        [phase, value, word, bend] if word.eq_ignore_ascii_case("bend") => {
+            Point { bend: number(bend)?, ..Point::new(number(phase)?, number(value)?) }
+        }
+        _ => return Err("a point is a phase and a value, then perhaps “bend” and a number".into()),
+    };
+    let earliest = points.last().map_or(0.0, |last| last.phase);
+    if points.len() == MAX_POINTS {
+        Err(format!("a curve may have at most {MAX_POINTS} points"))
+    } else if !(earliest..=1.0).contains(&point.phase) || (points.is_empty() && point.phase > 0.0) {
+        Err("phases must run in order from 0 to 1".into())
+    } else if !(0.0..=lane.top()).contains(&point.value) {
+        Err(format!("the value must be from 0 to {}", lane.top()))
+    } else {
+        points.push(point);
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! What a path over the score comes to: for each voice, a path over the tape and its gains.
+
+use super::score::{Score, Window};
+use super::spline::Spline;
+use super::voice::{Sound, Voice};
+use crate::input::tape::Tape;
+use crate::input::visible::Visible;
+use crate::motion::SpeedRange;
+use crate::units::{SampleRate, smooth_step};
+use polyspeed_resample::internals::{
+    BLOCK, FRACTION_BITS, Fixed, ONE, Path, REACH_FRAMES, TOP_SPEED, real, whole_frames,
+};
+use std::ops::Range;
+
+/// The fastest at which the anti-alias route keeps the whole band.
+const FULL_BAND_SPEED: f64 = 3.0;
+/// Rounding in the knots must not count as being faster than 1×.
+const SPEED_TOLERANCE: f64 = 1e-5;
+
+pub struct Part<'a> {
+    pub voice: &'a Voice,
+    /// `None` for the dry voice, whose path is the one over the score.
+    pub path: Option<Path>,
+    /// `None` for unity.
+    pub gains: Option<[f32; BLOCK]>,
+    pub visible: Visible,
+}
+
+#[inline(always)]
+pub fn frames_of(path: &Path) -> Range<i64> {
+    path.origin + whole_frames(path.lowest)..path.origin + whole_frames(path.highest) + 1
+}
+
+#[inline(always)]
+pub fn scale(gains: &mut Option<[f32; BLOCK]>, by: impl IntoIterator<Item = f32>) {
+    gains.get_or_insert([1.0; BLOCK]).iter_mut().zip(by).for_each(|(gain, by)| *gain *= by);
+}
+
+impl Score {
+    /// Calls `hear` with each part that sounds along `path`, for a head that may hear `visible`.
+    #[inline(always)]
+    pub fn each_part(
+        &self,
+        tape: &Tape,
+        path: &Path,
+        visible: Visible,
+        mut hear: impl FnMut(Part),
+    ) {
+        let (frames, places) = (frames_of(path), &path.positions[1..]);
+        let mut left = None;
+        for voice in self.voices_over(frames.start - 1..frames.end) {
+            let is_fading = frames.start < voice.full_from();
+            let gains = match is_fading {
+                true => Some(voice.fade(path.origin, places, left.get_or_insert([1.0; BLOCK]))),
+                false => left,
+            };
+            let visible = Visible { end: visible.end.min(voice.until), ..visible };
+            let mut part = Part { voice, path: None, gains, visible };
+            let is_heard = match voice.sound {
+                Sound::Dry => true,
+                Sound::Silent => false,
+                Sound::Drawn(..) => {
+                    voice.start >= visible.start && self.draw(&mut part, tape, path)
+                }
+            };
+            if is_heard {
+                hear(part);
+            }
+            if !is_fading {
+                break;
+            }
+        }
+    }
+
+    /// Returns whether it has any level.
+    #[inline(always)]
+    fn draw(&self, part: &mut Part, tape: &Tape, over: &Path) -> bool {
+        let (voice, frames) = (part.voice, frames_of(over));
+        let window = self.window(voice, frames.clone());
+        // The first knot's place on the path's scale.
+        let zero = (self.knot_frame(voice, window.first_knot) - over.origin) << FRACTION_BITS;
+        let knots = || (0..window.count).map(|index| self.knot(voice, window.first_knot + index));
+        match window.level {
+            Some(0.0) => return false,
+            Some(1.0) => {}
+            Some(level) => scale(&mut part.gains, [level; BLOCK]),
+            None => {
+                let spline = Spline::new(knots().map(|it| it.level.into()), self.knot_frames);
+                let levels = spline.along(&over.positions, zero);
+                scale(&mut part.gains, levels[1..].iter().map(|level| *level as f32));
+            }
+        }
+        let path = part.path.insert(over.clone());
+        let lag = match window.line {
+            Some((lag, 0)) => lag,
+            Some((lag, step)) => {
+                let slope = i128::from(step / self.knot_frames);
+                let less_growth = |place: Fixed| {
+                    place - ((slope * i128::from(place - zero)) >> FRACTION_BITS) as Fixed
+                };
+                path.positions.iter_mut().for_each(|place| *place = less_growth(*place));
+                let [first, second] = [path.lowest, path.highest].map(less_growth);
+                (path.lowest, path.highest) = (first.min(second), first.max(second));
+                lag
+            }
+            None => {
+                let lag = self.knot(voice, window.first_knot).lag;
+                let spline = Spline::new(knots().map(|it| (it.lag - lag) as f64), self.knot_frames);
+                (path.lowest, path.highest) = (Fixed::MAX, Fixed::MIN);
+                for (position, lag) in
+                    path.positions.iter_mut().zip(spline.along(&over.positions, zero))
+                {
+                    *position -= lag as Fixed;
+                    path.lowest = path.lowest.min(*position);
+                    path.highest = path.highest.max(*position);
+                }
+                lag
+            }
+        };
+        path.origin -= whole_frames(lag);
+        if lag & (ONE - 1) != 0 {
+            let places = path.positions.iter_mut().chain([&mut path.lowest, &mut path.highest]);
+            places.for_each(|place| *place -= lag & (ONE - 1));
+        }
+        // A head's edge at a start of the host lies on the score, and the voice's own on the tape.
+        let (edge, read_from) = (part.visible, frames_of(path).start);
+        if frames.start < edge.full_from && edge.start < edge.full_from {
+            let start = (edge.start - over.origin) << FRACTION_BITS;
+            let length = (edge.full_from - edge.start) as f64;
+            let fade = |place: &Fixed| smooth_step(real(place - start) / length) as f32;
+            scale(&mut part.gains, over.positions[1..].iter().map(fade));
+        }
+        let own = match is_clear_of(voice.since, read_from, self.sample_rate) {
+            true => Visible::ALL,
+            false => Visible::since(voice.since, &tape.view(Visible::ALL), self.sample_rate),
+        };
+        part.visible = Visible { end: edge.end, ..own };
+        true
+    }
+
+    /// The speeds at which the tape passes along `path`, where the score passes at `head`.
+    #[inline(always)]
+    pub fn speeds(&self, path: &Path, head: SpeedRange) -> Option<SpeedRange> {
+        let frames = frames_of(path);
+        let speeds = |voice: &Voice| match voice.sound {
+            Sound::Dry => Some(head),
+            Sound::Silent => None,
+            Sound::Drawn(slowest, fastest) => {
+                let here = self.speeds_in(&self.window(voice, frames.clone()));
+                // The whole run is provided for, as the score does not go far enough ahead.
+                let slowest = here.slowest.min(slowest.into()) * head.slowest;
+                let foreseen = (f64::from(fastest) * head.fastest).min(FULL_BAND_SPEED);
+                let fastest = foreseen.max((here.fastest - SPEED_TOLERANCE) * head.fastest);
+                (here.slowest * head.slowest <= TOP_SPEED)
+                    .then_some(SpeedRange { slowest, fastest })
+            }
+        };
+        self.voices_over(frames.start - 1..frames.end).filter_map(speeds).reduce(SpeedRange::with)
+    }
+
+    #[inline(always)]
+    fn speeds_in(&self, window: &Window) -> SpeedRange {
+        let speed = |step: Fixed| 1.0 - real(step) / self.knot_frames as f64;
+        let (first, last) = (speed(window.steps.0), speed(window.steps.1));
+        let slowest = if first * last < 0.0 { 0.0 } else { first.abs().min(last.abs()) };
+        SpeedRange { slowest, fastest: first.abs().max(last.abs()) }
+    }
+
+    /// Whether a voice is too fast for a head at `speed`, within `reach_frames` of a path.
+    #[inline(always)]
+    pub fn is_too_fast(&self, voice: &Voice, path: &Path, speed: f64, reach_frames: i64) -> bool {
+        let Sound::Drawn(_, fastest) = voice.sound else { return false };
+        let (frames, reach) = (frames_of(path), (speed * reach_frames as f64) as i64);
+        let around = || self.window(voice, frames.start - reach..frames.end + reach);
+        f64::from(fastest) * speed > TOP_SPEED
+            && self.speeds_in(&around()).fastest * speed > TOP_SPEED
+    }
+
+    /// The lag and the speed of the newest voice at a frame, near enough to show.
+    pub fn lag_and_speed(&self, frame: i64) -> (f64, f64) {
+        let voice = self.voices_over(frame - 1..frame).next();
+        let Some(voice) = voice.filter(|it| matches!(it.sound, Sound::Drawn(..))) else {
+            return (0.0, 1.0);
+        };
+        let [lag, next] = [frame, frame + 1].map(|frame| real(self.near(voice, frame).lag));
+        (lag, 1.0 - (next - lag))
+    }
+}
+
+/// Whether a read at `frame` hears nothing of the edge that a start of the host leaves.
+#[inline(always)]
+pub fn is_clear_of(start: i64, frame: i64, sample_rate: SampleRate) -> bool {
+    frame - REACH_FRAMES - Visible::longest_fade_frames(sample_rate) > start
+}

@@ -1,0 +1,176 @@
+//! Working out one voice's knots from its pattern.
+
+use super::run::Run;
+use super::score::Score;
+use super::voice::{Knot, Sound, Voice};
+use crate::input::tape::{PATTERN_FADE_MS, PATTERN_REACH_MS};
+use crate::motion::standstill::level_at;
+use crate::pattern::Pattern;
+use crate::transport::song::Song;
+use crate::units::{SampleRate, smooth_step};
+use polyspeed_resample::internals::{Fixed, fixed};
+
+/// A head that is back at an audible speed within this time only turns round, and is not faded.
+const TURN_MS: f64 = 5.0;
+
+/// A pattern, laid along the tape's beats.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Cycle {
+    /// Counted from 0.
+    pub pattern: usize,
+    /// Where some cycle begins.
+    pub origin: f64,
+    pub beats: f64,
+}
+
+/// What knots are worked out from.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub patterns: &'a [Pattern],
+    pub song: &'a Song,
+    pub sample_rate: SampleRate,
+}
+
+#[derive(Clone, Copy)]
+pub enum Pen {
+    /// Before and after its run, it goes straight on.
+    Drawing { cycle: Cycle, run: Run, last_start: i64, ruler: Option<Ruler> },
+    /// Its pattern has been edited, so it goes straight on until it has faded out.
+    Coasting,
+    /// Its voice has no knots.
+    Idle,
+}
+
+/// The next knots lie on a straight line. That is quicker to follow, and exact.
+#[derive(Clone, Copy)]
+pub struct Ruler {
+    slope: Fixed,
+    until_frame: i64,
+}
+
+impl Pen {
+    /// For the run that plays at `beats`. Also gives its sound, and where it ends.
+    pub fn begin(
+        cycle: Cycle,
+        pattern: &Pattern,
+        beats: f64,
+        last_start: i64,
+    ) -> (Self, Sound, f64) {
+        let cycles = (beats - cycle.origin) / cycle.beats;
+        let cycle = Cycle { origin: cycle.origin + cycles.floor() * cycle.beats, ..cycle };
+        let run = Run::around(pattern, cycles - cycles.floor());
+        let end = cycle.origin + run.to * cycle.beats;
+        match run.speeds(pattern) {
+            Some((slowest, fastest)) => {
+                let sound = Sound::Drawn(slowest as f32, fastest as f32);
+                (Self::Drawing { cycle, run, last_start, ruler: None }, sound, end)
+            }
+            None => (Self::Idle, Sound::Silent, end),
+        }
+    }
+
+    /// Call when the tempo has changed.
+    pub fn drop_ruler(&mut self) {
+        if let Self::Drawing { ruler, .. } = self {
+            *ruler = None;
+        }
+    }
+
+    /// Writes its voice's knots up to frame `until`.
+    #[inline]
+    pub fn write(&mut self, number: u64, until: i64, score: &mut Score, context: Context) {
+        while !matches!(self, Self::Idle) {
+            let voice = score.voice(number);
+            let frame = score.knot_frame(voice, voice.next_knot);
+            if frame >= until {
+                return;
+            }
+            let knot = match self {
+                Self::Drawing { ruler: Some(ruler), .. } if frame < ruler.until_frame => {
+                    let lag = voice.last.lag + ruler.slope * score.knot_frames;
+                    Knot { lag: lag.max(0), ..voice.last }
+                }
+                Self::Drawing { cycle, run, last_start, ruler } => {
+                    let knot;
+                    (knot, *ruler) = draw(*cycle, run, *last_start, frame, context);
+                    knot
+                }
+                _ => self.foresee(voice, voice.next_knot, score, context),
+            };
+            score.add_knot(number, knot);
+        }
+    }
+
+    /// A knot of `voice` that has not been written.
+    pub fn foresee(&self, voice: &Voice, knot: i64, score: &Score, context: Context) -> Knot {
+        match self {
+            Self::Drawing { cycle, run, last_start, .. } => {
+                draw(*cycle, run, *last_start, score.knot_frame(voice, knot), context).0
+            }
+            Self::Coasting => {
+                let reach = fixed(context.sample_rate.exact_frames(PATTERN_REACH_MS));
+                let growth = voice.step.saturating_mul(knot + 1 - voice.next_knot);
+                let lag = voice.last.lag.saturating_add(growth);
+                Knot { lag: lag.clamp(0, reach.max(voice.last.lag)), ..voice.last }
+            }
+            Self::Idle => Knot { lag: 0, level: (voice.sound == Sound::Dry).into() },
+        }
+    }
+}
+
+fn draw(
+    cycle: Cycle,
+    run: &Run,
+    last_start: i64,
+    frame: i64,
+    context: Context,
+) -> (Knot, Option<Ruler>) {
+    let Context { song: Song { tempo, .. }, sample_rate, .. } = context;
+    let (pattern, beats) = (&context.patterns[cycle.pattern], tempo.beats_at(frame));
+    let cycles = (beats - cycle.origin) / cycle.beats;
+    let nearest = run.nearest(cycles);
+    let phase = (nearest - nearest.floor()).min(1.0_f64.next_down());
+    let [lags, levels] = [&pattern.lag, &pattern.level].map(|curve| curve.stretch_at(phase).1);
+    let slope = lags.slope(phase);
+    // Where going straight on would read the future, the voice waits at live.
+    let lag_beats = (lags.value(phase) + slope * (cycles - nearest)).max(0.0) * cycle.beats;
+
+    let cycle_frames = cycle.beats * tempo.frames_per_beat();
+    let mut lag = lag_beats * tempo.frames_per_beat();
+    // The tape from before a start is not heard, and its tempo must make no difference either.
+    let steady_frames = match tempo.steady_from() {
+        change if change > last_start => (frame - change) as f64 - lag,
+        _ => f64::INFINITY,
+    };
+    if steady_frames < 0.0 && lag > 0.0 {
+        lag = -tempo.frames_until(beats - lag_beats, frame);
+    } else if slope == 0.0 && lags.from.bend == 0.0 {
+        // On a whole sample the tape can be copied.
+        lag = lag.round();
+    }
+
+    let acceleration = 8.0 * lags.from.bend / (lags.width() * lags.width() * cycle_frames);
+    let turning = acceleration.abs() * sample_rate.exact_frames(TURN_MS);
+    let heard_speed = (1.0 - slope).abs().max(turning).min(1.0);
+    let [reach, fade] = [PATTERN_REACH_MS, PATTERN_FADE_MS].map(|ms| sample_rate.exact_frames(ms));
+    let level = levels.value(phase).clamp(0.0, 1.0)
+        * level_at(fixed(heard_speed))
+        * (1.0 - smooth_step((lag - reach) / fade));
+    let knot = Knot { lag: fixed(lag.min(reach + fade).max(0.0)), level: level as f32 };
+
+    let is_straight = cycles == nearest
+        && (lags.from.bend, levels.from.bend, levels.rise()) == (0.0, 0.0, 0.0)
+        && steady_frames >= 0.0
+        && lag <= reach;
+    let ruler = is_straight.then(|| {
+        let mut frames = (lags.to.phase.min(levels.to.phase) - phase) * cycle_frames;
+        if slope > 0.0 {
+            frames = frames.min((reach - lag) / slope);
+        }
+        if slope > 1.0 {
+            frames = frames.min(steady_frames / (slope - 1.0));
+        }
+        Ruler { slope: fixed(slope), until_frame: frame + frames as i64 }
+    });
+    (knot, ruler)
+}

@@ -1,0 +1,262 @@
+//! The score: what patterns have played, for as far back as a head can go.
+
+use super::spline::REACH_KNOTS;
+use super::voice::{Knot, LANES, Sound, Voice};
+use crate::input::sound_map::SoundMap;
+use crate::input::tape::{KEPT_AFTER_MS, KEPT_BEFORE_MS, LENGTH_MS, Tape};
+use crate::units::{LATENCY_FRAMES, SampleRate};
+use polyspeed_resample::internals::{Fixed, whole_frames};
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// Nearly all of a corner's rounding lies within three of these.
+const KNOT_SPACING_MS: f64 = 2.0 / 3.0;
+/// Over the length of the tape, 75 a second. Beyond that the oldest fall silent.
+const MAX_VOICES: usize = 2048;
+
+/// A knot for each lane, without the padding.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    lags: [Fixed; LANES],
+    levels: [f32; LANES],
+}
+
+/// The knots that a voice needs over a stretch of frames.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub first_knot: i64,
+    pub count: i64,
+    /// If the lag is a straight line: the first, and its growth at each knot.
+    pub line: Option<(Fixed, Fixed)>,
+    /// If it is steady.
+    pub level: Option<f32>,
+    /// The least and the most that the lag grows from knot to knot.
+    pub steps: (Fixed, Fixed),
+}
+
+pub struct Score {
+    pub sample_rate: SampleRate,
+    pub knot_frames: i64,
+    /// A ring, by the number of the knot.
+    rows: Vec<Row>,
+    /// Oldest first, and never empty.
+    voices: VecDeque<Voice>,
+    /// The frame from which there is only the dry voice.
+    dry_from: i64,
+    /// The frame by which the voices from before the host's last start have faded out.
+    pub start_faded_by: i64,
+    /// The rows of a held loop move here as they grow old, as its tape does.
+    safe: Vec<Row>,
+    to_keep: Range<i64>,
+    /// Knots before this are only in `safe`.
+    oldest_knot: i64,
+    /// Where the patterns' result has sound.
+    sound: SoundMap,
+}
+
+impl Score {
+    pub fn new(sample_rate: SampleRate) -> Self {
+        let knot_frames = sample_rate.frames(KNOT_SPACING_MS);
+        let rows = |ms: f64| {
+            let count = (sample_rate.frames(ms) + 8 * LATENCY_FRAMES as i64) / knot_frames + 32;
+            let mut rows = vec![Row::default(); count as usize];
+            // Touch every page now, or the audio thread would wait for the system to map them.
+            std::hint::black_box(&mut rows).fill(Row::default());
+            rows
+        };
+        let mut score = Self {
+            sample_rate,
+            knot_frames,
+            rows: rows(LENGTH_MS),
+            voices: VecDeque::with_capacity(MAX_VOICES),
+            dry_from: 0,
+            start_faded_by: 0,
+            safe: rows(KEPT_BEFORE_MS + KEPT_AFTER_MS),
+            to_keep: 0..0,
+            oldest_knot: 0,
+            sound: SoundMap::new(sample_rate, sample_rate.frames(LENGTH_MS)),
+        };
+        score.reset();
+        score
+    }
+
+    pub fn reset(&mut self) {
+        self.voices.clear();
+        self.voices.push_back(Voice::FIRST);
+        (self.dry_from, self.start_faded_by, self.oldest_knot) = (i64::MIN, i64::MIN, i64::MIN);
+        self.to_keep = 0..0;
+        self.sound.clear();
+    }
+
+    /// How far from a place the knots that it depends on may lie.
+    #[inline(always)]
+    pub fn reach_frames(&self) -> i64 {
+        REACH_KNOTS * self.knot_frames
+    }
+
+    // Writing.
+
+    pub fn newest(&self) -> &Voice {
+        &self.voices[self.voices.len() - 1]
+    }
+
+    pub fn add_voice(&mut self, voice: Voice) {
+        for older in self.voices.iter_mut().rev().take_while(|it| it.end > voice.start) {
+            older.end = older.end.min(voice.full_from() + 1);
+            if voice.is_under {
+                older.until = older.until.min(voice.start);
+            }
+        }
+        if self.voices.len() == MAX_VOICES {
+            let is_kept = |it: &Voice| it.end > self.to_keep.start && it.start < self.to_keep.end;
+            let spare = self.voices.iter().take(MAX_VOICES / 2).position(|it| !is_kept(it));
+            self.voices.remove(spare.unwrap_or(0));
+        }
+        self.voices.push_back(voice);
+        self.dry_from = if voice.sound == Sound::Dry { voice.full_from() } else { i64::MAX };
+    }
+
+    /// Only for a voice that is still being written.
+    #[inline(always)]
+    pub fn voice(&self, number: u64) -> &Voice {
+        &self.voices[self.index_of(number)]
+    }
+
+    #[inline(always)]
+    fn index_of(&self, number: u64) -> usize {
+        (self.voices.len() - 1).saturating_sub((self.newest().number - number) as usize)
+    }
+
+    #[inline(always)]
+    pub fn add_knot(&mut self, number: u64, knot: Knot) {
+        let index = self.index_of(number);
+        let voice = &mut self.voices[index];
+        let place = voice.next_knot.rem_euclid(self.rows.len() as i64) as usize;
+        let row = &mut self.rows[place];
+        (row.lags[voice.lane], row.levels[voice.lane]) = (knot.lag, knot.level);
+        voice.add(knot);
+    }
+
+    /// Keeps the longest possible loop that ends at `loop_end`.
+    pub fn keep(&mut self, loop_end: i64) {
+        let margin = 2 * LATENCY_FRAMES as i64 + 2 * REACH_KNOTS * self.knot_frames;
+        self.to_keep = loop_end - self.sample_rate.frames(KEPT_BEFORE_MS) - margin
+            ..loop_end + self.sample_rate.frames(KEPT_AFTER_MS) + margin;
+    }
+
+    /// Call once the tape has recorded these frames.
+    #[inline(always)]
+    pub fn follow_tape(&mut self, tape: &Tape, frames: Range<i64>) {
+        self.rescue(frames.end);
+        let real = tape.sound();
+        if self.is_dry_from(frames.start) {
+            if real.end() > frames.start {
+                self.sound.add(real.first_from(frames.start).unwrap_or(frames.start)..real.end());
+            }
+        } else if self.voices_over(frames.clone()).any(|it| self.has_sound(it, &frames, real)) {
+            self.sound.add(frames);
+        }
+    }
+
+    #[inline(always)]
+    fn rescue(&mut self, now: i64) {
+        if self.to_keep.is_empty() {
+            return;
+        }
+        // It stays clear of the knots that will be written before the next block.
+        let oldest = (now + LATENCY_FRAMES as i64) / self.knot_frames + 8 - self.rows.len() as i64;
+        let first = self.oldest_knot.max(self.to_keep.start.div_euclid(self.knot_frames));
+        let first = first.max(oldest - self.safe.len() as i64);
+        for knot in first..oldest.min(self.to_keep.end / self.knot_frames) {
+            let place = knot.rem_euclid(self.safe.len() as i64) as usize;
+            self.safe[place] = self.rows[knot.rem_euclid(self.rows.len() as i64) as usize];
+        }
+        self.oldest_knot = oldest;
+    }
+
+    #[inline(always)]
+    fn has_sound(&self, voice: &Voice, frames: &Range<i64>, tape: &SoundMap) -> bool {
+        let lag = match voice.sound {
+            Sound::Silent => return false,
+            Sound::Dry => 0,
+            Sound::Drawn(..) if voice.last.level == 0.0 => return false,
+            Sound::Drawn(..) => whole_frames(voice.last.lag),
+        };
+        // The last knot is near enough.
+        let read = (frames.start - lag).max(voice.since)..(frames.end - lag).min(voice.until);
+        tape.has_sound(read)
+    }
+
+    // Reading.
+
+    pub fn sound(&self) -> &SoundMap {
+        &self.sound
+    }
+
+    /// Whether the score is just the tape from this frame on.
+    #[inline(always)]
+    pub fn is_dry_from(&self, frame: i64) -> bool {
+        frame >= self.dry_from
+    }
+
+    /// The voices that sound in these frames, newest first.
+    #[inline(always)]
+    pub fn voices_over(&self, frames: Range<i64>) -> impl Iterator<Item = &Voice> {
+        let begun = match self.newest().start <= frames.end {
+            true => self.voices.len(),
+            false => self.voices.partition_point(|voice| voice.start <= frames.end),
+        };
+        self.voices.range(..begun).rev().take_while(move |voice| voice.end > frames.start + 1)
+    }
+
+    pub fn knot_frame(&self, voice: &Voice, knot: i64) -> i64 {
+        knot * self.knot_frames + voice.knot_offset
+    }
+
+    /// The first knot that a voice needs at a frame.
+    #[inline(always)]
+    pub fn first_knot(&self, voice: &Voice, frame: i64) -> i64 {
+        (frame - voice.knot_offset).div_euclid(self.knot_frames) + 1 - REACH_KNOTS
+    }
+
+    #[inline(always)]
+    pub fn knot(&self, voice: &Voice, knot: i64) -> Knot {
+        let rows = if knot < self.oldest_knot { &self.safe } else { &self.rows };
+        let row = &rows[knot.rem_euclid(rows.len() as i64) as usize];
+        Knot { lag: row.lags[voice.lane], level: row.levels[voice.lane] }
+    }
+
+    /// A drawn voice at a frame, on the straight line through its nearest knots.
+    pub fn near(&self, voice: &Voice, frame: i64) -> Knot {
+        let before = self.first_knot(voice, frame.min(voice.end)) + REACH_KNOTS - 1;
+        let before = before.min(voice.next_knot - 2);
+        let [first, second] = [before, before + 1].map(|knot| self.knot(voice, knot));
+        let slope = (second.lag - first.lag) / self.knot_frames;
+        Knot { lag: first.lag + slope * (frame - self.knot_frame(voice, before)), ..first }
+    }
+
+    /// For as much of these frames as a drawn voice sounds in. They may have fractions.
+    #[inline(always)]
+    pub fn window(&self, voice: &Voice, frames: Range<i64>) -> Window {
+        let newest = voice.next_knot - 1;
+        let first_knot = self.first_knot(voice, frames.start.max(voice.start - 1)).min(newest);
+        let last_knot = self.first_knot(voice, frames.end.min(voice.end) - 1) + 2 * REACH_KNOTS - 1;
+        let count = last_knot.clamp(first_knot, newest) + 1 - first_knot;
+        if first_knot >= voice.straight_from {
+            let (step, level) = (voice.step, Some(voice.last.level));
+            let line = Some((voice.last.lag - (newest - first_knot) * step, step));
+            return Window { first_knot, count, line, level, steps: (step, step) };
+        }
+        let first = self.knot(voice, first_knot);
+        let (mut lag, mut least, mut most) = (first.lag, Fixed::MAX, Fixed::MIN);
+        let mut level = Some(first.level);
+        for knot in (1..count).map(|index| self.knot(voice, first_knot + index)) {
+            let step = knot.lag - std::mem::replace(&mut lag, knot.lag);
+            (least, most) = (least.min(step), most.max(step));
+            level = level.filter(|level| *level == knot.level);
+        }
+        let steps = if count > 1 { (least, most) } else { (0, 0) };
+        let line = (steps.0 == steps.1).then_some((first.lag, steps.0));
+        Window { first_knot, count, line, level, steps }
+    }
+}

@@ -1,0 +1,110 @@
+//! A voice: an unbroken path over the tape, which fades in over all the voices before it.
+
+use polyspeed_resample::internals::{BLOCK, FRACTION_BITS, Fixed, ONE};
+
+/// How many voices can sound at once.
+pub const LANES: usize = 4;
+
+/// A control point of the spline that a voice follows. That is what rounds its corners.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Knot {
+    pub lag: Fixed,
+    pub level: f32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sound {
+    /// The tape as it is.
+    Dry,
+    Silent,
+    /// It has knots. With the slowest and the fastest that it was drawn.
+    Drawn(f32, f32),
+}
+
+#[derive(Clone, Copy)]
+pub struct Voice {
+    pub number: u64,
+    /// The number of the first of the voices that took over from each other with no fade.
+    pub family: u64,
+    pub lane: usize,
+    pub sound: Sound,
+    /// Its first frame, and the one from which later voices have covered it.
+    pub start: i64,
+    pub end: i64,
+    pub fade_frames: i64,
+    /// Whether it is at full level at once, while the others fade out.
+    pub is_under: bool,
+    /// It hears only the tape between these starts of the host.
+    pub since: i64,
+    pub until: i64,
+    /// How long after a multiple of their spacing its knots lie.
+    pub knot_offset: i64,
+    /// The number of the next knot to be written.
+    pub next_knot: i64,
+    pub last: Knot,
+    /// From this knot to the last, the level is steady and the lag grows by `step` at each.
+    pub straight_from: i64,
+    pub step: Fixed,
+}
+
+impl Voice {
+    /// What there is until a pattern is played.
+    pub const FIRST: Self = Self {
+        number: 0,
+        family: 0,
+        lane: 0,
+        sound: Sound::Dry,
+        start: -1 << 20,
+        end: i64::MAX,
+        fade_frames: 1,
+        is_under: false,
+        since: i64::MIN,
+        until: i64::MAX,
+        knot_offset: 0,
+        next_knot: 0,
+        last: Knot { lag: 0, level: 1.0 },
+        straight_from: 0,
+        step: 0,
+    };
+
+    pub fn add(&mut self, knot: Knot) {
+        let step = knot.lag - self.last.lag;
+        if knot.level != self.last.level {
+            self.straight_from = self.next_knot;
+        } else if step != self.step {
+            self.straight_from = self.straight_from.max(self.next_knot - 1);
+        }
+        (self.last, self.step, self.next_knot) = (knot, step, self.next_knot + 1);
+    }
+
+    /// The first frame that it has to itself.
+    pub fn full_from(&self) -> i64 {
+        self.start + self.fade_frames - 1
+    }
+
+    /// Its gains at these distances from frame `origin`. `left` is what later voices have left over,
+    /// and is reduced to what this one leaves.
+    #[inline(always)]
+    pub fn fade(&self, origin: i64, places: &[Fixed], left: &mut [f32; BLOCK]) -> [f32; BLOCK] {
+        let before = (self.start - 1 - origin) << FRACTION_BITS;
+        let length = (self.fade_frames * ONE) as f32;
+        let step = length.recip();
+        let mut gains = [0.0; BLOCK];
+        for ((gain, left), place) in gains.iter_mut().zip(left).zip(places) {
+            let elapsed = (place - before) as f32;
+            let share = fade_share(if elapsed >= length { 1.0 } else { (elapsed * step).max(0.0) });
+            *gain = *left * if self.is_under && elapsed > 0.0 { 1.0 } else { share };
+            *left *= 1.0 - share;
+        }
+        gains
+    }
+}
+
+/// Smoother than the heads' own fades, since a fast head shortens it: one part of the fifth-order
+/// smooth step to three of the seventh-order one.
+#[inline(always)]
+fn fade_share(progress: f32) -> f32 {
+    let x = progress.min(1.0 - progress);
+    let share = x * x * x * (2.5 + x * (22.5 + x * (-61.5 + x * (52.5 - 15.0 * x))));
+    if progress > 0.5 { 1.0 - share } else { share }
+}
