@@ -1,11 +1,12 @@
 //! What the threads of one instance share.
 
+use super::controls::Control;
 use super::link::Link;
 use super::notes::NoteQueue;
 use super::params::Parameters;
 use atomic_float::AtomicF64;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 /// For a host that asks for the tail before it has named a sample rate.
 const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
@@ -17,8 +18,6 @@ pub struct Instance {
     pub notes: NoteQueue,
     /// Written by the main thread, while the plugin is not active.
     sample_rate_hz: AtomicF64,
-    /// Written by the main thread, before the plugin is first active.
-    pub is_in_ardour: AtomicBool,
 }
 
 impl Instance {
@@ -28,7 +27,6 @@ impl Instance {
             link,
             notes: NoteQueue::default(),
             sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into(),
-            is_in_ardour: false.into(),
         }
     }
 
@@ -40,9 +38,11 @@ impl Instance {
         self.sample_rate_hz.store(hz, Relaxed);
     }
 
-    /// As both formats give it: the largest number means for ever.
+    /// As CLAP gives it: the largest number means for ever.
     pub fn tail_frames(&self) -> u32 {
-        polyspeed_engine::internals::tail_frames(&self.parameters.settings(), self.sample_rate_hz())
+        // This is asked after every block, so only the controls that matter are read.
+        let settings = self.parameters.settings_of([Control::Hold, Control::Source]);
+        polyspeed_engine::internals::tail_frames(&settings, self.sample_rate_hz())
             .map_or(u32::MAX, |frames| frames as u32)
     }
 }

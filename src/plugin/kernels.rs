@@ -80,8 +80,7 @@ impl Kernels {
                 let words = format!(
                     "The project's custom kernel {name} could not be read, so the listed one plays: {error}."
                 );
-                nice_plug::nice_error!("Polyspeed: {words}");
-                notice.set(words);
+                notice.report(words);
             };
             CustomKernel::from_json(fields.get(FIELDS[slot])?).inspect_err(complain).ok()
         };

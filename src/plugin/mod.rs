@@ -1,4 +1,4 @@
-//! The plugin: parameters, state and `process`. It only wires them to the engine.
+//! The plugin, as nice-plug describes it to hosts.
 
 pub mod controls;
 pub mod face;
@@ -11,49 +11,36 @@ mod notes;
 pub mod params;
 pub mod patterns;
 pub mod presets;
-mod state;
+mod processor;
+pub mod state;
 #[cfg(test)]
 pub mod tests;
 pub mod units;
 
 pub use instance::Instance;
 
-use crate::{Engine, LATENCY_FRAMES, Settings, Transport};
+use crate::Transport;
 use face::Face;
-use link::Reporter;
+use framework::gate::Gate;
+use framework::ports::{Bus, Ports};
 use nice_plug::prelude as nice;
 use nice_plug::prelude::{AudioIOLayout, ClapFeature, ProcessStatus, Vst3SubCategory};
 use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
 use notes::KeyEvent;
-use params::Change;
-use patterns::PatternFeed;
-use polyspeed_engine::internals::CustomKernels;
-use polyspeed_engine::internals::EngineInternals;
 use std::marker::PhantomData;
 use std::num::NonZeroU32;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 pub struct Polyspeed<F> {
-    instance: Arc<Instance>,
-    /// The parameters as the engine last had them.
-    settings: Settings,
-    /// While the plugin is active.
-    engine: Option<Engine>,
-    patterns: PatternFeed,
-    kernels: triple_buffer::Output<CustomKernels>,
-    reporter: Reporter,
+    gate: Arc<Gate>,
     face: PhantomData<F>,
 }
 
 impl<F: Face> Default for Polyspeed<F> {
     fn default() -> Self {
-        let reporter = Reporter::default();
-        let instance = Arc::new(Instance::new(Arc::clone(&reporter.link)));
-        framework::announce(&instance);
-        let (settings, patterns) = (Settings::default(), instance.parameters.patterns.feed());
-        let kernels = instance.parameters.kernels.feed();
-        Self { instance, settings, engine: None, patterns, kernels, reporter, face: PhantomData }
+        let gate = Arc::default();
+        framework::announce(&gate);
+        Self { gate, face: PhantomData }
     }
 }
 
@@ -66,86 +53,19 @@ const fn ports(channels: u32) -> AudioIOLayout {
     }
 }
 
-impl<F: Face> Polyspeed<F> {
-    fn start(&mut self, sample_rate_hz: f64) -> bool {
-        // The old tape goes first, so that two are never held at once.
-        self.engine = None;
-        self.instance.notes.clear();
-        let engine = Engine::new(sample_rate_hz);
-        self.engine = engine.inspect_err(|error| nice_plug::nice_error!("Polyspeed: {error}")).ok();
-        self.settings = self.instance.parameters.settings();
-        self.patterns = self.instance.parameters.patterns.feed();
-        self.kernels = self.instance.parameters.kernels.feed();
-        let Some(engine) = &mut self.engine else { return false };
-        if self.instance.is_in_ardour.load(Relaxed) {
-            engine.expect_changes_late(LATENCY_FRAMES);
-        }
-        engine.set(&self.settings);
-        true
-    }
-
-    /// `keys` are in order, each with its frame in the block.
-    fn run(
-        &mut self,
-        channels: &mut [&mut [f32]],
-        transport: &Transport,
-        keys: impl IntoIterator<Item = (usize, KeyEvent)>,
-    ) -> ProcessStatus {
-        let Some(engine) = &mut self.engine else {
-            return ProcessStatus::Error("the plugin is not active");
-        };
-        let audition = self.reporter.audition();
-        let audition_changed =
-            std::mem::replace(&mut self.settings.internal.audition, audition) != audition;
-        match self.instance.parameters.take_changes(&mut self.settings) {
-            Some(Change::Loaded) => engine.load(&self.settings),
-            Some(Change::Edited) => engine.set(&self.settings),
-            None if audition_changed => engine.set(&self.settings),
-            None => {}
-        }
-        self.patterns.update(engine);
-        if self.kernels.updated() {
-            engine.set_custom_kernels(self.kernels.read());
-        }
-        engine.set_transport(transport);
-        self.instance.notes.play(engine);
-        let (left, mut right) = match channels {
-            [mono] => (mono, None),
-            [left, right] => (left, Some(right)),
-            _ => return ProcessStatus::Error("only mono and stereo are supported"),
-        };
-        let (frames, mut done) = (left.len(), 0);
-        for (frame, key) in
-            keys.into_iter().map(|(at, key)| (at, Some(key))).chain([(frames, None)])
-        {
-            let span = done..frame.clamp(done, frames);
-            done = span.end;
-            match &mut right {
-                None => engine.process_mono(&mut left[span]),
-                Some(right) => engine.process_stereo(&mut left[span.clone()], &mut right[span]),
-            }
-            key.into_iter().for_each(|key| key.play(engine));
-        }
-        self.reporter.report(engine, frames);
-        engine
-            .tail_frames()
-            .map_or(ProcessStatus::KeepAlive, |frames| ProcessStatus::Tail(frames as u32))
-    }
-}
-
 fn transport(host: &nice::Transport) -> Transport {
     let seconds_of = |samples: i64| samples as f64 / f64::from(host.sample_rate);
     let signature = host.time_sig_numerator.zip(host.time_sig_denominator);
     let mut report = Transport::default();
     report.playing = host.playing;
     report.seconds = host.pos_samples.map(seconds_of).or(host.pos_seconds);
-    report.beats = host.pos_beats.or_else(|| host.pos_beats());
+    report.beats = host.pos_beats;
     report.tempo_bpm = host.tempo;
     report.time_signature = signature.map(|(above, below)| (above as u32, below as u32));
     report.bar_start_beats = host.bar_start_pos_beats;
     report.loop_beats = host.loop_range_beats;
     report.loop_seconds = host.loop_range_seconds;
-    framework::bar_start::without_guess(report)
+    report
 }
 
 impl<F: Face> nice::Plugin for Polyspeed<F> {
@@ -156,9 +76,6 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[ports(2), ports(1)];
     const MIDI_INPUT: nice::MidiConfig = nice::MidiConfig::Basic;
-    /// Notes and automation points in one VST3 block. Past this, the framework allocates.
-    const INPUT_EVENT_CAPACITY: usize = 8192;
-    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     #[cfg(feature = "standalone")]
     type Editor = framework::standalone::OwnWindow<F>;
@@ -168,17 +85,15 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn nice::Params> {
-        self.instance.parameters.clone()
+        self.gate.instance.parameters.clone()
     }
 
     #[cfg(feature = "standalone")]
     fn editor(&mut self, _: nice::AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(framework::standalone::OwnWindow(Arc::clone(&self.instance), PhantomData))
+        Some(framework::standalone::OwnWindow(Arc::clone(&self.gate.instance), PhantomData))
     }
 
-    fn filter_state(state: &mut nice::PluginState) {
-        state::repair(state);
-    }
+    // Only the standalone calls these four. The CLAP and the VST3 go to the gate themselves.
 
     fn activate(
         &mut self,
@@ -186,14 +101,11 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
         config: &nice::BufferConfig,
         _: &mut impl nice::ActivateContext<Self>,
     ) -> bool {
-        self.start(config.sample_rate.into())
+        self.gate.open(config.sample_rate.into())
     }
 
     fn reset(&mut self) {
-        self.instance.notes.clear();
-        if let Some(engine) = &mut self.engine {
-            engine.reset();
-        }
+        self.gate.reset();
     }
 
     fn process(
@@ -202,17 +114,25 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
         _: &mut nice::AuxiliaryBuffers,
         context: &mut impl nice::ProcessContext<Self>,
     ) -> ProcessStatus {
-        let mut transport = transport(context.transport());
-        if self.instance.is_in_ardour.load(Relaxed) {
-            transport = framework::ardour::at_input(transport, self.instance.sample_rate_hz());
+        let (frames, mut channels) = (buffer.samples(), [std::ptr::null_mut(); 2]);
+        let pointers = buffer.as_slice().iter_mut().map(|samples| samples.as_mut_ptr());
+        let count = channels.iter_mut().zip(pointers).map(|(place, it)| *place = it).count();
+        // SAFETY: the buffer is borrowed until the block is finished.
+        let bus = unsafe { Bus::new(channels.as_ptr(), count) };
+        let ports = Ports { input: bus, output: bus, frames };
+        let mut block = self.gate.block(ports, transport(context.transport()));
+        while let Some(event) = context.next_event() {
+            block.play_to(event.timing() as usize);
+            KeyEvent::from_framework(&event)
+                .into_iter()
+                .for_each(|it| self.gate.instance.notes.push(it));
         }
-        let keys = std::iter::from_fn(|| context.next_event())
-            .filter_map(|event| Some((event.timing() as usize, KeyEvent::from_framework(&event)?)));
-        self.run(buffer.as_slice(), &transport, keys)
+        block.finish();
+        ProcessStatus::KeepAlive
     }
 
     fn deactivate(&mut self) {
-        self.engine = None;
+        self.gate.close();
     }
 }
 
@@ -233,7 +153,7 @@ impl<F: Face> nice::ClapPlugin for Polyspeed<F> {
         context.add_section("Polyspeed", |section| {
             for (name, controls) in layout::PAGES {
                 section.add_page(*name, |page| {
-                    controls.iter().for_each(|it| self.instance.parameters.add_to(page, *it));
+                    controls.iter().for_each(|it| self.gate.instance.parameters.add_to(page, *it));
                 });
             }
         });

@@ -1,24 +1,32 @@
 //! The host's notes, on their way to the engine.
 
 use crate::Engine;
-use crossbeam_queue::ArrayQueue;
 use nice_plug::prelude::NoteEvent;
 use polyspeed_engine::internals::EngineInternals;
 use polyspeed_engine::internals::Note;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Far more than a host sends for one frame.
 const CAPACITY: usize = 512;
 /// All Sound Off, and from All Notes Off up.
 const SILENCING_CONTROLLERS: [u8; 6] = [120, 123, 124, 125, 126, 127];
 
+/// As CLAP and VST3 name one: any number below zero is a wildcard.
+pub fn named_note(key: i16, channel: i16, id: i32) -> Note {
+    let named = |number: i16| (number >= 0).then_some(number.min(u8::MAX.into()) as u8);
+    Note { key: named(key), channel: named(channel), id: Some(id).filter(|id| *id >= 0) }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
+
 pub enum KeyEvent {
     Press(Note),
     Release(Note),
 }
 
 impl KeyEvent {
-    pub const RELEASE_ALL: Self = Self::Release(Note { key: None, channel: None, id: None });
+    const RELEASE_ALL: Self = Self::Release(Note { key: None, channel: None, id: None });
 
     pub fn from_midi([status, number, value]: [u8; 3]) -> Option<Self> {
         let note = Note { key: Some(number), channel: Some(status & 0x0f), id: None };
@@ -32,14 +40,13 @@ impl KeyEvent {
         }
     }
 
-    /// For the VST3 and the standalone.
+    /// For the standalone.
     pub fn from_framework(event: &NoteEvent<()>) -> Option<Self> {
         match *event {
             NoteEvent::NoteOn { voice_id, channel, key, .. }
             | NoteEvent::NoteOff { voice_id, channel, key, .. }
             | NoteEvent::Choke { voice_id, channel, key, .. } => {
                 let note = Note { key: key.number(), channel: channel.number(), id: voice_id.id() };
-                // Some VST3 hosts pass on MIDI's way to release a key.
                 let is_down =
                     matches!(*event, NoteEvent::NoteOn { velocity, .. } if velocity > 0.0);
                 Some(if is_down { Self::Press(note) } else { Self::Release(note) })
@@ -49,7 +56,7 @@ impl KeyEvent {
         }
     }
 
-    pub fn play(self, engine: &mut Engine) {
+    fn play(self, engine: &mut Engine) {
         match self {
             Self::Press(note) => engine.press(note),
             Self::Release(note) => engine.release(note),
@@ -57,34 +64,45 @@ impl KeyEvent {
     }
 }
 
-/// The CLAP's notes for the next frame. They pass the framework by.
-pub struct NoteQueue(ArrayQueue<KeyEvent>);
+/// The notes for the next frame that is played. No thread waits for it.
+pub struct NoteQueue {
+    /// Only ever tried. Two threads meet here only if the host breaks its format's rules.
+    events: Mutex<Vec<KeyEvent>>,
+    /// An event was lost, and if it was a release its note would stick.
+    has_lost_one: AtomicBool,
+}
 
 impl Default for NoteQueue {
     fn default() -> Self {
-        Self(ArrayQueue::new(CAPACITY))
+        Self { events: Mutex::new(Vec::with_capacity(CAPACITY)), has_lost_one: false.into() }
     }
 }
 
 impl NoteQueue {
     pub fn push(&self, event: KeyEvent) {
-        if self.0.is_full() {
-            // A lost release would leave its note stuck.
-            self.clear();
-            _ = self.0.push(KeyEvent::RELEASE_ALL);
+        let Ok(mut events) = self.events.try_lock() else {
+            return self.has_lost_one.store(true, Ordering::Relaxed);
+        };
+        if events.len() == CAPACITY {
+            events.clear();
+            events.push(KeyEvent::RELEASE_ALL);
         }
-        _ = self.0.push(event);
+        events.push(event);
     }
 
-    pub fn clear(&self) {
-        while self.0.pop().is_some() {}
+    pub fn release_all(&self) {
+        self.push(KeyEvent::RELEASE_ALL);
     }
 
     pub fn play(&self, engine: &mut Engine) {
-        while !self.0.is_empty()
-            && let Some(event) = self.0.pop()
-        {
-            event.play(engine);
+        // A panic in the engine must not lock the notes out for good.
+        self.events.clear_poison();
+        if let Ok(mut events) = self.events.try_lock() {
+            events.drain(..).for_each(|event| event.play(engine));
+        }
+        if self.has_lost_one.load(Ordering::Relaxed) {
+            self.has_lost_one.store(false, Ordering::Relaxed);
+            KeyEvent::RELEASE_ALL.play(engine);
         }
     }
 }

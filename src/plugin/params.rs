@@ -11,6 +11,7 @@ use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param, ParamPtr, Params,
     RemoteControlsPage,
 };
+use nice_plug_core::params::InternalParamMut;
 use polyspeed_engine::internals::SettingsInternals;
 use polyspeed_resample::internals::AnySlot;
 use std::collections::BTreeMap;
@@ -19,6 +20,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Set in the mask of changes when saved state has been loaded.
 const LOADED: u64 = 1 << 63;
+const _: () = assert!(SPECS.len() <= 63, "each control needs a bit of its own in that mask");
 
 enum Parameter {
     Number(FloatParam),
@@ -41,7 +43,7 @@ pub struct Parameters {
     /// Likewise: where the user was in the editor, and the preset that was last loaded.
     pub view: Words,
     pub preset: Words,
-    /// What was wrong with loaded state, until the editor has told the user.
+    /// What went wrong with saved state or the host, until the editor has told the user.
     pub notice: Words,
 }
 
@@ -174,6 +176,18 @@ impl Parameters {
         unsafe { self.pointer(control)._internal_set_normalized_value(travel) };
     }
 
+    /// Stores a value exactly. It must be within the control's range.
+    pub fn store(&self, control: Control, value: f64) {
+        // SAFETY: all that these write is atomic.
+        unsafe {
+            match &self.parameters[control as usize] {
+                Parameter::Number(number) => number._internal_set_plain_value(value as f32),
+                Parameter::Switch(switch) => switch._internal_set_plain_value(value >= 0.5),
+                Parameter::Choice(choice) => choice._internal_set_plain_value(value as i32),
+            }
+        };
+    }
+
     pub fn modulate(&self, control: Control, offset: f32) {
         if self.modulations[control as usize].swap(offset, Ordering::Relaxed) != offset {
             self.changes.mark(control);
@@ -182,8 +196,15 @@ impl Parameters {
 
     /// As they are heard.
     pub fn settings(&self) -> Settings {
+        self.settings_of(SPECS.iter().map(|spec| spec.control))
+    }
+
+    /// As these are heard, with the defaults for the rest.
+    pub fn settings_of(&self, controls: impl IntoIterator<Item = Control>) -> Settings {
         let mut settings = Settings::default();
-        SPECS.iter().for_each(|spec| (spec.set)(&mut settings, self.modulated_value(spec.control)));
+        for control in controls {
+            (control.spec().set)(&mut settings, self.modulated_value(control));
+        }
         settings
     }
 

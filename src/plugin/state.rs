@@ -1,16 +1,21 @@
-//! Saved state: the framework's JSON of parameter values by id, plus our own fields.
+//! Saved state: JSON in nice-plug's shape, with parameter values by id, plus our own fields.
 
-use super::controls::{Kind, SPECS};
+use super::controls::{Kind, SPECS, Spec};
+use super::params::Parameters;
 use super::patterns::Patterns;
 use crate::Pattern;
 use nice_plug::plugin::{ParamValue, PluginState};
+use nice_plug::prelude::Params;
 use polyspeed_engine::internals::PATTERNS;
+use serde_json::Value;
 use std::collections::BTreeMap;
+use std::io::Read;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-/// Raise it when a stored value changes meaning, and migrate the older formats in [`repair`].
+/// Raise it when a stored value changes meaning, and migrate the older formats in [`load`].
 const FORMAT_VERSION: u32 = 2;
+const MAX_MEGABYTES: usize = 256;
 const FORMAT_FIELD: &str = "format";
 const WINDOW_FIELD: &str = "window";
 
@@ -40,6 +45,12 @@ impl Words {
 
     pub fn set(&self, words: String) {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = words;
+    }
+
+    /// As `set`, with the same line in the log.
+    pub fn report(&self, words: String) {
+        nice_plug::nice_error!("Polyspeed: {words}");
+        self.set(words);
     }
 }
 
@@ -79,29 +90,72 @@ pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns, not
         let words = format!(
             "The project's pattern {number} could not be read, so the factory's is in its place: {error}."
         );
-        nice_plug::nice_error!("Polyspeed: {words}");
-        notice.set(words);
+        notice.report(words);
     }
     patterns.set_each(all.into_iter().enumerate());
 }
 
-/// Gives every parameter a value of the right type and range. The framework would take a value as
-/// it comes, and leave a missing one as it was.
-pub fn repair(state: &mut PluginState) {
+/// Hands the state to `write`. Returns whether that took it whole; if not, the user is told.
+pub fn save(parameters: &Parameters, write: impl FnOnce(&[u8]) -> std::io::Result<()>) -> bool {
+    let stored = |spec: &Spec| match (&spec.kind, parameters.value(spec.control)) {
+        (Kind::Number { .. }, value) => ParamValue::F32(value as f32),
+        (Kind::Switch, value) => ParamValue::Bool(value != 0.0),
+        (Kind::Choice { .. }, value) => ParamValue::I32(value as i32),
+    };
+    let state = PluginState {
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        params: SPECS.iter().map(|spec| (spec.id.to_owned(), stored(spec))).collect(),
+        fields: parameters.serialize_fields(),
+    };
+    let written = serde_json::to_vec(&state).map_err(Into::into).and_then(|json| write(&json));
+    let complain =
+        |error| parameters.notice.report(format!("The settings were not saved: {error}."));
+    written.map_err(complain).is_ok()
+}
+
+/// Reads to the end of a stream whose state follows `header_bytes` of something else. Returns
+/// whether it was loaded; if not, nothing has changed, and the user is told.
+pub fn load(parameters: &Parameters, stream: impl Read, header_bytes: usize) -> bool {
+    let complain =
+        |cause| parameters.notice.report(format!("The saved settings were not loaded: {cause}."));
+    let Ok(state) = read(stream, header_bytes).map_err(complain) else { return false };
     for spec in SPECS {
-        let stored = match state.params.get(spec.id) {
-            Some(&ParamValue::F32(number)) if !number.is_nan() => f64::from(number),
-            Some(&ParamValue::I32(index)) => f64::from(index),
-            Some(&ParamValue::Bool(on)) => f64::from(on),
-            Some(ParamValue::String(text)) => spec.read(text).unwrap_or(spec.default()),
-            _ => spec.default(),
-        };
-        let value = stored.clamp(*spec.range().start(), *spec.range().end());
-        let repaired = match spec.kind {
-            Kind::Number { .. } => ParamValue::F32(value as f32),
-            Kind::Switch => ParamValue::Bool(value >= 0.5),
-            Kind::Choice { .. } => ParamValue::I32(value as i32),
-        };
-        state.params.insert(spec.id.to_owned(), repaired);
+        parameters.store(spec.control, usable_value(spec, state.params.get(spec.id)));
     }
+    parameters.deserialize_fields(&state.fields);
+    true
+}
+
+fn read(stream: impl Read, header_bytes: usize) -> Result<PluginState, String> {
+    let (mut bytes, most) = (Vec::new(), MAX_MEGABYTES << 20);
+    stream.take(most as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    if bytes.len() > most {
+        return Err(format!("they are larger than {MAX_MEGABYTES} MB"));
+    }
+    let damaged = |error| format!("they are damaged ({error})");
+    // Some hosts pad the end, so only the first value counts.
+    let json = serde_json::Deserializer::from_slice(bytes.get(header_bytes..).unwrap_or_default());
+    let state: Value = json.into_iter().next().ok_or("they are empty")?.map_err(damaged)?;
+    // A newer format may differ in any other way, so this comes first.
+    let format = &state["fields"][FORMAT_FIELD];
+    let format = format.as_f64().or_else(|| format.as_str()?.trim().parse().ok());
+    if let Some(format) = format.filter(|format| *format > FORMAT_VERSION.into()) {
+        return Err(format!(
+            "they are from a newer Polyspeed, in format {format}, and this one reads up to \
+             format {FORMAT_VERSION}. Update Polyspeed before you save this project again"
+        ));
+    }
+    serde_json::from_value(state).map_err(damaged)
+}
+
+/// Within the parameter's range, whatever the stored type. One that is missing has its default.
+fn usable_value(spec: &Spec, stored: Option<&ParamValue>) -> f64 {
+    let value = match stored {
+        Some(&ParamValue::F32(number)) if !number.is_nan() => f64::from(number),
+        Some(&ParamValue::I32(index)) => f64::from(index),
+        Some(&ParamValue::Bool(on)) => f64::from(on),
+        Some(ParamValue::String(text)) => spec.read(text).unwrap_or(spec.default()),
+        _ => spec.default(),
+    };
+    value.clamp(*spec.range().start(), *spec.range().end())
 }

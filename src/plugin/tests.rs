@@ -3,10 +3,10 @@
 use super::controls::{Control, SLOT_CONTROLS, SPECS};
 use super::link::Link;
 use super::params::Parameters;
+use super::processor::Processor;
 use super::*;
 use crate::analysis::cost::{Costs, Stopwatch};
 use crate::design::tests::b_spline;
-use crate::editor::Editor;
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use polyspeed_engine::internals::Audition;
 use rig::{Frame, meter, signal};
@@ -15,12 +15,12 @@ use rig::{Frame, meter, signal};
 static ALLOCATOR: AllocDisabler = AllocDisabler;
 
 /// The plugin without its wrapper, as its audio thread sees it.
-pub struct Bench(Polyspeed<Editor>);
+pub struct Bench(Processor);
 
 impl Bench {
     pub fn new() -> Self {
-        let mut plugin = Polyspeed::default();
-        assert!(plugin.start(48_000.0));
+        let mut plugin = Processor::default();
+        plugin.start(48_000.0, 0).unwrap();
         Self(plugin)
     }
 
@@ -33,7 +33,7 @@ impl Bench {
     }
 
     pub fn link(&self) -> Arc<Link> {
-        Arc::clone(&self.0.reporter.link)
+        Arc::clone(&self.0.instance.link)
     }
 
     fn move_to(&self, control: Control, travel: f32) {
@@ -53,11 +53,8 @@ impl Bench {
             .iter()
             .enumerate()
             .for_each(|(index, frame)| [planar[0][index], planar[1][index]] = *frame);
-        self.0.run(
-            &mut planar.each_mut().map(|channel| &mut channel[..block.len()]),
-            transport,
-            [],
-        );
+        let [left, right] = planar.each_mut().map(|channel| &mut channel[..block.len()]);
+        self.0.run(left, Some(right), Some(transport));
         block
             .iter_mut()
             .enumerate()
@@ -92,7 +89,7 @@ fn with_everything_moving(editor_is_open: bool) -> Vec<Frame> {
             report.tempo_bpm = Some(120.0);
             bench.process(block, &report);
         }
-        nice::Plugin::reset(&mut bench.0);
+        bench.0.reset();
     });
     assert_eq!(violation_count(), 0);
     assert_eq!(
@@ -254,7 +251,7 @@ fn costs_ns<const COUNT: usize>(benches: &mut [Bench; COUNT], speed: f64) -> [(f
                 let [mut left, mut right] =
                     [0, 1].map(|side| input.iter().map(|it| it[side]).collect::<Vec<_>>());
                 let start = std::time::Instant::now();
-                bench.0.run(&mut [&mut left, &mut right], &Transport::default(), []);
+                bench.0.run(&mut left, Some(&mut right), None);
                 *quickest = quickest.min(start.elapsed().as_nanos() as f64 / input.len() as f64);
             }
         }

@@ -1,40 +1,13 @@
 //! What hosts count on apart from the window: sound, the tail, pauses, modulation, groups and pages.
 
-use rig::live::{BLOCK, Event, Format, Hosted, Library, Processor};
+use crate::playing::*;
+use rig::live::{BLOCK, Event, Format, Hosted, Library};
 use rig::meter::{assert_below, assert_close, line_db, strongest_line};
 use rig::signal;
 use std::sync::atomic::Ordering::SeqCst;
 
-const FORMATS: [Format; 2] = [Format::Clap, Format::Vst3];
-const RATE: f64 = 48_000.0;
 /// The furthest that the head can lag: Max Lag and Delay at their most.
 const REACH_SECONDS: f64 = 18.0;
-
-fn start(plugin: &mut dyn Hosted, hz: f64) -> Box<dyn Processor> {
-    let mut processor = plugin.activate(hz);
-    processor.set_processing(true);
-    processor
-}
-
-/// The left output for noise at `level`, with the events in the first block.
-fn play(
-    processor: &mut dyn Processor,
-    mut events: &[Event],
-    level: f32,
-    blocks: usize,
-) -> Vec<f32> {
-    let mut random = fastrand::Rng::with_seed(1);
-    let block = |_| {
-        let mut audio = [[(); BLOCK].map(|()| level * (random.f32() - 0.5)); 2];
-        processor.process(std::mem::take(&mut events), &mut audio);
-        audio[0]
-    };
-    (0..blocks).flat_map(block).collect()
-}
-
-fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
-}
 
 #[test]
 fn each_format_plays_a_tone_an_octave_down_at_half_speed() {
@@ -58,35 +31,84 @@ fn each_format_plays_a_tone_an_octave_down_at_half_speed() {
 }
 
 #[test]
-fn the_tail_is_right_whenever_the_host_asks() {
+fn a_clap_host_finds_the_right_tail_whenever_it_asks() {
+    let library = Library::load(Format::Clap);
+    let mut plugin = library.instance();
+    let covers_the_tape = |plugin: &dyn Hosted, hz: f64| {
+        (REACH_SECONDS..2.0 * REACH_SECONDS).contains(&(f64::from(plugin.tail()) / hz))
+    };
+    let mut processor = start(&mut *plugin, 96_000.0);
+    assert!(covers_the_tape(&*plugin, 96_000.0), "before the first block");
+    let changes = |plugin: &dyn Hosted| plugin.heard().tail_changes.load(SeqCst);
+    play(&mut *processor, &[], 1.0, 2);
+    let known = changes(&*plugin);
+    play(&mut *processor, &[plugin.set("Hold", "On")], 1.0, 4);
+    assert_eq!((plugin.tail(), changes(&*plugin) - known), (u32::MAX, 1), "holding");
+    processor.set_processing(false);
+    processor.set_processing(true);
+    assert_eq!(plugin.tail(), u32::MAX, "after a pause");
+
+    let mut reopened = library.instance();
+    assert!(reopened.load(&plugin.save()));
+    let other = start(&mut *reopened, RATE);
+    assert_eq!(reopened.tail(), u32::MAX, "reopened with Hold on");
+    reopened.deactivate(other);
+
+    play(&mut *processor, &[plugin.set("Hold", "Off")], 1.0, 4);
+    assert!(covers_the_tape(&*plugin, 96_000.0), "released");
+    assert_eq!(changes(&*plugin) - known, 2);
+    play(&mut *processor, &[plugin.set("Source", "Demo")], 1.0, 4);
+    assert_eq!(plugin.tail(), u32::MAX, "with a built-in source");
+    plugin.deactivate(processor);
+}
+
+#[test]
+fn a_vst3_host_that_asks_only_once_is_told_that_the_tail_never_ends() {
+    let library = Library::load(Format::Vst3);
+    assert_eq!(library.instance().tail(), u32::MAX);
+}
+
+#[test]
+fn a_clap_host_has_no_render_mode_to_set_that_could_erase_the_tape() {
+    let library = Library::load(Format::Clap);
+    assert!(!library.instance().has_render_modes());
+}
+
+#[test]
+fn a_vst3_host_reads_back_what_it_set_and_the_sound_changes_only_with_the_block() {
+    let library = Library::load(Format::Vst3);
+    let render = |is_shown_first: bool| {
+        let mut plugin = library.instance();
+        let mut processor = start(&mut *plugin, RATE);
+        let id = plugin.parameter("Output").id;
+        let mut output = play(&mut *processor, &[], 1.0, 4);
+        if is_shown_first {
+            plugin.show_value(id, 0.25);
+            assert_eq!(plugin.value(id), 0.25);
+        }
+        output.extend(play(
+            &mut *processor,
+            &[Event::Value { frame: 200, id, value: 0.25 }],
+            1.0,
+            9,
+        ));
+        assert_close(plugin.value(id), 0.25, 1e-6, "after the block");
+        play(&mut *processor, &[Event::Value { frame: 0, id, value: 0.5 }], 1.0, 1);
+        assert_close(plugin.value(id), 0.5, 1e-6, "after later automation");
+        plugin.deactivate(processor);
+        output
+    };
+    let output = render(true);
+    assert!(peak(&output) > 0.4 && output == render(false));
+}
+
+#[test]
+fn choices_are_marked_as_lists() {
     for format in FORMATS {
         let library = Library::load(format);
-        let mut plugin = library.instance();
-        let covers_the_tape = |plugin: &dyn Hosted, hz: f64| {
-            (REACH_SECONDS..2.0 * REACH_SECONDS).contains(&(f64::from(plugin.tail()) / hz))
-        };
-        let mut processor = start(&mut *plugin, 96_000.0);
-        assert!(covers_the_tape(&*plugin, 96_000.0), "{format:?}, before the first block");
-        let changes = |plugin: &dyn Hosted| plugin.heard().tail_changes.load(SeqCst);
-        play(&mut *processor, &[], 1.0, 2);
-        let known = changes(&*plugin);
-        play(&mut *processor, &[plugin.set("Hold", "On")], 1.0, 4);
-        assert_eq!(plugin.tail(), u32::MAX, "{format:?}, holding");
-        assert_eq!(changes(&*plugin) - known, usize::from(format == Format::Clap));
-        processor.set_processing(false);
-        processor.set_processing(true);
-        assert_eq!(plugin.tail(), u32::MAX, "{format:?}, after a pause");
-
-        let mut reopened = library.instance();
-        assert!(reopened.load(&plugin.save()));
-        let other = start(&mut *reopened, RATE);
-        assert_eq!(reopened.tail(), u32::MAX, "{format:?}, reopened with Hold on");
-        reopened.deactivate(other);
-
-        play(&mut *processor, &[plugin.set("Hold", "Off")], 1.0, 4);
-        assert!(covers_the_tape(&*plugin, 96_000.0), "{format:?}, released");
-        assert_eq!(changes(&*plugin) - known, 2 * usize::from(format == Format::Clap));
-        plugin.deactivate(processor);
+        let plugin = library.instance();
+        let lists = ["A Kernel", "Source", "Rate", "Hold"].map(|it| plugin.parameter(it).is_list);
+        assert_eq!(lists, [true, true, false, false], "{format:?}");
     }
 }
 

@@ -1,7 +1,12 @@
 //! Both formats in a host with threads and windows.
 
+mod allocation;
+mod buffers;
 mod habits;
 mod instances;
+mod lifecycle;
+mod playing;
+mod state;
 mod stress;
 mod window;
 mod windows_editor;

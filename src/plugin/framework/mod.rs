@@ -1,33 +1,36 @@
 //! All that makes up for faults in nice-plug, baseview and hosts.
 //!
-//! nice-plug is built without its `editor` feature. With it, every automated change posts a task from
-//! the audio thread, to a worker that can abort the host. So the window, and each format's calls for
-//! it, are ours. They lie in a thin layer round the framework's wrappers, which also corrects the
-//! few answers that those get wrong.
+//! nice-plug describes the plugin to a host: its parameters, buses and names. Its own ways to
+//! activate, process and store state abort on calls that real hosts make, so in the CLAP and the
+//! VST3 those are ours, in a thin layer round its wrappers.
+//!
+//! It is built without its `editor` feature. With it, every automated change posts a task from the
+//! audio thread, to a worker that can abort the host. So the window is ours too.
 
-pub mod ardour;
-pub mod bar_start;
+mod ardour;
 pub mod clap;
+pub mod gate;
+pub mod ports;
 #[cfg(feature = "standalone")]
 pub mod standalone;
 pub mod vst3;
 mod window;
 
-use super::Instance;
+use gate::Gate;
 use std::cell::Cell;
 use std::sync::{Arc, Weak};
 
 thread_local! {
-    static NEWEST: Cell<Weak<Instance>> = const { Cell::new(Weak::new()) };
+    static NEWEST: Cell<Weak<Gate>> = const { Cell::new(Weak::new()) };
 }
 
 /// A wrapper makes its plugin itself and never shows it, so each new plugin leaves word here.
-pub fn announce(instance: &Arc<Instance>) {
-    NEWEST.set(Arc::downgrade(instance));
+pub fn announce(gate: &Arc<Gate>) {
+    NEWEST.set(Arc::downgrade(gate));
 }
 
-/// A new wrapper, and what its plugin shares.
-fn with_instance<W>(make_wrapper: impl FnOnce() -> W) -> (W, Arc<Instance>) {
+/// A new wrapper, and its plugin's gate.
+fn with_gate<W>(make_wrapper: impl FnOnce() -> W) -> (W, Arc<Gate>) {
     let wrapper = make_wrapper();
     (wrapper, NEWEST.take().upgrade().expect("a wrapper makes its plugin at once"))
 }

@@ -185,7 +185,9 @@ impl Plugin {
 
     pub fn go_offline(&mut self) {
         let handle = self.instance.plugin_handle();
-        handle.get_extension::<PluginRender>().unwrap().set(&handle, RenderMode::Offline).unwrap();
+        if let Some(render) = handle.get_extension::<PluginRender>() {
+            render.set(&handle, RenderMode::Offline).unwrap();
+        }
         assert!(self.activate(self.sample_rate));
     }
 

@@ -7,7 +7,6 @@ use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
-use crossbeam_queue::ArrayQueue;
 use std::ffi::{CStr, c_char};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -29,8 +28,10 @@ pub struct Outbox {
     host_state: Option<clap_host_state>,
     is_modified: AtomicBool,
     is_connected: AtomicBool,
-    /// Taken by whichever thread the host lets process or flush.
-    pub edits: ArrayQueue<Edit>,
+    /// Locked by the editor alone.
+    edits_in: Mutex<rtrb::Producer<Edit>>,
+    /// Only ever tried, by whichever thread the host lets process or flush.
+    edits_out: Mutex<rtrb::Consumer<Edit>>,
     wanted_size: Mutex<Option<[u32; 2]>>,
 }
 
@@ -45,6 +46,7 @@ impl Outbox {
         let (host_params, host_gui) = unsafe {
             (plugin.host_extension(CLAP_EXT_PARAMS), plugin.host_extension(CLAP_EXT_GUI))
         };
+        let (edits_in, edits_out) = rtrb::RingBuffer::new(MAX_EDITS);
         Self {
             host: plugin.host,
             host_params,
@@ -53,9 +55,14 @@ impl Outbox {
             host_state: unsafe { plugin.host_extension(CLAP_EXT_STATE) },
             is_modified: AtomicBool::new(false),
             is_connected: AtomicBool::new(true),
-            edits: ArrayQueue::new(MAX_EDITS),
+            edits_in: Mutex::new(edits_in),
+            edits_out: Mutex::new(edits_out),
             wanted_size: Mutex::new(None),
         }
+    }
+
+    pub fn next_edit(&self) -> Option<Edit> {
+        self.edits_out.try_lock().ok()?.pop().ok()
     }
 
     pub fn hang_up(&self) {
@@ -84,10 +91,12 @@ impl Outbox {
 
 impl Host for Outbox {
     fn edit(&self, edit: Edit) {
+        let mut edits = self.edits_in.lock().unwrap_or_else(PoisonError::into_inner);
         // Values are dropped first, so that every gesture still ends.
-        if !matches!(edit, Edit::Set(..)) || self.edits.len() < MAX_EDITS * 3 / 4 {
-            let _ = self.edits.push(edit);
+        if !matches!(edit, Edit::Set(..)) || edits.slots() > MAX_EDITS / 4 {
+            let _ = edits.push(edit);
         }
+        drop(edits);
         if let Some((host, params)) = self.host().zip(self.host_params) {
             // SAFETY: any thread but the audio thread may ask.
             unsafe { call!(params, request_flush(host)) };

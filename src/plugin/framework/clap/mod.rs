@@ -7,15 +7,18 @@ mod gui;
 mod notes;
 mod params;
 mod process;
+mod state;
 
+use super::gate::Gate;
 use super::window::Gui;
 use crate::LATENCY_FRAMES;
 use crate::plugin::face::Face;
-use crate::plugin::notes::KeyEvent;
 use crate::plugin::{Instance, Polyspeed};
 use clap_sys::ext::gui::CLAP_EXT_GUI;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_plugin_params};
+use clap_sys::ext::render::CLAP_EXT_RENDER;
+use clap_sys::ext::state::CLAP_EXT_STATE;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail, clap_plugin_tail};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
@@ -32,8 +35,8 @@ struct Plugin {
     exposed: clap_plugin,
     inner: clap_plugin,
     inner_params: clap_plugin_params,
-    inner_tail: clap_plugin_tail,
     host: *const clap_host,
+    gate: Arc<Gate>,
     instance: Arc<Instance>,
     /// In the order of `Control`.
     ids: Vec<u32>,
@@ -58,15 +61,18 @@ impl Plugin {
     unsafe fn create<F: Face>(host: *const clap_host) -> *const clap_plugin {
         // SAFETY: the host is not null. The wrapper's count is given back in its own `destroy`.
         unsafe {
-            let (wrapper, instance) = super::with_instance(|| Wrapper::<Polyspeed<F>>::new(host));
+            let (wrapper, gate) = super::with_gate(|| Wrapper::<Polyspeed<F>>::new(host));
+            let instance = Arc::clone(&gate.instance);
             let inner = *(*Arc::into_raw(wrapper)).clap_plugin.borrow();
-            let table = |id: &CStr| call!(inner, get_extension(&inner, id.as_ptr()));
-            let inner_params = *table(CLAP_EXT_PARAMS).cast();
+            let inner_params =
+                *call!(inner, get_extension(&inner, CLAP_EXT_PARAMS.as_ptr())).cast();
             let plugin = Self {
                 exposed: clap_plugin {
                     init: Some(init),
                     destroy: Some(destroy),
                     activate: Some(activate),
+                    deactivate: Some(deactivate),
+                    reset: Some(reset),
                     start_processing: Some(start_processing),
                     stop_processing: Some(stop_processing),
                     process: Some(process::process),
@@ -75,7 +81,6 @@ impl Plugin {
                     ..inner
                 },
                 ids: params::ids(&inner, &inner_params),
-                inner_tail: *table(CLAP_EXT_TAIL).cast(),
                 inner_params,
                 inner,
                 host,
@@ -83,6 +88,7 @@ impl Plugin {
                 host_tail: OnceLock::new(),
                 known_tail: AtomicU32::new(instance.tail_frames()),
                 gui: Gui::new::<F>(Arc::clone(&instance)),
+                gate,
                 instance,
             };
             Box::into_raw(Box::new(plugin)).cast()
@@ -104,7 +110,7 @@ impl Plugin {
     unsafe fn tell_of_new_tail(&self) {
         // SAFETY: see the module's note.
         unsafe {
-            let tail = call!(self.inner_tail, get(&self.inner));
+            let tail = self.instance.tail_frames();
             if self.known_tail.swap(tail, Ordering::Relaxed) != tail
                 && let Some(host_tail) = self.host_tail.get()
             {
@@ -137,28 +143,32 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
     }
 }
 
-unsafe extern "C" fn activate(plugin: *const clap_plugin, hz: f64, min: u32, max: u32) -> bool {
+unsafe extern "C" fn activate(plugin: *const clap_plugin, hz: f64, _: u32, _: u32) -> bool {
     // SAFETY: see the module's note.
-    unsafe {
-        let this = Plugin::of(plugin);
-        this.instance.set_sample_rate(hz);
-        call!(this.inner, activate(plugin, hz, min, max))
-    }
+    unsafe { Plugin::of(plugin) }.gate.open(hz)
 }
 
-/// The framework would erase the tape here, and with it a held loop. CLAP has `reset` for that.
-unsafe extern "C" fn start_processing(_: *const clap_plugin) -> bool {
+unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
+    // SAFETY: see the module's note.
+    unsafe { Plugin::of(plugin) }.gate.close();
+}
+
+unsafe extern "C" fn reset(plugin: *const clap_plugin) {
+    // SAFETY: see the module's note.
+    let this = unsafe { Plugin::of(plugin) };
+    this.instance.notes.release_all();
+    this.gate.reset();
+}
+
+/// The tape is kept, and with it a held loop. CLAP has `reset` to erase it.
+extern "C" fn start_processing(_: *const clap_plugin) -> bool {
     true
 }
 
 /// The host may drop the releases of notes that are held.
 unsafe extern "C" fn stop_processing(plugin: *const clap_plugin) {
     // SAFETY: see the module's note.
-    unsafe {
-        let this = Plugin::of(plugin);
-        this.instance.notes.push(KeyEvent::RELEASE_ALL);
-        call!(this.inner, stop_processing(plugin));
-    }
+    unsafe { Plugin::of(plugin) }.instance.notes.release_all();
 }
 
 unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
@@ -169,6 +179,9 @@ unsafe extern "C" fn get_extension(plugin: *const clap_plugin, id: *const c_char
         match (!id.is_null()).then(|| CStr::from_ptr(id)) {
             Some(id) if id == CLAP_EXT_GUI => (&raw const gui::TABLE).cast(),
             Some(id) if id == CLAP_EXT_PARAMS => (&raw const params::TABLE).cast(),
+            Some(id) if id == CLAP_EXT_STATE => (&raw const state::TABLE).cast(),
+            // A bounce is rendered as playback is. The framework would restart, and erase the tape.
+            Some(id) if id == CLAP_EXT_RENDER => std::ptr::null(),
             Some(id) if id == CLAP_EXT_TAIL => (&raw const TAIL).cast(),
             Some(id) if id == CLAP_EXT_LATENCY => (&raw const LATENCY).cast(),
             _ => call!(Plugin::of(plugin).inner, get_extension(plugin, id)),
@@ -185,7 +198,6 @@ unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
     }
 }
 
-/// The framework knows the tail only from the last block.
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     // SAFETY: see the module's note.
     unsafe { Plugin::of(plugin) }.instance.tail_frames()

@@ -3,10 +3,10 @@
 
 use super::notes::key_event;
 use super::{Plugin, call};
-use crate::plugin::controls::{Control, SPECS};
+use crate::plugin::controls::{Control, Kind, SPECS};
 use crate::plugin::face::Edit;
 use clap_sys::events::*;
-use clap_sys::ext::params::{clap_param_info, clap_plugin_params};
+use clap_sys::ext::params::{CLAP_PARAM_IS_ENUM, clap_param_info, clap_plugin_params};
 use clap_sys::plugin::clap_plugin;
 use std::ffi::c_char;
 
@@ -94,7 +94,7 @@ impl Plugin {
             let event = clap_event_param_gesture { header, param_id: self.ids[control as usize] };
             send((&raw const event).cast());
         };
-        while let Some(edit) = self.outbox.get().and_then(|outbox| outbox.edits.pop()) {
+        while let Some(edit) = self.outbox.get().and_then(|outbox| outbox.next_edit()) {
             match edit {
                 Edit::Begin(control) => gesture(CLAP_EVENT_PARAM_GESTURE_BEGIN, control),
                 Edit::End(control) => gesture(CLAP_EVENT_PARAM_GESTURE_END, control),
@@ -121,14 +121,20 @@ extern "C" fn count(_: *const clap_plugin) -> u32 {
     SPECS.len() as u32
 }
 
-/// The framework would panic at one past the end.
+/// The framework would panic at one past the end, and does not say which are lists.
 unsafe extern "C" fn get_info(
     plugin: *const clap_plugin,
     index: u32,
     info: *mut clap_param_info,
 ) -> bool {
-    index < count(plugin)
-        && unsafe { call!(Plugin::of(plugin).inner_params, get_info(plugin, index, info)) }
+    let Some(spec) = SPECS.get(index as usize) else { return false };
+    unsafe {
+        let is_known = call!(Plugin::of(plugin).inner_params, get_info(plugin, index, info));
+        if is_known && matches!(spec.kind, Kind::Choice { .. }) {
+            (*info).flags |= CLAP_PARAM_IS_ENUM;
+        }
+        is_known
+    }
 }
 
 unsafe extern "C" fn get_value(plugin: *const clap_plugin, id: u32, value: *mut f64) -> bool {

@@ -1,8 +1,9 @@
-//! Splits a block at its events, so that modulation is as exact as automation. The framework's own
-//! splitting also misplaces a transport event that falls within a block.
+//! A CLAP block, split at its events so that modulation is as exact as automation.
 
+use super::Plugin;
 use super::params::core_events;
-use super::{Plugin, call};
+use crate::Transport;
+use crate::plugin::framework::ports::{Bus, Ports};
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
@@ -10,95 +11,69 @@ use clap_sys::plugin::clap_plugin;
 use clap_sys::process::{
     CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status,
 };
-use std::ops::Range;
-use std::ptr::{null, null_mut};
 
 // SAFETY, for all below: see the note of the module above.
 
 pub unsafe extern "C" fn process(
     plugin: *const clap_plugin,
-    block: *const clap_process,
+    call: *const clap_process,
 ) -> clap_process_status {
     unsafe {
-        let (this, Some(block)) = (Plugin::of(plugin), block.as_ref()) else {
+        let (this, Some(call)) = (Plugin::of(plugin), call.as_ref()) else {
             return CLAP_PROCESS_ERROR;
         };
-        this.send_edits(block.out_events);
-        // The host's last word on the transport, and the frame that it is for.
-        let mut transport = block.transport.as_ref().map(|transport| (*transport, 0));
-        let (mut done, mut is_sound) = (0, true);
-        for event in core_events(block.in_events) {
-            let frame = (*event).time.clamp(done, block.frames_count);
-            is_sound &= play(this, block, done..frame, transport);
-            done = frame;
+        this.send_edits(call.out_events);
+        let input = call.audio_inputs.as_ref().filter(|_| call.audio_inputs_count > 0);
+        let (input, is_input_usable) = (bus(input), input.is_none_or(is_usable));
+        let output = call.audio_outputs.as_ref().filter(|_| call.audio_outputs_count > 0);
+        let (output, is_output_usable) = (bus(output), output.is_none_or(is_usable));
+        let ports = Ports { input, output, frames: call.frames_count as usize };
+        let mut block =
+            this.gate.block(ports, call.transport.as_ref().map(transport).unwrap_or_default());
+        for event in core_events(call.in_events) {
+            block.play_to((*event).time as usize);
             match (*event).type_ {
-                CLAP_EVENT_TRANSPORT => transport = Some((*event.cast(), frame)),
+                CLAP_EVENT_TRANSPORT => block.follow(transport(&*event.cast())),
                 _ => this.apply(event),
             }
         }
-        is_sound &= play(this, block, done..block.frames_count, transport);
-        if block.frames_count > 0 {
+        block.finish();
+        if let Some(port) = call.audio_outputs.as_mut().filter(|_| call.audio_outputs_count > 0) {
+            port.constant_mask = 0;
+        }
+        if call.frames_count > 0 {
             this.tell_of_new_tail();
         }
-        if is_sound { CLAP_PROCESS_CONTINUE } else { CLAP_PROCESS_ERROR }
+        if is_input_usable && is_output_usable { CLAP_PROCESS_CONTINUE } else { CLAP_PROCESS_ERROR }
     }
 }
 
-/// Returns whether it went well.
-unsafe fn play(
-    this: &Plugin,
-    block: &clap_process,
-    frames: Range<u32>,
-    transport: Option<(clap_event_transport, u32)>,
-) -> bool {
-    if frames.is_empty() {
-        return true;
-    }
-    let transport = transport.map(|(transport, since)| {
-        advanced(transport, f64::from(frames.start - since) / this.instance.sample_rate_hz())
-    });
-    let [mut input_channels, mut output_channels] = [[null_mut(); 2]; 2];
-    unsafe {
-        let input = (block.audio_inputs, block.audio_inputs_count);
-        let input = port_from(input, frames.start, &mut input_channels);
-        let output = (block.audio_outputs.cast_const(), block.audio_outputs_count);
-        let mut output = port_from(output, frames.start, &mut output_channels);
-        let part = clap_process {
-            frames_count: frames.len() as u32,
-            transport: transport.as_ref().map_or(null(), std::ptr::from_ref),
-            audio_inputs: input.as_ref().map_or(null(), std::ptr::from_ref),
-            audio_outputs: output.as_mut().map_or(null_mut(), std::ptr::from_mut),
-            audio_inputs_count: input.is_some().into(),
-            audio_outputs_count: output.is_some().into(),
-            in_events: null(),
-            ..*block
-        };
-        call!(this.inner, process(&this.inner, &part)) != CLAP_PROCESS_ERROR
-    }
+/// No port offers 64-bit samples.
+fn is_usable(port: &clap_audio_buffer) -> bool {
+    !port.data32.is_null() || port.data64.is_null()
 }
 
-/// The main port from this frame on, with its channels' pointers kept in `channels`.
-unsafe fn port_from(
-    (ports, count): (*const clap_audio_buffer, u32),
-    frame: u32,
-    channels: &mut [*mut f32; 2],
-) -> Option<clap_audio_buffer> {
-    let port = unsafe { ports.as_ref() }.filter(|port| count > 0 && !port.data32.is_null())?;
-    let channel_count = port.channel_count.min(2);
-    for (index, channel) in channels.iter_mut().enumerate().take(channel_count as usize) {
-        *channel = unsafe { (*port.data32.add(index)).add(frame as usize) };
-    }
-    Some(clap_audio_buffer { data32: channels.as_mut_ptr(), channel_count, ..*port })
+unsafe fn bus(port: Option<&clap_audio_buffer>) -> Bus {
+    port.map_or(Bus::NONE, |port| unsafe { Bus::new(port.data32, port.channel_count as usize) })
 }
 
-fn advanced(mut transport: clap_event_transport, seconds: f64) -> clap_event_transport {
-    let add = |position: &mut i64, step: f64| *position = position.saturating_add(step as i64);
-    if transport.flags & CLAP_TRANSPORT_IS_PLAYING != 0 {
-        add(&mut transport.song_pos_seconds, (seconds * CLAP_SECTIME_FACTOR as f64).round());
-        if transport.flags & CLAP_TRANSPORT_HAS_TEMPO != 0 {
-            let beats = seconds * transport.tempo / 60.0;
-            add(&mut transport.song_pos_beats, (beats * CLAP_BEATTIME_FACTOR as f64).round());
-        }
-    }
-    transport
+fn transport(host: &clap_event_transport) -> Transport {
+    let has = |flags| host.flags & flags == flags;
+    let beats = |fixed: i64| fixed as f64 / CLAP_BEATTIME_FACTOR as f64;
+    let seconds = |fixed: i64| fixed as f64 / CLAP_SECTIME_FACTOR as f64;
+    let (in_beats, in_seconds) =
+        (CLAP_TRANSPORT_HAS_BEATS_TIMELINE, CLAP_TRANSPORT_HAS_SECONDS_TIMELINE);
+    let mut report = Transport::default();
+    report.playing = has(CLAP_TRANSPORT_IS_PLAYING);
+    report.seconds = has(in_seconds).then(|| seconds(host.song_pos_seconds));
+    report.beats = has(in_beats).then(|| beats(host.song_pos_beats));
+    report.tempo_bpm = has(CLAP_TRANSPORT_HAS_TEMPO).then_some(host.tempo);
+    report.time_signature = has(CLAP_TRANSPORT_HAS_TIME_SIGNATURE)
+        .then_some((host.tsig_num.into(), host.tsig_denom.into()));
+    report.bar_start_beats = has(in_beats).then(|| beats(host.bar_start));
+    report.loop_beats = has(in_beats | CLAP_TRANSPORT_IS_LOOP_ACTIVE)
+        .then(|| (beats(host.loop_start_beats), beats(host.loop_end_beats)));
+    report.loop_seconds = has(in_seconds | CLAP_TRANSPORT_IS_LOOP_ACTIVE)
+        .then(|| (seconds(host.loop_start_seconds), seconds(host.loop_end_seconds)));
+    report
 }

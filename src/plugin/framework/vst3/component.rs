@@ -1,16 +1,20 @@
 //! One instance of the VST3.
 
-use super::outbox::Outbox;
+use super::controller::Controller;
+use super::process::process;
+use super::stream::Stream;
 use super::view::{Embedding, View};
 use crate::LATENCY_FRAMES;
-use crate::plugin::controls::SPECS;
+use crate::plugin::controls::{Kind, SPECS};
 use crate::plugin::face::Face;
+use crate::plugin::framework::gate::Gate;
 use crate::plugin::framework::window::Gui;
-use crate::plugin::framework::{ardour, with_instance};
-use crate::plugin::notes::KeyEvent;
-use crate::plugin::{Instance, Polyspeed};
+use crate::plugin::framework::with_gate;
+use crate::plugin::{Polyspeed, state};
+use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
 use std::cell::RefCell;
+use std::io::Write;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -20,8 +24,10 @@ use vst3::{Class, ComRef, ComWrapper};
 
 pub struct Component<F: Face> {
     inner: Wrapper<Polyspeed<F>>,
-    instance: Arc<Instance>,
-    outbox: Arc<Outbox>,
+    gate: Arc<Gate>,
+    /// For the next activation.
+    sample_rate_hz: AtomicF64,
+    controller: Arc<Controller>,
     /// For the UI thread alone. A host may hold a view for longer than its plugin.
     views: RefCell<Vec<Weak<Embedding>>>,
 }
@@ -33,7 +39,7 @@ impl<F: Face> Class for Component<F> {
 
 impl<F: Face> Component<F> {
     pub fn new() -> Self {
-        let (inner, instance) = with_instance(Wrapper::new);
+        let (inner, gate) = with_gate(Wrapper::new);
         let id = |index| {
             // SAFETY: the struct is plain data, and the index is in range.
             unsafe {
@@ -43,8 +49,9 @@ impl<F: Face> Component<F> {
             }
         };
         let ids = (0..SPECS.len() as int32).map(id).collect();
-        let outbox = Arc::new(Outbox::new(Arc::clone(&instance), ids));
-        Self { inner, instance, outbox, views: RefCell::default() }
+        let controller = Arc::new(Controller::new(Arc::clone(&gate.instance), ids));
+        let sample_rate_hz = gate.instance.sample_rate_hz().into();
+        Self { inner, gate, sample_rate_hz, controller, views: RefCell::default() }
     }
 
     fn close_views(&self) {
@@ -55,7 +62,7 @@ impl<F: Face> Component<F> {
 impl<F: Face> Drop for Component<F> {
     fn drop(&mut self) {
         // The host may have let go of its handler's own plugin already.
-        self.outbox.set_handler(None);
+        self.controller.set_handler(None);
         self.close_views();
     }
 }
@@ -77,15 +84,14 @@ impl<F: Face> IPluginBaseTrait for Component<F> {
             unsafe { ComRef::from_raw(context) }.and_then(|it| it.cast::<IHostApplication>());
         let mut name = [0; 128];
         if host.is_some_and(|host| unsafe { host.getName(&mut name) } == kResultOk) {
-            let is_ardour = ardour::is_ardour(&String::from_utf16_lossy(&name));
-            self.instance.is_in_ardour.store(is_ardour, Relaxed);
+            self.gate.meet_host(&String::from_utf16_lossy(&name));
         }
         unsafe { self.inner.initialize(context) }
     }
 
     unsafe fn terminate(&self) -> tresult {
         self.close_views();
-        self.outbox.set_handler(None);
+        self.controller.set_handler(None);
         unsafe { self.inner.terminate() }
     }
 }
@@ -98,9 +104,33 @@ impl<F: Face> IComponentTrait for Component<F> {
         getBusInfo(media: MediaType, way: BusDirection, bus: int32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, way: BusDirection, bus: int32, on: TBool) -> tresult;
-        setActive(on: TBool) -> tresult;
-        setState(stream: *mut IBStream) -> tresult;
-        getState(stream: *mut IBStream) -> tresult;
+    }
+
+    /// Hosts take a refusal here as a broken plugin, so at a sample rate that the engine does not
+    /// support the instance is active but silent.
+    unsafe fn setActive(&self, on: TBool) -> tresult {
+        self.controller.note_pause();
+        if on != 0 {
+            self.gate.open(self.sample_rate_hz.load(Relaxed));
+        } else {
+            self.gate.close();
+        }
+        kResultOk
+    }
+
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        if !state::load(&self.gate.instance.parameters, Stream(stream), 0) {
+            return kResultFalse;
+        }
+        self.controller.note_loaded();
+        kResultOk
+    }
+
+    unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
+        let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        let write = |json: &[u8]| Stream(stream).write_all(json);
+        if state::save(&self.gate.instance.parameters, write) { kResultOk } else { kResultFalse }
     }
 }
 
@@ -114,26 +144,39 @@ impl<F: Face> IEditControllerTrait for Component<F> {
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
-        getParamNormalized(id: ParamID) -> ParamValue;
-        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
     }
 
-    /// The framework would panic at one past the end.
-    unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
-        match index < SPECS.len() as int32 {
-            true => unsafe { self.inner.getParameterInfo(index, info) },
-            false => kInvalidArgument,
+    unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
+        let promised = self.controller.control(id).and_then(|it| self.controller.promised(it));
+        promised.unwrap_or_else(|| unsafe { self.inner.getParamNormalized(id) })
+    }
+
+    unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
+        match self.controller.control(id).filter(|_| value.is_finite()) {
+            Some(control) => self.controller.set(control, value.clamp(0.0, 1.0)),
+            None => return kInvalidArgument,
         }
+        kResultOk
+    }
+
+    /// The framework would panic at one past the end, and does not say which are lists.
+    unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
+        let Some(spec) = SPECS.get(index as usize) else { return kInvalidArgument };
+        let result = unsafe { self.inner.getParameterInfo(index, info) };
+        if result == kResultOk && matches!(spec.kind, Kind::Choice { .. }) {
+            unsafe { (*info).flags |= ParameterInfo_::ParameterFlags_::kIsList };
+        }
+        result
     }
 
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
-        self.outbox.set_handler(unsafe { ComRef::from_raw(handler) }.map(|it| it.to_com_ptr()));
+        self.controller.set_handler(unsafe { ComRef::from_raw(handler) }.map(|it| it.to_com_ptr()));
         kResultOk
     }
 
     unsafe fn createView(&self, _name: FIDString) -> *mut IPlugView {
-        let gui = Gui::new::<F>(Arc::clone(&self.instance));
-        let embedding = Rc::new(Embedding::new(gui, Arc::clone(&self.outbox)));
+        let gui = Gui::new::<F>(Arc::clone(&self.gate.instance));
+        let embedding = Rc::new(Embedding::new(gui, Arc::clone(&self.controller)));
         let mut views = self.views.borrow_mut();
         views.retain(|view| view.strong_count() > 0);
         views.push(Rc::downgrade(&embedding));
@@ -155,36 +198,39 @@ impl<F: Face> IAudioProcessorTrait for Component<F> {
     }
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
-        self.outbox.note_block();
-        // The framework drops the notes of a call with no audio, and a lost release would stick.
-        let empty = unsafe { data.as_ref() }.filter(|it| it.numSamples == 0 || it.numOutputs == 0);
-        let events = empty.and_then(|data| unsafe { ComRef::from_raw(data.inputEvents) });
-        if events.is_some_and(|events| unsafe { events.getEventCount() } > 0) {
-            self.instance.notes.push(KeyEvent::RELEASE_ALL);
-        }
-        unsafe { self.inner.process(data) }
+        let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
+        self.controller.note_block();
+        unsafe { process(&self.gate, &self.controller, data) }
     }
 
-    /// Telling the framework would make it post a task, which can outlive the instance.
     unsafe fn getLatencySamples(&self) -> uint32 {
         LATENCY_FRAMES as uint32
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
-        if let Some(setup) = unsafe { setup.as_ref() } {
-            self.instance.set_sample_rate(setup.sampleRate);
+        let Some(setup) = (unsafe { setup.as_ref() }) else { return kInvalidArgument };
+        let result = unsafe { self.canProcessSampleSize(setup.symbolicSampleSize) };
+        if result == kResultOk {
+            self.sample_rate_hz.store(setup.sampleRate, Relaxed);
         }
-        unsafe { self.inner.setupProcessing(setup) }
+        result
     }
 
-    /// This erases the tape: hosts use it to reset too, so a pause cannot be told from that.
+    /// Starting erases the tape: hosts use it to reset too, so a pause cannot be told from that.
     unsafe fn setProcessing(&self, on: TBool) -> tresult {
-        unsafe { self.inner.setProcessing(on) }
+        if on != 0 {
+            self.gate.reset();
+        } else {
+            self.controller.note_pause();
+            self.gate.instance.notes.release_all();
+        }
+        kResultOk
     }
 
-    /// The framework knows the tail only from the last block.
+    /// VST3 cannot announce a new tail. A host that slept after a finite one would cut a loop that
+    /// is held later, and never start a built-in source.
     unsafe fn getTailSamples(&self) -> uint32 {
-        self.instance.tail_frames()
+        kInfiniteTail
     }
 }
 

@@ -4,6 +4,8 @@
 #![allow(non_snake_case, reason = "the format names these methods")]
 
 mod component;
+mod controller;
 pub mod factory;
-mod outbox;
+mod process;
+mod stream;
 mod view;

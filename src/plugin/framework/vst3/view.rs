@@ -1,6 +1,6 @@
 //! The window within a VST3 host's.
 
-use super::outbox::{Outbox, lock};
+use super::controller::{Controller, lock};
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::framework::window::Gui;
 use std::cell::{Cell, RefCell};
@@ -27,7 +27,7 @@ const TIMER_MS: u64 = 15;
 /// All of a view, for the UI thread alone. The component and the timer point to it too.
 pub struct Embedding {
     gui: Gui,
-    outbox: Arc<Outbox>,
+    controller: Arc<Controller>,
     /// The object that owns this.
     pub view: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
@@ -37,10 +37,10 @@ pub struct Embedding {
 }
 
 impl Embedding {
-    pub fn new(gui: Gui, outbox: Arc<Outbox>) -> Self {
+    pub fn new(gui: Gui, controller: Arc<Controller>) -> Self {
         let (frame, timer, wanted_size) = Default::default();
         let (view, has_plugin) = (Cell::new(std::ptr::null_mut()), Cell::new(true));
-        Self { gui, outbox, view, frame, timer, wanted_size, has_plugin }
+        Self { gui, controller, view, frame, timer, wanted_size, has_plugin }
     }
 
     /// The plugin is going, so the window closes for good.
@@ -53,11 +53,11 @@ impl Embedding {
         self.stop_timer();
         self.gui.close();
         // Closing ends any gesture.
-        self.outbox.send();
+        self.controller.send();
     }
 
     fn pass_on_requests(&self) {
-        self.outbox.send();
+        self.controller.send();
         let wanted = lock(&self.wanted_size).take();
         if let Some(size) = wanted.filter(|_| self.frame.borrow().is_some()) {
             self.gui.ask_for(size, |size| self.resize_frame(size));
@@ -107,7 +107,7 @@ impl ITimerHandlerTrait for Timer {
 
 /// The editor's way to the host.
 struct Line {
-    outbox: Arc<Outbox>,
+    controller: Arc<Controller>,
     wanted_size: Arc<Mutex<Option<[u32; 2]>>>,
     /// Without a timer, the host hears of edits when the window closes.
     has_timer: bool,
@@ -129,18 +129,18 @@ impl Line {
 
 impl Host for Line {
     fn edit(&self, edit: Edit) {
-        self.outbox.push(edit);
+        self.controller.push(edit);
         if self.is_on_ui_thread() {
-            self.outbox.send();
+            self.controller.send();
         } else if !self.has_timer {
-            self.outbox.apply(edit);
+            self.controller.apply(edit);
         }
     }
 
     fn mark_modified(&self) {
-        self.outbox.mark_modified();
+        self.controller.mark_modified();
         if self.is_on_ui_thread() {
-            self.outbox.send();
+            self.controller.send();
         }
     }
 
@@ -201,7 +201,7 @@ impl IPlugViewTrait for View {
             return kResultFalse;
         }
         let line = Line {
-            outbox: Arc::clone(&this.outbox),
+            controller: Arc::clone(&this.controller),
             wanted_size: Arc::clone(&this.wanted_size),
             has_timer: HAS_OWN_THREAD && this.start_timer(),
             ui_thread: std::thread::current().id(),

@@ -2,11 +2,16 @@
 //!
 //! Each `unsafe` here rests on the plugin keeping CLAP's rules for pointers.
 
-use super::{BLOCK, Block, Edit, Event, Habits, Heard, Hosted, Parameter, Processor};
+use super::{
+    BLOCK, Buffers, Edit, Event, Habits, Heard, Hosted, MAX_EVENTS, Outcome, Parameter, Pipe,
+    Processor,
+};
 use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::events::*;
-use clap_sys::ext::{gui::*, params::*, remote_controls::*, state::*, tail::*};
+use clap_sys::ext::{
+    audio_ports_config::*, gui::*, params::*, remote_controls::*, render::*, state::*, tail::*,
+};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::fixedpoint::CLAP_SECTIME_FACTOR;
 use clap_sys::host::clap_host;
@@ -15,6 +20,7 @@ use clap_sys::process::{CLAP_PROCESS_ERROR, clap_process};
 use clap_sys::stream::{clap_istream, clap_ostream};
 use libloading::Library;
 use std::ffi::{CStr, CString, c_char, c_void};
+use std::io::{Read, Write};
 use std::mem::zeroed;
 use std::ptr::{from_ref, null};
 use std::sync::atomic::AtomicBool;
@@ -70,6 +76,11 @@ extern "C" fn get_extension(table: *const clap_host, id: *const c_char) -> *cons
     extern "C" fn mark_dirty(table: *const clap_host) {
         host(table).heard.modifications.fetch_add(1, SeqCst);
     }
+    extern "C" fn rescan(table: *const clap_host, _: clap_param_rescan_flags) {
+        host(table).heard.rereads.fetch_add(1, SeqCst);
+    }
+    static PARAMS: clap_host_params =
+        clap_host_params { rescan: Some(rescan), clear: None, request_flush: Some(ignore) };
     static STATE: clap_host_state = clap_host_state { mark_dirty: Some(mark_dirty) };
     static GUI: clap_host_gui = clap_host_gui {
         resize_hints_changed: Some(ignore),
@@ -82,6 +93,7 @@ extern "C" fn get_extension(table: *const clap_host, id: *const c_char) -> *cons
     match unsafe { CStr::from_ptr(id) } {
         _ if host(table).habits == Habits::Bare => null(),
         id if id == CLAP_EXT_GUI => from_ref(&GUI).cast(),
+        id if id == CLAP_EXT_PARAMS => from_ref(&PARAMS).cast(),
         id if id == CLAP_EXT_STATE => from_ref(&STATE).cast(),
         id if id == CLAP_EXT_TAIL => from_ref(&TAIL).cast(),
         _ => null(),
@@ -160,6 +172,7 @@ impl Hosted for Instance {
                 max: info.max_value,
                 is_continuous: info.flags & CLAP_PARAM_IS_STEPPED == 0,
                 is_modulatable: info.flags & CLAP_PARAM_IS_MODULATABLE != 0,
+                is_list: info.flags & CLAP_PARAM_IS_ENUM != 0,
             }
         };
         (0..call!(params, count(self.plugin))).map(describe).collect()
@@ -187,43 +200,43 @@ impl Hosted for Instance {
         value
     }
 
-    fn save(&self) -> Vec<u8> {
+    fn show_value(&self, _: u32, _: f64) {}
+
+    fn save_to(&self, pipe: &mut Pipe) -> bool {
         unsafe extern "C" fn write(to: *const clap_ostream, from: *const c_void, size: u64) -> i64 {
             unsafe {
                 let bytes = std::slice::from_raw_parts(from.cast(), size as usize);
-                (*(*to).ctx.cast::<Vec<u8>>()).extend_from_slice(bytes);
+                (*(*to).ctx.cast::<Pipe>()).write(bytes).unwrap() as i64
             }
-            size as i64
         }
-        let mut state = Vec::new();
-        let stream = clap_ostream { ctx: (&raw mut state).cast(), write: Some(write) };
-        assert!(call!(self.state(), save(self.plugin, &stream)));
-        state
+        let stream = clap_ostream { ctx: std::ptr::from_mut(pipe).cast(), write: Some(write) };
+        call!(self.state(), save(self.plugin, &stream))
     }
 
-    fn load(&self, mut state: &[u8]) -> bool {
+    fn load_from(&self, pipe: &mut Pipe) -> bool {
         unsafe extern "C" fn read(from: *const clap_istream, to: *mut c_void, size: u64) -> i64 {
             unsafe {
                 let room = std::slice::from_raw_parts_mut(to.cast(), size as usize);
-                std::io::Read::read(&mut *(*from).ctx.cast::<&[u8]>(), room).unwrap() as i64
+                (*(*from).ctx.cast::<Pipe>()).read(room).unwrap() as i64
             }
         }
-        let stream = clap_istream { ctx: (&raw mut state).cast(), read: Some(read) };
+        let stream = clap_istream { ctx: std::ptr::from_mut(pipe).cast(), read: Some(read) };
         call!(self.state(), load(self.plugin, &stream))
+    }
+
+    fn has_render_modes(&self) -> bool {
+        !call!(*self.plugin, get_extension(self.plugin, CLAP_EXT_RENDER.as_ptr())).is_null()
     }
 
     fn tail(&self) -> u32 {
         call!(self.extension::<clap_plugin_tail>(CLAP_EXT_TAIL), get(self.plugin))
     }
 
-    fn activate(&mut self, sample_rate: f64) -> Box<dyn Processor> {
-        assert!(call!(*self.plugin, activate(self.plugin, sample_rate, 1, BLOCK as u32)));
-        let (heard, events) = (from_ref(&self.host.heard), Vec::with_capacity(1024));
-        Box::new(Active { plugin: self.plugin, heard, events, sample_rate, frame: 0 })
-    }
-
-    fn deactivate(&mut self, _: Box<dyn Processor>) {
-        call!(*self.plugin, deactivate(self.plugin));
+    fn processor(&self) -> Box<dyn Processor> {
+        let (heard, events) = (from_ref(&self.host.heard), Vec::with_capacity(MAX_EVENTS));
+        let layouts = self.extension(CLAP_EXT_AUDIO_PORTS_CONFIG);
+        let (plugin, sample_rate) = (self.plugin, 48_000.0);
+        Box::new(Active { plugin, layouts, heard, events, sample_rate, frame: 0 })
     }
 
     fn create_view(&mut self) {
@@ -319,13 +332,14 @@ fn convert(event: Event) -> AnyEvent {
 
 struct Active {
     plugin: *const clap_plugin,
+    layouts: clap_plugin_audio_ports_config,
     heard: *const Heard,
     events: Vec<AnyEvent>,
     sample_rate: f64,
     frame: usize,
 }
 
-// SAFETY: it calls only what CLAP allows on the audio thread.
+// SAFETY: the plugin must bear these calls from any thread.
 unsafe impl Send for Active {}
 
 fn incoming<'a>(list: *const clap_input_events) -> &'a Vec<AnyEvent> {
@@ -362,6 +376,27 @@ unsafe extern "C" fn hear(
 }
 
 impl Processor for Active {
+    fn set_up(&mut self, sample_rate: f64) -> bool {
+        self.sample_rate = sample_rate;
+        true
+    }
+
+    fn arrange(&mut self, channels: u32) -> bool {
+        // Stereo is listed first, and then mono.
+        call!(self.layouts, select(self.plugin, 2_u32.wrapping_sub(channels)))
+    }
+
+    fn set_active(&mut self, is_on: bool) -> bool {
+        if !is_on {
+            call!(*self.plugin, deactivate(self.plugin));
+        }
+        !is_on || call!(*self.plugin, activate(self.plugin, self.sample_rate, 1, BLOCK as u32))
+    }
+
+    fn reset(&mut self) {
+        call!(*self.plugin, reset(self.plugin));
+    }
+
     fn set_processing(&mut self, is_on: bool) {
         match is_on {
             true => assert!(call!(*self.plugin, start_processing(self.plugin))),
@@ -369,20 +404,20 @@ impl Processor for Active {
         }
     }
 
-    fn process(&mut self, events: &[Event], audio: &mut Block) {
+    unsafe fn call(&mut self, events: &[Event], buffers: Buffers) -> Outcome {
         self.events.clear();
         self.events.extend(events.iter().copied().map(convert));
         let ctx = (&raw mut self.events).cast();
         let incoming = clap_input_events { ctx, size: Some(count_events), get: Some(get_event) };
         let outgoing =
             clap_output_events { ctx: self.heard.cast_mut().cast(), try_push: Some(hear) };
-        let mut channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
-        let input = clap_audio_buffer {
-            data32: channels.as_mut_ptr(),
-            channel_count: 2,
+        let port = |channels: Option<&[*mut f32]>, constant_mask| clap_audio_buffer {
+            data32: channels.unwrap_or_default().as_ptr().cast_mut(),
+            channel_count: channels.unwrap_or_default().len() as u32,
+            constant_mask,
             ..unsafe { zeroed() }
         };
-        let mut output = input;
+        let (input, mut output) = (port(buffers.inputs, 0), port(buffers.outputs, !0));
         let seconds = self.frame as f64 / self.sample_rate;
         let transport = clap_event_transport {
             header: header::<clap_event_transport>(CLAP_EVENT_TRANSPORT, 0),
@@ -392,16 +427,17 @@ impl Processor for Active {
         };
         let block = clap_process {
             steady_time: -1,
-            frames_count: BLOCK as u32,
+            frames_count: buffers.frames as u32,
             transport: &transport,
             audio_inputs: &input,
             audio_outputs: &mut output,
-            audio_inputs_count: 1,
-            audio_outputs_count: 1,
+            audio_inputs_count: buffers.inputs.is_some().into(),
+            audio_outputs_count: buffers.outputs.is_some().into(),
             in_events: &incoming,
             out_events: &outgoing,
         };
-        assert_ne!(call!(*self.plugin, process(self.plugin, &block)), CLAP_PROCESS_ERROR);
-        self.frame += BLOCK;
+        let is_success = call!(*self.plugin, process(self.plugin, &block)) != CLAP_PROCESS_ERROR;
+        self.frame += buffers.frames;
+        Outcome { is_success, is_marked_silent: output.constant_mask != 0 }
     }
 }

@@ -6,6 +6,7 @@ mod clap;
 #[cfg(any(target_os = "linux", windows))]
 #[cfg_attr(windows, path = "windows/mod.rs")]
 pub mod frame;
+mod pipe;
 #[cfg(target_os = "linux")]
 pub mod system_calls;
 #[cfg(any(target_os = "linux", windows))]
@@ -14,6 +15,8 @@ mod vst3;
 #[cfg(target_os = "linux")]
 mod x_server;
 
+pub use pipe::Pipe;
+
 use std::ffi::c_void;
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -21,6 +24,8 @@ use std::sync::atomic::AtomicUsize;
 use std::thread::ThreadId;
 
 pub const BLOCK: usize = 256;
+/// In one call.
+pub const MAX_EVENTS: usize = 16_384;
 pub type Block = [[f32; BLOCK]; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,6 +102,7 @@ pub struct Parameter {
     pub max: f64,
     pub is_continuous: bool,
     pub is_modulatable: bool,
+    pub is_list: bool,
 }
 
 /// In the host's terms.
@@ -135,6 +141,10 @@ pub struct Heard {
     pub wanted_size: Mutex<Option<[u32; 2]>>,
     pub tail_changes: AtomicUsize,
     pub modifications: AtomicUsize,
+    /// Requests to read every parameter's value again.
+    pub rereads: AtomicUsize,
+    /// How far the plugin's value was from that of an edit, at worst, while it sent the edit.
+    pub worst_readback: Mutex<f64>,
 }
 
 impl Heard {
@@ -151,12 +161,16 @@ pub trait Hosted {
     fn pages(&self) -> Vec<(String, Vec<u32>)>;
     fn value(&self, id: u32) -> f64;
     fn read(&self, id: u32, typed: &str) -> f64;
-    fn save(&self) -> Vec<u8>;
-    fn load(&self, state: &[u8]) -> bool;
+    /// As a VST3 host's own control does, before the block that brings the value.
+    fn show_value(&self, id: u32, value: f64);
+    fn save_to(&self, pipe: &mut Pipe) -> bool;
+    fn load_from(&self, pipe: &mut Pipe) -> bool;
+    /// Whether it would have to be told of a bounce.
+    fn has_render_modes(&self) -> bool;
     /// The largest number means for ever.
     fn tail(&self) -> u32;
-    fn activate(&mut self, sample_rate: f64) -> Box<dyn Processor>;
-    fn deactivate(&mut self, processor: Box<dyn Processor>);
+    /// Another way in for a thread, which must be dropped before the instance. It makes no call yet.
+    fn processor(&self) -> Box<dyn Processor>;
 
     fn create_view(&mut self);
     fn attach(&mut self, parent: *mut c_void) -> bool;
@@ -167,6 +181,26 @@ pub trait Hosted {
     fn destroy_view(&mut self);
     /// One turn of the UI thread's loop.
     fn idle(&self);
+
+    fn save(&self) -> Vec<u8> {
+        let mut pipe = Pipe::holding(&[]);
+        assert!(self.save_to(&mut pipe));
+        pipe.bytes.into_inner()
+    }
+
+    fn load(&self, state: &[u8]) -> bool {
+        self.load_from(&mut Pipe::holding(state))
+    }
+
+    fn activate(&mut self, sample_rate: f64) -> Box<dyn Processor> {
+        let mut processor = self.processor();
+        assert!(processor.set_up(sample_rate) && processor.set_active(true));
+        processor
+    }
+
+    fn deactivate(&mut self, mut processor: Box<dyn Processor>) {
+        assert!(processor.set_active(false));
+    }
 
     fn parameter(&self, name: &str) -> Parameter {
         let found = self.parameters().into_iter().find(|parameter| parameter.name == name);
@@ -180,9 +214,39 @@ pub trait Hosted {
     }
 }
 
-/// An active instance, on the audio thread.
+/// The audio of one call. A missing list of channels is a missing bus.
+pub struct Buffers<'a> {
+    pub inputs: Option<&'a [*mut f32]>,
+    pub outputs: Option<&'a [*mut f32]>,
+    pub frames: usize,
+}
+
+pub struct Outcome {
+    pub is_success: bool,
+    /// The host sets the flags that say so before each call, as if left from another plugin.
+    pub is_marked_silent: bool,
+}
+
+/// The calls that lead to audio, in any order. Those that return a `bool` say whether they succeeded.
 pub trait Processor: Send {
+    fn set_up(&mut self, sample_rate: f64) -> bool;
+    /// For the input and the output alike.
+    fn arrange(&mut self, channels: u32) -> bool;
+    fn set_active(&mut self, is_on: bool) -> bool;
     fn set_processing(&mut self, is_on: bool);
-    /// In place, with the song playing. Events are in order of frame. It does not allocate.
-    fn process(&mut self, events: &[Event], audio: &mut Block);
+    fn reset(&mut self);
+
+    /// With the song playing. It does not allocate.
+    ///
+    /// # Safety
+    /// Each channel is null or has room for the frames.
+    unsafe fn call(&mut self, events: &[Event], buffers: Buffers) -> Outcome;
+
+    /// In place. Events are in order of frame.
+    fn process(&mut self, events: &[Event], audio: &mut Block) {
+        let channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
+        let buffers = Buffers { inputs: Some(&channels), outputs: Some(&channels), frames: BLOCK };
+        // SAFETY: the channels are a block long.
+        assert!(unsafe { self.call(events, buffers) }.is_success);
+    }
 }

@@ -1,7 +1,7 @@
 //! A VST3 host's audio thread.
 
 use super::pointer;
-use crate::live::{BLOCK, Block, Event, Processor};
+use crate::live::{BLOCK, Buffers, Event, MAX_EVENTS, Outcome, Processor};
 use std::cell::{Cell, RefCell};
 use std::mem::zeroed;
 use std::ptr::null_mut;
@@ -128,21 +128,53 @@ pub struct Active {
 unsafe impl Send for Active {}
 
 impl Active {
-    pub fn new(plugin: ComPtr<IAudioProcessor>, echoes: Echoes, sample_rate: f64) -> Self {
+    pub fn new(plugin: ComPtr<IAudioProcessor>, echoes: Echoes) -> Self {
         let lane =
             |_| ComWrapper::new(Lane { id: 0.into(), points: Vec::with_capacity(BLOCK).into() });
         let changes = Changes { lanes: (0..MAX_LANES).map(lane).collect(), used: 0.into() };
-        let notes = ComWrapper::new(Notes(Vec::with_capacity(BLOCK).into()));
-        Self { plugin, changes: ComWrapper::new(changes), notes, echoes, sample_rate, frame: 0 }
+        let notes = ComWrapper::new(Notes(Vec::with_capacity(MAX_EVENTS).into()));
+        Self {
+            plugin,
+            changes: ComWrapper::new(changes),
+            notes,
+            echoes,
+            sample_rate: 48_000.0,
+            frame: 0,
+        }
     }
 }
 
 impl Processor for Active {
+    fn set_up(&mut self, sample_rate: f64) -> bool {
+        self.sample_rate = sample_rate;
+        let mut setup = ProcessSetup {
+            processMode: ProcessModes_::kRealtime as _,
+            symbolicSampleSize: SymbolicSampleSizes_::kSample32 as _,
+            maxSamplesPerBlock: BLOCK as _,
+            sampleRate: sample_rate,
+        };
+        unsafe { self.plugin.setupProcessing(&mut setup) == kResultOk }
+    }
+
+    fn arrange(&mut self, channels: u32) -> bool {
+        let [mut input, mut output] = [(1 << channels) - 1; 2];
+        unsafe { self.plugin.setBusArrangements(&mut input, 1, &mut output, 1) == kResultOk }
+    }
+
+    fn set_active(&mut self, is_on: bool) -> bool {
+        unsafe { self.plugin.cast::<IComponent>().unwrap().setActive(is_on.into()) == kResultOk }
+    }
+
+    fn reset(&mut self) {
+        self.set_processing(false);
+        self.set_processing(true);
+    }
+
     fn set_processing(&mut self, is_on: bool) {
         assert_eq!(unsafe { self.plugin.setProcessing(is_on.into()) }, kResultOk);
     }
 
-    fn process(&mut self, events: &[Event], audio: &mut Block) {
+    unsafe fn call(&mut self, events: &[Event], buffers: Buffers) -> Outcome {
         self.changes.used.set(0);
         self.notes.0.borrow_mut().clear();
         if let Ok(mut echoes) = self.echoes.try_lock() {
@@ -157,10 +189,13 @@ impl Processor for Active {
                 }
             }
         }
-        let mut channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
-        let __field0 = AudioBusBuffers__type0 { channelBuffers32: channels.as_mut_ptr() };
-        let mut input = AudioBusBuffers { numChannels: 2, silenceFlags: 0, __field0 };
-        let mut output = input;
+        let bus = |channels: Option<&[*mut f32]>, silenceFlags| {
+            let channels = channels.unwrap_or_default();
+            let __field0 =
+                AudioBusBuffers__type0 { channelBuffers32: channels.as_ptr().cast_mut() };
+            AudioBusBuffers { numChannels: channels.len() as int32, silenceFlags, __field0 }
+        };
+        let (mut input, mut output) = (bus(buffers.inputs, 0), bus(buffers.outputs, !0));
         let mut context = ProcessContext {
             state: ProcessContext_::StatesAndFlags_::kPlaying as _,
             sampleRate: self.sample_rate,
@@ -168,9 +203,9 @@ impl Processor for Active {
             ..unsafe { zeroed() }
         };
         let mut block = ProcessData {
-            numSamples: BLOCK as _,
-            numInputs: 1,
-            numOutputs: 1,
+            numSamples: buffers.frames as _,
+            numInputs: buffers.inputs.is_some().into(),
+            numOutputs: buffers.outputs.is_some().into(),
             inputs: &mut input,
             outputs: &mut output,
             inputParameterChanges: pointer(&self.changes),
@@ -178,7 +213,8 @@ impl Processor for Active {
             processContext: &mut context,
             ..unsafe { zeroed() }
         };
-        assert_eq!(unsafe { self.plugin.process(&mut block) }, kResultOk);
-        self.frame += BLOCK as i64;
+        let is_success = unsafe { self.plugin.process(&mut block) } == kResultOk;
+        self.frame += buffers.frames as i64;
+        Outcome { is_success, is_marked_silent: output.silenceFlags != 0 }
     }
 }

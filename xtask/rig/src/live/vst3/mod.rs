@@ -4,7 +4,7 @@
 mod audio;
 mod objects;
 
-use super::{BLOCK, Habits, Heard, Hosted, Parameter, Processor};
+use super::{Habits, Heard, Hosted, Parameter, Pipe, Processor};
 use libloading::Library;
 use objects::{Host, Stream};
 use std::ffi::c_void;
@@ -64,6 +64,7 @@ impl Instance {
             assert_eq!(component.initialize(null_mut()), kResultOk);
             let controller: ComPtr<IEditController> = component.cast().unwrap();
             let host = ComWrapper::new(Host { habits, ..Host::default() });
+            host.plugin.replace(Some(controller.clone()));
             controller.setComponentHandler(pointer(&host));
             let processor = component.cast().unwrap();
             Self { view: None, component, controller, processor, host }
@@ -89,6 +90,7 @@ impl Instance {
 impl Drop for Instance {
     fn drop(&mut self) {
         unsafe { self.component.terminate() };
+        self.host.plugin.take();
     }
 }
 
@@ -108,6 +110,7 @@ impl Hosted for Instance {
                 max: 1.0,
                 is_continuous: info.stepCount == 0,
                 is_modulatable: false,
+                is_list: info.flags & ParameterInfo_::ParameterFlags_::kIsList != 0,
             }
         };
         (0..unsafe { self.controller.getParameterCount() }).map(describe).collect()
@@ -129,35 +132,28 @@ impl Hosted for Instance {
         value
     }
 
-    fn save(&self) -> Vec<u8> {
-        let stream = ComWrapper::new(Stream::default());
-        assert_eq!(unsafe { self.component.getState(pointer(&stream)) }, kResultOk);
-        stream.0.take().into_inner()
+    fn show_value(&self, id: u32, value: f64) {
+        assert_eq!(unsafe { self.controller.setParamNormalized(id, value) }, kResultOk);
     }
 
-    fn load(&self, state: &[u8]) -> bool {
-        let stream = ComWrapper::new(Stream(std::io::Cursor::new(state.to_vec()).into()));
-        unsafe { self.component.setState(pointer(&stream)) == kResultOk }
+    fn save_to(&self, pipe: &mut Pipe) -> bool {
+        unsafe { self.component.getState(pointer(&ComWrapper::new(Stream(pipe)))) == kResultOk }
+    }
+
+    fn load_from(&self, pipe: &mut Pipe) -> bool {
+        unsafe { self.component.setState(pointer(&ComWrapper::new(Stream(pipe)))) == kResultOk }
+    }
+
+    fn has_render_modes(&self) -> bool {
+        false
     }
 
     fn tail(&self) -> u32 {
         unsafe { self.processor.getTailSamples() }
     }
 
-    fn activate(&mut self, sample_rate: f64) -> Box<dyn Processor> {
-        let mut setup = ProcessSetup {
-            processMode: ProcessModes_::kRealtime as _,
-            symbolicSampleSize: SymbolicSampleSizes_::kSample32 as _,
-            maxSamplesPerBlock: BLOCK as _,
-            sampleRate: sample_rate,
-        };
-        assert_eq!(unsafe { self.processor.setupProcessing(&mut setup) }, kResultOk);
-        assert_eq!(unsafe { self.component.setActive(1) }, kResultOk);
-        Box::new(audio::Active::new(self.processor.clone(), self.host.echoes.clone(), sample_rate))
-    }
-
-    fn deactivate(&mut self, _: Box<dyn Processor>) {
-        assert_eq!(unsafe { self.component.setActive(0) }, kResultOk);
+    fn processor(&self) -> Box<dyn Processor> {
+        Box::new(audio::Active::new(self.processor.clone(), self.host.echoes.clone()))
     }
 
     fn create_view(&mut self) {

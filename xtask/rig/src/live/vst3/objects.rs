@@ -1,9 +1,9 @@
 //! What a VST3 host hands to a plugin on its UI thread.
 
-use crate::live::{Edit, Habits, Heard};
+use crate::live::{Edit, Habits, Heard, Pipe};
 use std::cell::RefCell;
 use std::ffi::c_void;
-use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex};
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
@@ -14,6 +14,7 @@ use vst3::{Class, ComPtr, ComRef};
 pub struct Host {
     pub habits: Habits,
     pub heard: Heard,
+    pub plugin: RefCell<Option<ComPtr<IEditController>>>,
     /// Edits to pass back with the next block.
     pub echoes: Arc<Mutex<Vec<(ParamID, ParamValue)>>>,
     pub timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
@@ -42,6 +43,10 @@ impl IComponentHandlerTrait for Host {
     }
 
     unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
+        if let Some(plugin) = &*self.plugin.borrow() {
+            let mut worst = self.heard.worst_readback.lock().unwrap();
+            *worst = worst.max((unsafe { plugin.getParamNormalized(id) } - value).abs());
+        }
         self.echoes.lock().unwrap().push((id, value));
         self.note(Edit::Set(id, value))
     }
@@ -50,7 +55,10 @@ impl IComponentHandlerTrait for Host {
         self.note(Edit::End(id))
     }
 
-    unsafe fn restartComponent(&self, _: int32) -> tresult {
+    unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        if flags & RestartFlags_::kParamValuesChanged != 0 {
+            self.heard.rereads.fetch_add(1, std::sync::atomic::Ordering::SeqCst);
+        }
         kResultOk
     }
 }
@@ -120,8 +128,8 @@ impl IRunLoopTrait for Host {
     }
 }
 
-#[derive(Default)]
-pub struct Stream(pub RefCell<Cursor<Vec<u8>>>);
+/// The pipe outlives the call that this is made for.
+pub struct Stream(pub *mut Pipe);
 
 impl Class for Stream {
     type Interfaces = (IBStream,);
@@ -137,20 +145,23 @@ unsafe fn answer<T>(place: *mut T, value: T) -> tresult {
 impl IBStreamTrait for Stream {
     unsafe fn read(&self, to: *mut c_void, size: int32, done: *mut int32) -> tresult {
         let room = unsafe { std::slice::from_raw_parts_mut(to.cast(), size as usize) };
-        unsafe { answer(done, self.0.borrow_mut().read(room).unwrap() as int32) }
+        unsafe { answer(done, (*self.0).read(room).unwrap() as int32) }
     }
 
     unsafe fn write(&self, from: *mut c_void, size: int32, done: *mut int32) -> tresult {
         let bytes = unsafe { std::slice::from_raw_parts(from.cast(), size as usize) };
-        unsafe { answer(done, self.0.borrow_mut().write(bytes).unwrap() as int32) }
+        unsafe { answer(done, (*self.0).write(bytes).unwrap() as int32) }
     }
 
     unsafe fn seek(&self, by: int64, mode: int32, place: *mut int64) -> tresult {
+        if !unsafe { (*self.0).can_seek } {
+            return kNotImplemented;
+        }
         let to = [SeekFrom::Start(by as u64), SeekFrom::Current(by), SeekFrom::End(by)];
-        unsafe { answer(place, self.0.borrow_mut().seek(to[mode as usize]).unwrap() as int64) }
+        unsafe { answer(place, (*self.0).bytes.seek(to[mode as usize]).unwrap() as int64) }
     }
 
     unsafe fn tell(&self, place: *mut int64) -> tresult {
-        unsafe { answer(place, self.0.borrow().position() as int64) }
+        unsafe { answer(place, (*self.0).bytes.position() as int64) }
     }
 }

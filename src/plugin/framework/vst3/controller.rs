@@ -1,0 +1,183 @@
+//! The parameters as a VST3 host sees them.
+//!
+//! The host takes the editor's edits on its UI thread only. While audio runs, every change reaches
+//! the engine with a block, at its frame, but the host must read the new value back at once.
+
+use crate::plugin::Instance;
+use crate::plugin::controls::{Control, SPECS};
+use crate::plugin::face::Edit;
+use atomic_float::AtomicF64;
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::ThreadId;
+use std::time::Instant;
+use vst3::ComPtr;
+use vst3::Steinberg::Vst::{
+    IComponentHandler, IComponentHandler2, IComponentHandler2Trait, IComponentHandlerTrait,
+    ParamID, RestartFlags_,
+};
+
+/// With no block for this long, the host has stopped processing.
+const ASLEEP_AFTER_MS: u64 = 200;
+
+pub struct Controller {
+    instance: Arc<Instance>,
+    /// In the order of `Control`.
+    ids: Vec<ParamID>,
+    promises: Vec<Promise>,
+    /// With the thread that set it, which is the UI thread.
+    handler: Mutex<Option<(ComPtr<IComponentHandler>, ThreadId)>>,
+    edits: Mutex<VecDeque<Edit>>,
+    is_modified: AtomicBool,
+    /// State was loaded, and the host has not been told yet.
+    is_loaded: AtomicBool,
+    made: Instant,
+    /// In ms since then. Written by the audio thread.
+    asleep_from: AtomicU64,
+}
+
+/// A value that is on its way to the engine.
+struct Promise {
+    /// Not a number if there is none.
+    value: AtomicF64,
+    /// During a gesture, the blocks bring values that are already out of date.
+    is_in_gesture: AtomicBool,
+}
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Controller {
+    pub fn new(instance: Arc<Instance>, ids: Vec<ParamID>) -> Self {
+        let (handler, edits, is_modified, is_loaded, asleep_from) = Default::default();
+        let promise = |_| Promise { value: f64::NAN.into(), is_in_gesture: false.into() };
+        let (promises, made) = (SPECS.iter().map(promise).collect(), Instant::now());
+        Self { instance, ids, promises, handler, edits, is_modified, is_loaded, made, asleep_from }
+    }
+
+    pub fn control(&self, id: ParamID) -> Option<Control> {
+        self.ids.iter().position(|known| *known == id).map(|index| SPECS[index].control)
+    }
+
+    pub fn promised(&self, control: Control) -> Option<f64> {
+        Some(self.promises[control as usize].value.load(Ordering::Relaxed))
+            .filter(|it| !it.is_nan())
+    }
+
+    /// A value from the host's UI thread or the editor. A host passes it on only with a block, and
+    /// some stop those without saying so.
+    pub fn set(&self, control: Control, value: f64) {
+        self.promises[control as usize].value.store(value, Ordering::Relaxed);
+        if self.age_ms() >= self.asleep_from.load(Ordering::Relaxed) {
+            self.instance.parameters.move_to(control, value as f32);
+            self.promises[control as usize].value.store(f64::NAN, Ordering::Relaxed);
+        }
+    }
+
+    /// A value from a block.
+    pub fn automate(&self, control: Control, value: f64) {
+        if value.is_finite() {
+            self.instance.parameters.move_to(control, value as f32);
+        }
+        let promise = &self.promises[control as usize];
+        if !promise.is_in_gesture.load(Ordering::Relaxed) {
+            promise.value.store(f64::NAN, Ordering::Relaxed);
+        }
+    }
+
+    /// Some hosts load state on another thread, where their handler may not be called.
+    pub fn note_loaded(&self) {
+        self.promises.iter().for_each(|it| it.value.store(f64::NAN, Ordering::Relaxed));
+        self.is_loaded.store(true, Ordering::Relaxed);
+        let ui_thread = lock(&self.handler).as_ref().map(|(_, thread)| *thread);
+        if ui_thread == Some(std::thread::current().id()) {
+            self.send();
+        }
+    }
+
+    fn age_ms(&self) -> u64 {
+        self.made.elapsed().as_millis() as u64
+    }
+
+    pub fn note_block(&self) {
+        self.asleep_from.store(self.age_ms() + ASLEEP_AFTER_MS, Ordering::Relaxed);
+    }
+
+    pub fn note_pause(&self) {
+        self.asleep_from.store(0, Ordering::Relaxed);
+    }
+
+    pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
+        *lock(&self.handler) = handler.map(|handler| (handler, std::thread::current().id()));
+    }
+
+    pub fn mark_modified(&self) {
+        self.is_modified.store(true, Ordering::Relaxed);
+    }
+
+    /// A host that cannot be told so takes a gesture as a change, even one that moves nothing.
+    fn send_modified(&self, handler: &ComPtr<IComponentHandler>) {
+        if let Some(handler) = handler.cast::<IComponentHandler2>() {
+            // SAFETY: the handler is counted, and this is the UI thread.
+            unsafe { handler.setDirty(1) };
+            return;
+        }
+        let (parameters, control) = (&self.instance.parameters, Control::PatternClock);
+        let travel = parameters.travel_of(control, parameters.value(control));
+        lock(&self.edits).extend([
+            Edit::Begin(control),
+            Edit::Set(control, travel),
+            Edit::End(control),
+        ]);
+    }
+
+    pub fn push(&self, edit: Edit) {
+        lock(&self.edits).push_back(edit);
+    }
+
+    pub fn apply(&self, edit: Edit) {
+        if let Edit::Set(control, travel) = edit {
+            self.instance.parameters.move_to(control, travel);
+        }
+    }
+
+    /// For the UI thread. No lock is held while the host runs, since it may call back.
+    pub fn send(&self) {
+        let handler = lock(&self.handler).clone().map(|(handler, _)| handler);
+        if let Some(handler) = &handler {
+            if self.is_modified.swap(false, Ordering::Relaxed) {
+                self.send_modified(handler);
+            }
+            if self.is_loaded.swap(false, Ordering::Relaxed) {
+                // SAFETY: the handler is counted, and this is the UI thread.
+                unsafe { handler.restartComponent(RestartFlags_::kParamValuesChanged) };
+            }
+        }
+        let next = || lock(&self.edits).pop_front();
+        while let Some(edit) = next() {
+            match &handler {
+                Some(handler) => self.send_edit(handler, edit),
+                None => self.apply(edit),
+            }
+        }
+    }
+
+    fn send_edit(&self, handler: &ComPtr<IComponentHandler>, edit: Edit) {
+        let (Edit::Begin(control) | Edit::Set(control, _) | Edit::End(control)) = edit;
+        let (id, promise) = (self.ids[control as usize], &self.promises[control as usize]);
+        promise.is_in_gesture.store(!matches!(edit, Edit::End(_)), Ordering::Relaxed);
+        // SAFETY: the handler is counted, and this is the UI thread.
+        unsafe {
+            match edit {
+                Edit::Begin(_) => handler.beginEdit(id),
+                Edit::Set(_, travel) => {
+                    self.set(control, travel.into());
+                    handler.performEdit(id, travel.into())
+                }
+                Edit::End(_) => handler.endEdit(id),
+            };
+        }
+    }
+}
