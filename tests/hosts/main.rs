@@ -8,5 +8,6 @@ mod lifecycle;
 mod playing;
 mod state;
 mod stress;
+mod typing;
 mod window;
 mod windows_editor;

@@ -3,6 +3,7 @@
 
 use rig::editor_map::{self as map, PATTERN_COLOUR};
 use rig::live::child::{Display, in_child, in_each_format};
+use rig::live::frame::Frame;
 use rig::live::track::Track;
 use rig::live::{Edit, Event, Format, Habits, Library};
 use std::sync::atomic::Ordering::SeqCst;
@@ -75,6 +76,7 @@ fn each_edit_reaches_the_host_within_one_gesture_however_it_ends() {
         track.close();
         track.wait_for("its end", || gestures(&track.edits()) == Some(vec![pad, rate, rate]));
 
+        assert!(*track.plugin.heard().worst_readback.lock().unwrap() < 1e-6);
         let edits = track.plugin.heard().edits.lock().unwrap();
         let ui_thread = std::thread::current().id();
         assert!(format == Format::Clap || edits.iter().all(|(_, thread)| *thread == ui_thread));
@@ -118,6 +120,22 @@ fn the_window_follows_a_scale_sent_before_or_after_it_is_attached() {
         track.plugin.set_scale(2.0);
         track.act("sleep 0.5");
         assert_eq!(track.window().editor_size(), Some(map::SIZE), "it must not be cropped");
+    });
+}
+
+#[test]
+fn the_frame_is_refitted_for_a_scale_that_comes_after_the_host_has_asked_for_the_size() {
+    in_each_format(Display::Usual, |format| {
+        let library = Library::load(format);
+        let mut track = playing(&library);
+        track.plugin.create_view();
+        let parent = track.frame.insert(Frame::new(track.plugin.size())).handle();
+        track.plugin.set_scale(1.5);
+        assert!(track.plugin.attach(parent));
+        let scaled = map::SIZE.map(|side| 3 * side / 2);
+        track.wait_for("a frame and an editor that fit", || {
+            track.window().size() == scaled && track.window().editor_size() == Some(scaled)
+        });
     });
 }
 

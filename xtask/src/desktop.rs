@@ -15,7 +15,8 @@ pub const WINDOW_LIBRARIES: [Need; 5] = [
     Need::library("libx11-xcb1", "libX11-xcb.so.1"),
     Need::library("libxkbcommon-x11-0", "libxkbcommon-x11.so.0"),
 ];
-const TOOLS: [Need; 6] = [
+const TOOLS: [Need; 7] = [
+    Need::program("x11-xkb-utils", "setxkbmap"),
     Need::program("xvfb", "Xvfb"),
     Need::program("openbox", "openbox"),
     Need::program("xdotool", "xdotool"),
@@ -133,6 +134,11 @@ impl Desktop {
 
     pub fn xdotool(&self, arguments: &str) -> Result<String> {
         system::output(self.command("xdotool").args(arguments.split(' ')))
+    }
+
+    /// At the pace of a quick typist.
+    pub fn type_text(&self, text: &str) -> Result<()> {
+        system::output(self.command("xdotool").args(["type", "--delay", "150", text])).map(drop)
     }
 
     /// The visible windows whose titles match a regular expression.

@@ -31,7 +31,7 @@ pub fn nearest_oversampling(ratio: usize) -> Oversampling {
 
 // Each of these traits lends out private methods of the same names, which say what they do.
 
-pub trait KernelInternals {
+pub trait KernelInternals: Copy {
     fn polynomial(self, oversampling: Oversampling) -> Polynomial;
     fn is_the_papers(self) -> bool;
     fn is_designed_per_ratio(self) -> bool;

@@ -18,7 +18,7 @@ mod window;
 
 use gate::Gate;
 use std::cell::Cell;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 thread_local! {
     static NEWEST: Cell<Weak<Gate>> = const { Cell::new(Weak::new()) };
@@ -33,4 +33,9 @@ pub fn announce(gate: &Arc<Gate>) {
 fn with_gate<W>(make_wrapper: impl FnOnce() -> W) -> (W, Arc<Gate>) {
     let wrapper = make_wrapper();
     (wrapper, NEWEST.take().upgrade().expect("a wrapper makes its plugin at once"))
+}
+
+/// A panic in the editor is survived, so it must not spoil a lock. Not for the audio thread.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

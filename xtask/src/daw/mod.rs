@@ -9,7 +9,7 @@ mod standalone;
 use crate::release;
 use anyhow::{Result, ensure};
 
-const HOSTS: [&str; 4] = ["ardour", "ardour-patterns", "qtractor", "standalone"];
+const HOSTS: [&str; 5] = ["ardour", "ardour-patterns", "ardour-typing", "qtractor", "standalone"];
 
 /// With no names, every host is run.
 pub fn run(names: &[&str]) -> Result<()> {
@@ -18,6 +18,7 @@ pub fn run(names: &[&str]) -> Result<()> {
         match *name {
             "ardour" => ardour::with_rate_lane(&release::build()?)?,
             "ardour-patterns" => ardour::with_patterns(&release::build()?)?,
+            "ardour-typing" => ardour::with_typing(&release::build()?)?,
             "qtractor" => qtractor::run(&release::build()?)?,
             _ => standalone::run(&release::build_standalone()?)?,
         }

@@ -2,6 +2,7 @@
 
 use super::{Plugin, call};
 use crate::plugin::face::{Edit, Host};
+use crate::plugin::framework::lock;
 use clap_sys::ext::gui::*;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
@@ -9,7 +10,7 @@ use clap_sys::host::clap_host;
 use clap_sys::plugin::clap_plugin;
 use std::ffi::{CStr, c_char};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 const API: &CStr = if cfg!(target_os = "windows") {
     CLAP_WINDOW_API_WIN32
@@ -91,7 +92,7 @@ impl Outbox {
 
 impl Host for Outbox {
     fn edit(&self, edit: Edit) {
-        let mut edits = self.edits_in.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut edits = lock(&self.edits_in);
         // Values are dropped first, so that every gesture still ends.
         if !matches!(edit, Edit::Set(..)) || edits.slots() > MAX_EDITS / 4 {
             let _ = edits.push(edit);
@@ -104,7 +105,7 @@ impl Host for Outbox {
     }
 
     fn resize(&self, size: [u32; 2]) -> bool {
-        *self.wanted_size.lock().unwrap_or_else(PoisonError::into_inner) = Some(size);
+        *lock(&self.wanted_size) = Some(size);
         self.wake_main_thread();
         true
     }
@@ -124,7 +125,7 @@ pub(super) fn pass_on_requests(plugin: &Plugin) {
         // SAFETY: the host is alive during its own call.
         unsafe { call!(state, mark_dirty(outbox.host)) };
     }
-    let wanted = outbox.wanted_size.lock().unwrap_or_else(PoisonError::into_inner).take();
+    let wanted = lock(&outbox.wanted_size).take();
     if let Some(size) = wanted.filter(|_| outbox.host_gui.is_some()) {
         plugin.gui.ask_for(size, |size| outbox.resize_frame(size));
     }
@@ -178,7 +179,7 @@ unsafe extern "C" fn set_scale(plugin: *const clap_plugin, scale: f64) -> bool {
 }
 
 unsafe extern "C" fn get_size(plugin: *const clap_plugin, x: *mut u32, y: *mut u32) -> bool {
-    unsafe { [*x, *y] = Plugin::of(plugin).gui.size() };
+    unsafe { [*x, *y] = Plugin::of(plugin).gui.tell_size() };
     true
 }
 

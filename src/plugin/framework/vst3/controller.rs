@@ -6,10 +6,11 @@
 use crate::plugin::Instance;
 use crate::plugin::controls::{Control, SPECS};
 use crate::plugin::face::Edit;
+use crate::plugin::framework::lock;
 use atomic_float::AtomicF64;
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::ThreadId;
 use std::time::Instant;
 use vst3::ComPtr;
@@ -43,10 +44,6 @@ struct Promise {
     value: AtomicF64,
     /// During a gesture, the blocks bring values that are already out of date.
     is_in_gesture: AtomicBool,
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Controller {

@@ -6,6 +6,7 @@
 mod component;
 mod controller;
 pub mod factory;
+mod keys;
 mod process;
 mod stream;
 mod view;

@@ -1,7 +1,9 @@
 //! The window within a VST3 host's.
 
-use super::controller::{Controller, lock};
+use super::controller::Controller;
+use super::keys::keystroke;
 use crate::plugin::face::{Edit, Host};
+use crate::plugin::framework::lock;
 use crate::plugin::framework::window::Gui;
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
@@ -227,16 +229,20 @@ impl IPlugViewTrait for View {
         kResultFalse
     }
 
-    unsafe fn onKeyDown(&self, _: char16, _: int16, _: int16) -> tresult {
-        kResultFalse
+    unsafe fn onKeyDown(&self, letter: char16, code: int16, held: int16) -> tresult {
+        outcome(self.0.gui.offer(keystroke(letter, code, held, true)))
     }
 
-    unsafe fn onKeyUp(&self, _: char16, _: int16, _: int16) -> tresult {
-        kResultFalse
+    unsafe fn onKeyUp(&self, letter: char16, code: int16, held: int16) -> tresult {
+        outcome(self.0.gui.offer(keystroke(letter, code, held, false)))
     }
 
     unsafe fn getSize(&self, size: *mut ViewRect) -> tresult {
-        outcome(unsafe { size.as_mut() }.map(|size| *size = rectangle(self.0.gui.size())).is_some())
+        outcome(
+            unsafe { size.as_mut() }
+                .map(|size| *size = rectangle(self.0.gui.tell_size()))
+                .is_some(),
+        )
     }
 
     unsafe fn onSize(&self, size: *mut ViewRect) -> tresult {

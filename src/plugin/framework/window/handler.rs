@@ -1,10 +1,11 @@
 //! The window's own thread: it passes events to the editor, and draws. egui-baseview would do that,
 //! but it lets panics into the host, keeps every key, and loses a release outside the window.
 
-use super::input::{Input, Keystroke};
-use super::relay::KeyRelay;
+use super::input::Input;
+use super::keystroke::Keystroke;
 use super::surface::Surface;
-use super::{HOSTS_USE_POINTS, Orders, guard};
+use super::system::{self, Keyboard};
+use super::{HOSTS_USE_POINTS, Orders, SYSTEM_SCALE, guard, lock};
 use crate::plugin::Instance;
 use crate::plugin::face::{Face, Host};
 use baseview::{
@@ -12,7 +13,7 @@ use baseview::{
     WindowSize,
 };
 use egui::{FullOutput, OutputCommand, Pos2, Rect, ViewportCommand, ViewportId, vec2};
-use keyboard_types::{Code, KeyState, KeyboardEvent};
+use keyboard_types::KeyboardEvent;
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -29,7 +30,7 @@ pub struct Handler {
     editor: RefCell<Option<Running>>,
     /// Events that came while the editor was busy, as when the host shows a dialog during an edit.
     waiting: RefCell<Vec<Event>>,
-    relay: KeyRelay,
+    keyboard: Keyboard,
     /// On X11 the first frame comes when the window is mapped, and none may be asked for before.
     may_redraw: Cell<bool>,
     _timer: TimerHandle,
@@ -45,8 +46,7 @@ struct Running {
     opened: Instant,
     /// When egui next wants a frame, for an animation or a tooltip.
     due: Option<Instant>,
-    /// Keys whose press the editor took, so that their release is its too.
-    held: Vec<Code>,
+    orders: Arc<Orders>,
     /// Made when first used, since on X11 it has a thread.
     clipboard: Option<arboard::Clipboard>,
 }
@@ -59,12 +59,14 @@ impl Handler {
         instance: Arc<Instance>,
         orders: Arc<Orders>,
     ) -> Result<Self, HandlerError> {
-        let start = || Running::new(&window, face).map_err(|error| error.to_string());
+        SYSTEM_SCALE.store(system::scale(&window), Relaxed);
+        let start =
+            || Running::new(&window, face, Arc::clone(&orders)).map_err(|error| error.to_string());
         let editor = guard("start", start).ok_or(std::io::Error::other("it did not start"))?;
         Ok(Self {
             editor: RefCell::new(Some(editor)),
             waiting: RefCell::default(),
-            relay: KeyRelay::new(&window),
+            keyboard: Keyboard::new(&window),
             may_redraw: Cell::new(cfg!(any(target_os = "windows", target_os = "macos"))),
             _timer: window.create_timer(FRAME_INTERVAL)?,
             window,
@@ -75,7 +77,7 @@ impl Handler {
     }
 
     fn scale(&self) -> f32 {
-        self.orders.scale(self.window.scale_factor()) as f32
+        self.orders.scale(system::scale(&self.window)) as f32
     }
 
     /// After a failure the editor is dropped, and the window stays blank until it is opened again.
@@ -102,10 +104,10 @@ impl Handler {
     }
 
     fn on_key(&self, event: &KeyboardEvent) -> EventStatus {
-        let is_used =
-            self.with_editor(|editor| Ok(editor.offer(event, &self.window, self.scale())));
-        let is_used = is_used.unwrap_or(false);
-        self.relay.pass_on_unless(is_used, event.state == KeyState::Down);
+        let is_used = self.keyboard.deal(event, |stroke| {
+            let offer = |editor: &mut Running| Ok(editor.offer(stroke, &self.window, self.scale()));
+            self.with_editor(offer).unwrap_or(false)
+        });
         if is_used { EventStatus::Captured } else { EventStatus::Ignored }
     }
 }
@@ -135,8 +137,10 @@ impl WindowHandler for Handler {
             return self.on_key(key);
         }
         // An embedded window gets no keys until it asks. It may have been hidden meanwhile.
-        if matches!(event, Event::Mouse(MouseEvent::ButtonPressed { .. })) {
+        if let Event::Mouse(MouseEvent::ButtonPressed { modifiers, .. }) = event {
             let _ = self.window.focus();
+            let moved = |position| Event::Mouse(MouseEvent::CursorMoved { position, modifiers });
+            self.waiting.borrow_mut().extend(system::unreported_pointer(&self.window).map(moved));
         }
         self.waiting.borrow_mut().push(event);
         self.with_editor(|_| Ok(()));
@@ -157,6 +161,8 @@ impl WindowHandler for Handler {
                 editor.face.let_go();
                 return Ok(false);
             }
+            let from_host = std::mem::take(&mut *lock(&self.orders.keys));
+            from_host.into_iter().for_each(|stroke| editor.press(stroke));
             let is_due = editor.due.is_some_and(|due| due <= Instant::now());
             Ok(is_due || editor.input.is_pending() || editor.face.has_news())
         });
@@ -173,7 +179,11 @@ impl Drop for Handler {
 }
 
 impl Running {
-    fn new(window: &WindowContext, face: Box<dyn Face>) -> Result<Self, HandlerError> {
+    fn new(
+        window: &WindowContext,
+        face: Box<dyn Face>,
+        orders: Arc<Orders>,
+    ) -> Result<Self, HandlerError> {
         let context = egui::Context::default();
         context.options_mut(|options| options.zoom_with_keyboard = false);
         face.prepare(&context);
@@ -185,7 +195,7 @@ impl Running {
             output: FullOutput::default(),
             opened: Instant::now(),
             due: Some(Instant::now()),
-            held: Vec::new(),
+            orders,
             clipboard: None,
         })
     }
@@ -205,6 +215,10 @@ impl Running {
         let delay = output.viewport_output.get(&ViewportId::ROOT).map(|root| root.repaint_delay);
         self.due = delay.and_then(|delay| Instant::now().checked_add(delay));
         self.output.append(output);
+        // Until it has been clicked, the pointer merely lies over the editor.
+        let uses_key =
+            |key, held| self.face.uses_key(&self.context, key, held, self.input.was_clicked);
+        lock(&self.orders.claims).renew(self.context.text_edit_focused(), uses_key);
     }
 
     /// Returns the size, in points, that the editor asks for.
@@ -245,33 +259,28 @@ impl Running {
     }
 
     /// Returns whether the editor took the key.
-    fn offer(&mut self, event: &KeyboardEvent, window: &WindowContext, scale: f32) -> bool {
+    fn offer(&mut self, stroke: Keystroke, window: &WindowContext, scale: f32) -> bool {
         // The answer depends on all that came before. A field takes focus a frame after its click.
-        if event.state == KeyState::Down {
+        if stroke.is_press {
             (0..2).for_each(|_| self.lay_out(window, scale));
         }
-        let stroke = Keystroke::new(event);
         self.input.set_modifiers(stroke.modifiers);
-        let was_held = self.held.contains(&event.code);
-        self.held.retain(|code| *code != event.code);
-        let is_used = match event.state {
-            KeyState::Up => was_held,
-            KeyState::Down if self.context.text_edit_focused() => stroke.edits_text(),
-            // Until it has been clicked, the pointer merely lies over the editor.
-            KeyState::Down => stroke.key.is_some_and(|key| {
-                self.face.uses_key(&self.context, key, stroke.modifiers, self.input.was_clicked)
-            }),
-        };
+        let is_used = lock(&self.orders.claims).take(&stroke);
         if is_used {
-            self.held.extend((event.state == KeyState::Down).then_some(event.code));
-            if stroke.is_paste() { self.paste() } else { self.input.add_keystroke(stroke) }
+            self.press(stroke);
         }
         is_used
+    }
+
+    fn press(&mut self, stroke: Keystroke) {
+        if stroke.is_paste() { self.paste() } else { self.input.add_keystroke(stroke) }
     }
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
         self.output.textures_delta.clear();
+        *lock(&self.orders.claims) = Default::default();
+        lock(&self.orders.keys).clear();
     }
 }

@@ -1,8 +1,8 @@
 //! The window's events, in egui's terms.
 
+use super::keystroke::{Keystroke, modifiers as convert};
 use baseview::{Event, MouseButton, MouseEvent, ScrollDelta, WindowEvent};
 use egui::{Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, pos2, vec2};
-use keyboard_types::{KeyState, KeyboardEvent};
 use std::time::{Duration, Instant};
 
 /// On X11 a click that takes the focus is followed by a loss of it, and then a gain.
@@ -108,67 +108,19 @@ impl Input {
     }
 
     pub fn add_keystroke(&mut self, stroke: Keystroke) {
-        let Keystroke { key, text, modifiers, pressed, repeat } = stroke;
+        let Keystroke { key, text, modifiers, is_press: pressed, .. } = stroke;
         match key {
             Some(Key::C) if pressed && modifiers.command_only() => self.push(egui::Event::Copy),
             Some(Key::X) if pressed && modifiers.command_only() => self.push(egui::Event::Cut),
             Some(key) => {
-                self.push(egui::Event::Key { key, physical_key: None, pressed, repeat, modifiers });
+                // egui works out repeats by itself.
+                let (physical_key, repeat) = (None, false);
+                self.push(egui::Event::Key { key, physical_key, pressed, repeat, modifiers });
             }
             None => {}
         }
         self.events.extend(text.filter(|_| pressed).map(egui::Event::Text));
     }
-}
-
-pub struct Keystroke {
-    pub key: Option<Key>,
-    /// What it types, unless it is a shortcut.
-    text: Option<String>,
-    pub modifiers: Modifiers,
-    pressed: bool,
-    repeat: bool,
-}
-
-impl Keystroke {
-    pub fn new(event: &KeyboardEvent) -> Self {
-        let modifiers = convert(event.modifiers);
-        // Windows reports AltGr, which types, as Ctrl and Alt together.
-        let is_shortcut = modifiers.mac_cmd || (modifiers.ctrl && !modifiers.alt);
-        let text = match &event.key {
-            keyboard_types::Key::Character(text) if !is_shortcut => Some(text.clone()),
-            _ => None,
-        };
-        Self {
-            key: Key::from_name(&event.key.to_string()),
-            text: text.filter(|text| !text.contains(char::is_control)),
-            modifiers,
-            pressed: event.state == KeyState::Down,
-            repeat: event.repeat,
-        }
-    }
-
-    pub fn is_paste(&self) -> bool {
-        self.pressed && self.modifiers.command_only() && self.key == Some(Key::V)
-    }
-
-    /// Whether a text field has a use for it.
-    pub fn edits_text(&self) -> bool {
-        use Key::*;
-        match self.key {
-            _ if self.text.is_some() => true,
-            Some(A | C | V | X | Y | Z) => self.modifiers.command,
-            Some(ArrowLeft | ArrowRight | ArrowUp | ArrowDown | Home | End) => true,
-            Some(Backspace | Delete | Enter | Escape | Tab) => true,
-            _ => false,
-        }
-    }
-}
-
-fn convert(keys: keyboard_types::Modifiers) -> Modifiers {
-    let mac_cmd = cfg!(target_os = "macos") && keys.meta();
-    let command = if cfg!(target_os = "macos") { mac_cmd } else { keys.ctrl() };
-    Modifiers { alt: keys.alt(), ctrl: keys.ctrl(), shift: keys.shift(), mac_cmd, command }
 }
 
 fn pointer_button(button: MouseButton) -> Option<PointerButton> {

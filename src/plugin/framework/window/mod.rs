@@ -1,22 +1,27 @@
 //! The editor's window as a host's UI thread sees it: its size and scale, opening and closing.
 
+mod claims;
 mod handler;
 mod input;
-#[cfg_attr(target_os = "windows", path = "relay_windows.rs")]
-#[cfg_attr(target_os = "macos", path = "relay_macos.rs")]
-#[cfg_attr(not(any(target_os = "windows", target_os = "macos")), path = "relay_x11.rs")]
-mod relay;
+pub mod keystroke;
 mod surface;
+#[cfg_attr(target_os = "windows", path = "system/windows.rs")]
+#[cfg_attr(target_os = "macos", path = "system/macos.rs")]
+#[cfg_attr(not(any(target_os = "windows", target_os = "macos")), path = "system/x11.rs")]
+mod system;
 #[cfg(all(test, target_os = "linux"))]
 mod tests;
 
+use super::lock;
 use crate::plugin::Instance;
 use crate::plugin::face::{Face, Host, Sizes};
 use atomic_float::AtomicF64;
 use baseview::dpi::{LogicalSize, PhysicalSize, Size};
 use baseview::{Window, WindowSettings};
+use claims::Claims;
 use egui::{Vec2, vec2};
 use handler::Handler;
+use keystroke::Keystroke;
 use nice_plug::editor::ParentWindowHandle;
 use nice_plug::nice_error;
 use std::cell::{Cell, RefCell};
@@ -24,9 +29,9 @@ use std::error::Error;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// Hosts measure windows in points on macOS, and in pixels elsewhere.
@@ -37,17 +42,20 @@ const MAX_SIDE: u32 = 16_384;
 /// For a window's thread to end by itself. After that, stopping it is left to baseview.
 const CLOSE_PATIENCE: Duration = Duration::from_secs(5);
 
-/// Known once any window has been open. Written by the host's UI thread.
+/// Known once any window has been open. Written by each window as it opens.
 static SYSTEM_SCALE: AtomicF64 = AtomicF64::new(1.0);
 
 type OpenFace = fn(Arc<Instance>, Arc<dyn Host>) -> std::io::Result<Box<dyn Face>>;
 
-/// Written by the host's UI thread, for the window's.
+/// What passes between the host's UI thread and the window's.
 #[derive(Default)]
 struct Orders {
     /// Pixels per point; 0 leaves that to the system. baseview would put X11's setting first.
     host_scale: AtomicF64,
     must_close: AtomicBool,
+    claims: Mutex<Claims>,
+    /// Those that the host offered by a call, and that were claimed.
+    keys: Mutex<Vec<Keystroke>>,
 }
 
 impl Orders {
@@ -64,6 +72,8 @@ pub struct Gui {
     orders: Arc<Orders>,
     /// The size while the host is asked for another: some hosts do nothing if we have it already.
     unanswered_frame: Cell<Option<[u32; 2]>>,
+    /// The size that the host last had from us, or gave us, with no window open.
+    expected_frame: Cell<Option<[u32; 2]>>,
     /// Shared with the call in progress, since a host may call back from within one.
     window: RefCell<Option<Rc<OpenWindow>>>,
 }
@@ -76,6 +86,7 @@ impl Gui {
             sizes: F::sizes(),
             orders: Arc::default(),
             unanswered_frame: Cell::new(None),
+            expected_frame: Cell::new(None),
             window: RefCell::new(None),
         }
     }
@@ -103,6 +114,12 @@ impl Gui {
         self.window().is_some()
     }
 
+    /// For the host, which may make its frame this size and only then send a scale.
+    pub fn tell_size(&self) -> [u32; 2] {
+        self.expected_frame.set((!self.is_open()).then(|| self.size()));
+        self.size()
+    }
+
     pub fn size(&self) -> [u32; 2] {
         if let Some(frame) = self.unanswered_frame.get() {
             return frame;
@@ -127,6 +144,7 @@ impl Gui {
         let points = size.map(|side| (side as f32 / self.units_per_point()).round() as u32);
         self.instance.parameters.window_size.set(points);
         self.unanswered_frame.set(None);
+        self.expected_frame.set((!self.is_open()).then_some(size));
         self.resize_window(size)
     }
 
@@ -187,13 +205,11 @@ impl Gui {
             "macos" => ParentWindowHandle::AppKitNsView(parent),
             _ => ParentWindowHandle::XlibWindow(parent.addr().get() as _),
         };
-        let frame = self.size();
+        let frame = self.expected_frame.take().unwrap_or_else(|| self.size());
+        // A host may resize the window as it opens, which must not replace the saved size.
+        let points = self.saved_points();
         let open = || {
-            let size = match self.orders.host_scale.load(Relaxed) > 0.0 {
-                true => host_size(frame),
-                false => logical(self.saved_points()),
-            };
-            let settings = WindowSettings::new().with_parent(&parent).with_size(size);
+            let settings = WindowSettings::new().with_parent(&parent).with_size(host_size(frame));
             let window = self.create(settings, Arc::clone(&host))?;
             let window = OpenWindow(Some(window), Arc::clone(&self.orders));
             // On X11 a window that is asked to draw before it is mapped stays blank for ever.
@@ -202,7 +218,8 @@ impl Gui {
         };
         let Some(window) = guard("be opened", open) else { return false };
         self.window.replace(Some(Rc::new(window)));
-        let wanted = self.size();
+        // Only now is the system's scale known.
+        let wanted = self.in_units(points);
         if !self.fit_frame(frame, wanted, resize_frame) {
             // Some hosts refuse until the window has been shown.
             host.resize(wanted);
@@ -225,6 +242,7 @@ impl Gui {
         settings: WindowSettings,
         host: Arc<dyn Host>,
     ) -> Result<Window, Box<dyn Error>> {
+        system::check()?;
         self.orders.must_close.store(false, Relaxed);
         let face = (self.open_face)(Arc::clone(&self.instance), Arc::clone(&host))?;
         let (instance, orders) = (Arc::clone(&self.instance), Arc::clone(&self.orders));
@@ -232,12 +250,15 @@ impl Gui {
             .with_title("Polyspeed")
             .with_resizable(true)
             .with_gl_config(baseview::gl::GlConfig::default());
-        let window = Window::create(settings, move |window| {
-            Handler::new(window, face, host, instance, orders)
-        })
-        .map_err(|error| format!("it needs a display with OpenGL ({error})"))?;
-        SYSTEM_SCALE.store(window.size().scale_factor, Relaxed);
-        Ok(window)
+        Window::create(settings, move |window| Handler::new(window, face, host, instance, orders))
+            .map_err(|error| format!("it needs a display with OpenGL ({error})").into())
+    }
+
+    /// For a host that offers keys by a call. Returns whether the editor takes this one.
+    pub fn offer(&self, stroke: Keystroke) -> bool {
+        let is_taken = lock(&self.orders.claims).take(&stroke);
+        lock(&self.orders.keys).extend(is_taken.then_some(stroke));
+        is_taken
     }
 
     /// Some hosts close a window by hiding it, which must also stop the analysis and end a blind test.
@@ -254,6 +275,7 @@ impl Gui {
     }
 }
 
+#[cfg(feature = "standalone")]
 fn logical(points: Vec2) -> Size {
     LogicalSize::new(points.x, points.y).into()
 }

@@ -4,6 +4,8 @@ use baseview::gl::GlContext;
 use baseview::{HandlerError, MouseCursor, WindowContext};
 use egui::{CursorIcon, FullOutput};
 use egui_glow::{Painter, glow};
+use std::ffi::c_void;
+use std::mem::transmute;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
@@ -31,6 +33,13 @@ impl Surface {
     pub fn new(window: &WindowContext) -> Result<Self, HandlerError> {
         let gl = window.gl_context().ok_or(std::io::Error::other("there is no OpenGL"))?;
         let painter = with_current(&gl, || {
+            // baseview leaves vsync on under Windows, where each frame would then stall the host.
+            let set_swap_interval =
+                cfg!(windows).then(|| gl.get_proc_address(c"wglSwapIntervalEXT"));
+            if let Some(address) = set_swap_interval.filter(|address| !address.is_null()) {
+                // SAFETY: this is that function's type, and its context is current.
+                unsafe { transmute::<*const c_void, extern "system" fn(i32) -> i32>(address)(0) };
+            }
             // SAFETY: the addresses are those of the current context.
             let functions =
                 unsafe { glow::Context::from_loader_function_cstr(|it| gl.get_proc_address(it)) };

@@ -265,6 +265,10 @@ impl Hosted for Instance {
         [width, height]
     }
 
+    fn offer_key(&self, _: char, _: i16, _: i16) -> bool {
+        false
+    }
+
     fn destroy_view(&mut self) {
         call!(self.gui(), hide(self.plugin));
         call!(self.gui(), destroy(self.plugin));

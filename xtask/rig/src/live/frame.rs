@@ -64,6 +64,23 @@ impl Frame {
         found.map(|(index, _)| [index % width, index / width]).collect()
     }
 
+    /// Sends a key's press to the editor's window, as Ardour does with those that it has no use for.
+    pub fn echo_press(&self, code: u8) {
+        let tree = self.connection.query_tree(self.window).unwrap().reply().unwrap();
+        let editor = *tree.children.last().unwrap();
+        let press = KeyPressEvent {
+            response_type: KEY_PRESS_EVENT,
+            detail: code,
+            event: editor,
+            ..Default::default()
+        };
+        self.connection
+            .send_event(false, editor, EventMask::NO_EVENT, press)
+            .unwrap()
+            .check()
+            .unwrap();
+    }
+
     /// The codes of the keys whose presses have reached the host since it was last asked.
     pub fn take_keys(&self) -> Vec<u8> {
         let code = |event| if let Event::KeyPress(key) = event { Some(key.detail) } else { None };

@@ -178,6 +178,8 @@ pub trait Hosted {
     fn size(&self) -> [u32; 2];
     /// Returns the size that the plugin took.
     fn resize(&self, size: [u32; 2]) -> [u32; 2];
+    /// VST3 alone has this. Returns whether the plugin took the key.
+    fn offer_key(&self, letter: char, code: i16, modifiers: i16) -> bool;
     fn destroy_view(&mut self);
     /// One turn of the UI thread's loop.
     fn idle(&self);

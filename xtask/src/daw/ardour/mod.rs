@@ -5,6 +5,7 @@ mod editor;
 mod export;
 mod launch;
 mod patterns;
+mod typing;
 
 use super::application::SETTLE_SECONDS;
 use crate::project;
@@ -29,11 +30,7 @@ struct Ardour {
 
 pub fn with_rate_lane(built: &Built) -> Result<()> {
     let ardour = Ardour::set_up(built, "ardour")?;
-    let recording = wav::read(Path::new(RECORDING))?;
-    ardour.make_session(
-        "rate_lane.lua",
-        &[RECORDING.as_ref(), recording.len().to_string().as_ref()],
-    )?;
+    let recording = ardour.make_rate_lane()?;
     export::check(&ardour, &recording)?;
     editor::check(&ardour)?;
     design::check(&ardour)
@@ -41,6 +38,12 @@ pub fn with_rate_lane(built: &Built) -> Result<()> {
 
 pub fn with_patterns(built: &Built) -> Result<()> {
     patterns::check(&Ardour::set_up(built, "ardour-patterns")?)
+}
+
+pub fn with_typing(built: &Built) -> Result<()> {
+    let ardour = Ardour::set_up(built, "ardour-typing")?;
+    ardour.make_rate_lane()?;
+    typing::check(&ardour)
 }
 
 impl Ardour {
@@ -73,7 +76,7 @@ impl Ardour {
 
     fn command(&self, mut command: Command) -> Command {
         command.env("HOME", &self.home).env("LC_ALL", "C.UTF-8");
-        for variable in ["XDG_CONFIG_HOME", "XDG_CACHE_HOME", "VST3_PATH"] {
+        for variable in ["XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME", "VST3_PATH"] {
             command.env_remove(variable);
         }
         command
@@ -85,6 +88,14 @@ impl Ardour {
         let said = system::output(lua.args(arguments))?;
         ensure!(said.contains("session made"), "Ardour could not make the session:\n{said}");
         Ok(())
+    }
+
+    /// Returns the recording that the session plays.
+    fn make_rate_lane(&self) -> Result<Vec<Frame>> {
+        let recording = wav::read(Path::new(RECORDING))?;
+        let frames = recording.len().to_string();
+        self.make_session("rate_lane.lua", &[RECORDING.as_ref(), frames.as_ref()])?;
+        Ok(recording)
     }
 
     /// It opens the session afresh.

@@ -187,6 +187,14 @@ impl Hosted for Instance {
         objects::size_of(&rect)
     }
 
+    fn offer_key(&self, letter: char, code: i16, modifiers: i16) -> bool {
+        unsafe {
+            let answer = self.view().onKeyDown(letter as _, code, modifiers);
+            assert_eq!(self.view().onKeyUp(letter as _, code, modifiers), answer);
+            answer == kResultTrue
+        }
+    }
+
     fn destroy_view(&mut self) {
         unsafe {
             self.view().removed();
