@@ -15,6 +15,7 @@ mod processor;
 pub mod state;
 #[cfg(test)]
 pub mod tests;
+mod try_lock;
 pub mod units;
 
 pub use instance::Instance;

@@ -1,10 +1,11 @@
 //! The host's notes, on their way to the engine.
 
+use super::try_lock::TryLock;
 use crate::Engine;
 use nice_plug::prelude::NoteEvent;
 use polyspeed_engine::internals::EngineInternals;
 use polyspeed_engine::internals::Note;
-use std::sync::Mutex;
+use std::sync::MutexGuard;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Far more than a host sends for one frame.
@@ -19,7 +20,6 @@ pub fn named_note(key: i16, channel: i16, id: i32) -> Note {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-
 pub enum KeyEvent {
     Press(Note),
     Release(Note),
@@ -66,28 +66,23 @@ impl KeyEvent {
 
 /// The notes for the next frame that is played. No thread waits for it.
 pub struct NoteQueue {
-    /// Only ever tried. Two threads meet here only if the host breaks its format's rules.
-    events: Mutex<Vec<KeyEvent>>,
-    /// An event was lost, and if it was a release its note would stick.
+    events: TryLock<Vec<KeyEvent>>,
+    /// Two threads came at once, so an event was lost. If it was a release its note would stick.
     has_lost_one: AtomicBool,
 }
 
 impl Default for NoteQueue {
     fn default() -> Self {
-        Self { events: Mutex::new(Vec::with_capacity(CAPACITY)), has_lost_one: false.into() }
+        Self { events: TryLock::new(Vec::with_capacity(CAPACITY)), has_lost_one: false.into() }
     }
 }
 
 impl NoteQueue {
     pub fn push(&self, event: KeyEvent) {
-        let Ok(mut events) = self.events.try_lock() else {
-            return self.has_lost_one.store(true, Ordering::Relaxed);
-        };
-        if events.len() == CAPACITY {
-            events.clear();
-            events.push(KeyEvent::RELEASE_ALL);
+        match self.enter() {
+            Some(mut events) => events.push(event),
+            None => self.has_lost_one.store(true, Ordering::Relaxed),
         }
-        events.push(event);
     }
 
     pub fn release_all(&self) {
@@ -95,14 +90,19 @@ impl NoteQueue {
     }
 
     pub fn play(&self, engine: &mut Engine) {
-        // A panic in the engine must not lock the notes out for good.
-        self.events.clear_poison();
-        if let Ok(mut events) = self.events.try_lock() {
+        if let Some(mut events) = self.enter() {
             events.drain(..).for_each(|event| event.play(engine));
         }
-        if self.has_lost_one.load(Ordering::Relaxed) {
+    }
+
+    /// With room for one more.
+    fn enter(&self) -> Option<MutexGuard<'_, Vec<KeyEvent>>> {
+        let mut events = self.events.try_lock()?;
+        if events.len() == CAPACITY || self.has_lost_one.load(Ordering::Relaxed) {
             self.has_lost_one.store(false, Ordering::Relaxed);
-            KeyEvent::RELEASE_ALL.play(engine);
+            events.clear();
+            events.push(KeyEvent::RELEASE_ALL);
         }
+        Some(events)
     }
 }

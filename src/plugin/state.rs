@@ -10,6 +10,7 @@ use polyspeed_engine::internals::PATTERNS;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::io::Read;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -118,17 +119,21 @@ pub fn save(parameters: &Parameters, write: impl FnOnce(&[u8]) -> std::io::Resul
 pub fn load(parameters: &Parameters, stream: impl Read, header_bytes: usize) -> bool {
     let complain =
         |cause| parameters.notice.report(format!("The saved settings were not loaded: {cause}."));
-    let Ok(state) = read(stream, header_bytes).map_err(complain) else { return false };
-    for spec in SPECS {
-        parameters.store(spec.control, usable_value(spec, state.params.get(spec.id)));
-    }
-    parameters.deserialize_fields(&state.fields);
-    true
+    let apply = |state: PluginState| {
+        for spec in SPECS {
+            parameters.store(spec.control, usable_value(spec, state.params.get(spec.id)));
+        }
+        parameters.deserialize_fields(&state.fields);
+    };
+    // A panic must not reach the host.
+    let loaded = catch_unwind(AssertUnwindSafe(|| read(stream, header_bytes).map(apply)));
+    loaded.unwrap_or_else(|_| Err("there was an internal fault".into())).map_err(complain).is_ok()
 }
 
 fn read(stream: impl Read, header_bytes: usize) -> Result<PluginState, String> {
     let (mut bytes, most) = (Vec::new(), MAX_MEGABYTES << 20);
-    stream.take(most as u64 + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+    // Some hosts report the end as a failure. A true one shows as state that is cut short.
+    _ = stream.take(most as u64 + 1).read_to_end(&mut bytes);
     if bytes.len() > most {
         return Err(format!("they are larger than {MAX_MEGABYTES} MB"));
     }

@@ -8,10 +8,11 @@ use super::ardour;
 use super::ports::Ports;
 use crate::plugin::Instance;
 use crate::plugin::processor::Processor;
+use crate::plugin::try_lock::TryLock;
 use crate::{LATENCY_FRAMES, Transport};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::sync::{Arc, MutexGuard};
 use std::time::Duration;
 
 const CHUNK_FRAMES: usize = 256;
@@ -23,8 +24,7 @@ pub struct Gate {
     wants_reset: AtomicBool,
     /// Written by the main thread, before the plugin is first active.
     is_in_ardour: AtomicBool,
-    /// Only ever tried, so no thread sleeps on it, and letting go makes no system call.
-    inside: Mutex<Inside>,
+    inside: TryLock<Inside>,
 }
 
 struct Inside {
@@ -40,7 +40,7 @@ impl Default for Gate {
         let (is_open, wants_reset, is_in_ardour) = Default::default();
         let instance = Arc::clone(&processor.instance);
         let inside = Inside { processor, chunk: [[0.0; CHUNK_FRAMES]; 2], has_panicked: false };
-        Self { instance, is_open, wants_reset, is_in_ardour, inside: Mutex::new(inside) }
+        Self { instance, is_open, wants_reset, is_in_ardour, inside: TryLock::new(inside) }
     }
 }
 
@@ -56,8 +56,12 @@ impl Gate {
         let late_frames =
             if self.is_in_ardour.load(Ordering::Relaxed) { LATENCY_FRAMES } else { 0 };
         inside.has_panicked = false;
-        if let Err(error) = inside.processor.start(sample_rate_hz, late_frames) {
-            self.instance.parameters.notice.report(format!("No audio can play: {error}."));
+        let mut started = Ok(());
+        inside.attempt(|inside| started = inside.processor.start(sample_rate_hz, late_frames));
+        if let Err(error) = started {
+            let words = format!("No audio can play: {error}.");
+            nice_plug::nice_warn!("Polyspeed: {words}");
+            self.instance.parameters.notice.set(words);
             return false;
         }
         self.instance.set_sample_rate(sample_rate_hz);
@@ -79,25 +83,17 @@ impl Gate {
     /// Begins a block, at whose first frame the host is at `transport`.
     pub fn block(&self, ports: Ports, transport: Transport) -> Block<'_> {
         let may_enter = ports.have_audio() && self.is_open.load(Ordering::Acquire);
-        let inside = may_enter.then(|| self.try_enter()).flatten();
+        let inside = may_enter.then(|| self.inside.try_lock()).flatten();
         let mut block = Block { gate: self, inside, ports, done: 0, transport: None };
         block.follow(transport);
         block
-    }
-
-    fn try_enter(&self) -> Option<MutexGuard<'_, Inside>> {
-        match self.inside.try_lock() {
-            Ok(inside) => Some(inside),
-            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
-            Err(TryLockError::WouldBlock) => None,
-        }
     }
 
     /// Waits for a block that is under way.
     fn shut_and_enter(&self) -> MutexGuard<'_, Inside> {
         self.is_open.store(false, Ordering::Release);
         loop {
-            match self.try_enter() {
+            match self.inside.try_lock() {
                 Some(inside) => return inside,
                 None => std::thread::sleep(Duration::from_micros(100)),
             }
@@ -158,7 +154,7 @@ impl Inside {
         if !self.has_panicked && catch_unwind(AssertUnwindSafe(|| work(self))).is_err() {
             self.has_panicked = true;
             nice_plug::nice_error!(
-                "Polyspeed: an internal fault has silenced this instance. Switch it off and on again."
+                "Polyspeed: an internal fault has silenced this instance until the host reactivates it."
             );
         }
         !self.has_panicked
@@ -205,7 +201,7 @@ mod tests {
             let gate = Gate::default();
             assert!(gate.open(48_000.0));
             assert_eq!(last_sample(&gate), 0.5);
-            assert!(!gate.try_enter().unwrap().attempt(|_| panic!("a fault in the engine")));
+            assert!(!gate.inside.try_lock().unwrap().attempt(|_| panic!("a fault in the engine")));
             assert_eq!(last_sample(&gate), 0.0);
             mend(&gate);
             assert_eq!(last_sample(&gate), 0.5);
@@ -216,7 +212,7 @@ mod tests {
     fn a_block_that_finds_the_processor_taken_is_silent_and_does_not_wait() {
         let gate = Gate::default();
         assert!(gate.open(48_000.0));
-        let taken = gate.try_enter();
+        let taken = gate.inside.try_lock();
         assert_eq!(last_sample(&gate), 0.0);
         drop(taken);
         assert_eq!(last_sample(&gate), 0.5);

@@ -3,6 +3,7 @@
 use super::{Plugin, call};
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::framework::lock;
+use crate::plugin::try_lock::TryLock;
 use clap_sys::ext::gui::*;
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_host_params};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
@@ -31,8 +32,8 @@ pub struct Outbox {
     is_connected: AtomicBool,
     /// Locked by the editor alone.
     edits_in: Mutex<rtrb::Producer<Edit>>,
-    /// Only ever tried, by whichever thread the host lets process or flush.
-    edits_out: Mutex<rtrb::Consumer<Edit>>,
+    /// For whichever thread the host lets process or flush.
+    edits_out: TryLock<rtrb::Consumer<Edit>>,
     wanted_size: Mutex<Option<[u32; 2]>>,
 }
 
@@ -57,13 +58,13 @@ impl Outbox {
             is_modified: AtomicBool::new(false),
             is_connected: AtomicBool::new(true),
             edits_in: Mutex::new(edits_in),
-            edits_out: Mutex::new(edits_out),
+            edits_out: TryLock::new(edits_out),
             wanted_size: Mutex::new(None),
         }
     }
 
     pub fn next_edit(&self) -> Option<Edit> {
-        self.edits_out.try_lock().ok()?.pop().ok()
+        self.edits_out.try_lock()?.pop().ok()
     }
 
     pub fn hang_up(&self) {

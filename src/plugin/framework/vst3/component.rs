@@ -109,7 +109,7 @@ impl<F: Face> IComponentTrait for Component<F> {
     /// Hosts take a refusal here as a broken plugin, so at a sample rate that the engine does not
     /// support the instance is active but silent.
     unsafe fn setActive(&self, on: TBool) -> tresult {
-        self.controller.note_pause();
+        self.controller.set_processing(false);
         if on != 0 {
             self.gate.open(self.sample_rate_hz.load(Relaxed));
         } else {
@@ -136,7 +136,6 @@ impl<F: Face> IComponentTrait for Component<F> {
 
 impl<F: Face> IEditControllerTrait for Component<F> {
     pass_on! { IEditControllerTrait:
-        setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
         getParameterCount() -> int32;
@@ -146,6 +145,12 @@ impl<F: Face> IEditControllerTrait for Component<F> {
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
     }
 
+    /// The component has loaded it already, though perhaps on another thread.
+    unsafe fn setComponentState(&self, _: *mut IBStream) -> tresult {
+        self.controller.send_if_on_ui_thread();
+        kResultOk
+    }
+
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         let promised = self.controller.control(id).and_then(|it| self.controller.promised(it));
         promised.unwrap_or_else(|| unsafe { self.inner.getParamNormalized(id) })
@@ -153,7 +158,7 @@ impl<F: Face> IEditControllerTrait for Component<F> {
 
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         match self.controller.control(id).filter(|_| value.is_finite()) {
-            Some(control) => self.controller.set(control, value.clamp(0.0, 1.0)),
+            Some(control) => self.controller.show(control, value.clamp(0.0, 1.0)),
             None => return kInvalidArgument,
         }
         kResultOk
@@ -218,10 +223,10 @@ impl<F: Face> IAudioProcessorTrait for Component<F> {
 
     /// Starting erases the tape: hosts use it to reset too, so a pause cannot be told from that.
     unsafe fn setProcessing(&self, on: TBool) -> tresult {
+        self.controller.set_processing(on != 0);
         if on != 0 {
             self.gate.reset();
         } else {
-            self.controller.note_pause();
             self.gate.instance.notes.release_all();
         }
         kResultOk

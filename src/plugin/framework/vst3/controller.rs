@@ -33,6 +33,8 @@ pub struct Controller {
     is_modified: AtomicBool,
     /// State was loaded, and the host has not been told yet.
     is_loaded: AtomicBool,
+    /// Between the host's calls to start and to stop processing.
+    is_processing: AtomicBool,
     made: Instant,
     /// In ms since then. Written by the audio thread.
     asleep_from: AtomicU64,
@@ -44,14 +46,35 @@ struct Promise {
     value: AtomicF64,
     /// During a gesture, the blocks bring values that are already out of date.
     is_in_gesture: AtomicBool,
+    /// Whether a block has brought a value since this one was promised.
+    is_overtaken: AtomicBool,
+}
+
+impl Promise {
+    fn take(&self) -> Option<f64> {
+        Some(self.value.swap(f64::NAN, Ordering::Relaxed)).filter(|value| !value.is_nan())
+    }
 }
 
 impl Controller {
     pub fn new(instance: Arc<Instance>, ids: Vec<ParamID>) -> Self {
-        let (handler, edits, is_modified, is_loaded, asleep_from) = Default::default();
-        let promise = |_| Promise { value: f64::NAN.into(), is_in_gesture: false.into() };
-        let (promises, made) = (SPECS.iter().map(promise).collect(), Instant::now());
-        Self { instance, ids, promises, handler, edits, is_modified, is_loaded, made, asleep_from }
+        let promise = |_| Promise {
+            value: f64::NAN.into(),
+            is_in_gesture: false.into(),
+            is_overtaken: false.into(),
+        };
+        Self {
+            instance,
+            ids,
+            promises: SPECS.iter().map(promise).collect(),
+            handler: Mutex::default(),
+            edits: Mutex::default(),
+            is_modified: false.into(),
+            is_loaded: false.into(),
+            is_processing: false.into(),
+            made: Instant::now(),
+            asleep_from: 0.into(),
+        }
     }
 
     pub fn control(&self, id: ParamID) -> Option<Control> {
@@ -63,13 +86,25 @@ impl Controller {
             .filter(|it| !it.is_nan())
     }
 
-    /// A value from the host's UI thread or the editor. A host passes it on only with a block, and
-    /// some stop those without saying so.
-    pub fn set(&self, control: Control, value: f64) {
-        self.promises[control as usize].value.store(value, Ordering::Relaxed);
-        if self.age_ms() >= self.asleep_from.load(Ordering::Relaxed) {
+    /// A value from the host's UI thread. During playback that may only be showing a lane, some
+    /// time after the engine has played it, so then it must not reach the engine.
+    pub fn show(&self, control: Control, value: f64) {
+        self.promise(control, value);
+        if !self.is_processing.load(Ordering::Relaxed) {
+            self.keep_promise(control);
+        }
+    }
+
+    fn promise(&self, control: Control, value: f64) {
+        let promise = &self.promises[control as usize];
+        promise.is_overtaken.store(false, Ordering::Relaxed);
+        promise.value.store(value, Ordering::Relaxed);
+    }
+
+    /// For when no block will bring the value.
+    fn keep_promise(&self, control: Control) {
+        if let Some(value) = self.promises[control as usize].take() {
             self.instance.parameters.move_to(control, value as f32);
-            self.promises[control as usize].value.store(f64::NAN, Ordering::Relaxed);
         }
     }
 
@@ -79,15 +114,20 @@ impl Controller {
             self.instance.parameters.move_to(control, value as f32);
         }
         let promise = &self.promises[control as usize];
+        promise.is_overtaken.store(true, Ordering::Relaxed);
         if !promise.is_in_gesture.load(Ordering::Relaxed) {
-            promise.value.store(f64::NAN, Ordering::Relaxed);
+            promise.take();
         }
     }
 
-    /// Some hosts load state on another thread, where their handler may not be called.
     pub fn note_loaded(&self) {
-        self.promises.iter().for_each(|it| it.value.store(f64::NAN, Ordering::Relaxed));
+        self.promises.iter().for_each(|promise| _ = promise.take());
         self.is_loaded.store(true, Ordering::Relaxed);
+        self.send_if_on_ui_thread();
+    }
+
+    /// Some hosts load state on another thread, where their handler may not be called.
+    pub fn send_if_on_ui_thread(&self) {
         let ui_thread = lock(&self.handler).as_ref().map(|(_, thread)| *thread);
         if ui_thread == Some(std::thread::current().id()) {
             self.send();
@@ -102,11 +142,17 @@ impl Controller {
         self.asleep_from.store(self.age_ms() + ASLEEP_AFTER_MS, Ordering::Relaxed);
     }
 
-    pub fn note_pause(&self) {
-        self.asleep_from.store(0, Ordering::Relaxed);
+    pub fn set_processing(&self, is_on: bool) {
+        self.is_processing.store(is_on, Ordering::Relaxed);
+        if !is_on {
+            self.asleep_from.store(0, Ordering::Relaxed);
+            SPECS.iter().for_each(|spec| self.keep_promise(spec.control));
+        }
     }
 
     pub fn set_handler(&self, handler: Option<ComPtr<IComponentHandler>>) {
+        // A host reads every value when it connects.
+        self.is_loaded.store(false, Ordering::Relaxed);
         *lock(&self.handler) = handler.map(|handler| (handler, std::thread::current().id()));
     }
 
@@ -170,10 +216,19 @@ impl Controller {
             match edit {
                 Edit::Begin(_) => handler.beginEdit(id),
                 Edit::Set(_, travel) => {
-                    self.set(control, travel.into());
+                    self.promise(control, travel.into());
+                    // Some hosts stop their blocks without saying so.
+                    if self.age_ms() >= self.asleep_from.load(Ordering::Relaxed) {
+                        self.keep_promise(control);
+                    }
                     handler.performEdit(id, travel.into())
                 }
-                Edit::End(_) => handler.endEdit(id),
+                Edit::End(_) => {
+                    if promise.is_overtaken.load(Ordering::Relaxed) {
+                        promise.take();
+                    }
+                    handler.endEdit(id)
+                }
             };
         }
     }

@@ -89,33 +89,52 @@ impl<'a> Lane<'a> {
     }
 }
 
-/// The block's notes. A host that merges several tracks need not list them in order.
+/// The block's notes.
 struct Notes<'a> {
     list: Option<ComRef<'a, IEventList>>,
+    /// A host that merges several tracks need not list them in order. Then each frame takes a
+    /// search of the whole list.
+    is_in_order: bool,
+    /// The index before which all have been played.
+    first_unplayed: int32,
     next_frame: Option<int32>,
 }
 
-impl Notes<'_> {
+impl<'a> Notes<'a> {
     unsafe fn new(list: *mut IEventList) -> Self {
-        let mut notes = Self { list: unsafe { ComRef::from_raw(list) }, next_frame: None };
-        notes.next_frame = notes.all().map(|(frame, _)| frame).min();
+        let list = unsafe { ComRef::from_raw(list) };
+        let mut notes = Self { list, is_in_order: false, first_unplayed: 0, next_frame: None };
+        notes.is_in_order = notes.unplayed().is_sorted_by_key(|(_, frame, _)| frame);
+        notes.next_frame = notes.unplayed().map(|(_, frame, _)| frame).min();
         notes
     }
 
-    fn all(&self) -> impl Iterator<Item = (int32, KeyEvent)> {
-        self.list.into_iter().flat_map(|list| {
-            (0..unsafe { list.getEventCount() }).filter_map(move |index| unsafe {
+    /// Each with its index and its frame.
+    fn unplayed(&self) -> impl Iterator<Item = (int32, int32, KeyEvent)> + use<'a> {
+        let first = self.first_unplayed;
+        self.list.into_iter().flat_map(move |list| {
+            (first..unsafe { list.getEventCount() }).filter_map(move |index| unsafe {
                 let mut event: Event = std::mem::zeroed();
                 (list.getEvent(index, &mut event) == kResultOk).then_some(())?;
-                Some((event.sampleOffset, key_event(&event)?))
+                Some((index, event.sampleOffset, key_event(&event)?))
             })
         })
     }
 
     fn play_at(&mut self, frame: int32, queue: &NoteQueue) {
-        if self.next_frame == Some(frame) {
-            self.all().filter(|(at, _)| *at == frame).for_each(|(_, event)| queue.push(event));
-            self.next_frame = self.all().map(|(at, _)| at).filter(|at| *at > frame).min();
+        if self.next_frame.take_if(|next| *next == frame).is_none() {
+            return;
+        }
+        for (index, at, event) in self.unplayed() {
+            if at == frame {
+                queue.push(event);
+            } else if at > frame {
+                self.next_frame = Some(self.next_frame.map_or(at, |next| next.min(at)));
+                if self.is_in_order {
+                    self.first_unplayed = index;
+                    return;
+                }
+            }
         }
     }
 }

@@ -12,8 +12,7 @@ fn most(bytes: &[u8]) -> int32 {
 }
 
 impl Read for Stream<'_> {
-    /// Some hosts report the end as a failure, with or without a last few bytes. So only the count
-    /// is believed, and a true failure shows as state that is cut short.
+    /// Some hosts report a failure along with the last few bytes, so only the count is believed.
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         let mut count = 0;
         // SAFETY: there is room for that many bytes.

@@ -162,7 +162,11 @@ impl WindowHandler for Handler {
                 return Ok(false);
             }
             let from_host = std::mem::take(&mut *lock(&self.orders.keys));
-            from_host.into_iter().for_each(|stroke| editor.press(stroke));
+            for stroke in from_host {
+                // The drawing takes one key in each frame.
+                editor.lay_out(&self.window, self.scale());
+                editor.press(stroke);
+            }
             let is_due = editor.due.is_some_and(|due| due <= Instant::now());
             Ok(is_due || editor.input.is_pending() || editor.face.has_news())
         });

@@ -26,8 +26,7 @@ pub fn unreported_pointer(window: &WindowContext) -> Option<PhysicalPosition<f64
     };
     // SAFETY: the view is alive while it handles an event, and this is the main thread.
     let view = unsafe { handle.ns_view.cast::<NSView>().as_ref() };
-    let point =
-        view.convertPoint_fromView(view.window()?.mouseLocationOutsideOfEventStream(), None);
+    let point = view.convertPoint_fromView(view.window()?.currentEvent()?.locationInWindow(), None);
     Some(LogicalPosition::new(point.x, point.y).to_physical(window.scale_factor()))
 }
 

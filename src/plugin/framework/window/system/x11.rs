@@ -57,12 +57,11 @@ impl Keyboard {
     /// us, as Ardour does, so it only says when to look for real keys.
     pub fn deal(&self, event: &KeyboardEvent, offer: impl Fn(Keystroke) -> bool) -> bool {
         let Some(listener) = &self.0 else { return offer(Keystroke::from_window(event)) };
-        let read = |key: &KeyPressEvent| match layout::is_available() {
-            true => layout::keystroke(&listener.connection, key),
-            false => Keystroke::from_window(event),
-        };
+        let is_used = (!layout::is_available()).then(|| offer(Keystroke::from_window(event)));
         // It fails only while the host's window is going away.
-        let _ = listener.deal(event.state == KeyState::Down, |key| offer(read(key)));
+        let _ = listener.deal(event.state == KeyState::Down, |key| {
+            is_used.unwrap_or_else(|| offer(layout::keystroke(&listener.connection, key)))
+        });
         true
     }
 }
