@@ -1,4 +1,7 @@
-//! Meters. Frequencies are in cycles per frame, and spectra are of the left channel.
+//! Meters. Frequencies are in cycles per frame.
+//!
+//! Each fails on NaN. Those that look for a fault take the worse channel, and those that measure
+//! one line take the left.
 
 use crate::Frame;
 use crate::signal::TONE_LEVEL;
@@ -10,6 +13,7 @@ use std::f64::consts::{PI, TAU};
 const LINE_BINS: f64 = 10.0;
 
 pub fn db(amplitude: f64) -> f64 {
+    assert!(!amplitude.is_nan(), "the level is not a number");
     20.0 * amplitude.max(1e-30).log10()
 }
 
@@ -22,8 +26,17 @@ pub fn peak(frames: &[Frame]) -> f64 {
 }
 
 pub fn rms(frames: &[Frame]) -> f64 {
-    (frames.iter().map(|frame| f64::from(frame[0]).powi(2)).sum::<f64>() / frames.len() as f64)
-        .sqrt()
+    let energy: f64 = frames.as_flattened().iter().map(|sample| f64::from(*sample).powi(2)).sum();
+    assert!(energy.is_finite(), "the level is not a number");
+    (energy / (2 * frames.len()) as f64).sqrt()
+}
+
+/// The frames, and the same with the channels swapped unless they are equal.
+fn each_channel_as_left(frames: &[Frame]) -> impl Iterator<Item = Vec<Frame>> {
+    assert!(peak(frames).is_finite(), "the level is not a number");
+    let is_stereo = frames.iter().any(|[left, right]| left != right);
+    let swapped = is_stereo.then(|| frames.iter().map(|&[left, right]| [right, left]).collect());
+    [frames.to_vec()].into_iter().chain(swapped)
 }
 
 pub fn difference(first: &[Frame], second: &[Frame]) -> Vec<Frame> {
@@ -69,6 +82,11 @@ pub fn line_db(frames: &[Frame], frequency: f64) -> f64 {
 
 /// The frequency of the strongest line apart from any at `except`, and its level relative to the test tone.
 pub fn strongest_line(frames: &[Frame], except: Option<f64>) -> (f64, f64) {
+    let lines = each_channel_as_left(frames).map(|frames| strongest_left_line(&frames, except));
+    lines.max_by(|first, second| first.1.total_cmp(&second.1)).unwrap()
+}
+
+fn strongest_left_line(frames: &[Frame], except: Option<f64>) -> (f64, f64) {
     let mut samples = windowed(frames);
     // A line at 0 or at Nyquist has no mirror image to share its level with, and would read double.
     let weights = windowed(&vec![[1.0; 2]; frames.len()]);
@@ -103,25 +121,45 @@ pub fn strongest_line(frames: &[Frame], except: Option<f64>) -> (f64, f64) {
     ((best as f64 + offset) / size as f64, at)
 }
 
-/// The peak above `cutoff`, in dBFS: a click, where the signal itself lies well below it.
+/// The peak above `cutoff`, in dBFS: a click, where the signal itself lies well below it. It fails
+/// on silence, which has no click and proves nothing.
+#[track_caller]
 pub fn click_db(frames: &[Frame], cutoff: f64) -> f64 {
+    assert!(peak(frames) > 1e-3, "there is no sound to judge");
+    worst_click(frames, cutoff).1
+}
+
+/// The frame and the level of the peak above `cutoff`, for a search in which silence is allowed.
+pub fn worst_click(frames: &[Frame], cutoff: f64) -> (usize, f64) {
     const TAPS: usize = 255;
+    const CHUNK: usize = 512;
     let lowpass = |tap: usize| {
         let time = tap as f64 - (TAPS / 2) as f64;
         window(tap, TAPS)
             * if time == 0.0 { 2.0 * cutoff } else { (TAU * cutoff * time).sin() / (PI * time) }
     };
     let taps: Vec<f64> = (0..TAPS).map(|tap| f64::from(tap == TAPS / 2) - lowpass(tap)).collect();
-    let samples: Vec<f64> = frames.iter().map(|frame| frame[0].into()).collect();
-    let filtered = |window: &[f64]| {
-        let mut sums = [0.0; 5];
-        for (samples, taps) in window.as_chunks::<5>().0.iter().zip(taps.as_chunks::<5>().0) {
-            sums = std::array::from_fn(|lane| sums[lane] + samples[lane] * taps[lane]);
+    assert!(frames.len() > TAPS);
+    let mut worst = (0, 0.0);
+    for frames in each_channel_as_left(frames) {
+        let samples: Vec<f64> = frames.iter().map(|frame| frame[0].into()).collect();
+        for first in (0..=samples.len() - TAPS).step_by(CHUNK) {
+            let sums = &mut [0.0; CHUNK][..CHUNK.min(samples.len() - TAPS + 1 - first)];
+            // The taps are symmetrical, and the middle one is met twice.
+            for (early, tap) in taps[..=TAPS / 2].iter().enumerate() {
+                let weight = if early == TAPS / 2 { tap / 2.0 } else { *tap };
+                let pairs =
+                    samples[first + early..].iter().zip(&samples[first + TAPS - 1 - early..]);
+                sums.iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += weight * (a + b));
+            }
+            for (index, sum) in sums.iter().enumerate() {
+                if sum.abs() > worst.1 {
+                    worst = (first + index + TAPS / 2, sum.abs());
+                }
+            }
         }
-        sums.iter().sum::<f64>().abs()
-    };
-    assert!(peak(frames).is_finite() && frames.len() > TAPS);
-    db(samples.windows(TAPS).map(filtered).fold(0.0, f64::max))
+    }
+    (worst.0, db(worst.1))
 }
 
 /// The lowest and highest level of a tone of known frequency, in dB relative to the test tone.
@@ -129,8 +167,9 @@ pub fn envelope_db(frames: &[Frame], frequency: f64) -> (f64, f64) {
     // Two samples about a quarter of a period apart give the amplitude.
     let gap = (0.25 / frequency).round().max(1.0) as usize;
     let (sin, cos) = (TAU * frequency * gap as f64).sin_cos();
-    let levels = frames.iter().zip(&frames[gap..]).map(|(now, later)| {
-        let (now, later) = (f64::from(now[0]), f64::from(later[0]));
+    let pairs = frames.as_flattened().iter().zip(frames[gap..].as_flattened());
+    let levels = pairs.map(|(&now, &later)| {
+        let (now, later) = (f64::from(now), f64::from(later));
         db(now.hypot((later - now * cos) / sin) / TONE_LEVEL)
     });
     levels.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), level| {
@@ -159,4 +198,34 @@ pub fn assert_close(actual: f64, expected: f64, tolerance: f64, what: impl std::
 #[track_caller]
 pub fn assert_below(actual: f64, limit: f64, what: impl std::fmt::Debug) {
     assert!(actual < limit, "{what:?}: {actual} is not below {limit}");
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::{silence, tone};
+    use std::panic::catch_unwind;
+
+    #[test]
+    fn a_click_is_found_in_either_channel_at_its_level() {
+        for channel in 0..2 {
+            let mut frames = tone(0.005, 2000);
+            frames[1000][channel] += 0.001;
+            // An impulse has three quarters of its spectrum above an eighth of the sample rate.
+            let (frame, level_db) = worst_click(&frames, 0.125);
+            assert_eq!(frame, 1000);
+            assert_close(level_db, db(0.00075), 0.01, channel);
+        }
+    }
+
+    #[test]
+    fn silence_and_nan_fail_where_they_would_pass_for_clean() {
+        let mut broken = tone(0.005, 2000);
+        broken[1000][1] = f32::NAN;
+        assert!(catch_unwind(|| click_db(&silence(2000), 0.125)).is_err());
+        assert!(catch_unwind(|| click_db(&broken, 0.125)).is_err());
+        assert!(catch_unwind(|| strongest_line(&broken, None)).is_err());
+        assert!(catch_unwind(|| rms(&broken)).is_err());
+        assert!(catch_unwind(|| db(peak(&broken))).is_err());
+    }
 }
