@@ -1,20 +1,17 @@
 //! One render: playing on this thread, and writing on another.
 
-use super::input::Input;
-use super::metadata::Change;
+use super::level::{Level, Peaks};
 use super::options::Options;
-use super::output::level::{Level, Peaks};
-use super::output::{self, Container, Format};
 use super::pattern::Patterned;
 use super::player::{CHUNK_FRAMES, Player};
 use super::reel::Reel;
-use super::spool::Spool;
 use super::travel::Travel;
 use super::{MAX_SECONDS, cannot_read, interrupt, warn};
 use crate::cli::progress::Progress;
 use crate::cli::safe_file::SafeFile;
 use crate::{Pattern, Slot};
 use anyhow::{Context, Result, ensure};
+use polyspeed_audio_file::internals::{Change, Container, Format, Input, Length, Spool, Timing};
 use polyspeed_engine::internals::{TEMPOS_BPM, USUAL_TEMPO_BPM};
 use std::sync::mpsc;
 
@@ -52,7 +49,7 @@ impl Job<'_> {
         let output_frames = |frames: u64| travel.output_frames(frames as f64);
         let expected_frames = input.expected_frames().map(output_frames);
         self.check_length(expected_frames.unwrap_or(0.0), format)?;
-        let length = output::Length {
+        let length = Length {
             frames: expected_frames.unwrap_or(0.0) as u64,
             is_certain: input.frames().is_some(),
         };
@@ -70,7 +67,8 @@ impl Job<'_> {
         let mut guarded = options.guard.then(|| self.play_to_spool(&mut play)).transpose()?;
         let lowered_db = guarded.as_ref().and_then(|(_, peaks)| level.make_room_for(*peaks));
         let keeps_level = keeps_samples && lowered_db.is_none();
-        let change = Change { travel, input_frames, keeps_level, bits: format.bits.count() };
+        let change =
+            Change { timing: travel, input_frames, keeps_level, bits: format.bits.count() };
         let mut warnings = metadata.follow(&change);
 
         let mut sent = 0;

@@ -1,19 +1,16 @@
 //! `polyspeed render`.
 //!
-//! Samples pass from `input` through the `reel` and the `player` to `output`, and `job` drives them.
+//! Samples pass from the input through the `reel`, the `player` and `level` to the output, and `job`
+//! drives them. The files themselves are read and written by `polyspeed-audio-file`.
 
 mod curve;
-mod fields;
-mod input;
 mod interrupt;
 mod job;
-mod metadata;
+mod level;
 mod options;
-mod output;
 mod pattern;
 mod player;
 mod reel;
-mod spool;
 mod travel;
 
 pub use options::Options;
@@ -21,9 +18,8 @@ pub use options::Options;
 use super::safe_file::SafeFile;
 use anyhow::{Context, Result, ensure};
 use curve::Curve;
-use input::Input;
 use job::Job;
-use output::Container;
+use polyspeed_audio_file::internals::{Container, Input};
 use polyspeed_engine::internals::MAX_SPEED;
 use travel::Travel;
 
@@ -51,7 +47,8 @@ pub fn run(options: &Options) -> Result<()> {
         "no pre-emphasis can make this kernel flat at {}; leave out --oversampling, or add --no-pre-emphasis",
         slot.oversampling.name()
     );
-    let input = Input::open(&options.input).with_context(|| cannot_read(options))?;
+    let mut input = Input::open(&options.input).with_context(|| cannot_read(options))?;
+    input.check_interrupt = interrupt::check;
     let input_hz = input.format.sample_rate;
     let (curve, mut warnings) = match &options.curve {
         Some(path) => curve::file::read(path, options.sample_rate.unwrap_or(input_hz).into())?,

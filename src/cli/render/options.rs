@@ -1,10 +1,12 @@
 //! The arguments of `polyspeed render`.
 
-use super::output::Bits;
-use crate::cli::kernel_choice::KernelChoice;
-use crate::cli::{arguments, kernel_choice};
+use crate::cli::arguments;
+use crate::cli::kernel_choice::{self, KernelChoice};
 use crate::{Oversampling, Slot, text};
-use polyspeed_engine::internals::{MAX_SAMPLE_RATE_HZ, TEMPOS_BPM};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use polyspeed_audio_file::internals::Bits;
+use polyspeed_engine::internals::MAX_SAMPLE_RATE_HZ;
+use polyspeed_engine::internals::TEMPOS_BPM;
 use polyspeed_resample::internals::AnySlot;
 use std::path::PathBuf;
 
@@ -68,7 +70,7 @@ pub struct Options {
     #[arg(long)]
     pub no_anti_alias: bool,
     /// The sample format [default: 32f for WAV; 24 for FLAC, or 16 if that loses nothing]
-    #[arg(long, value_enum, ignore_case = true)]
+    #[arg(long, value_parser = bits(), ignore_case = true)]
     pub bits: Option<Bits>,
     /// Change the level by this many decibels
     #[arg(long, value_name = "DB", default_value = "0", value_parser = gain, allow_hyphen_values = true)]
@@ -122,6 +124,14 @@ fn tempo(typed: &str) -> Result<f64, &'static str> {
     tempo
         .filter(|bpm| TEMPOS_BPM.contains(bpm))
         .ok_or("expected 1 to 10000 beats a minute, such as 120")
+}
+
+fn bits() -> impl TypedValueParser<Value = Bits> {
+    PossibleValuesParser::new(["16", "24", "32f"]).map(|typed| match typed.as_str() {
+        "16" => Bits::Integer16,
+        "24" => Bits::Integer24,
+        _ => Bits::Float32,
+    })
 }
 
 fn gain(typed: &str) -> Result<f64, &'static str> {

@@ -1,10 +1,9 @@
 //! `--pattern`: the input as the plugin would play it, which the rest of a render then takes as its tape.
 
-use super::input::Input;
 use super::options::Options;
-use super::spool::Spool;
 use crate::{Engine, LATENCY_FRAMES, Pattern, Settings, Transport, text};
 use anyhow::{Context, Result, bail, ensure};
+use polyspeed_audio_file::internals::{Input, Spool};
 use polyspeed_engine::internals::EngineInternals;
 use polyspeed_resample::internals::AnyKernel;
 use std::io::Read;

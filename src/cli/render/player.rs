@@ -5,6 +5,7 @@ use super::reel::Reel;
 use super::travel::Travel;
 use crate::Resampler;
 use anyhow::Result;
+use polyspeed_audio_file::internals::Timing;
 use polyspeed_engine::internals::{SampleRate, StandstillFade};
 use polyspeed_resample::internals::ResamplerInternals;
 use polyspeed_resample::internals::{AnySlot, fixed};

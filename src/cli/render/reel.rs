@@ -1,9 +1,9 @@
 //! The part of the input file that is near the head, as tape.
 
-use super::input::Input;
 use super::pattern::Patterned;
 use crate::Audio;
 use anyhow::Result;
+use polyspeed_audio_file::internals::Input;
 use polyspeed_engine::internals::sanitised;
 use std::ops::Range;
 

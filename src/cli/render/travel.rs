@@ -2,6 +2,7 @@
 
 use super::curve::Curve;
 use super::options::{Delay, Options};
+use polyspeed_audio_file::internals::Timing;
 use std::ops::Range;
 
 pub struct Travel {
@@ -30,16 +31,6 @@ impl Travel {
         Some(Self { curve, forwards, input_hz: input_hz.into(), output_hz, delay_frames })
     }
 
-    pub fn steady_rate(&self) -> Option<f64> {
-        self.curve.is_constant().then(|| self.curve.first_rate())
-    }
-
-    /// In input frames for each output frame.
-    pub fn steady_speed(&self) -> Option<f64> {
-        let speed = self.steady_rate()? * (self.input_hz / self.output_hz);
-        Some(if speed.abs() > 0.5 { whole_if_nearly(speed, 1e-15) } else { speed })
-    }
-
     /// Whether each output frame is a whole input frame, and none is left out.
     pub fn stays_on_frames(&self) -> bool {
         self.steady_speed().is_some_and(|speed| speed.abs() == 1.0)
@@ -56,14 +47,27 @@ impl Travel {
         let behind = (1.0 - self.delay_frames.min(0.0)) / self.input_hz;
         if self.forwards { -behind..ahead } else { -ahead..behind }
     }
+}
 
-    /// The length of the output for an input this long.
-    pub fn output_frames(&self, input_frames: f64) -> f64 {
+impl Timing for Travel {
+    fn sample_rates(&self) -> (f64, f64) {
+        (self.input_hz, self.output_hz)
+    }
+
+    fn steady_rate(&self) -> Option<f64> {
+        self.curve.is_constant().then(|| self.curve.first_rate())
+    }
+
+    fn steady_speed(&self) -> Option<f64> {
+        let speed = self.steady_rate()? * (self.input_hz / self.output_hz);
+        Some(if speed.abs() > 0.5 { whole_if_nearly(speed, 1e-15) } else { speed })
+    }
+
+    fn output_frames(&self, input_frames: f64) -> f64 {
         (self.curve.end_seconds(self.room(input_frames)) * self.output_hz - 1e-5).ceil()
     }
 
-    /// When the head first comes to this frame, if it does before the output ends.
-    pub fn output_frame_of(&self, frame: f64, input_frames: f64) -> Option<f64> {
+    fn output_frame_of(&self, frame: f64, input_frames: f64) -> Option<f64> {
         // A marker may stand just after the last frame.
         let frame = if self.forwards || frame > input_frames {
             frame
