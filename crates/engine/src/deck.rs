@@ -1,14 +1,12 @@
 //! The signal path, one block at a time: recorder, tape, score, heads, slot mixer, output.
 
-use super::control::crossfade::Fade;
-use super::control::cue::{Cue, Restart};
+use super::control::cue::Cue;
 use super::control::cue_queue::CueQueue;
 use super::heads::head::Moment;
-use super::heads::jump::RESYNC_FADE_MS;
 use super::heads::stack::Heads;
 use super::input::recorder::Recorder;
 use super::input::tape::Tape;
-use super::mix::output::{Output, SMOOTHING_MS};
+use super::mix::output::Output;
 use super::mix::slot_mixer::SlotMixer;
 use super::motion::{SpeedRange, Speeds};
 use super::patterns::score::Score;
@@ -29,8 +27,6 @@ pub struct Deck {
     pub heads: Heads,
     pub slot_mixer: SlotMixer,
     output: Output,
-    /// Whether Hold was on in the latest cue.
-    cued_hold: bool,
 }
 
 impl Deck {
@@ -46,7 +42,6 @@ impl Deck {
             heads: Heads::new(sample_rate, level),
             slot_mixer: SlotMixer::new(sample_rate, level),
             output: Output::new(sample_rate),
-            cued_hold: false,
         }
     }
 
@@ -60,32 +55,13 @@ impl Deck {
         self.heads.reset(settings);
         self.slot_mixer.reset(settings);
         self.output.reset(settings);
-        self.cued_hold = false;
     }
 
     /// Schedules a change for an input frame that is not yet recorded.
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
         self.recorder.cue(frame, cue);
         self.cues.push(frame, *cue);
-        let was_held = std::mem::replace(&mut self.cued_hold, cue.settings.hold);
-        let smoothing_frames = match cue.signals.restart {
-            Some(restart) => self.restart_frames(restart, was_held || self.has_sound_ahead()),
-            None => self.sample_rate.frames(SMOOTHING_MS),
-        };
-        self.output.cue(frame, (&cue.settings).into(), smoothing_frames);
-    }
-
-    /// Whether the head lags so far that it has yet to reach the end of the last sound.
-    fn has_sound_ahead(&self) -> bool {
-        let next = Moment { block_start: self.tape.written() - LOOK_AHEAD, index: 0 };
-        let sound_end = self.tape.sound().end();
-        sound_end > 0 && self.heads.current().place(next).0 < sound_end
-    }
-
-    /// After silent input there is nothing to crossfade from, unless the tape is still sounding.
-    fn restart_frames(&self, restart: Restart, is_sounding: bool) -> i64 {
-        let is_silent = restart.follows_silence() && !is_sounding;
-        if is_silent { 0 } else { self.sample_rate.frames(RESYNC_FADE_MS) }
+        self.output.cue(frame, cue);
     }
 
     /// Takes up to [`BLOCK`] frames of each channel, and gives as many, `LATENCY_FRAMES − BLOCK` late.
@@ -147,19 +123,24 @@ impl Deck {
     fn move_heads(&mut self, block_start: i64, count: usize) {
         let mut now = Moment { block_start, index: 0 };
         // What the slot mixer has yet to move over.
-        let (mut unmixed_from, mut unmixed, mut snap) = (0, None::<Speeds>, None);
+        let (mut unmixed_from, mut unmixed, mut cut) = (0, None::<Speeds>, None);
         while now.index < count {
-            let (cue, span) = self.cues.next_span(block_start, now.index, count);
+            let (mut cue, span) = self.cues.next_span(block_start, now.index, count);
+            if let Some(cut) = cue.as_mut().and_then(|cue| cue.signals.cut.as_mut()) {
+                if cut.is_after_silence && !self.heads.may_sound(&self.score, now) {
+                    cut.fade_frames = 0;
+                }
+                self.output.obey_cut(now.frame(), *cut);
+            }
             let (mut settings, mut earlier) = (&self.settings, None);
             if let Some(cue) = &cue {
                 let changes_course = self.heads.take_cue(cue, &self.tape, now);
                 if changes_course || self.slot_mixer.hears_change(settings, cue) {
                     if let Some(speeds) = unmixed.take() {
                         let speeds = self.speeds_of_tape(speeds);
-                        self.slot_mixer.advance(settings, speeds, snap, unmixed_from..now.index);
+                        self.slot_mixer.advance(settings, speeds, cut, unmixed_from..now.index);
                     }
-                    let fade = |restart| Fade::Cross(self.restart_frames(restart, settings.hold));
-                    (unmixed_from, snap) = (now.index, cue.signals.restart.map(fade));
+                    (unmixed_from, cut) = (now.index, cue.signals.cut);
                 }
                 if cue.signals.new_kernels {
                     self.slot_mixer.take_kernels();
@@ -177,7 +158,7 @@ impl Deck {
         }
         if let Some(speeds) = unmixed {
             let speeds = self.speeds_of_tape(speeds);
-            self.slot_mixer.advance(&self.settings, speeds, snap, unmixed_from..count);
+            self.slot_mixer.advance(&self.settings, speeds, cut, unmixed_from..count);
         }
         self.heads.end_block(count);
     }

@@ -1,6 +1,6 @@
 //! The public face: settings, keys and the transport in, and audio through.
 
-use crate::control::cue::{Cue, Restart, Signals};
+use crate::control::cue::{CUT_FADE_MS, Cause, Cue, Cut, Signals};
 use crate::control::keyboard::{Keyboard, Note};
 use crate::deck::Deck;
 use crate::heads::jump::RESYNC_FADE_MS;
@@ -9,7 +9,7 @@ use crate::mix::bus::SHORTEST_BLOCK;
 use crate::pattern::Pattern;
 use crate::patterns::player::Player;
 use crate::settings::CustomKernels;
-use crate::transport::clock::{Clock, Event};
+use crate::transport::report::Event;
 use crate::units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
 use crate::{LATENCY_FRAMES, Resync, Settings, Source, Transport};
 use polyspeed_resample::internals::{BLOCK, simd};
@@ -39,13 +39,12 @@ pub fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
 /// it does not allocate, lock, wait or panic.
 pub struct Engine {
     pub(crate) deck: Box<Deck>,
-    clock: Clock,
     pub(crate) player: Box<Player>,
     keyboard: Keyboard,
     /// As given, before Sync.
     settings: Settings,
     custom_kernels: CustomKernels,
-    /// What has changed since the last frame.
+    /// What has happened since the last frame. If it is set, the settings are sent with it.
     pending: Option<Signals>,
     /// Frames since the last reset.
     frame: i64,
@@ -68,7 +67,6 @@ impl Engine {
         let sample_rate = SampleRate::new(sample_rate_hz);
         let mut engine = Self {
             deck: Box::new(Deck::new(sample_rate, simd::chosen_level())),
-            clock: Clock::new(sample_rate),
             player: Box::new(Player::new(sample_rate)),
             keyboard: Keyboard::new(),
             settings: Settings::default(),
@@ -87,13 +85,12 @@ impl Engine {
 
     /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
     pub fn reset(&mut self) {
-        self.clock = Clock::new(self.deck.sample_rate);
         (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
         self.count_blocks_from_here();
         self.player.reset();
         self.keyboard.release(Note::default());
         self.pending = None;
-        self.signals().restart = Some(Restart::First);
+        self.cut(Cause::Reset);
     }
 
     /// Changes the settings from the next input frame on, gliding and fading as usual. Before the
@@ -111,7 +108,9 @@ impl Engine {
     /// As [`Engine::set`], but for a recalled state: speed and delay do not glide there.
     pub fn load(&mut self, settings: &Settings) {
         self.set(settings);
-        self.signals().restart.get_or_insert(Restart::Load);
+        if self.signals().cut.is_none() {
+            self.cut(Cause::Load);
+        }
     }
 
     /// Copies a pattern into place `number`, as [`Settings::pattern`] counts them: from 1 to 36.
@@ -167,22 +166,16 @@ impl Engine {
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
     /// never if there is no transport.
     pub fn set_transport(&mut self, transport: &Transport) {
-        if self.clock.runs_on_to(transport, self.frame) {
-            if !self.player.song.runs_on_to(transport.beats, self.frame) {
-                self.tell_player(false);
-            }
+        if self.player.song.runs_on_to(transport, self.frame) {
             return;
         }
-        let (before, was_playing) = (self.musical_state(), self.clock.is_playing());
-        let event = self.clock.take_report(transport, self.frame);
-        self.tell_player(event == Some(Event::Start));
+        let (before, was_playing) = (self.musical_state(), self.player.song.is_playing());
+        let event = self.player.follow_host(transport, self.frame);
         if was_playing && !transport.playing {
             self.all_notes_off();
         }
         match event {
-            Some(Event::Start) if self.frame > 0 => {
-                self.signals().restart = Some(Restart::Start { hushed: false })
-            }
+            Some(Event::Start) if self.frame > 0 => self.cut(Cause::Start),
             Some(Event::Break) if self.settings.resync != Resync::Off => {
                 self.signals().to_live = true
             }
@@ -193,15 +186,26 @@ impl Engine {
         }
     }
 
-    fn tell_player(&mut self, starts: bool) {
-        if let Some((report, bar_start)) = self.clock.news(self.frame) {
-            self.player.follow(report, bar_start, self.frame, starts);
-        }
-    }
-
     /// What the settings in force depend on: the tempo that Sync uses, and whether there is a grid.
     fn musical_state(&self) -> (Option<f64>, bool) {
-        (self.clock.tempo_bpm().filter(|_| self.settings.sync), self.clock.grid().is_some())
+        let song = &self.player.song;
+        (song.hosts_tempo_bpm().filter(|_| self.settings.sync), song.has_grid())
+    }
+
+    /// Cuts at the next frame.
+    fn cut(&mut self, cause: Cause) {
+        let is_waiting =
+            |channel: &[f32; BLOCK]| channel[..self.filled].iter().any(|it| sanitised(*it) != 0.0);
+        let is_after_silence = match cause {
+            Cause::Load => false,
+            Cause::Start => {
+                self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD
+                    && !self.incoming.iter().any(is_waiting)
+            }
+            Cause::Reset => true,
+        };
+        let fade_frames = self.deck.sample_rate.frames(CUT_FADE_MS);
+        self.signals().cut = Some(Cut { cause, is_after_silence, fade_frames });
     }
 
     /// Processes a block of any length in place. The output is [`LATENCY_FRAMES`] late.
@@ -221,7 +225,7 @@ impl Engine {
         tail_frames(&self.settings, self.deck.sample_rate.hz)
     }
 
-    /// Those for the next frame, at which the settings are then sent too.
+    /// The signals to send with the next frame. Asking for them also sends the settings.
     fn signals(&mut self) -> &mut Signals {
         self.pending.get_or_insert_default()
     }
@@ -261,12 +265,12 @@ impl Engine {
     /// Tells the heads of a beat or bar to resync on, one crossfade before it. Returns the frames
     /// until it is time to tell of the next.
     fn announce_lines(&mut self) -> usize {
-        while let Some(line) = self.clock.next_line(self.frame, self.settings.resync) {
+        while let Some(line) = self.player.song.next_resync(self.frame, self.settings.resync) {
             let due = line - self.deck.sample_rate.frames(RESYNC_FADE_MS);
             if due > self.frame {
                 return (due - self.frame) as usize;
             }
-            self.clock.take_line(line);
+            self.player.song.take_resync(line);
             self.signals().line = Some(line);
         }
         usize::MAX
@@ -275,24 +279,17 @@ impl Engine {
     fn send(&mut self, signals: Signals) {
         let mut cue = Cue { settings: self.settings, signals };
         self.keyboard.play(&mut cue.settings);
-        cue.settings.snap_to_notes(self.clock.tempo_bpm());
-        if cue.settings.resync != Resync::Off && self.clock.grid().is_none() {
+        cue.settings.snap_to_notes(self.player.song.hosts_tempo_bpm());
+        if cue.settings.resync != Resync::Off && !self.player.song.has_grid() {
             cue.settings.resync = Resync::Auto;
         }
-        match &mut cue.signals.restart {
-            Some(Restart::First) => {
+        match cue.signals.cut.map(|cut| cut.cause) {
+            Some(Cause::Reset) => {
                 cue.signals.new_kernels = false;
                 self.deck.slot_mixer.reset_kernels(&self.custom_kernels);
                 self.deck.reset(&cue.settings);
             }
-            Some(Restart::Start { hushed }) => {
-                self.count_blocks_from_here();
-                let is_left_over = |channel: &[f32; BLOCK]| {
-                    channel[..self.filled].iter().any(|it| sanitised(*it) != 0.0)
-                };
-                *hushed = self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD
-                    && !self.incoming.iter().any(is_left_over);
-            }
+            Some(Cause::Start) => self.count_blocks_from_here(),
             _ => {}
         }
         self.player.cue(&cue, self.frame);
@@ -302,8 +299,8 @@ impl Engine {
         self.deck.cue(self.frame, &cue);
     }
 
-    /// Blocks count from a start, so that every pass makes the same decisions. What came before
-    /// may be too short to run, so in every pass the first block begins with a part that it can join.
+    /// Blocks count from a start, so that every pass makes the same decisions. A block needs
+    /// three frames. Fewer may be left over at a start, so the first block after it is split to take them in.
     fn count_blocks_from_here(&mut self) {
         if self.filled >= SHORTEST_BLOCK {
             self.run_block();

@@ -16,7 +16,7 @@ pub use crate::settings::{Audition, CustomKernels, InternalSettings, SOURCES, ra
 pub use crate::transport::report::{TEMPOS_BPM, USUAL_TEMPO_BPM};
 pub use crate::units::{MAX_SAMPLE_RATE_HZ, MAX_SPEED, SampleRate};
 
-use crate::{Engine, Pattern, Settings, Transport};
+use crate::{Engine, Pattern, Settings};
 use polyspeed_resample::internals::{AnySlot, Recording};
 
 // Each of these traits lends out private methods and fields of the same names, which say what they do.
@@ -73,16 +73,6 @@ impl SettingsInternals for Settings {
 
     fn slot(&self, index: usize, kernels: &CustomKernels) -> AnySlot {
         Settings::slot(self, index, kernels)
-    }
-}
-
-pub trait TransportInternals {
-    fn bar_beats(&self) -> f64;
-}
-
-impl TransportInternals for Transport {
-    fn bar_beats(&self) -> f64 {
-        Transport::bar_beats(self)
     }
 }
 

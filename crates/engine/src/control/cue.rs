@@ -15,26 +15,42 @@ pub struct Signals {
     pub to_live: bool,
     /// The frame of a coming beat or bar, at which the head is to be live.
     pub line: Option<i64>,
-    pub restart: Option<Restart>,
+    pub cut: Option<Cut>,
     /// A key that plays something has gone down.
     pub is_struck: bool,
     /// The slot mixer is to take the next custom kernels that it was given.
     pub new_kernels: bool,
 }
 
-/// A reason to end every glide at once.
+/// The host started or jumped, or state was loaded. Every glide ends, and every stage takes its
+/// fade from here.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Restart {
-    /// Saved state was loaded. The head stays where it is.
-    Load,
-    /// The host started or relocated. `hushed` if nothing was recorded just before.
-    Start { hushed: bool },
-    /// The first frame after a reset.
-    First,
+pub struct Cut {
+    pub cause: Cause,
+    /// The tape is silent just before the cut. What plays the tape from here on then needs no
+    /// fade in, and a hit at the top of the song keeps its attack.
+    pub is_after_silence: bool,
+    /// How long gains and filters take to change. It is 0 only when nothing sounds, on the input or
+    /// from the tape. That is known when the heads reach the cut, so the deck settles it then.
+    pub fade_frames: i64,
 }
 
-impl Restart {
-    pub fn follows_silence(self) -> bool {
-        matches!(self, Self::First | Self::Start { hushed: true })
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cause {
+    /// Saved state was loaded. The head stays where it is.
+    Load,
+    /// The host started or relocated.
+    Start,
+    /// The first frame after a reset.
+    Reset,
+}
+
+/// Short, to spare the sound on both sides.
+pub const CUT_FADE_MS: f64 = 5.0;
+
+impl Signals {
+    /// The cut, if the song begins anew here.
+    pub fn start(&self) -> Option<Cut> {
+        self.cut.filter(|cut| cut.cause != Cause::Load)
     }
 }

@@ -1,3 +1,5 @@
+//! Changes that wait for their frame.
+
 use crate::units::LATENCY_FRAMES;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -29,6 +31,10 @@ impl<T> CueQueue<T> {
             self.cues.clear();
         }
         self.cues.push_back((frame, cue));
+    }
+
+    pub fn at(&mut self, frame: i64) -> Option<&mut T> {
+        self.cues.iter_mut().find(|(at, _)| *at == frame).map(|(_, cue)| cue)
     }
 
     /// For a block of `count` frames from frame `start`, of which `done` are done: the cue due now,

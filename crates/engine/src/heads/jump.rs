@@ -12,6 +12,8 @@ pub const FADE_MS: f64 = 10.0;
 pub const RESYNC_FADE_MS: f64 = 5.0;
 /// Any shorter would click.
 pub const SHORTEST_FADE_MS: f64 = 4.0;
+/// How long speed must stay at 1× for a resync, or near 0 for a standstill.
+pub const SETTLED_MS: f64 = 50.0;
 /// A crossfade takes at most this share of the time between jumps.
 const MAX_FADE_SHARE: f64 = 0.4;
 

@@ -2,7 +2,8 @@
 
 use super::head::{Anchor, Head, Moment};
 use super::jump::{Glides, Jump, Order, Reason};
-use super::policy::{Policy, Scene};
+use super::policy::Policy;
+use super::scene::Scene;
 use crate::control::crossfade::{Crossfade, Fade};
 use crate::control::cue::Cue;
 use crate::input::tape::Tape;
@@ -22,6 +23,8 @@ pub struct Heads {
     stack: Crossfade<Head>,
     motion: Motion,
     policy: Policy,
+    /// The tape since the host last started.
+    since_start: Visible,
     /// With the frame at which it was made.
     pub last_jump: Option<(Reason, i64)>,
 }
@@ -34,6 +37,7 @@ impl Heads {
             stack: Crossfade::new(Self::first_head(&motion, sample_rate), MAX_HEADS),
             motion,
             policy: Policy::new(sample_rate, level),
+            since_start: Visible::ALL,
             last_jump: None,
         }
     }
@@ -48,14 +52,18 @@ impl Heads {
         self.motion.reset(settings);
         self.stack.reset(Self::first_head(&self.motion, self.sample_rate));
         self.policy.reset();
-        self.last_jump = None;
+        (self.since_start, self.last_jump) = (Visible::ALL, None);
     }
 
     /// Returns whether the cue changes how the heads move.
     #[inline(always)]
     pub fn take_cue(&mut self, cue: &Cue, tape: &Tape, now: Moment) -> bool {
-        self.policy.ask(cue.signals, tape, now.frame());
-        self.motion.aim(&cue.settings, now.frame()) || cue.signals.restart.is_some()
+        if cue.signals.start().is_some() {
+            self.since_start =
+                Visible::since(now.frame(), &tape.view(Visible::ALL), self.sample_rate);
+        }
+        self.policy.ask(cue.signals, now.frame());
+        self.motion.aim(&cue.settings, now.frame()) || cue.signals.cut.is_some()
     }
 
     pub fn current(&self) -> &Head {
@@ -64,6 +72,16 @@ impl Heads {
 
     pub fn motion(&self) -> &Motion {
         &self.motion
+    }
+
+    /// Whether any head may be reading sound just before `now`.
+    pub fn may_sound(&self, score: &Score, now: Moment) -> bool {
+        self.stack.layers().any(|(head, _)| {
+            let place = head.place(now).0 + 1;
+            let around = place - LOOK_AHEAD..(place + LOOK_AHEAD).min(now.frame().max(place));
+            // A held loop may be older than anything that the map of sound remembers.
+            head.anchor != Anchor::Live || score.sound().has_sound(around)
+        })
     }
 
     /// Each head that can be heard in this block, with its crossfade gains unless it is alone.
@@ -95,8 +113,19 @@ impl Heads {
         let mut has_jumped = false;
         while self.stack.has_room() {
             let (motion, head, depth) = (&self.motion, self.stack.current(), self.stack.depth());
-            let scene =
-                Scene { settings, earlier, motion, tape, score, head, depth, now, has_jumped };
+            let scene = Scene {
+                sample_rate: self.sample_rate,
+                since_start: self.since_start,
+                settings,
+                earlier,
+                motion,
+                tape,
+                score,
+                head,
+                depth,
+                now,
+                has_jumped,
+            };
             match self.policy.next(&scene) {
                 None => break,
                 Some(Order::Jump(jump)) => {

@@ -2,7 +2,7 @@
 
 use super::sources::Generators;
 use super::tape::{QUIETEST, Tape};
-use crate::control::cue::{Cue, Restart};
+use crate::control::cue::{Cue, Cut};
 use crate::control::cue_queue::CueQueue;
 use crate::control::smoother::Smoother;
 use crate::settings::SOURCES;
@@ -35,7 +35,7 @@ struct SourceChange {
     source: Source,
     sine_hz: f64,
     /// Of the host, which the built-in sources follow.
-    start: Option<Restart>,
+    start: Option<Cut>,
 }
 
 pub struct Recorder {
@@ -60,7 +60,7 @@ impl Recorder {
 
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
         let (source, sine_hz) = (cue.settings.source, cue.settings.sine_frequency_hz);
-        let start = cue.signals.restart.filter(|&restart| restart != Restart::Load);
+        let start = cue.signals.start();
         if self.cued.replace((source, sine_hz)) != Some((source, sine_hz)) || start.is_some() {
             self.cues.push(frame, SourceChange { source, sine_hz, start });
         }
@@ -84,10 +84,10 @@ impl Recorder {
     }
 
     fn change_source(&mut self, cue: SourceChange) {
-        let follows_silence = cue.start.is_some_and(Restart::follows_silence);
-        let frames = if follows_silence { 0 } else { self.sample_rate.frames(FADE_MS) };
+        let is_after_silence = cue.start.is_some_and(|cut| cut.is_after_silence);
+        let frames = if is_after_silence { 0 } else { self.sample_rate.frames(FADE_MS) };
         let is_silent =
-            |source: Source| follows_silence || self.gains[source as usize].settled() == Some(0.0);
+            |source: Source| is_after_silence || self.gains[source as usize].settled() == Some(0.0);
         let starts_over = cue.start.is_some() || is_silent(cue.source);
         if starts_over {
             self.generators.start_over(cue.source, !is_silent(cue.source));

@@ -2,6 +2,7 @@
 
 use super::keep_bass::KeepBass;
 use super::slot_mixer::Heard;
+use crate::control::cue::{Cue, Cut};
 use crate::control::cue_queue::CueQueue;
 use crate::control::smoother::Smoother;
 use crate::input::recorder::sanitised;
@@ -12,13 +13,13 @@ use crate::units::{LATENCY_FRAMES, SampleRate, gain_from_db};
 use polyspeed_resample::internals::{BLOCK, DelayLine, Frame, SILENCE};
 use std::ops::Range;
 
-pub const SMOOTHING_MS: f64 = 10.0;
+const SMOOTHING_MS: f64 = 10.0;
 /// −6 dBFS.
 const DIFFERENCE_LIMIT: f64 = 0.5;
 const LIMITER_RELEASE_MS: f64 = 200.0;
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Controls {
+struct Controls {
     difference_gain_db: f64,
     mix_percent: f64,
     output_db: f64,
@@ -84,9 +85,17 @@ impl Output {
         self.aim(settings.into(), 0);
     }
 
-    pub fn cue(&mut self, frame: i64, controls: Controls, smoothing_frames: i64) {
-        if self.cued.replace(controls) != Some(controls) || smoothing_frames == 0 {
-            self.cues.push(frame, (controls, smoothing_frames));
+    pub fn cue(&mut self, frame: i64, cue: &Cue) {
+        let controls = Controls::from(&cue.settings);
+        if self.cued.replace(controls) != Some(controls) || cue.signals.cut.is_some() {
+            self.cues.push(frame, (controls, self.sample_rate.frames(SMOOTHING_MS)));
+        }
+    }
+
+    /// For a cut that has been cued already.
+    pub fn obey_cut(&mut self, frame: i64, cut: Cut) {
+        if let Some((_, frames)) = self.cues.at(frame) {
+            *frames = cut.fade_frames;
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::bus::Bus;
 use crate::control::crossfade::{Crossfade, Fade};
-use crate::control::cue::Cue;
+use crate::control::cue::{Cue, Cut};
 use crate::heads::reading::Reading;
 use crate::input::tape::{Tape, View};
 use crate::motion::SpeedRange;
@@ -115,14 +115,14 @@ impl SlotMixer {
                     != self.blend(new, kernels.unwrap_or(&self.kernels)))
     }
 
-    /// Moves on over a span with these settings and speeds. With `snap`, any change is made that
-    /// way, and the route is chosen afresh.
+    /// Moves on over a span with these settings and speeds. After a `cut`, any change takes its
+    /// fade, and the route is chosen afresh.
     #[inline(always)]
     pub fn advance(
         &mut self,
         settings: &Settings,
         (own_speeds, pattern_speeds): (SpeedRange, Option<SpeedRange>),
-        snap: Option<Fade>,
+        cut: Option<Cut>,
         span: Range<usize>,
     ) {
         let SpeedRange { slowest, fastest } = pattern_speeds.unwrap_or(own_speeds);
@@ -135,7 +135,7 @@ impl SlotMixer {
             if settings.anti_alias { Route::cheapest(slowest, fastest) } else { Route::Direct };
         let can_wait = cheapest != current.route
             && settings.anti_alias
-            && snap.is_none()
+            && cut.is_none()
             && self.waited_frames < self.sample_rate.frames(SETTLE_MS)
             && current.route.covers(slowest, fastest);
         self.waited_frames = if can_wait { self.waited_frames + span.len() as i64 } else { 0 };
@@ -144,11 +144,12 @@ impl SlotMixer {
             route: if can_wait { current.route } else { cheapest },
         };
         // A pattern's voices multiply the reads, so there one crossfade must end before the next.
-        let must_wait = pattern_speeds.is_some() && snap.is_none() && self.setups.depth() > 1;
+        let must_wait = pattern_speeds.is_some() && cut.is_none() && self.setups.depth() > 1;
         if wanted != *current && !must_wait {
             let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
             let fade_ms = if is_quick { PATTERN_ROUTE_FADE_MS } else { FADE_MS };
-            self.setups.push(wanted, snap.unwrap_or(Fade::Cross(self.sample_rate.frames(fade_ms))));
+            let frames = cut.map_or(self.sample_rate.frames(fade_ms), |cut| cut.fade_frames);
+            self.setups.push(wanted, Fade::Cross(frames));
         }
         self.dip_frames = (self.dip_frames - span.len() as i64).max(0);
         self.setups.advance(span);

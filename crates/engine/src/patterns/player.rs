@@ -6,16 +6,14 @@ use super::score::Score;
 use super::selector::Selector;
 use super::spline::REACH_KNOTS;
 use super::voice::{Knot, LANES, Sound, Voice};
-use crate::control::cue::{Cue, Restart};
+use crate::control::cue::{CUT_FADE_MS, Cue};
 use crate::pattern::Pattern;
 use crate::settings::{Keys, PatternClock, Settings};
-use crate::transport::report::{JITTER_FRAMES, Transport};
+use crate::transport::report::{Event, JITTER_FRAMES, Transport};
 use crate::transport::song::Song;
 use crate::units::{LOOK_AHEAD, MAX_FINE_FRAMES, SampleRate};
 use polyspeed_resample::internals::{ONE, whole_frames};
 
-/// For a start of the host, and at least for whatever else the song's grid does not schedule.
-const RECOVERY_FADE_MS: f64 = 5.0;
 /// Jumps that come close together shorten their fades, but not below this.
 const SHORTEST_FADE_MS: f64 = 2.5;
 /// How long a voice that sets off from live at a start may hear the tape with no edge there.
@@ -33,7 +31,7 @@ enum Need {
     /// A change of pattern.
     Change,
     Start {
-        follows_silence: bool,
+        is_after_silence: bool,
         frame: i64,
     },
 }
@@ -129,15 +127,17 @@ impl Player {
         }
     }
 
-    /// Takes a usable report, whose bars count from `bar_start`.
-    pub fn follow(&mut self, report: &Transport, bar_start: f64, now: i64, starts: bool) {
+    /// Takes the host's report, and says what the host has done.
+    pub fn follow_host(&mut self, report: &Transport, now: i64) -> Option<Event> {
         let frames_per_beat = self.song.tempo.frames_per_beat();
-        if self.song.follow(report, bar_start, now, starts) {
+        let (event, is_unforeseen) = self.song.take_report(report, now);
+        if is_unforeseen {
             self.due = now;
         }
         if frames_per_beat != self.song.tempo.frames_per_beat() {
             self.pens.iter_mut().flatten().for_each(|(pen, _)| pen.drop_ruler());
         }
+        event
     }
 
     #[inline(always)]
@@ -147,17 +147,18 @@ impl Player {
         self.is_struck |= cue.signals.is_struck && cue.settings.keys == Keys::Patterns;
         if concerns(&self.settings) == concerns(&cue.settings)
             && !self.is_struck
-            && cue.signals.restart.is_none()
+            && cue.signals.cut.is_none()
         {
             return;
         }
         (self.settings, self.due) = (cue.settings, now);
-        let Some(restart) = cue.signals.restart else { return };
-        let starts = restart != Restart::Load;
-        self.selector.force(&self.settings, starts, self.song.tempo.beats_at(now));
-        if starts {
+        if cue.signals.cut.is_some() {
+            let starts = cue.signals.start().is_some();
+            self.selector.force(&self.settings, starts, self.song.tempo.beats_at(now));
+        }
+        if let Some(cut) = cue.signals.start() {
             (self.last_start, self.is_struck) = (now, false);
-            self.need = Need::Start { follows_silence: restart.follows_silence(), frame: now };
+            self.need = Need::Start { is_after_silence: cut.is_after_silence, frame: now };
         }
     }
 
@@ -204,7 +205,7 @@ impl Player {
             self.need = Need::None;
         }
         let shortest = smooth.min(self.sample_rate.frames(SHORTEST_FADE_MS));
-        let recovery = self.sample_rate.frames(RECOVERY_FADE_MS);
+        let recovery = self.sample_rate.frames(CUT_FADE_MS);
         let (jump_due, line) = self.next_jump(smooth, shortest);
         let fade_frames = match self.need {
             Need::Start { .. } => Some(recovery),
@@ -280,7 +281,7 @@ impl Player {
     fn begin_voice(&mut self, score: &mut Score, lane: usize, now: i64, fade: i64, is_jump: bool) {
         let need = std::mem::replace(&mut self.need, Need::None);
         let start = match need {
-            Need::Start { follows_silence, frame } if frame == now => Some(follows_silence),
+            Need::Start { is_after_silence, frame } if frame == now => Some(is_after_silence),
             _ => None,
         };
         // A jump within the fade is part of it.

@@ -1,7 +1,6 @@
-//! What the host's transport does, its beat grid, and note values.
+//! The host's transport. [`song`] follows it from one [`report`] to the next, and lays its beats
+//! along the tape in a [`tempo_map`].
 
-pub mod clock;
-mod grid;
 mod note_values;
 pub mod report;
 pub mod song;

@@ -34,6 +34,15 @@ pub struct Transport {
     pub loop_seconds: Option<(f64, f64)>,
 }
 
+/// What the host has done between two reports.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    /// A start or a relocation.
+    Start,
+    /// A stop, or a turn of its loop that the heads were not told of beforehand.
+    Break,
+}
+
 /// One of a report's two timelines, seconds or beats, in frames.
 #[derive(Clone, Copy)]
 pub struct Timeline {
