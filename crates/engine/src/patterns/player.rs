@@ -11,6 +11,7 @@ use crate::pattern::Pattern;
 use crate::settings::{Keys, PatternClock, Settings};
 use crate::transport::report::{Event, JITTER_FRAMES, Transport};
 use crate::transport::song::Song;
+use crate::transport::tempo_map::TempoMap;
 use crate::units::{LOOK_AHEAD, MAX_FINE_FRAMES, SampleRate};
 use polyspeed_resample::internals::{ONE, whole_frames};
 
@@ -116,12 +117,17 @@ impl Player {
             return;
         };
         own.copy_sound(pattern);
+        self.redraw(|cycle| cycle.pattern == index, now);
+    }
+
+    /// The voices that play these cycles go straight on, and a new one fades in over them.
+    fn redraw(&mut self, is_outdated: impl Fn(&Cycle) -> bool, now: i64) {
         for (pen, _) in self.pens.iter_mut().flatten() {
-            if matches!(pen, Pen::Drawing { cycle, .. } if cycle.pattern == index) {
+            if matches!(pen, Pen::Drawing { cycle, .. } if is_outdated(cycle)) {
                 *pen = Pen::Coasting;
             }
         }
-        if self.plan.cycle.is_some_and(|cycle| cycle.pattern == index) {
+        if self.plan.cycle.as_ref().is_some_and(is_outdated) {
             self.require(Need::Recovery);
             self.due = now;
         }
@@ -133,6 +139,9 @@ impl Player {
         let (event, is_unforeseen) = self.song.take_report(report, now);
         if is_unforeseen {
             self.due = now;
+        }
+        if TempoMap::is_leap(frames_per_beat, self.song.tempo.frames_per_beat()) {
+            self.redraw(|_| true, now);
         }
         if frames_per_beat != self.song.tempo.frames_per_beat() {
             self.pens.iter_mut().flatten().for_each(|(pen, _)| pen.drop_ruler());

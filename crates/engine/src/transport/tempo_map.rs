@@ -5,6 +5,9 @@ use std::collections::VecDeque;
 
 /// Of changes closer together than this, only the latest is kept.
 const FINEST_MS: f64 = 4.0;
+/// A pattern plays slower tape faster, to keep it in time. After a step of tempo by more than this
+/// factor, that would be too fast to follow, so the older tape counts as if it had the new tempo.
+const LEAP: f64 = 2.5;
 /// No pattern looks further back.
 const MEMORY_MS: f64 = 17_000.0;
 
@@ -47,6 +50,10 @@ impl TempoMap {
         self.latest.frame
     }
 
+    pub fn is_leap(from_frames_per_beat: f64, to_frames_per_beat: f64) -> bool {
+        from_frames_per_beat > LEAP * to_frames_per_beat
+    }
+
     /// Takes a new tempo from `frame` on, and forgets any beats that were still to be gained.
     pub fn change(&mut self, frame: i64, frames_per_beat: f64) {
         let mark = Mark { frame, beats: self.beats_at(frame) };
@@ -61,6 +68,9 @@ impl TempoMap {
             self.latest = mark;
         } else {
             self.add(mark);
+        }
+        if Self::is_leap(self.frames_per_beat, frames_per_beat) {
+            self.earlier.clear();
         }
         self.frames_per_beat = frames_per_beat;
     }
