@@ -2,18 +2,22 @@
 
 use super::control::cue::Cue;
 use super::control::cue_queue::CueQueue;
-use super::heads::head::Moment;
+use super::control::delayed_cues::DelayedCues;
+use super::control::smoother::Smoother;
+use super::heads::gap;
+use super::heads::head::{Anchor, Moment};
 use super::heads::stack::Heads;
-use super::input::recorder::Recorder;
+use super::hits::Detectors;
+use super::input::recorder::{Recorder, recordable};
 use super::input::tape::Tape;
 use super::mix::output::Output;
 use super::mix::slot_mixer::SlotMixer;
 use super::motion::{SpeedRange, Speeds};
 use super::patterns::score::Score;
-use super::settings::Settings;
-use super::units::{LOOK_AHEAD, SampleRate};
+use super::settings::{Gaps, Settings};
+use super::units::SampleRate;
 use fearless_simd::{Level, dispatch};
-use polyspeed_resample::internals::{BLOCK, DECIMATOR_REACH, SILENCE};
+use polyspeed_resample::internals::{BLOCK, DECIMATOR_REACH, Frame, SILENCE};
 
 pub struct Deck {
     pub sample_rate: SampleRate,
@@ -21,12 +25,18 @@ pub struct Deck {
     recorder: Recorder,
     pub tape: Tape,
     pub score: Score,
+    /// What Level Pattern plays.
+    pub level_score: Score,
+    pub hits: Detectors,
+    delayed_cues: DelayedCues,
     cues: CueQueue<Cue>,
     /// The settings in force at the heads.
     pub settings: Settings,
     pub heads: Heads,
     pub slot_mixer: SlotMixer,
     output: Output,
+    /// From 0 with Gaps on Silent, to 1 on Live.
+    gap_share: Smoother,
 }
 
 impl Deck {
@@ -37,11 +47,15 @@ impl Deck {
             recorder: Recorder::new(sample_rate),
             tape: Tape::new(sample_rate),
             score: Score::new(sample_rate),
+            level_score: Score::of_levels(sample_rate),
+            hits: Detectors::new(sample_rate),
+            delayed_cues: DelayedCues::new(sample_rate.look_ahead_frames),
             cues: CueQueue::new(),
             settings: Settings::default(),
             heads: Heads::new(sample_rate, level),
             slot_mixer: SlotMixer::new(sample_rate, level),
             output: Output::new(sample_rate),
+            gap_share: Smoother::default(),
         }
     }
 
@@ -50,6 +64,10 @@ impl Deck {
         self.recorder.reset();
         self.tape.reset();
         self.score.reset();
+        self.level_score.reset();
+        self.hits.reset();
+        self.delayed_cues.clear();
+        self.gap_share.aim(f64::from(settings.gaps == Gaps::Live), 0);
         self.cues.clear();
         self.settings = Settings { hold: false, ..*settings };
         self.heads.reset(settings);
@@ -60,32 +78,79 @@ impl Deck {
     /// Schedules a change for an input frame that is not yet recorded.
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
         self.recorder.cue(frame, cue);
+        self.hits.tune(&cue.settings);
+        if let Some(cut) = cue.signals.start() {
+            self.hits.tape.begin_song(cut.is_after_silence);
+            self.hits.sidechain.begin_song(cut.is_after_silence);
+        }
+        self.heads.foresee(cue, frame);
+        match self.sample_rate.look_ahead_frames {
+            0 => self.cue_playback(frame, cue),
+            _ => self.delayed_cues.push(frame, cue),
+        }
+    }
+
+    #[inline(always)]
+    fn cue_playback(&mut self, frame: i64, cue: &Cue) {
         self.cues.push(frame, *cue);
         self.output.cue(frame, cue);
     }
 
-    /// Takes up to [`BLOCK`] frames of each channel, and gives as many, `LATENCY_FRAMES − BLOCK` late.
-    pub fn process(&mut self, input: [&[f32]; 2], output: [&mut [f32]; 2]) {
-        dispatch!(self.level, _ => self.process_inline(input, output));
+    /// The next frame that the heads will play.
+    pub fn now(&self) -> Moment {
+        Moment { block_start: self.tape.written() - self.sample_rate.live_lag(), index: 0 }
+    }
+
+    /// Takes up to [`BLOCK`] frames of each channel, and gives as many, a block less than the
+    /// latency late.
+    pub fn process(
+        &mut self,
+        input: [&[f32]; 2],
+        sidechain: Option<&[Frame]>,
+        output: [&mut [f32]; 2],
+    ) {
+        dispatch!(self.level, _ => self.process_inline(input, sidechain, output));
     }
 
     /// Inlined with all the small loops under it, so that they too get the vector instructions.
     #[inline(always)]
-    fn process_inline(&mut self, [left, right]: [&[f32]; 2], output: [&mut [f32]; 2]) {
-        let count = left.len();
-        let block_start = self.tape.written() - LOOK_AHEAD;
+    fn process_inline(
+        &mut self,
+        [left, right]: [&[f32]; 2],
+        sidechain: Option<&[Frame]>,
+        output: [&mut [f32]; 2],
+    ) {
+        let (count, block_start) = (left.len(), self.now().block_start);
+        let recorded = self.tape.written()..self.tape.written() + count as i64;
+        if self.sample_rate.look_ahead_frames > 0 {
+            self.delayed_cues.admit(recorded.end - 1);
+            let end = recorded.end - self.sample_rate.look_ahead_frames;
+            while let Some((frame, cue)) = self.delayed_cues.pop_before(end) {
+                self.cue_playback(frame, &cue);
+            }
+        }
         let input = &mut [SILENCE; BLOCK][..count];
+        if let Some(sidechain) = sidechain {
+            input.iter_mut().zip(sidechain).for_each(|(safe, frame)| *safe = frame.map(recordable));
+            self.hits.sidechain.listen(input, recorded.start);
+        }
         for (frame, (&left, &right)) in input.iter_mut().zip(left.iter().zip(right)) {
             *frame = [left, right];
         }
         self.output.keep_untouched(input);
         self.recorder.record(input, &mut self.tape);
-        let recorded = block_start + LOOK_AHEAD..self.tape.written();
+        self.hits.tape.listen(input, recorded.start);
         self.score.follow_tape(&self.tape, recorded);
 
         self.move_heads(block_start, count);
-        let is_heard = !self.output.ignores_heads();
+        let (is_heard, mut gap_gains) = (!self.output.ignores_heads(), None);
         for (head, fade_gains) in self.heads.audible() {
+            if head.anchor == Anchor::Live
+                && let Some(shares) =
+                    gap::along(&head.path, head.asked_delay, head.visible, self.sample_rate)
+            {
+                gap::add(&mut gap_gains, shares, [fade_gains, head.levels()]);
+            }
             head.read(
                 (&self.tape, &self.score),
                 fade_gains,
@@ -98,16 +163,39 @@ impl Deck {
                 },
             );
         }
+        self.fill_gaps(gap_gains, block_start, count);
         let heard = self.slot_mixer.finish(count, self.tape.is_mono);
         self.heads.begin_block(block_start + count as i64, count);
 
         // The input is on the tape by now, so its room is free.
         let block = input;
-        self.output.render(&heard, &self.tape, block_start - DECIMATOR_REACH as i64, block);
+        let start = block_start - DECIMATOR_REACH as i64;
+        self.output.render(
+            &heard,
+            self.level_score.levels(&self.tape, start, count),
+            &self.tape,
+            start,
+            block,
+        );
         let [left, right] = output;
         for (frame, (left, right)) in block.iter().zip(left.iter_mut().zip(right)) {
             [*left, *right] = *frame;
         }
+    }
+
+    /// Adds live where heads have found no tape.
+    #[inline(always)]
+    fn fill_gaps(&mut self, gains: Option<[f32; BLOCK]>, block_start: i64, count: usize) {
+        self.gap_share.aim(
+            f64::from(self.settings.gaps == Gaps::Live),
+            self.sample_rate.frames(gap::FADE_MS),
+        );
+        let Some(gains) = gains.filter(|_| self.gap_share.settled() != Some(0.0)) else {
+            return self.gap_share.skip(count);
+        };
+        let mut shares = [0.0; BLOCK];
+        shares[..count].fill_with(|| self.gap_share.next() as f32);
+        self.slot_mixer.add_copy(&self.tape, block_start, [Some(&gains), Some(&shares)]);
     }
 
     /// The heads' own speeds, and those with the pattern's if there is one.
@@ -148,7 +236,7 @@ impl Deck {
                 earlier = (now.index > 0 && !changes_course).then_some(settings);
                 settings = &cue.settings;
             }
-            let over = (&mut self.tape, &mut self.score);
+            let over = (&mut self.tape, &mut self.score, &self.hits);
             let speeds = self.heads.advance(settings, earlier, over, now, span.len());
             unmixed = Some(unmixed.map_or(speeds, |before| before.then(speeds)));
             if let Some(cue) = &cue {

@@ -1,18 +1,21 @@
 //! The public face: settings, keys and the transport in, and audio through.
 
 use crate::control::cue::{CUT_FADE_MS, Cause, Cue, Cut, Signals};
-use crate::control::keyboard::{Keyboard, Note};
+use crate::control::keyboard::{Keyboard, Note, Role};
 use crate::deck::Deck;
 use crate::heads::jump::RESYNC_FADE_MS;
 use crate::input::recorder::sanitised;
+use crate::input::tape::Tape;
+use crate::loop_audio::{LoopAudio, LoopCopier, RecordedLoop};
 use crate::mix::bus::SHORTEST_BLOCK;
-use crate::pattern::Pattern;
-use crate::patterns::player::Player;
+use crate::pattern::{PATTERNS, Pattern};
+use crate::patterns::player::{Picks, Player};
 use crate::settings::CustomKernels;
 use crate::transport::report::Event;
-use crate::units::{LOOK_AHEAD, MAX_SAMPLE_RATE_HZ, SampleRate};
+use crate::units::{LIVE_LAG, MAX_SAMPLE_RATE_HZ, SampleRate};
 use crate::{LATENCY_FRAMES, Resync, Settings, Source, Transport};
-use polyspeed_resample::internals::{BLOCK, simd};
+use polyspeed_resample::internals::{BLOCK, Frame, SILENCE, simd};
+use std::sync::Arc;
 
 /// The error for a sample rate that is not from 1 Hz to 768 kHz.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,15 +30,16 @@ impl std::fmt::Display for UnsupportedSampleRate {
 impl std::error::Error for UnsupportedSampleRate {}
 
 /// As [`Engine::tail_frames`], for these settings and with no engine.
-pub fn tail_frames(settings: &Settings, sample_rate_hz: f64) -> Option<usize> {
+pub fn tail_frames(settings: &Settings, sample_rate: SampleRate) -> Option<usize> {
     let ends = !settings.hold && settings.source == Source::Input;
-    let reach_frames = SampleRate::new(sample_rate_hz).frames(crate::input::tape::LENGTH_MS);
+    let reach_frames =
+        sample_rate.frames(crate::input::tape::LENGTH_MS) + sample_rate.look_ahead_frames;
     ends.then_some(reach_frames as usize + 8 * LATENCY_FRAMES)
 }
 
 /// A tape machine for one mono or stereo track.
 ///
-/// [`Engine::new`] and dropping an engine allocate and free. Every other method is real-time safe:
+/// Making and dropping an engine allocate and free. Every other method is real-time safe:
 /// it does not allocate, lock, wait or panic.
 pub struct Engine {
     pub(crate) deck: Box<Deck>,
@@ -46,11 +50,18 @@ pub struct Engine {
     custom_kernels: CustomKernels,
     /// What has happened since the last frame. If it is set, the settings are sent with it.
     pending: Option<Signals>,
+    picks: Picks,
+    /// A loop to hold, which goes onto the tape with the next frame.
+    coming_loop: Option<Arc<LoopAudio>>,
+    /// The last hit that was passed on to the patterns.
+    last_hit: i64,
     /// Frames since the last reset.
     frame: i64,
     /// The block being filled, and the one being played out; both by channel.
     incoming: [[f32; BLOCK]; 2],
     outgoing: [[f32; BLOCK]; 2],
+    /// The sidechain for the block being filled, if there is one.
+    sidechain: ([Frame; BLOCK], bool),
     filled: usize,
     /// The frames that the block being filled still takes, and the length of the one after it.
     block_room: usize,
@@ -61,10 +72,19 @@ impl Engine {
     /// An empty tape with default settings and the factory's patterns. The first engine in a
     /// process also designs the filters.
     pub fn new(sample_rate_hz: f64) -> Result<Self, UnsupportedSampleRate> {
+        Self::with_look_ahead(sample_rate_hz, 0.0)
+    }
+
+    /// As [`Engine::new`], with more latency: up to 4000 ms. A fast head or a pattern may then run
+    /// that far ahead of live, with no splice. Settings and keys still act on their own frame.
+    pub fn with_look_ahead(
+        sample_rate_hz: f64,
+        look_ahead_ms: f64,
+    ) -> Result<Self, UnsupportedSampleRate> {
         if !(1.0..=MAX_SAMPLE_RATE_HZ).contains(&sample_rate_hz) {
             return Err(UnsupportedSampleRate(sample_rate_hz));
         }
-        let sample_rate = SampleRate::new(sample_rate_hz);
+        let sample_rate = SampleRate::new(sample_rate_hz).with_look_ahead(look_ahead_ms);
         let mut engine = Self {
             deck: Box::new(Deck::new(sample_rate, simd::chosen_level())),
             player: Box::new(Player::new(sample_rate)),
@@ -72,6 +92,10 @@ impl Engine {
             settings: Settings::default(),
             custom_kernels: CustomKernels::default(),
             pending: None,
+            picks: Picks::default(),
+            coming_loop: None,
+            last_hit: 0,
+            sidechain: ([SILENCE; BLOCK], false),
             frame: 0,
             incoming: [[0.0; BLOCK]; 2],
             outgoing: [[0.0; BLOCK]; 2],
@@ -83,13 +107,19 @@ impl Engine {
         Ok(engine)
     }
 
+    /// The delay from input to output: [`LATENCY_FRAMES`], plus the look-ahead.
+    pub fn latency_frames(&self) -> usize {
+        self.deck.sample_rate.latency_frames()
+    }
+
     /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
     pub fn reset(&mut self) {
         (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
         self.count_blocks_from_here();
         self.player.reset();
         self.keyboard.release(Note::default());
-        self.pending = None;
+        (self.pending, self.picks, self.coming_loop) = Default::default();
+        (self.keyboard.bend_semitones, self.last_hit) = (0.0, i64::MIN);
         self.cut(Cause::Reset);
     }
 
@@ -99,6 +129,10 @@ impl Engine {
         let catches_up = settings.catch_up && !self.settings.catch_up;
         if settings.keys != self.settings.keys {
             self.all_notes_off();
+        }
+        if settings.pattern != self.settings.pattern {
+            self.picks.pattern =
+                Some(settings.pattern.min(PATTERNS)).filter(|it| *it > 0).or(self.picks.pattern);
         }
         self.settings = *settings;
         self.settings.clamp();
@@ -125,7 +159,7 @@ impl Engine {
         self.press(Note { key: Some(note), ..Note::default() });
     }
 
-    /// Releases a note.
+    /// Releases a note. One that was pressed twice needs two releases.
     pub fn note_off(&mut self, note: u8) {
         self.release(Note { key: Some(note), ..Note::default() });
     }
@@ -136,22 +170,75 @@ impl Engine {
     }
 
     pub(crate) fn press(&mut self, note: Note) {
-        if self.keyboard.press(note, self.settings.keys) {
-            self.signals().is_struck = true;
+        let Some(role) = self.keyboard.press(note, self.settings.keys) else { return };
+        self.signals().is_struck |= !matches!(role, Role::LevelPattern(_));
+        match role {
+            Role::Pattern(number) => self.picks.pattern = Some(number),
+            Role::LevelPattern(_) => self.picks.is_level_struck = true,
+            Role::Pitch(_) => {}
         }
     }
 
     pub(crate) fn release(&mut self, note: Note) {
-        if self.keyboard.release(note) {
-            // A key that comes and goes within one frame has played nothing.
-            self.signals().is_struck = false;
+        // A key that comes and goes within one frame restarts nothing.
+        let [changes_winner, changes_level] = self.keyboard.release(note);
+        if changes_winner || changes_level {
+            self.signals().is_struck &= !changes_winner;
+            self.picks.is_level_struck &= !changes_level;
         }
+    }
+
+    /// The pitch wheel, which counts while keys play the pitch.
+    pub(crate) fn bend(&mut self, semitones: f64) {
+        if std::mem::replace(&mut self.keyboard.bend_semitones, semitones) != semitones {
+            self.signals();
+        }
+    }
+
+    /// Holds this loop from its start, from the next input frame on, if Hold is on then. It is at
+    /// the engine's sample rate. The caller keeps a clone until it is the last.
+    pub(crate) fn hold_loop(&mut self, audio: Arc<LoopAudio>) {
+        self.coming_loop = Some(audio);
+        self.signals().rewinds_loop = true;
+    }
+
+    /// As [`Engine::reset`], but a held loop stays, and plays from its start.
+    pub(crate) fn reset_but_for_loop(&mut self) {
+        if !self.settings.hold || (self.deck.heads.held_loop().is_none() && !self.has_coming_loop())
+        {
+            return self.reset();
+        }
+        self.all_notes_off();
+        self.bend(0.0);
+        if self.frame > 0 {
+            self.cut(Cause::Start);
+        }
+        self.signals().rewinds_loop = true;
+    }
+
+    fn has_coming_loop(&self) -> bool {
+        self.coming_loop.is_some() || self.deck.heads.expects_guest()
+    }
+
+    /// The loop that is held, if it was recorded here.
+    pub(crate) fn recorded_loop(&self) -> Option<RecordedLoop> {
+        let held = self
+            .deck
+            .heads
+            .held_loop()
+            .filter(|it| !Tape::is_guest(it.end) && !self.has_coming_loop());
+        held.map(|held| RecordedLoop(held, self.deck.sample_rate))
+    }
+
+    /// Copies about this many frames more. Returns whether there is no more to copy.
+    pub(crate) fn copy_loop(&self, copier: &mut LoopCopier, frames: usize) -> bool {
+        copier.copy(&self.deck.tape, &self.deck.score, frames)
     }
 
     /// From the next input frame on. The caller keeps a clone of each until it is the last, so that
     /// the engine never frees one.
     pub(crate) fn set_custom_kernels(&mut self, kernels: &CustomKernels) {
-        if self.custom_kernels != *kernels {
+        if self.custom_kernels != *kernels && self.deck.slot_mixer.has_room_for_kernels() {
             self.custom_kernels = kernels.clone();
             self.signals().new_kernels = true;
         }
@@ -160,16 +247,17 @@ impl Engine {
     /// For a host whose notes and automation may come so long after the audio that they go with. A
     /// change of pattern then keeps the line that it was meant for.
     pub(crate) fn expect_changes_late(&mut self, frames: usize) {
-        self.player.selector.late_frames = frames as i64;
+        self.player.time.selector.late_frames = frames as i64;
+        self.player.level.selector.late_frames = frames as i64;
     }
 
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
     /// never if there is no transport.
     pub fn set_transport(&mut self, transport: &Transport) {
-        if self.player.song.runs_on_to(transport, self.frame) {
+        if self.player.context.song.runs_on_to(transport, self.frame) {
             return;
         }
-        let (before, was_playing) = (self.musical_state(), self.player.song.is_playing());
+        let (before, was_playing) = (self.musical_state(), self.player.song().is_playing());
         let event = self.player.follow_host(transport, self.frame);
         if was_playing && !transport.playing {
             self.all_notes_off();
@@ -186,10 +274,14 @@ impl Engine {
         }
     }
 
-    /// What the settings in force depend on: the tempo that Sync uses, and whether there is a grid.
-    fn musical_state(&self) -> (Option<f64>, bool) {
-        let song = &self.player.song;
-        (song.hosts_tempo_bpm().filter(|_| self.settings.sync), song.has_grid())
+    /// What the settings in force depend on: the tempo and the bar that Sync uses, and whether there
+    /// is a grid.
+    fn musical_state(&self) -> (Option<(f64, f64)>, bool) {
+        let song = self.player.song();
+        (
+            song.hosts_tempo_bpm().filter(|_| self.settings.sync).map(|it| (it, song.bar_beats())),
+            song.has_grid(),
+        )
     }
 
     /// Cuts at the next frame.
@@ -199,7 +291,7 @@ impl Engine {
         let is_after_silence = match cause {
             Cause::Load => false,
             Cause::Start => {
-                self.deck.tape.sound().end() <= self.frame - LOOK_AHEAD
+                self.deck.tape.sound().end() <= self.frame - LIVE_LAG
                     && !self.incoming.iter().any(is_waiting)
             }
             Cause::Reset => true,
@@ -208,21 +300,21 @@ impl Engine {
         self.signals().cut = Some(Cut { cause, is_after_silence, fade_frames });
     }
 
-    /// Processes a block of any length in place. The output is [`LATENCY_FRAMES`] late.
+    /// Processes a block of any length in place. The output is [`Engine::latency_frames`] late.
     pub fn process_mono(&mut self, samples: &mut [f32]) {
-        self.process(samples, None);
+        self.process(samples, None, None);
     }
 
     /// As [`Engine::process_mono`]. If the channels differ in length, the excess is left alone.
     pub fn process_stereo(&mut self, left: &mut [f32], right: &mut [f32]) {
         let frames = left.len().min(right.len());
-        self.process(&mut left[..frames], Some(&mut right[..frames]));
+        self.process(&mut left[..frames], Some(&mut right[..frames]), None);
     }
 
     /// How long the tape can still sound once the input is silent, at any rate, delay and pattern. `None`
     /// means for ever: Hold is on, or a built-in source is playing.
     pub fn tail_frames(&self) -> Option<usize> {
-        tail_frames(&self.settings, self.deck.sample_rate.hz)
+        tail_frames(&self.settings, self.deck.sample_rate)
     }
 
     /// The signals to send with the next frame. Asking for them also sends the settings.
@@ -230,7 +322,14 @@ impl Engine {
         self.pending.get_or_insert_default()
     }
 
-    fn process(&mut self, left: &mut [f32], mut right: Option<&mut [f32]>) {
+    /// All channels have the same length.
+    pub(crate) fn process(
+        &mut self,
+        left: &mut [f32],
+        mut right: Option<&mut [f32]>,
+        sidechain: Option<[&[f32]; 2]>,
+    ) {
+        self.sidechain.1 = sidechain.is_some();
         self.deck.tape.is_mono = right.is_none();
         let block_frames = self.deck.sample_rate.block_frames();
         let (mut done, mut quiet_frames) = (0, 0);
@@ -246,6 +345,13 @@ impl Engine {
             self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
             self.incoming[1][staged.clone()]
                 .copy_from_slice(&right.as_deref().unwrap_or(left)[span.clone()]);
+            if let Some([left, right]) = sidechain {
+                let frames = left[span.clone()].iter().zip(&right[span.clone()]);
+                self.sidechain.0[staged.clone()]
+                    .iter_mut()
+                    .zip(frames)
+                    .for_each(|(it, (left, right))| *it = [*left, *right]);
+            }
             left[span.clone()].copy_from_slice(&self.outgoing[0][staged.clone()]);
             if let Some(right) = &mut right {
                 right[span].copy_from_slice(&self.outgoing[1][staged]);
@@ -253,7 +359,7 @@ impl Engine {
             (done, self.filled, self.frame) =
                 (done + count, self.filled + count, self.frame + count as i64);
             quiet_frames -= count;
-            self.player.advance(&mut self.deck.score, self.frame);
+            self.player.advance(&mut self.deck.score, &mut self.deck.level_score, self.frame);
             self.block_room -= count;
             if self.block_room == 0 {
                 self.block_room = std::mem::replace(&mut self.next_block_frames, block_frames);
@@ -265,12 +371,12 @@ impl Engine {
     /// Tells the heads of a beat or bar to resync on, one crossfade before it. Returns the frames
     /// until it is time to tell of the next.
     fn announce_lines(&mut self) -> usize {
-        while let Some(line) = self.player.song.next_resync(self.frame, self.settings.resync) {
+        while let Some(line) = self.player.song().next_resync(self.frame, self.settings.resync) {
             let due = line - self.deck.sample_rate.frames(RESYNC_FADE_MS);
             if due > self.frame {
                 return (due - self.frame) as usize;
             }
-            self.player.song.take_resync(line);
+            self.player.context.song.take_resync(line);
             self.signals().line = Some(line);
         }
         usize::MAX
@@ -279,8 +385,9 @@ impl Engine {
     fn send(&mut self, signals: Signals) {
         let mut cue = Cue { settings: self.settings, signals };
         self.keyboard.play(&mut cue.settings);
-        cue.settings.snap_to_notes(self.player.song.hosts_tempo_bpm());
-        if cue.settings.resync != Resync::Off && !self.player.song.has_grid() {
+        cue.settings
+            .snap_to_notes(self.player.song().hosts_tempo_bpm(), self.player.song().bar_beats());
+        if cue.settings.resync != Resync::Off && !self.player.song().has_grid() {
             cue.settings.resync = Resync::Auto;
         }
         match cue.signals.cut.map(|cut| cut.cause) {
@@ -288,11 +395,16 @@ impl Engine {
                 cue.signals.new_kernels = false;
                 self.deck.slot_mixer.reset_kernels(&self.custom_kernels);
                 self.deck.reset(&cue.settings);
+                self.deck.heads.expect_guest(false);
             }
             Some(Cause::Start) => self.count_blocks_from_here(),
             _ => {}
         }
-        self.player.cue(&cue, self.frame);
+        if let Some(audio) = self.coming_loop.take() {
+            self.deck.tape.add_guest(audio);
+            self.deck.heads.expect_guest(true);
+        }
+        self.player.cue(&cue, std::mem::take(&mut self.picks), self.frame);
         if cue.signals.new_kernels {
             self.deck.slot_mixer.expect_kernels(&self.custom_kernels);
         }
@@ -317,6 +429,18 @@ impl Engine {
             channel.copy_within(count.., 0);
             &mut channel[BLOCK - count..]
         });
-        self.deck.process(self.incoming.each_ref().map(|channel| &channel[..count]), output);
+        let sidechain = self.sidechain.1.then(|| &self.sidechain.0[..count]);
+        self.deck.process(
+            self.incoming.each_ref().map(|channel| &channel[..count]),
+            sidechain,
+            output,
+        );
+        if let Some(hit) = self.deck.hits.triggers(&self.settings).first_after(self.last_hit) {
+            // After a change of Hit Source, the other source's old hits are passed over.
+            self.last_hit = self.deck.hits.triggers(&self.settings).newest().unwrap_or(hit);
+            if self.last_hit >= self.deck.hits.tape.known_until(self.frame) - 2 * BLOCK as i64 {
+                self.player.time.take_hit(self.last_hit, self.frame, &self.deck.score);
+            }
+        }
     }
 }

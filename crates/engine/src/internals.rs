@@ -7,73 +7,56 @@ pub use crate::control::keyboard::Note;
 pub use crate::engine::tail_frames;
 pub use crate::input::recorder::sanitised;
 pub use crate::input::tape::REACH_MS;
+pub use crate::loop_audio::{LoopAudio, LoopCopier, LoopShape, RecordedLoop};
 pub use crate::motion::standstill::{SILENT_BELOW, StandstillFade};
 pub use crate::observe::{Observation, PATTERN_REACH_MS, PatternState, Reason};
 pub use crate::pattern::curve::{Curve, Lane, MAX_POINTS, Point, Stretch};
 pub use crate::pattern::length::Length;
 pub use crate::pattern::{MAX_NAME_CHARACTERS, PATTERNS, one_line, text};
-pub use crate::settings::{Audition, CustomKernels, InternalSettings, SOURCES, range};
+pub use crate::settings::{Audition, CustomKernels, HitSource, InternalSettings, SOURCES, range};
+pub use crate::transport::note_values::{NoteValue, Synced};
 pub use crate::transport::report::{TEMPOS_BPM, USUAL_TEMPO_BPM};
 pub use crate::units::{MAX_SAMPLE_RATE_HZ, MAX_SPEED, SampleRate};
 
 use crate::{Engine, Pattern, Settings};
 use polyspeed_resample::internals::{AnySlot, Recording};
+use std::sync::Arc;
 
-// Each of these traits lends out private methods and fields of the same names, which say what they do.
+/// Makes a trait that lends out private methods of the same names, which say what they do.
+macro_rules! lend {
+    ($name:ident for $owner:ident: $(fn $method:ident($this:ident: $receiver:ty $(, $argument:ident: $type:ty)*) $(-> $result:ty)?;)+) => {
+        pub trait $name {
+            $(fn $method($this: $receiver $(, $argument: $type)*) $(-> $result)?;)+
+        }
 
-pub trait EngineInternals {
-    fn press(&mut self, note: Note);
-    fn release(&mut self, note: Note);
-    fn set_custom_kernels(&mut self, kernels: &CustomKernels);
-    fn expect_changes_late(&mut self, frames: usize);
-    fn observe(&self) -> Observation;
-    fn slots(&self) -> [AnySlot; 2];
-    fn tape(&self) -> impl Recording;
+        impl $name for $owner {
+            $(fn $method($this: $receiver $(, $argument: $type)*) $(-> $result)? {
+                $owner::$method($this $(, $argument)*)
+            })+
+        }
+    };
 }
 
-impl EngineInternals for Engine {
-    fn press(&mut self, note: Note) {
-        Engine::press(self, note)
-    }
-
-    fn release(&mut self, note: Note) {
-        Engine::release(self, note)
-    }
-
-    fn set_custom_kernels(&mut self, kernels: &CustomKernels) {
-        Engine::set_custom_kernels(self, kernels)
-    }
-
-    fn expect_changes_late(&mut self, frames: usize) {
-        Engine::expect_changes_late(self, frames)
-    }
-
-    fn observe(&self) -> Observation {
-        Engine::observe(self)
-    }
-
-    fn slots(&self) -> [AnySlot; 2] {
-        Engine::slots(self)
-    }
-
-    fn tape(&self) -> impl Recording {
-        Engine::tape(self)
-    }
+lend! { EngineInternals for Engine:
+    fn press(self: &mut Self, note: Note);
+    fn release(self: &mut Self, note: Note);
+    fn bend(self: &mut Self, semitones: f64);
+    fn set_custom_kernels(self: &mut Self, kernels: &CustomKernels);
+    fn expect_changes_late(self: &mut Self, frames: usize);
+    fn process(self: &mut Self, left: &mut [f32], right: Option<&mut [f32]>, sidechain: Option<[&[f32]; 2]>);
+    fn hold_loop(self: &mut Self, audio: Arc<LoopAudio>);
+    fn reset_but_for_loop(self: &mut Self);
+    fn recorded_loop(self: &Self) -> Option<RecordedLoop>;
+    fn copy_loop(self: &Self, copier: &mut LoopCopier, frames: usize) -> bool;
+    fn observe(self: &Self) -> Observation;
+    fn slots(self: &Self) -> [AnySlot; 2];
+    fn hit_after(self: &Self, frame: i64, source: HitSource) -> Option<i64>;
+    fn tape(self: &Self) -> impl Recording;
 }
 
-pub trait SettingsInternals {
-    fn speed(&self) -> f64;
-    fn slot(&self, index: usize, kernels: &CustomKernels) -> AnySlot;
-}
-
-impl SettingsInternals for Settings {
-    fn speed(&self) -> f64 {
-        Settings::speed(self)
-    }
-
-    fn slot(&self, index: usize, kernels: &CustomKernels) -> AnySlot {
-        Settings::slot(self, index, kernels)
-    }
+lend! { SettingsInternals for Settings:
+    fn speed(self: &Self) -> f64;
+    fn slot(self: &Self, index: usize, kernels: &CustomKernels) -> AnySlot;
 }
 
 pub trait PatternInternals {

@@ -5,12 +5,16 @@
 mod control;
 mod deck;
 mod engine;
+mod filter;
 #[doc(hidden)]
 mod heads;
+mod hits;
 #[doc(hidden)]
 mod input;
 #[doc(hidden)]
 pub mod internals;
+#[doc(hidden)]
+mod loop_audio;
 mod mix;
 #[doc(hidden)]
 mod motion;
@@ -21,6 +25,7 @@ mod patterns;
 #[cfg(test)]
 mod peak_rate;
 mod settings;
+#[doc(hidden)]
 mod transport;
 #[doc(hidden)]
 mod units;
@@ -29,7 +34,8 @@ pub use engine::{Engine, UnsupportedSampleRate};
 pub use pattern::{Pattern, PatternError};
 pub use polyspeed_resample::{Kernel, Oversampling, Slot};
 pub use settings::{
-    DelayChange, Keys, Listen, PatternClock, PatternStart, Resync, Settings, Source,
+    DelayChange, Gaps, HitBand, Hits, Keys, Listen, PatternClock, PatternPlay, PatternStart,
+    PatternTrigger, Resync, Settings, Source,
 };
 pub use transport::report::Transport;
 pub use units::LATENCY_FRAMES;

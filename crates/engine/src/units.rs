@@ -2,19 +2,24 @@
 
 use polyspeed_resample::internals::{BLOCK, DECIMATOR_REACH, FRACTION_BITS, ONE};
 
-/// The delay from input to output in frames, the same for every setting and sample rate.
+/// The delay from input to output in frames, the same for every setting and sample rate. Look
+/// Ahead adds to it.
 pub const LATENCY_FRAMES: usize = 320;
-/// How far the live head trails the input, so that filters and a negative Fine find written tape.
-pub const LOOK_AHEAD: i64 = (LATENCY_FRAMES - BLOCK - DECIMATOR_REACH) as i64;
+/// How far live trails the input with no Look Ahead, so that filters and a negative Fine find written tape.
+pub const LIVE_LAG: i64 = (LATENCY_FRAMES - BLOCK - DECIMATOR_REACH) as i64;
 pub const MAX_FINE_FRAMES: i64 = 32;
 pub const MAX_SPEED: f64 = 4.0;
 /// No head is read faster. One that is too fast for a pattern is read until it has faded out.
 pub const MAX_READ_SPEED: f64 = 18.0;
+pub const MAX_LOOK_AHEAD_MS: f64 = 4000.0;
 pub const MAX_SAMPLE_RATE_HZ: f64 = 768_000.0;
 
+/// The scale of time, which is fixed for an engine's life.
 #[derive(Clone, Copy, Debug)]
 pub struct SampleRate {
     pub hz: f64,
+    /// How much further live trails the input, so that a head may run ahead of it.
+    pub look_ahead_frames: i64,
     frames_per_ms: f64,
     /// The same with 16 bits of fraction, so that a constant time converts in one multiplication.
     fixed_frames_per_ms: i64,
@@ -22,7 +27,27 @@ pub struct SampleRate {
 
 impl SampleRate {
     pub fn new(hz: f64) -> Self {
-        Self { hz, frames_per_ms: hz / 1000.0, fixed_frames_per_ms: (hz * 65.536).round() as i64 }
+        Self {
+            hz,
+            look_ahead_frames: 0,
+            frames_per_ms: hz / 1000.0,
+            fixed_frames_per_ms: (hz * 65.536).round() as i64,
+        }
+    }
+
+    /// NaN counts as 0.
+    pub fn with_look_ahead(self, ms: f64) -> Self {
+        let look_ahead_frames = self.exact_frames(ms.clamp(0.0, MAX_LOOK_AHEAD_MS)).round() as i64;
+        Self { look_ahead_frames, ..self }
+    }
+
+    /// How far live trails the input.
+    pub fn live_lag(self) -> i64 {
+        LIVE_LAG + self.look_ahead_frames
+    }
+
+    pub fn latency_frames(self) -> usize {
+        LATENCY_FRAMES + self.look_ahead_frames as usize
     }
 
     pub fn exact_frames(self, ms: f64) -> f64 {
@@ -43,12 +68,6 @@ impl SampleRate {
 
 pub fn gain_from_db(db: f64) -> f64 {
     (db * (std::f64::consts::LN_10 / 20.0)).exp()
-}
-
-/// From 0 to 1 with no corner, and level outside that.
-pub fn smooth_step(progress: f64) -> f64 {
-    let progress = progress.clamp(0.0, 1.0);
-    progress * progress * (3.0 - 2.0 * progress)
 }
 
 /// `sin(2π·turns)` for `turns` from 0 to 1, within 1e-11. Several times quicker than the library's.

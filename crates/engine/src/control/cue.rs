@@ -20,6 +20,8 @@ pub struct Signals {
     pub is_struck: bool,
     /// The slot mixer is to take the next custom kernels that it was given.
     pub new_kernels: bool,
+    /// The held loop is to play from its start: the one that was given to the tape, if that is new.
+    pub rewinds_loop: bool,
 }
 
 /// The host started or jumped, or state was loaded. Every glide ends, and every stage takes its
@@ -49,6 +51,18 @@ pub enum Cause {
 pub const CUT_FADE_MS: f64 = 5.0;
 
 impl Signals {
+    /// These and `later` ones, as if they had come together.
+    pub fn then(self, later: Self) -> Self {
+        Self {
+            to_live: self.to_live || later.to_live,
+            line: later.line.or(self.line),
+            cut: later.start().or(self.cut).or(later.cut),
+            is_struck: self.is_struck || later.is_struck,
+            new_kernels: self.new_kernels || later.new_kernels,
+            rewinds_loop: self.rewinds_loop || later.rewinds_loop,
+        }
+    }
+
     /// The cut, if the song begins anew here.
     pub fn start(&self) -> Option<Cut> {
         self.cut.filter(|cut| cut.cause != Cause::Load)

@@ -3,5 +3,7 @@
 pub mod crossfade;
 pub mod cue;
 pub mod cue_queue;
+pub mod delayed_cues;
+pub mod fade;
 pub mod keyboard;
 pub mod smoother;

@@ -3,7 +3,8 @@
 //! Before the line, any speed below 1× would have to read the future. So the head waits at live
 //! while it fades in. A sudden change to its real speed would click, so that corner is rounded.
 
-use crate::units::{SampleRate, smooth_step};
+use crate::control::fade::smooth_step;
+use crate::units::SampleRate;
 use polyspeed_resample::internals::Fixed;
 
 /// To each side of the line.

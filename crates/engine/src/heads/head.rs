@@ -38,9 +38,14 @@ impl Moment {
 #[derive(Clone)]
 pub struct Head {
     pub anchor: Anchor,
+    /// How far it is behind its anchor.
     pub drift: Fixed,
+    /// How far ahead of live it may get.
+    pub lead: Fixed,
     /// Delay, Fine, Wow and Flutter. A held head counts them as drift instead.
     pub delay: Fixed,
+    /// The same, as it was before the head began to coast.
+    pub asked_delay: Fixed,
     pub visible: Visible,
     /// Set on a live head while it meets a line.
     pub corner: Option<Corner>,
@@ -80,7 +85,9 @@ impl Head {
         Self {
             anchor,
             drift,
+            lead: 0,
             delay,
+            asked_delay: delay,
             visible,
             corner: None,
             braking_bits: Self::braking_bits(sample_rate),
@@ -94,7 +101,8 @@ impl Head {
         }
     }
 
-    /// Speed is capped at `1 + drift / 2^braking_bits`, which eases a head up to live and never past it.
+    /// Speed is capped at `1 + room / 2^braking_bits`, which eases a head up to the end of its lead and
+    /// never past it.
     pub fn braking_bits(sample_rate: SampleRate) -> u32 {
         sample_rate.frames(BRAKING_MS).ilog2()
     }
@@ -219,7 +227,7 @@ impl Head {
         let last_speed = speed + (count - 1) * slope;
         let gain_on_live = (speed.max(last_speed) - ONE).max(0);
         let room = match self.anchor {
-            Anchor::Live => self.drift,
+            Anchor::Live => self.drift + self.lead,
             Anchor::Held(_) => self.room_when_held(now.frame() - 1) + self.drift,
         };
         if room < gain_on_live * (count + (1 << self.braking_bits))
@@ -255,15 +263,18 @@ impl Head {
         for (index, step) in (now.index..BLOCK).zip(steps) {
             let position = match self.anchor {
                 Anchor::Live => {
-                    let growth =
-                        ONE - step.speed.min(ONE + (self.drift.max(0) >> self.braking_bits));
+                    let growth = ONE
+                        - step
+                            .speed
+                            .min(ONE + ((self.drift + self.lead).max(0) >> self.braking_bits));
                     self.drift += match &mut self.corner {
                         Some(corner) => corner.round(now.block_start + index as i64, growth),
                         None => growth,
                     };
                     self.delay += step.delay_growth;
-                    let lag =
-                        (self.drift + self.delay).max(-(MAX_FINE_FRAMES + 1) << FRACTION_BITS);
+                    self.asked_delay += step.delay_growth;
+                    let lag = (self.drift + self.delay)
+                        .max((-(MAX_FINE_FRAMES + 1) << FRACTION_BITS) - self.lead);
                     ((index as i64) << FRACTION_BITS) - lag
                 }
                 Anchor::Held(_) => {
@@ -281,6 +292,6 @@ impl Head {
 
     /// How far past its anchor a held head can read at live frame `frame`.
     fn room_when_held(&self, frame: i64) -> Fixed {
-        (frame + MAX_FINE_FRAMES + 1 - self.path.origin).min(1 << 24) << FRACTION_BITS
+        ((frame + MAX_FINE_FRAMES + 1 - self.path.origin).min(1 << 24) << FRACTION_BITS) + self.lead
     }
 }

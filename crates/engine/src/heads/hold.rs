@@ -29,8 +29,12 @@ pub enum Hold {
 }
 
 impl Hold {
+    pub fn held(&self) -> Option<Loop> {
+        if let Self::Looping(held) = self { Some(*held) } else { None }
+    }
+
     pub fn is_looping(&self) -> bool {
-        matches!(self, Self::Looping(_))
+        self.held().is_some()
     }
 
     /// The jump that Hold calls for now, if any. `is_struck` says that a key has gone down.
@@ -55,7 +59,7 @@ impl Hold {
                     return Some(self.enter(found));
                 }
                 Self::Looping(held) if is_struck && scene.settings.keys == Keys::Pitch => {
-                    return Some(self.retrigger(held, scene));
+                    return Some(self.retrigger(held, scene.motion.speed_after(1), scene));
                 }
                 Self::Looping(held) => return self.wrap(held, scene, matcher),
             };
@@ -68,8 +72,7 @@ impl Hold {
     }
 
     /// A key plays the loop from its start, as on a sampler. An attack there is not faded in.
-    fn retrigger(&mut self, mut held: Loop, scene: &Scene) -> Jump {
-        let speed = scene.motion.speed_after(1);
+    pub fn retrigger(&mut self, mut held: Loop, speed: Fixed, scene: &Scene) -> Jump {
         let drift = held.start(scene.settings, speed, scene.sample_rate);
         let first_frame = held.end - whole_frames(drift - speed + ONE / 2);
         let edge = Visible::since(first_frame, &scene.played(held.visible), scene.sample_rate);
@@ -90,7 +93,7 @@ impl Hold {
         let (drift, speed) = (scene.head.drift, scene.motion.tape_speed());
         // Backwards, a seam may land just after the loop, which at first is not yet recorded.
         let room = |seam: &Seam| match speed {
-            ..0 => scene.now.frame() - held.end + whole_frames(seam.drift),
+            ..0 => scene.now.frame() - held.end + whole_frames(seam.drift + scene.head.lead),
             _ => i64::MAX,
         };
         let seam = scene.due(|settings| {

@@ -26,6 +26,8 @@ pub enum Order {
     SlipToLive,
     /// Hide tape that the head is too far from to hear.
     Hide(Visible),
+    /// Set how far ahead of live the head may get.
+    Lead(Fixed),
 }
 
 pub struct Jump {
@@ -37,6 +39,8 @@ pub struct Jump {
     pub corner: Option<Corner>,
     pub fade: Fade,
     pub ends: Glides,
+    /// The older heads hear no tape from this frame on.
+    pub old_tape_ends: i64,
 }
 
 /// Why the head jumped, for the editor to say.
@@ -47,6 +51,7 @@ pub enum Reason {
     ToLive,
     NewDelay,
     Loop,
+    Hit,
 }
 
 /// The glides that a jump ends. The older heads then keep the speed that they had.

@@ -5,7 +5,8 @@
 //!
 //! [`policy`] decides when that happens. It looks at a [`scene`] and gives a [`jump`] order. It asks
 //! [`hold`] while Hold is on, and [`splice`] when the head has come too near live or fallen too
-//! far behind. Both use the [`matcher`] to land where the waveform matches.
+//! far behind. Both use the [`matcher`] to land where the waveform matches. With Hits on
+//! Resync, [`timekeeping`] brings the head to each hit on time.
 //!
 //! For example, take Rate 1.5 and Splice 80 ms. The head gains 0.5 ms on live in each millisecond.
 //! When its drift is down to about 6 ms, there is just room for a 10 ms fade, and `splice` orders a
@@ -16,8 +17,9 @@
 //! at 1×.
 
 mod corner;
+pub mod gap;
 pub mod head;
-mod held_loop;
+pub mod held_loop;
 mod hold;
 pub mod jump;
 mod matcher;
@@ -27,4 +29,5 @@ pub mod rest;
 mod scene;
 mod splice;
 pub mod stack;
+mod timekeeping;
 mod track;

@@ -8,22 +8,31 @@ use super::jump::{
 };
 use super::matcher::Matcher;
 use super::scene::Scene;
-use super::splice;
+use super::splice::{ATTACK_MS, Splicer};
+use super::timekeeping;
 use crate::control::crossfade::Fade;
 use crate::control::cue::{CUT_FADE_MS, Cause, Cut, Signals};
 use crate::input::visible::Visible;
 use crate::settings::{DelayChange, Resync, Settings};
 use crate::units::SampleRate;
 use fearless_simd::Level;
-use polyspeed_resample::internals::{FRACTION_BITS, Fixed, ONE, REACH_FRAMES};
+use polyspeed_resample::internals::{FRACTION_BITS, Fixed, ONE, REACH_FRAMES, whole_frames};
 
 const DELAY_FADE_MS: (f64, f64) = (5.0, 50.0);
 /// At this speed the ±4× limit leaves a glide in the same direction almost no room, so it fades instead.
 const GLIDE_STALLS_FROM: Fixed = 15 * ONE / 4;
 
+/// A head that is within the first of these times of live waits for up to the second, in ms, for a
+/// moment to return that is clear of hits.
+const HIT_WAIT: (f64, f64) = (150.0, 800.0);
+
 pub struct Policy {
-    matcher: Matcher,
-    hold: Hold,
+    splicer: Splicer,
+    pub hold: Hold,
+    /// The last hit for which the head has been brought to live.
+    met_hit: i64,
+    /// Whether the tape has a loop from outside that has not been played yet.
+    pub has_new_guest: bool,
     /// What has been asked for and not yet done. It may have to wait for a fade to end.
     asked: Signals,
 }
@@ -31,14 +40,17 @@ pub struct Policy {
 impl Policy {
     pub fn new(sample_rate: SampleRate, level: Level) -> Self {
         Self {
-            matcher: Matcher::new(sample_rate, level),
+            splicer: Splicer::new(Matcher::new(sample_rate, level)),
+            met_hit: i64::MIN,
+            has_new_guest: false,
             hold: Hold::Off,
             asked: Signals::default(),
         }
     }
 
     pub fn reset(&mut self) {
-        (self.hold, self.asked) = (Hold::Off, Signals::default());
+        (self.hold, self.asked, self.met_hit) = (Hold::Off, Signals::default(), i64::MIN);
+        self.splicer.stop_waiting();
     }
 
     /// Takes the signals for `frame`.
@@ -49,23 +61,25 @@ impl Policy {
             let line = signals.line.filter(|&line| line > frame);
             self.asked = Signals { line, ..signals };
         } else {
-            self.asked.cut = self.asked.cut.or(signals.cut);
-            self.asked.to_live |= signals.to_live;
-            self.asked.is_struck |= signals.is_struck;
-            self.asked.line = signals.line.or(self.asked.line);
+            self.asked = self.asked.then(signals);
         }
     }
 
     /// The next thing to do at this moment. Call it again once that is done.
     #[inline(always)]
     pub fn next(&mut self, scene: &Scene) -> Option<Order> {
+        if std::mem::take(&mut self.asked.rewinds_loop)
+            && let Some(jump) = self.rewind_loop(scene)
+        {
+            return Some(Order::Jump(jump));
+        }
         if let Some(cut) = self.asked.cut.take()
             && let Some(order) = self.obey_cut(cut, scene)
         {
             return Some(order);
         }
         let was_looping = self.hold.is_looping();
-        let jump = self.hold.next(scene, self.asked.is_struck, &mut self.matcher);
+        let jump = self.hold.next(scene, self.asked.is_struck, &mut self.splicer.matcher);
         if was_looping && self.hold.is_looping() {
             (self.asked.to_live, self.asked.is_struck) = (false, false);
         }
@@ -75,6 +89,18 @@ impl Policy {
         }
     }
 
+    /// Plays the held loop from its start. That takes the place of a cut at the same frame.
+    fn rewind_loop(&mut self, scene: &Scene) -> Option<Jump> {
+        let guest = scene.tape.newest_guest().filter(|_| std::mem::take(&mut self.has_new_guest));
+        let held =
+            guest.map(|(audio, first_frame)| audio.placed_at(first_frame)).or(self.hold.held());
+        let held = held.filter(|_| scene.settings.hold)?;
+        let jump = self.hold.retrigger(held, scene.motion.final_speed(), scene);
+        let is_after_silence = self.asked.cut.take().is_some_and(|cut| cut.is_after_silence);
+        let old_tape_ends = if is_after_silence { scene.now.frame() } else { i64::MAX };
+        Some(Jump { ends: Glides::All, old_tape_ends, ..jump })
+    }
+
     fn obey_cut(&mut self, cut: Cut, scene: &Scene) -> Option<Order> {
         let (settings, motion, head) = (scene.settings, scene.motion, scene.head);
         let starts = cut.cause != Cause::Load;
@@ -82,6 +108,7 @@ impl Policy {
         if starts && settings.hold && self.hold.is_looping() {
             return None;
         }
+        self.splicer.stop_waiting();
         let was_looping = starts && std::mem::replace(&mut self.hold, Hold::Off).is_looping();
         let to_live = match cut.cause {
             Cause::Load => false,
@@ -96,7 +123,11 @@ impl Policy {
         if to_live {
             // The first frame is read at the start itself. A fast head would splice at once.
             let splice_distance = scene.frames(settings.splice_ms) << FRACTION_BITS;
-            jump.drift = if speed > ONE { splice_distance } else { speed - ONE };
+            jump.drift = match (scene.starts_behind(speed), scene.lead) {
+                (true, _) => splice_distance,
+                (false, 0) => (speed - ONE).min(0),
+                (false, _) => speed - ONE,
+            };
             (jump.anchor, jump.corner) = (Anchor::Live, None);
             if !stays_clear {
                 jump.visible = since_start;
@@ -104,7 +135,8 @@ impl Policy {
                 jump.visible = Visible { full_from: since_start.start, ..since_start };
             }
             if cut.is_after_silence {
-                jump.fade = Fade::Under(fade_frames);
+                // The new head is at full level at once, so the old ones must not play the same tape.
+                (jump.fade, jump.old_tape_ends) = (Fade::Under(fade_frames), scene.now.frame());
             }
         }
         let is_there = (jump.anchor, jump.drift, delay, speed)
@@ -118,6 +150,9 @@ impl Policy {
     #[inline(always)]
     fn follow_live(&mut self, scene: &Scene) -> Option<Order> {
         self.asked.is_struck = false;
+        if scene.head.lead != scene.lead {
+            return Some(change_lead(scene));
+        }
         if let Some(jump) = self.meet_line(scene) {
             return Some(Order::Jump(jump));
         }
@@ -131,9 +166,12 @@ impl Policy {
         }
         let motion = scene.motion;
         let fastest = motion.speed_after(1).max(motion.speed_after(scene.frames(FADE_MS)));
+        if let Some(jump) = timekeeping::meet_hit(scene, &mut self.met_hit, &mut self.splicer) {
+            return Some(Order::Jump(jump));
+        }
         let splice = match fastest > ONE {
-            true => splice::back_from_live(fastest, scene, &mut self.matcher),
-            false => splice::up_from_max_lag(scene, &mut self.matcher),
+            true => self.splicer.back_from_live(fastest, scene),
+            false => self.splicer.up_from_max_lag(scene),
         };
         splice.or_else(|| fade_to_delay(scene)).map(Order::Jump)
     }
@@ -171,7 +209,9 @@ impl Policy {
         }
         let is_silent = motion.level() == 0.0 && scene.now.index == 0;
         let has_settled = |settings: &Settings| {
-            let at_1x = settings.resync == Resync::Auto && motion.unity_frames >= settled_frames;
+            let at_1x = settings.resync == Resync::Auto
+                && motion.unity_frames >= settled_frames
+                && !waits_for_hit(scene);
             let stands = settings.resync != Resync::Off && motion.still_frames >= settled_frames;
             (at_1x || (stands && (is_silent || scene.depth == 1))).then_some(())
         };
@@ -183,6 +223,32 @@ impl Policy {
             false => Order::Jump(scene.jump_to_live(scene.frames(RESYNC_FADE_MS))),
         })
     }
+}
+
+/// A head that may not lead as far as before must come back, or at least brake in time.
+fn change_lead(scene: &Scene) -> Order {
+    let (head, motion) = (scene.head, scene.motion);
+    let is_fast = motion.speed_after(1).max(motion.final_speed()) > ONE;
+    if scene.lead > head.lead || (!is_fast && head.drift >= -scene.lead) {
+        return Order::Lead(scene.lead);
+    }
+    let jump = scene.same_place(scene.frames(FADE_MS));
+    Order::Jump(Jump {
+        drift: head.drift.max(-scene.lead),
+        old_tape_ends: scene.silent_start.unwrap_or(i64::MAX),
+        ..jump
+    })
+}
+
+/// Whether a return to live would skip or repeat a hit, and a moment without one may soon come.
+fn waits_for_hit(scene: &Scene) -> bool {
+    let (place, distance) = (scene.place(), whole_frames(scene.head.drift));
+    let (first, last) = (place.min(place + distance), place.max(place + distance));
+    let hit = scene.hits.tape.hits.first_after(first - scene.frames(ATTACK_MS));
+    scene.keeps_hits()
+        && distance.abs() < scene.frames(HIT_WAIT.0)
+        && scene.motion.unity_frames < scene.frames(HIT_WAIT.1)
+        && hit.is_some_and(|hit| hit < last + scene.frames(RESYNC_FADE_MS))
 }
 
 /// For a head that ran on through a start of the host, and so can still hear what came before.

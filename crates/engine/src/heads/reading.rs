@@ -1,5 +1,6 @@
 //! What a head reads from the tape in one block. Over a pattern, that is one reading for each voice.
 
+use super::gap;
 use super::head::{Anchor, Head};
 use super::rest::Rest;
 use super::track::{MUTE_MS, Place, Track};
@@ -44,6 +45,7 @@ impl Head {
         let speed_along = |path: &Path| real(path.highest - path.lowest) / count as f64;
         let (speed, mute_frames) = (speed_along(&self.path), score.sample_rate.frames(MUTE_MS));
         let (mut tracks, mut own_rest) = ([None::<Track>; LANES], self.rest);
+        let mut gap_gains = None;
         score.each_part(
             tape,
             &self.path,
@@ -70,6 +72,12 @@ impl Head {
                 if track.is_dry {
                     own_rest = track.rest;
                 }
+                if part.voice.fills_gaps
+                    && part.path.is_some()
+                    && let Some(shares) = gap::along(path, 0, part.visible, score.sample_rate)
+                {
+                    gap::add(&mut gap_gains, shares, [part.gains.as_ref(), self.levels()]);
+                }
                 match track.level.settled() {
                     Some(0.0) => return,
                     Some(_) => {}
@@ -86,6 +94,16 @@ impl Head {
             },
         );
         (self.tracks, self.rest) = (tracks, own_rest);
+        if let Some(gap_gains) = &gap_gains {
+            // The head's edge at a start is in the gains already.
+            let visible = Visible { end: self.visible.end, ..Visible::ALL };
+            read(Reading {
+                path: &self.path,
+                visible,
+                rest: self.rest,
+                gains: [fade_gains, Some(gap_gains)],
+            });
+        }
     }
 
     /// Carries a voice's track over a block of `count` frames along `path`.

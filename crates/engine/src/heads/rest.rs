@@ -4,7 +4,8 @@
 //! the head comes to rest. When it sets off, the difference plays on at 1× and fades out, so the
 //! head itself is heard to move from the first frame.
 
-use crate::units::{SampleRate, smooth_step};
+use crate::control::fade::smooth_step;
+use crate::units::SampleRate;
 use polyspeed_resample::internals::{BLOCK, ONE, Path, whole_frames};
 use std::ops::Range;
 

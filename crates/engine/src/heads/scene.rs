@@ -3,12 +3,14 @@
 use super::head::{Anchor, Head, Moment};
 use super::jump::{Glides, Jump, Reason};
 use crate::control::crossfade::Fade;
+use crate::hits::Detectors;
+use crate::input::marks::Marks;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
 use crate::motion::Motion;
 use crate::patterns::played::Played;
 use crate::patterns::score::Score;
-use crate::settings::Settings;
+use crate::settings::{Hits, Settings};
 use crate::units::{MAX_FINE_FRAMES, SampleRate};
 use polyspeed_resample::internals::{FRACTION_BITS, Fixed, ONE};
 
@@ -23,6 +25,13 @@ pub struct Scene<'a> {
     pub score: &'a Score,
     /// The tape since the host last started. No jump reaches back before it, except within a loop.
     pub since_start: Visible,
+    pub hits: &'a Detectors,
+    /// The beats or bars on which the head is to be live.
+    pub lines: &'a Marks,
+    /// How far ahead of live a head may get now.
+    pub lead: Fixed,
+    /// A start of the host, after silence, that has been recorded and that live has yet to reach.
+    pub silent_start: Option<i64>,
     pub head: &'a Head,
     /// How many heads are heard, the current one included.
     pub depth: usize,
@@ -63,6 +72,7 @@ impl Scene<'_> {
             corner: None,
             fade: Fade::Cross(fade_frames),
             ends: Glides::None,
+            old_tape_ends: i64::MAX,
         }
     }
 
@@ -77,13 +87,45 @@ impl Scene<'_> {
     /// A jump to where the head is.
     pub fn same_place(&self, fade_frames: i64) -> Jump {
         let &Head { anchor, drift, visible, corner, .. } = self.head;
-        let fade = Fade::Cross(fade_frames);
-        Jump { reason: None, anchor, drift, visible, corner, fade, ends: Glides::None }
+        Jump {
+            reason: None,
+            anchor,
+            visible,
+            corner,
+            ..self.jump(Reason::ToLive, drift, fade_frames)
+        }
     }
 
     /// Whether a head that sets off from live moves away from a start of the host just behind it.
     /// It then need not be cut off from the old tape, nor hear the new fade in.
     pub fn stays_clear(&self, speed: Fixed, delay: Fixed) -> bool {
-        (0..=ONE).contains(&speed) && delay <= MAX_FINE_FRAMES << FRACTION_BITS
+        speed >= 0 && !self.starts_behind(speed) && delay <= MAX_FINE_FRAMES << FRACTION_BITS
+    }
+
+    /// Whether a head that is to set off from live at this speed would splice at once.
+    pub fn starts_behind(&self, speed: Fixed) -> bool {
+        speed > ONE && self.lead == 0 && self.settings.hits == Hits::Ignore
+    }
+
+    /// Whether the score has the tape's hits in their own places. A pattern moves them on purpose.
+    pub fn is_in_time_with_tape(&self) -> bool {
+        self.score.is_dry_from(self.place()) || self.score.lag_and_speed(self.place()) == (0.0, 1.0)
+    }
+
+    #[inline(always)]
+    pub fn keeps_hits(&self) -> bool {
+        self.settings.hits != Hits::Ignore
+            && self.motion.speed_after(1) > 0
+            && self.is_in_time_with_tape()
+    }
+
+    /// The last hit that the head has reached.
+    pub fn last_hit(&self) -> Option<i64> {
+        self.hits.tape.hits.last_up_to(self.place())
+    }
+
+    /// Every hit before this frame of the tape is known.
+    pub fn hits_known_until(&self) -> i64 {
+        self.hits.tape.known_until(self.now.frame() + self.sample_rate.live_lag())
     }
 }

@@ -1,22 +1,28 @@
 //! Carries out the policy's orders. One head is current; the others are fading out after a jump.
 
 use super::head::{Anchor, Head, Moment};
+use super::held_loop::Loop;
 use super::jump::{Glides, Jump, Order, Reason};
 use super::policy::Policy;
 use super::scene::Scene;
-use crate::control::crossfade::{Crossfade, Fade};
+use crate::control::crossfade::Crossfade;
 use crate::control::cue::Cue;
+use crate::hits::Detectors;
+use crate::input::marks::Marks;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
 use crate::motion::{Motion, SpeedRange, Speeds};
 use crate::patterns::part::frames_of;
 use crate::patterns::score::Score;
-use crate::settings::Settings;
-use crate::units::{LOOK_AHEAD, SampleRate};
+use crate::patterns::writer::HINDSIGHT_MS;
+use crate::settings::{PatternTrigger, Settings};
+use crate::units::{LIVE_LAG, SampleRate};
 use fearless_simd::Level;
-use polyspeed_resample::internals::BLOCK;
+use polyspeed_resample::internals::{BLOCK, FRACTION_BITS, Fixed};
 
 const MAX_HEADS: usize = 4;
+/// Enough for the beats within Look Ahead at any usual tempo.
+const MAX_LINES: usize = 256;
 
 pub struct Heads {
     sample_rate: SampleRate,
@@ -25,6 +31,9 @@ pub struct Heads {
     policy: Policy,
     /// The tape since the host last started.
     since_start: Visible,
+    /// What has been recorded and may still lie ahead: the last start, and the lines to resync on.
+    recorded_start: (i64, bool),
+    lines: Marks,
     /// With the frame at which it was made.
     pub last_jump: Option<(Reason, i64)>,
 }
@@ -38,12 +47,14 @@ impl Heads {
             motion,
             policy: Policy::new(sample_rate, level),
             since_start: Visible::ALL,
+            recorded_start: (0, true),
+            lines: Marks::new(MAX_LINES),
             last_jump: None,
         }
     }
 
     fn first_head(motion: &Motion, sample_rate: SampleRate) -> Head {
-        let now = Moment { block_start: -LOOK_AHEAD, index: 0 };
+        let now = Moment { block_start: -sample_rate.live_lag(), index: 0 };
         Head::new(Anchor::Live, 0, Visible::ALL, motion, now, sample_rate)
     }
 
@@ -52,7 +63,46 @@ impl Heads {
         self.motion.reset(settings);
         self.stack.reset(Self::first_head(&self.motion, self.sample_rate));
         self.policy.reset();
+        self.lines.clear();
         (self.since_start, self.last_jump) = (Visible::ALL, None);
+    }
+
+    /// Takes note of a cue as its frame is recorded. A head that leads live must not run into it.
+    #[inline(always)]
+    pub fn foresee(&mut self, cue: &Cue, frame: i64) {
+        if let Some(cut) = cue.signals.start() {
+            self.recorded_start = (frame, cut.is_after_silence);
+        }
+        if let Some(line) = cue.signals.line.filter(|line| Some(*line) > self.lines.newest()) {
+            self.lines.add(line);
+        }
+    }
+
+    /// How far ahead of live a head may get. Beyond a start lies another part of the song, and a
+    /// pattern that is drawn ahead of live needs the Look Ahead for itself.
+    #[inline(always)]
+    pub fn lead(&self, settings: &Settings, score: &Score, now: i64) -> Fixed {
+        let frames = match settings.pattern_trigger {
+            _ if now < self.recorded_start.0.max(score.leads_until) => 0,
+            PatternTrigger::Hits => {
+                self.sample_rate.look_ahead_frames - self.sample_rate.frames(HINDSIGHT_MS)
+            }
+            PatternTrigger::Off => self.sample_rate.look_ahead_frames,
+        };
+        frames.max(0) << FRACTION_BITS
+    }
+
+    pub fn held_loop(&self) -> Option<Loop> {
+        self.policy.hold.held()
+    }
+
+    pub fn expects_guest(&self) -> bool {
+        self.policy.has_new_guest
+    }
+
+    /// The next cue that rewinds the loop takes up the tape's newest guest.
+    pub fn expect_guest(&mut self, is_expected: bool) {
+        self.policy.has_new_guest = is_expected;
     }
 
     /// Returns whether the cue changes how the heads move.
@@ -63,7 +113,9 @@ impl Heads {
                 Visible::since(now.frame(), &tape.view(Visible::ALL), self.sample_rate);
         }
         self.policy.ask(cue.signals, now.frame());
-        self.motion.aim(&cue.settings, now.frame()) || cue.signals.cut.is_some()
+        self.motion.aim(&cue.settings, now.frame())
+            || cue.signals.cut.is_some()
+            || cue.signals.rewinds_loop
     }
 
     pub fn current(&self) -> &Head {
@@ -78,7 +130,7 @@ impl Heads {
     pub fn may_sound(&self, score: &Score, now: Moment) -> bool {
         self.stack.layers().any(|(head, _)| {
             let place = head.place(now).0 + 1;
-            let around = place - LOOK_AHEAD..(place + LOOK_AHEAD).min(now.frame().max(place));
+            let around = place - LIVE_LAG..(place + LIVE_LAG).min(now.frame().max(place));
             // A held loop may be older than anything that the map of sound remembers.
             head.anchor != Anchor::Live || score.sound().has_sound(around)
         })
@@ -106,16 +158,22 @@ impl Heads {
         &mut self,
         settings: &Settings,
         earlier: Option<&Settings>,
-        (tape, score): (&mut Tape, &mut Score),
+        (tape, score, hits): (&mut Tape, &mut Score, &Detectors),
         now: Moment,
         frames: usize,
     ) -> Speeds {
-        let mut has_jumped = false;
+        let (mut has_jumped, lead) = (false, self.lead(settings, score, now.frame()));
+        let (start, is_after_silence) = self.recorded_start;
+        let silent_start = (is_after_silence && start > now.frame()).then_some(start);
         while self.stack.has_room() {
             let (motion, head, depth) = (&self.motion, self.stack.current(), self.stack.depth());
             let scene = Scene {
                 sample_rate: self.sample_rate,
                 since_start: self.since_start,
+                hits,
+                lines: &self.lines,
+                lead,
+                silent_start,
                 settings,
                 earlier,
                 motion,
@@ -133,9 +191,10 @@ impl Heads {
                         tape.keep(end);
                         score.keep(end);
                     }
-                    self.jump(&jump, now);
+                    self.jump(&jump, lead, now);
                     has_jumped = true;
                 }
+                Some(Order::Lead(lead)) => self.stack.current_mut().lead = lead,
                 Some(Order::Arrive) => self.motion.arrive(),
                 Some(Order::SlipToLive) => self.stack.current_mut().slip_to_live(),
                 Some(Order::Hide(visible)) => self.stack.current_mut().visible = visible,
@@ -149,7 +208,7 @@ impl Heads {
         speeds
     }
 
-    fn jump(&mut self, jump: &Jump, now: Moment) {
+    fn jump(&mut self, jump: &Jump, lead: Fixed, now: Moment) {
         let motion = &mut self.motion;
         let coasts =
             jump.ends == Glides::All || (jump.ends == Glides::Delay && motion.delay_is_underway());
@@ -157,10 +216,7 @@ impl Heads {
             if coasts {
                 head.coast(motion.tape_speed(), motion.level);
             }
-            if let (Fade::Under(_), Anchor::Live) = (jump.fade, jump.anchor) {
-                // The new head is at full level at once, so these must not play the same tape.
-                head.visible.end = head.visible.end.min(now.frame());
-            }
+            head.visible.end = head.visible.end.min(jump.old_tape_ends);
         }
         match jump.ends {
             Glides::None => {}
@@ -170,6 +226,12 @@ impl Heads {
         let mut head =
             Head::new(jump.anchor, jump.drift, jump.visible, motion, now, self.sample_rate);
         head.corner = jump.corner;
+        // A loop may have been taken from ahead of live.
+        head.lead = if jump.anchor == Anchor::Live {
+            lead
+        } else {
+            self.sample_rate.look_ahead_frames << FRACTION_BITS
+        };
         self.stack.push(head, jump.fade);
         self.last_jump = jump.reason.map(|reason| (reason, now.frame())).or(self.last_jump);
     }

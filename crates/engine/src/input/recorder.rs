@@ -22,7 +22,7 @@ pub fn sanitised(sample: f32) -> f32 {
 
 /// NaN, infinity and denormals become silence. A zero keeps its sign.
 #[inline(always)]
-fn recordable(sample: f32) -> f32 {
+pub fn recordable(sample: f32) -> f32 {
     if (f32::MIN_POSITIVE..f32::INFINITY).contains(&sample.abs()) {
         sample.clamp(-LOUDEST, LOUDEST)
     } else {

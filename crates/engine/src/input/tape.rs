@@ -2,9 +2,11 @@
 
 use super::sound_map::SoundMap;
 use super::visible::Visible;
+use crate::loop_audio::LoopAudio;
 use crate::units::{LATENCY_FRAMES, SampleRate};
-use polyspeed_resample::internals::{BLOCK, Frame, Recording, SILENCE, overlap, simd};
+use polyspeed_resample::internals::{BLOCK, Excerpt, Frame, Recording, SILENCE, overlap, simd};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Max Lag, Delay and the deepest Wow together.
 pub const REACH_MS: f64 = 19_000.0;
@@ -26,14 +28,23 @@ const MARGIN_FRAMES: i64 = 2 * LATENCY_FRAMES as i64;
 /// silence, and only an exact copy passes it on.
 pub const QUIETEST: f32 = 1e-15;
 
+/// Where loops from outside lie: long before the first frame that is recorded. There are two places,
+/// so that one loop can fade out while the next fades in.
+const GUEST_STARTS: [i64; 2] = [-1 << 30, -1 << 29];
+const GUESTS_END: i64 = -1 << 28;
+
+/// With every page touched, or the audio thread would wait for the system to map them.
+pub fn touched<T: Copy + Default>(count: usize) -> Vec<T> {
+    let mut items = vec![T::default(); count];
+    std::hint::black_box(&mut items).fill(T::default());
+    items
+}
+
 struct Ring(Vec<Frame>);
 
 impl Ring {
     fn new(frames: i64) -> Self {
-        let mut ring = vec![SILENCE; frames as usize];
-        // Touch every page now, or the audio thread would wait for the system to map them.
-        std::hint::black_box(&mut ring).fill(SILENCE);
-        Self(ring)
+        Self(touched(frames as usize))
     }
 
     fn len(&self) -> i64 {
@@ -80,6 +91,9 @@ pub struct Tape {
     /// The oldest frame that was there to be kept.
     kept_from: i64,
     run_out_frames: i64,
+    /// Loops from a project or a file. Whoever gave them keeps a clone, so that none is freed here.
+    guests: [Option<Arc<LoopAudio>>; 2],
+    newest_guest: usize,
     /// Whether only the left channel is played.
     pub is_mono: bool,
 }
@@ -88,7 +102,10 @@ impl Tape {
     pub fn new(sample_rate: SampleRate) -> Self {
         let kept_after = sample_rate.frames(KEPT_AFTER_MS) + MARGIN_FRAMES;
         let kept_before = sample_rate.frames(KEPT_BEFORE_MS) + MARGIN_FRAMES;
-        let ring_frames = sample_rate.frames(REACH_MS) + kept_before + 2 * MARGIN_FRAMES;
+        let ring_frames = sample_rate.frames(REACH_MS)
+            + sample_rate.look_ahead_frames
+            + kept_before
+            + 2 * MARGIN_FRAMES;
         Self {
             ring: Ring::new(ring_frames),
             written: 0,
@@ -102,14 +119,31 @@ impl Tape {
             kept_after,
             kept_from: 0,
             run_out_frames: sample_rate.frames(RUN_OUT_MS),
+            guests: [None, None],
+            newest_guest: 0,
             is_mono: false,
         }
     }
 
     pub fn reset(&mut self) {
         (self.written, self.to_keep, self.kept) = (0, 0..0, 0..0);
+        self.guests = [None, None];
         self.sound.clear();
         self.faint.clear();
+    }
+
+    pub fn add_guest(&mut self, audio: Arc<LoopAudio>) {
+        self.newest_guest ^= 1;
+        self.guests[self.newest_guest] = Some(audio);
+    }
+
+    /// The last that was added, and its first frame.
+    pub fn newest_guest(&self) -> Option<(&LoopAudio, i64)> {
+        Some((self.guests[self.newest_guest].as_deref()?, GUEST_STARTS[self.newest_guest]))
+    }
+
+    pub fn is_guest(frame: i64) -> bool {
+        frame < GUESTS_END
     }
 
     pub fn written(&self) -> i64 {
@@ -215,6 +249,10 @@ impl<'a> View<'a> {
         if let Some(frames) = self.piece(start, out.len(), 0) {
             return out.copy_from_slice(frames);
         }
+        let place = usize::from(start >= GUEST_STARTS[0].midpoint(GUEST_STARTS[1]));
+        if let Some(guest) = tape.guests[place].as_ref().filter(|_| Tape::is_guest(start)) {
+            return Excerpt { start: GUEST_STARTS[place], frames: &guest.frames }.copy(start, out);
+        }
         out.fill(SILENCE);
         for (ring, frames) in
             [(&tape.safe, self.clip(tape.kept.clone())), (&tape.ring, self.on_ring())]
@@ -243,7 +281,8 @@ impl Recording for View<'_> {
     }
 
     fn is_silent(&self, frames: Range<i64>) -> bool {
-        frames.start >= self.tape.sound.end().min(self.visible.end)
+        (frames.start >= self.tape.sound.end().min(self.visible.end)
+            && !Tape::is_guest(frames.start))
             || frames.end <= self.visible.start
     }
 }

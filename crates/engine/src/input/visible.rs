@@ -1,6 +1,7 @@
 //! The part of the tape that a head may hear, and the edge that a start of the host leaves there.
 
-use crate::units::{SampleRate, smooth_step};
+use crate::control::fade::smooth_step;
+use crate::units::SampleRate;
 use polyspeed_resample::internals::{Frame, Recording, SILENCE, overlap};
 
 /// Long enough to be crossed at 4× without a click.

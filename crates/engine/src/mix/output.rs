@@ -1,4 +1,4 @@
-//! The last stage: the difference's gain and limiter, Mix, Keep Bass, Output and Bypass.
+//! The last stage: the difference's gain and limiter, Level Pattern, Polarity, Mix, Keep Bass, Output and Bypass.
 
 use super::keep_bass::KeepBass;
 use super::slot_mixer::Heard;
@@ -6,7 +6,7 @@ use crate::control::cue::{Cue, Cut};
 use crate::control::cue_queue::CueQueue;
 use crate::control::smoother::Smoother;
 use crate::input::recorder::sanitised;
-use crate::input::tape::Tape;
+use crate::input::tape::{Tape, touched};
 use crate::input::visible::Visible;
 use crate::settings::Settings;
 use crate::units::{LATENCY_FRAMES, SampleRate, gain_from_db};
@@ -24,6 +24,7 @@ struct Controls {
     mix_percent: f64,
     output_db: f64,
     bypass: bool,
+    inverted: bool,
     keep_bass_hz: f64,
     keeps_bass_of_pattern: bool,
 }
@@ -32,12 +33,14 @@ impl From<&Settings> for Controls {
     fn from(settings: &Settings) -> Self {
         let &Settings { difference_gain_db, mix_percent, output_db, bypass, keep_bass_hz, .. } =
             settings;
-        let keeps_bass_of_pattern = keep_bass_hz > 0.0 && settings.pattern > 0;
+        let keeps_bass_of_pattern =
+            keep_bass_hz > 0.0 && (settings.pattern > 0 || settings.level_pattern > 0);
         Self {
             difference_gain_db,
             mix_percent,
             output_db,
             bypass,
+            inverted: settings.inverted,
             keep_bass_hz,
             keeps_bass_of_pattern,
         }
@@ -50,6 +53,7 @@ pub struct Output {
     cues: CueQueue<(Controls, i64)>,
     cued: Option<Controls>,
     difference_gain_db: Smoother,
+    polarity: Smoother,
     wet_share: Smoother,
     gain: Smoother,
     bypassed_share: Smoother,
@@ -58,6 +62,10 @@ pub struct Output {
     envelope: f64,
     /// The input exactly as it came, while Bypass is on, fading or about to be.
     untouched: DelayLine,
+    /// The same over the length of Look Ahead, as a ring, and the place of its oldest frame.
+    early: (Vec<Frame>, usize),
+    /// How many of its frames are from before the last reset.
+    stale_frames: usize,
 }
 
 impl Output {
@@ -68,18 +76,22 @@ impl Output {
             cues: CueQueue::new(),
             cued: None,
             difference_gain_db: smoother,
+            polarity: smoother,
             wet_share: smoother,
             gain: smoother,
             bypassed_share: smoother,
             keep_bass: KeepBass::new(sample_rate),
             envelope: 0.0,
             untouched: DelayLine::new(LATENCY_FRAMES - BLOCK),
+            early: (touched(sample_rate.look_ahead_frames as usize), 0),
+            stale_frames: 0,
         }
     }
 
     pub fn reset(&mut self, settings: &Settings) {
         self.cues.clear();
         self.untouched.clear();
+        self.stale_frames = self.early.0.len();
         (self.cued, self.envelope) = (None, 0.0);
         self.keep_bass = KeepBass::new(self.sample_rate);
         self.aim(settings.into(), 0);
@@ -101,6 +113,7 @@ impl Output {
 
     fn aim(&mut self, controls: Controls, frames: i64) {
         self.difference_gain_db.aim(controls.difference_gain_db, frames);
+        self.polarity.aim(if controls.inverted { -1.0 } else { 1.0 }, frames);
         self.wet_share.aim(controls.mix_percent / 100.0, frames);
         self.gain.aim(gain_from_db(controls.output_db), frames);
         self.bypassed_share.aim(f64::from(controls.bypass), frames);
@@ -123,15 +136,38 @@ impl Output {
     /// Call with each block of input, before [`Output::render`].
     #[inline(always)]
     pub fn keep_untouched(&mut self, input: &[Frame]) {
-        if self.needs_untouched() {
-            self.untouched.next_block()[..input.len()].copy_from_slice(input);
-            self.untouched.advance(input.len());
+        let (is_needed, (ring, oldest)) = (self.needs_untouched(), &mut self.early);
+        if !is_needed && ring.is_empty() {
+            return;
         }
+        let block = &mut self.untouched.next_block()[..input.len()];
+        block.copy_from_slice(input);
+        if !ring.is_empty() {
+            let mut rest = &mut *block;
+            while let Some(part) = rest
+                .split_off_mut(..rest.len().min(ring.len() - *oldest))
+                .filter(|it| !it.is_empty())
+            {
+                part.swap_with_slice(&mut ring[*oldest..][..part.len()]);
+                *oldest = (*oldest + part.len()) % ring.len();
+            }
+            let stale = self.stale_frames.min(input.len());
+            block[..stale].fill(SILENCE);
+            self.stale_frames -= stale;
+        }
+        self.untouched.advance(input.len());
     }
 
     /// Makes the output for the input frames from `start`. The dry signal comes from the tape.
     #[inline(always)]
-    pub fn render(&mut self, heard: &Heard, tape: &Tape, start: i64, out: &mut [Frame]) {
+    pub fn render(
+        &mut self,
+        heard: &Heard,
+        levels: Option<[f32; BLOCK]>,
+        tape: &Tape,
+        start: i64,
+        out: &mut [Frame],
+    ) {
         let count = out.len();
         let mut done = 0;
         while done < out.len() {
@@ -146,6 +182,7 @@ impl Output {
                 None => out.fill(SILENCE),
             }
             self.add_difference(heard.difference.map(|difference| &difference[span.clone()]), out);
+            self.scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), out);
             self.mix(tape, start + span.start as i64, out);
             self.bypass(count, span, out);
         }
@@ -166,6 +203,19 @@ impl Output {
             let gain = gain * DIFFERENCE_LIMIT / self.envelope;
             *out =
                 [0, 1].map(|channel| out[channel] + (f64::from(difference[channel]) * gain) as f32);
+        }
+    }
+
+    #[inline(always)]
+    fn scale_tape(&mut self, levels: Option<&[f32]>, out: &mut [Frame]) {
+        for (frame, level) in out.iter_mut().zip(levels.unwrap_or_default()) {
+            *frame = frame.map(|sample| sample * level);
+        }
+        if self.polarity.settled() != Some(1.0) {
+            for frame in out {
+                let sign = self.polarity.next() as f32;
+                *frame = frame.map(|sample| sample * sign);
+            }
         }
     }
 

@@ -5,6 +5,7 @@ use crate::control::crossfade::{Crossfade, Fade};
 use crate::control::cue::{Cue, Cut};
 use crate::heads::reading::Reading;
 use crate::input::tape::{Tape, View};
+use crate::input::visible::Visible;
 use crate::motion::SpeedRange;
 use crate::settings::{CustomKernels, Listen, Settings};
 use crate::units::{LATENCY_FRAMES, MAX_READ_SPEED, SampleRate};
@@ -45,7 +46,7 @@ pub struct SlotMixer {
     sample_rate: SampleRate,
     setups: Crossfade<Setup>,
     pub kernels: CustomKernels,
-    /// Each waits for its cue, of which there is at most one for each frame in flight.
+    /// Each waits for its cue.
     coming_kernels: VecDeque<CustomKernels>,
     /// How long a cheaper route has been on offer.
     waited_frames: i64,
@@ -90,6 +91,10 @@ impl SlotMixer {
     pub fn reset_kernels(&mut self, kernels: &CustomKernels) {
         self.coming_kernels.clear();
         self.kernels = kernels.clone();
+    }
+
+    pub fn has_room_for_kernels(&self) -> bool {
+        self.coming_kernels.len() < self.coming_kernels.capacity()
     }
 
     pub fn expect_kernels(&mut self, kernels: &CustomKernels) {
@@ -211,6 +216,20 @@ impl SlotMixer {
                 let read = |out: &mut Reads| copy(&view, rest.first_frame, out);
                 bus.feed(Route::Direct, times(&shares.copy).as_ref(), scratch, read);
             }
+        }
+    }
+
+    /// Adds the tape as it is, from this frame on. The two slots do not differ in that.
+    pub fn add_copy(&mut self, tape: &Tape, first_frame: i64, gains: [Option<&[f32; BLOCK]>; 2]) {
+        for (setup, setup_gains) in self.setups.layers() {
+            let weight = match &setup.blend {
+                Blend::One(_) => None,
+                Blend::Blind(_, weights) => Some(weights[0] + weights[1]),
+                Blend::Difference(_) => continue,
+            };
+            let gains = product([gains[0], gains[1], setup_gains], weight);
+            let read = |out: &mut Reads| copy(&tape.view(Visible::ALL), first_frame, out);
+            self.slots_bus.feed(Route::Direct, gains.as_ref(), &mut self.scratch, read);
         }
     }
 

@@ -1,6 +1,7 @@
 //! The fade to silence near standstill, without which a stopped head would hold a DC level.
 
-use crate::units::{SampleRate, smooth_step};
+use crate::control::fade::smooth_step;
+use crate::units::SampleRate;
 use polyspeed_resample::internals::{Fixed, ONE};
 
 pub const SILENT_BELOW: Fixed = ONE / 64;

@@ -10,7 +10,15 @@ pub enum Lane {
 }
 
 impl Lane {
-    /// Values run from 0 to this.
+    /// The least value. A lag below 0 is ahead of live.
+    pub fn bottom(self) -> f64 {
+        match self {
+            Self::Lag => -1.0,
+            Self::Level => 0.0,
+        }
+    }
+
+    /// The greatest value.
     pub fn top(self) -> f64 {
         match self {
             Self::Lag => 2.0,
@@ -73,11 +81,24 @@ impl Stretch {
         (self.rise() + 4.0 * self.from.bend * (1.0 - 2.0 * self.progress(phase))) / self.width()
     }
 
-    /// The bends at which the parabola just touches 0, and `top`.
-    fn bend_limits(&self, top: f64) -> [f64; 2] {
+    /// The phases within it at which it has this value. Not for a jump.
+    pub fn crossings(&self, value: f64) -> impl Iterator<Item = f64> + use<> {
+        let (a, b, c) =
+            (-4.0 * self.from.bend, self.rise() + 4.0 * self.from.bend, self.from.value - value);
+        // This form of the roots also holds for a straight line, where one of them is infinite.
+        let q = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
+        let (start, width) = (self.from.phase, self.width());
+        [q / a, c / q]
+            .into_iter()
+            .filter(|it| (0.0..=1.0).contains(it))
+            .map(move |it| start + it * width)
+    }
+
+    /// The bends at which the parabola just touches `bottom`, and `top`.
+    fn bend_limits(&self, bottom: f64, top: f64) -> [f64; 2] {
         let reach = |from: f64, to: f64| (from + to) / 4.0 + (from * to).sqrt() / 2.0;
         let (from, to) = (self.from.value, self.to.value);
-        [-reach(from, to), reach(top - from, top - to)]
+        [-reach(from - bottom, to - bottom), reach(top - from, top - to)]
     }
 }
 
@@ -97,7 +118,8 @@ impl Curve {
             let earliest = kept.last().map_or(0.0, |last| last.phase);
             let point = Point {
                 phase: phase.max(earliest).min(1.0) + 0.0,
-                value: value.max(0.0).min(lane.top()) + 0.0,
+                value: if value.is_nan() { 0.0 } else { value.clamp(lane.bottom(), lane.top()) }
+                    + 0.0,
                 bend: if bend.is_finite() { bend } else { 0.0 },
             };
             if kept.len() > 1 && kept[kept.len() - 2].phase == point.phase {
@@ -114,9 +136,12 @@ impl Curve {
             kept.truncate(MAX_POINTS - 1);
             kept.push(Point::new(1.0, last.value));
         }
+        // A bend alone takes no curve ahead of live.
+        let bottom = if kept.iter().any(|point| point.value < 0.0) { lane.bottom() } else { 0.0 };
         for index in 0..kept.len() {
             let stretch = kept.get(index + 1).map(|to| Stretch { from: kept[index], to: *to });
-            let limits = stretch.filter(|it| it.width() > 0.0).map(|it| it.bend_limits(lane.top()));
+            let limits =
+                stretch.filter(|it| it.width() > 0.0).map(|it| it.bend_limits(bottom, lane.top()));
             kept[index].bend =
                 limits.map_or(0.0, |[low, high]| kept[index].bend.clamp(low, high) + 0.0);
         }
@@ -130,6 +155,11 @@ impl Curve {
 
     pub fn copy_from(&mut self, other: &Self) {
         self.0.clone_from(&other.0);
+    }
+
+    /// Whether a lag curve goes ahead of live.
+    pub fn leads(&self) -> bool {
+        self.0.iter().any(|point| point.value < 0.0)
     }
 
     pub fn points(&self) -> &[Point] {

@@ -7,7 +7,8 @@ use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
 
 pub const HEADING: &str = "Polyspeed pattern";
-const FORMAT_VERSION: u32 = 1;
+/// Format 2 adds lags below 0. A pattern with none is written as format 1, which older releases read.
+const FORMAT_VERSION: u32 = 2;
 /// A number that is a fraction of this is printed as one. It covers triplets of 1/64 in 8 bars.
 pub const FINEST_FRACTION: f64 = 3072.0;
 const LANES: [(&str, Lane); 2] = [("lag", Lane::Lag), ("level", Lane::Level)];
@@ -35,7 +36,7 @@ impl std::error::Error for PatternError {}
 
 impl Display for Pattern {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(formatter, "{HEADING} {FORMAT_VERSION}")?;
+        writeln!(formatter, "{HEADING} {}", if self.lag.leads() { 2 } else { 1 })?;
         writeln!(formatter, "name: {}\nlength: {}", self.name, self.length.name())?;
         for ((key, lane), curve) in LANES.into_iter().zip([&self.lag, &self.level]) {
             for point in curve.points().iter().filter(|_| *curve != Curve::at_rest(lane)) {
@@ -81,13 +82,13 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(lines.map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
 }
 
-/// Checks a first line, which is `heading` and a version up to `newest`.
-pub fn check_heading(line: &str, heading: &str, newest: u32) -> Result<(), String> {
+/// Checks a first line, which is `heading` and a version up to `newest`. Returns the version.
+pub fn check_heading(line: &str, heading: &str, newest: u32) -> Result<u32, String> {
     let line = line.to_lowercase();
     match line.strip_prefix(&heading.to_lowercase()).and_then(|rest| rest.trim().parse().ok()) {
-        Some(version) if (1..=newest).contains(&version) => Ok(()),
+        Some(version) if (1..=newest).contains(&version) => Ok(version),
         Some(version @ 1..) => Err(format!("it is in format {version}, from a newer Polyspeed")),
-        _ => Err(format!("it does not begin with “{heading} {newest}”")),
+        _ => Err(format!("it does not begin with “{heading} 1”")),
     }
 }
 
@@ -109,7 +110,7 @@ pub fn read<'a>(
     mut lines: impl Iterator<Item = (usize, &'a str)>,
 ) -> Result<Pattern, PatternError> {
     let (line, heading) = lines.next().unwrap_or((1, ""));
-    check_heading(heading, HEADING, FORMAT_VERSION)
+    let version = check_heading(heading, HEADING, FORMAT_VERSION)
         .map_err(|cause| PatternError { line, cause })?;
     let (mut pattern, mut points) = (Pattern::empty(), [Vec::new(), Vec::new()]);
     let mut last_lines = [line; 2];
@@ -127,7 +128,7 @@ pub fn read<'a>(
             }),
             (_, Some(index)) => {
                 last_lines[index] = line;
-                add_point(&mut points[index], LANES[index].1, value)
+                add_point(&mut points[index], LANES[index].1, value, version)
             }
             _ => Err(format!("{} is not a name, length, lag or level", quoted(text))),
         };
@@ -143,7 +144,7 @@ pub fn read<'a>(
     Ok(pattern)
 }
 
-fn add_point(points: &mut Vec<Point>, lane: Lane, text: &str) -> Result<(), String> {
+fn add_point(points: &mut Vec<Point>, lane: Lane, text: &str, version: u32) -> Result<(), String> {
     let number =
         |word| read_number(word).ok_or_else(|| format!("{} is not a number", quoted(word)));
     let point = match text.split_whitespace().take(5).collect::<Vec<_>>()[..] {
@@ -154,12 +155,15 @@ fn add_point(points: &mut Vec<Point>, lane: Lane, text: &str) -> Result<(), Stri
         _ => return Err("a point is a phase and a value, then perhaps “bend” and a number".into()),
     };
     let earliest = points.last().map_or(0.0, |last| last.phase);
+    let bottom = if version > 1 { lane.bottom() } else { 0.0 };
     if points.len() == MAX_POINTS {
         Err(format!("a curve may have at most {MAX_POINTS} points"))
     } else if !(earliest..=1.0).contains(&point.phase) || (points.is_empty() && point.phase > 0.0) {
         Err("phases must run in order from 0 to 1".into())
-    } else if !(0.0..=lane.top()).contains(&point.value) {
-        Err(format!("the value must be from 0 to {}", lane.top()))
+    } else if (lane.bottom()..bottom).contains(&point.value) {
+        Err(format!("a lag below 0 needs the first line to be “{HEADING} 2”"))
+    } else if !(bottom..=lane.top()).contains(&point.value) {
+        Err(format!("the value must be from {bottom} to {}", lane.top()))
     } else {
         points.push(point);
         Ok(())

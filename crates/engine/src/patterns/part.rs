@@ -3,10 +3,11 @@
 use super::score::{Score, Window};
 use super::spline::Spline;
 use super::voice::{Sound, Voice};
+use crate::control::fade::smooth_step;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
 use crate::motion::SpeedRange;
-use crate::units::{SampleRate, smooth_step};
+use crate::units::SampleRate;
 use polyspeed_resample::internals::{
     BLOCK, FRACTION_BITS, Fixed, ONE, Path, REACH_FRAMES, TOP_SPEED, real, whole_frames,
 };
@@ -70,6 +71,29 @@ impl Score {
                 break;
             }
         }
+    }
+
+    /// The level over a block from frame `start`, for a score of levels. `None` is unity.
+    #[inline(always)]
+    pub fn levels(&self, tape: &Tape, start: i64, count: usize) -> Option<[f32; BLOCK]> {
+        if self.is_dry_from(start - 1) {
+            return None;
+        }
+        let (mut path, mut levels) = (Path::steady(start, 0, ONE), [0.0; BLOCK]);
+        path.park(count);
+        path.highest = path.positions[count];
+        self.each_part(
+            tape,
+            &path,
+            Visible { start: i64::MIN, full_from: i64::MIN, ..Visible::ALL },
+            |part| {
+                let gains = part.gains.unwrap_or([1.0; BLOCK]);
+                // After a start in silence, the new voice is at full level at once.
+                let frames = part.voice.until.saturating_sub(start).clamp(0, BLOCK as i64) as usize;
+                levels[..frames].iter_mut().zip(gains).for_each(|(level, gain)| *level += gain);
+            },
+        );
+        Some(levels)
     }
 
     /// Returns whether it has any level.
@@ -151,8 +175,16 @@ impl Score {
                 let slowest = here.slowest.min(slowest.into()) * head.slowest;
                 let foreseen = (f64::from(fastest) * head.fastest).min(FULL_BAND_SPEED);
                 let fastest = foreseen.max((here.fastest - SPEED_TOLERANCE) * head.fastest);
-                (here.slowest * head.slowest <= TOP_SPEED)
-                    .then_some(SpeedRange { slowest, fastest })
+                let own = (here.slowest * head.slowest <= TOP_SPEED)
+                    .then_some(SpeedRange { slowest, fastest });
+                // A gap is filled along the head's own path. At 1× that is a copy, on any route.
+                let is_near_gap = || {
+                    let read = frames.start - whole_frames(self.near(voice, frames.start).lag);
+                    !is_clear_of(voice.since.max(0), read, self.sample_rate)
+                };
+                let fills =
+                    voice.fills_gaps && (head.slowest, head.fastest) != (1.0, 1.0) && is_near_gap();
+                own.into_iter().chain(fills.then_some(head)).reduce(SpeedRange::with)
             }
         };
         self.voices_over(frames.start - 1..frames.end).filter_map(speeds).reduce(SpeedRange::with)

@@ -2,7 +2,7 @@
 
 use crate::motion::standstill::level_at;
 use crate::pattern::Pattern;
-use crate::pattern::curve::Stretch;
+use crate::pattern::curve::{Curve, Stretch};
 use crate::units::MAX_SPEED;
 use polyspeed_resample::internals::fixed;
 
@@ -17,19 +17,28 @@ pub struct Run {
     pub to: f64,
 }
 
+/// In cycles. A lag that is only this far beyond Look Ahead is rounding.
+const LEAD_TOLERANCE: f64 = 1e-9;
+
+/// Whether a lag wants tape that is further ahead than `lead`. Both are in cycles.
+pub fn is_beyond(lag: f64, lead: f64) -> bool {
+    lag < -lead - LEAD_TOLERANCE
+}
+
 fn speed(stretch: &Stretch, phase: f64) -> f64 {
     1.0 - stretch.slope(phase)
 }
 
-/// The phases at which the lag jumps, the level steps, or a stretch that is silent for its speed
-/// begins or ends all at once.
-fn breaks(pattern: &Pattern) -> impl Iterator<Item = f64> {
-    let jumps = [&pattern.lag, &pattern.level].into_iter().flat_map(|curve| {
-        let last = curve.stretch_at(1.0).1.to.value;
-        let is_jump = |it: &Stretch| it.width() == 0.0 && it.rise() != 0.0;
-        let phases = curve.stretches().filter(is_jump).map(|jump| jump.from.phase);
-        phases.chain((last != curve.stretch_at(0.0).1.from.value).then_some(0.0))
-    });
+fn jumps(curve: &Curve) -> impl Iterator<Item = f64> {
+    let last = curve.stretch_at(1.0).1.to.value;
+    let is_jump = |it: &Stretch| it.width() == 0.0 && it.rise() != 0.0;
+    let phases = curve.stretches().filter(is_jump).map(|jump| jump.from.phase);
+    phases.chain((last != curve.stretch_at(0.0).1.from.value).then_some(0.0))
+}
+
+/// The phases at which the lag jumps or goes beyond `lead`, or a stretch that is silent for its
+/// speed begins or ends all at once.
+fn lag_breaks(pattern: &Pattern, lead: f64) -> impl Iterator<Item = f64> {
     let limits = pattern.lag.stretches().filter(|it| it.width() > 0.0).flat_map(|stretch| {
         let ends = [stretch.from.phase, stretch.to.phase];
         let [first, last] = ends.map(|phase| speed(&stretch, phase));
@@ -47,13 +56,18 @@ fn breaks(pattern: &Pattern) -> impl Iterator<Item = f64> {
         let [first, second] = [first, second].map(|it| level_at(fixed(it.abs().min(1.0))));
         ((first - second).abs() > 0.01).then_some(after.from.phase)
     });
-    jumps.chain(limits).chain(stops)
+    let leads = pattern.lag.leads();
+    let gaps =
+        moves().filter(move |_| leads).flat_map(move |it| it.crossings(-lead - LEAD_TOLERANCE));
+    jumps(&pattern.lag).chain(limits).chain(stops).chain(gaps)
 }
 
 impl Run {
-    pub fn around(pattern: &Pattern, phase: f64) -> Self {
+    /// `lead` is how far ahead of live there is tape, in cycles. With none, only the level counts.
+    pub fn around(pattern: &Pattern, phase: f64, lead: Option<f64>) -> Self {
         let endless = Self { from: f64::NEG_INFINITY, to: f64::INFINITY };
-        breaks(pattern).fold(endless, |run, at| {
+        let lag_breaks = lead.into_iter().flat_map(|lead| lag_breaks(pattern, lead));
+        jumps(&pattern.level).chain(lag_breaks).fold(endless, |run, at| {
             let before = if at <= phase { at } else { at - 1.0 };
             Self { from: run.from.max(before), to: run.to.min(before + 1.0) }
         })

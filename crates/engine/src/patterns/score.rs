@@ -3,7 +3,7 @@
 use super::spline::REACH_KNOTS;
 use super::voice::{Knot, LANES, Sound, Voice};
 use crate::input::sound_map::SoundMap;
-use crate::input::tape::{KEPT_AFTER_MS, KEPT_BEFORE_MS, LENGTH_MS, Tape};
+use crate::input::tape::{KEPT_AFTER_MS, KEPT_BEFORE_MS, LENGTH_MS, Tape, touched};
 use crate::units::{LATENCY_FRAMES, SampleRate};
 use polyspeed_resample::internals::{Fixed, whole_frames};
 use std::collections::VecDeque;
@@ -13,6 +13,8 @@ use std::ops::Range;
 const KNOT_SPACING_MS: f64 = 2.0 / 3.0;
 /// Over the length of the tape, 75 a second. Beyond that the oldest fall silent.
 const MAX_VOICES: usize = 2048;
+/// A score of levels is read only just behind live.
+const LEVELS_LENGTH_MS: f64 = 100.0;
 
 /// A knot for each lane, without the padding.
 #[derive(Clone, Copy, Default)]
@@ -45,6 +47,8 @@ pub struct Score {
     dry_from: i64,
     /// The frame by which the voices from before the host's last start have faded out.
     pub start_faded_by: i64,
+    /// The frame from which no voice is ahead of live.
+    pub leads_until: i64,
     /// The rows of a held loop move here as they grow old, as its tape does.
     safe: Vec<Row>,
     to_keep: Range<i64>,
@@ -55,26 +59,35 @@ pub struct Score {
 }
 
 impl Score {
+    /// For heads to move over.
     pub fn new(sample_rate: SampleRate) -> Self {
+        Self::of_length(sample_rate, LENGTH_MS, KEPT_BEFORE_MS + KEPT_AFTER_MS)
+    }
+
+    /// For Level Pattern.
+    pub fn of_levels(sample_rate: SampleRate) -> Self {
+        Self::of_length(sample_rate, LEVELS_LENGTH_MS, 0.0)
+    }
+
+    fn of_length(sample_rate: SampleRate, length_ms: f64, kept_ms: f64) -> Self {
+        let length_frames = sample_rate.frames(length_ms) + sample_rate.look_ahead_frames;
         let knot_frames = sample_rate.frames(KNOT_SPACING_MS);
-        let rows = |ms: f64| {
-            let count = (sample_rate.frames(ms) + 8 * LATENCY_FRAMES as i64) / knot_frames + 32;
-            let mut rows = vec![Row::default(); count as usize];
-            // Touch every page now, or the audio thread would wait for the system to map them.
-            std::hint::black_box(&mut rows).fill(Row::default());
-            rows
+        let rows = |frames: i64| {
+            let count = (frames + 8 * LATENCY_FRAMES as i64) / knot_frames + 32;
+            touched::<Row>(count as usize)
         };
         let mut score = Self {
             sample_rate,
             knot_frames,
-            rows: rows(LENGTH_MS),
+            rows: rows(length_frames),
             voices: VecDeque::with_capacity(MAX_VOICES),
             dry_from: 0,
             start_faded_by: 0,
-            safe: rows(KEPT_BEFORE_MS + KEPT_AFTER_MS),
+            leads_until: 0,
+            safe: rows(sample_rate.frames(kept_ms)),
             to_keep: 0..0,
             oldest_knot: 0,
-            sound: SoundMap::new(sample_rate, sample_rate.frames(LENGTH_MS)),
+            sound: SoundMap::new(sample_rate, length_frames),
         };
         score.reset();
         score
@@ -84,7 +97,7 @@ impl Score {
         self.voices.clear();
         self.voices.push_back(Voice::FIRST);
         (self.dry_from, self.start_faded_by, self.oldest_knot) = (i64::MIN, i64::MIN, i64::MIN);
-        self.to_keep = 0..0;
+        (self.to_keep, self.leads_until) = (0..0, i64::MIN);
         self.sound.clear();
     }
 
@@ -100,7 +113,8 @@ impl Score {
         &self.voices[self.voices.len() - 1]
     }
 
-    pub fn add_voice(&mut self, voice: Voice) {
+    pub fn add_voice(&mut self, voice: Voice, leads: bool) {
+        self.leads_until = if leads { i64::MAX } else { self.leads_until.min(voice.full_from()) };
         for older in self.voices.iter_mut().rev().take_while(|it| it.end > voice.start) {
             older.end = older.end.min(voice.full_from() + 1);
             if voice.is_under {
@@ -184,7 +198,9 @@ impl Score {
         };
         // The last knot is near enough.
         let read = (frames.start - lag).max(voice.since)..(frames.end - lag).min(voice.until);
-        tape.has_sound(read)
+        let is_filled = voice.fills_gaps && frames.start - lag < voice.since.max(0);
+        // What is ahead of live has not been recorded yet, and may have sound.
+        lag < 0 || tape.has_sound(read) || (is_filled && tape.has_sound(frames.clone()))
     }
 
     // Reading.

@@ -1,18 +1,11 @@
 //! Which pattern plays, and when a change of pattern takes effect.
 
-use crate::settings::{PatternClock, PatternStart, Settings};
-use crate::transport::song::Song;
+use super::pen::Context;
+use super::writer::Choices;
+use crate::settings::{PatternClock, PatternStart};
 
 /// Holds sixteenths and their triplets.
 const FINEST_GRID_BEATS: f64 = 1.0 / 12.0;
-
-#[derive(Clone, Copy, Default)]
-enum Change {
-    #[default]
-    None,
-    /// Its fade is to begin at frame `due`.
-    Waiting { to: Option<usize>, due: i64 },
-}
 
 /// Patterns are counted from 0.
 #[derive(Clone, Copy, Default)]
@@ -22,7 +15,22 @@ pub struct Selector {
     pub triggered_at: f64,
     /// How long after its place in the song the host may send a change.
     pub late_frames: i64,
-    change: Change,
+    /// A change that waits for its line.
+    pub waiting: Option<Option<usize>>,
+    /// With Pattern Play on Once, the pattern that has been fired and is not yet over.
+    fired: Option<usize>,
+    /// When to call [`Selector::follow`] again, if nothing changes.
+    due: Option<i64>,
+}
+
+/// What has happened since the last decision.
+#[derive(Clone, Copy, Default)]
+pub struct Prompts {
+    pub is_struck: bool,
+    /// By a key or a change of Pattern.
+    pub picked: Option<usize>,
+    /// The frame of a hit that restarts the pattern.
+    pub hit: Option<i64>,
 }
 
 impl Selector {
@@ -30,47 +38,66 @@ impl Selector {
         *self = Self { late_frames: self.late_frames, ..Self::default() };
     }
 
-    pub fn waiting(&self) -> Option<Option<usize>> {
-        match self.change {
-            Change::None => None,
-            Change::Waiting { to, .. } => Some(to),
-        }
-    }
-
-    /// When to call [`Selector::follow`] again, if nothing changes.
     pub fn due(&self) -> i64 {
-        match self.change {
-            Change::None => i64::MAX,
-            Change::Waiting { due, .. } => due,
-        }
+        self.due.unwrap_or(i64::MAX)
     }
 
-    /// Puts the pattern of these settings in force at once.
-    pub fn force(&mut self, settings: &Settings, restarts: bool, now_beats: f64) {
-        let pattern = settings.pattern.checked_sub(1);
-        if restarts || pattern != self.playing {
+    /// Puts the chosen pattern in force at once. Played once, it is fired by a start of the host,
+    /// unless it waits for a hit.
+    pub fn force(&mut self, choices: &Choices, starts: bool, now_beats: f64) {
+        self.fired =
+            choices.pattern.filter(|_| starts && choices.plays_once && !choices.follows_hits);
+        let pattern = if choices.plays_once { self.fired } else { choices.pattern };
+        if starts || pattern != self.playing {
             (self.playing, self.triggered_at) = (pattern, now_beats);
         }
-        self.change = Change::None;
+        self.waiting = None;
     }
 
     /// Returns whether a change begins its fade, of `fade_frames`, at frame `now`.
     pub fn follow(
         &mut self,
-        settings: &Settings,
-        is_struck: bool,
-        song: &Song,
+        choices: &Choices,
+        prompts: Prompts,
+        context: &Context,
         (now, fade_frames): (i64, i64),
     ) -> bool {
-        let to = settings.pattern.checked_sub(1);
-        let restarts = is_struck && settings.pattern_clock == PatternClock::Trigger;
-        let is_waiting = matches!(self.change, Change::Waiting { to: same, .. } if same == to);
-        self.change = Change::None;
-        if to == self.playing && !restarts && !is_waiting {
-            return false;
+        let song = &context.song;
+        let fires = prompts.picked.or(prompts.hit.and(choices.pattern));
+        self.fired = fires.or(self.fired).filter(|_| choices.plays_once);
+        let to = if choices.plays_once { self.fired } else { choices.pattern };
+        let restarts = match choices.plays_once {
+            true => fires.is_some(),
+            false => prompts.is_struck && choices.clock == PatternClock::Trigger,
+        };
+        let was_waiting = self.waiting.take() == Some(to);
+        self.due = None;
+        let mut changes = false;
+        if let Some(hit) = prompts.hit.filter(|_| choices.pattern.is_some()) {
+            (self.playing, self.triggered_at, changes) = (to, song.tempo.beats_at(hit), true);
+        } else if to != self.playing || restarts || was_waiting {
+            let line = self.line_for_change(choices, context, now);
+            let due = song.frame_of(line) - fade_frames;
+            if due > now {
+                (self.waiting, self.due) = (Some(to), Some(due));
+            } else {
+                (self.playing, self.triggered_at, changes) = (to, line, true);
+            }
         }
+        let Some(playing) = self.playing.filter(|_| choices.plays_once) else { return changes };
+        let end = self.triggered_at + context.patterns[playing].length.beats(song.bar_beats());
+        let due = song.frame_of(end) - fade_frames;
+        if due > now {
+            self.due = Some(self.due().min(due));
+            return changes;
+        }
+        (self.playing, self.fired) = (None, self.waiting.flatten());
+        true
+    }
+
+    fn line_for_change(&self, choices: &Choices, Context { song, .. }: &Context, now: i64) -> f64 {
         let meant = now - self.late_frames;
-        let line = match settings.pattern_start {
+        match choices.start {
             PatternStart::Now if meant == now => song.tempo.beats_at(now),
             // Not every change is late, so only one that closely follows a line is moved back to it.
             PatternStart::Now => {
@@ -79,13 +106,6 @@ impl Selector {
             PatternStart::Sixteenth => song.next_line(meant, 0.25),
             PatternStart::Beat => song.next_line(meant, song.count_beats()),
             PatternStart::Bar => song.next_line(meant, song.bar_beats()),
-        };
-        let due = song.frame_of(line) - fade_frames;
-        if due > now {
-            self.change = Change::Waiting { to, due };
-            return false;
         }
-        (self.playing, self.triggered_at) = (to, line);
-        true
     }
 }

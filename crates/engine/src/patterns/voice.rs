@@ -1,5 +1,6 @@
 //! A voice: an unbroken path over the tape, which fades in over all the voices before it.
 
+use crate::control::fade::smoother_step;
 use polyspeed_resample::internals::{BLOCK, FRACTION_BITS, Fixed, ONE};
 
 /// How many voices can sound at once.
@@ -37,6 +38,8 @@ pub struct Voice {
     /// It hears only the tape between these starts of the host.
     pub since: i64,
     pub until: i64,
+    /// Whether the dry signal is heard where it wants tape from before `since`.
+    pub fills_gaps: bool,
     /// How long after a multiple of their spacing its knots lie.
     pub knot_offset: i64,
     /// The number of the next knot to be written.
@@ -54,12 +57,13 @@ impl Voice {
         family: 0,
         lane: 0,
         sound: Sound::Dry,
-        start: -1 << 20,
+        start: -1 << 40,
         end: i64::MAX,
         fade_frames: 1,
         is_under: false,
         since: i64::MIN,
         until: i64::MAX,
+        fills_gaps: false,
         knot_offset: 0,
         next_knot: 0,
         last: Knot { lag: 0, level: 1.0 },
@@ -92,19 +96,11 @@ impl Voice {
         let mut gains = [0.0; BLOCK];
         for ((gain, left), place) in gains.iter_mut().zip(left).zip(places) {
             let elapsed = (place - before) as f32;
-            let share = fade_share(if elapsed >= length { 1.0 } else { (elapsed * step).max(0.0) });
+            let share =
+                smoother_step(if elapsed >= length { 1.0 } else { (elapsed * step).max(0.0) });
             *gain = *left * if self.is_under && elapsed > 0.0 { 1.0 } else { share };
             *left *= 1.0 - share;
         }
         gains
     }
-}
-
-/// Smoother than the heads' own fades, since a fast head shortens it: one part of the fifth-order
-/// smooth step to three of the seventh-order one.
-#[inline(always)]
-fn fade_share(progress: f32) -> f32 {
-    let x = progress.min(1.0 - progress);
-    let share = x * x * x * (2.5 + x * (22.5 + x * (-61.5 + x * (52.5 - 15.0 * x))));
-    if progress > 0.5 { 1.0 - share } else { share }
 }

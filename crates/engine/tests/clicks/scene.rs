@@ -4,7 +4,7 @@
 use polyspeed_engine::*;
 use rig::Frame;
 use rig::meter::worst_click;
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::f64::consts::{PI, TAU};
 
 pub const RATE: f64 = 48_000.0;
@@ -51,6 +51,14 @@ pub enum Event {
     PatternClock(PatternClock),
     Keys(Keys),
     KeepBass(f64),
+    Hits(Hits),
+    Gaps(Gaps),
+    PatternTrigger(PatternTrigger),
+    PatternPlay(PatternPlay),
+    LevelPattern(usize),
+    Inverted(bool),
+    /// In ms. It counts for the whole scene, wherever it stands.
+    LookAhead(f64),
 }
 
 /// Each event with its frame, in order. The host plays from the top at 120 BPM, and the tone fades in.
@@ -58,7 +66,7 @@ pub type Scene = [(usize, Event)];
 
 thread_local! {
  /// Making a tape takes longer than playing a scene.
- static SPARE_ENGINE: Cell<Option<Engine>> = const { Cell::new(None) };
+ static SPARE_ENGINES: RefCell<Vec<Engine>> = const { RefCell::new(Vec::new()) };
 }
 
 struct Host {
@@ -110,6 +118,13 @@ impl Host {
             Event::PatternClock(clock) => settings.pattern_clock = clock,
             Event::Keys(keys) => settings.keys = keys,
             Event::KeepBass(hz) => settings.keep_bass_hz = hz,
+            Event::Hits(hits) => settings.hits = hits,
+            Event::Gaps(gaps) => settings.gaps = gaps,
+            Event::PatternTrigger(trigger) => settings.pattern_trigger = trigger,
+            Event::PatternPlay(play) => settings.pattern_play = play,
+            Event::LevelPattern(number) => settings.level_pattern = number,
+            Event::Inverted(is_on) => settings.inverted = is_on,
+            Event::LookAhead(_) => {}
         }
         self.engine.set(&self.settings);
     }
@@ -144,16 +159,36 @@ impl Host {
     }
 }
 
+/// The pattern that reverses this bar, ahead of live.
+pub const LEADING_PATTERN: usize = 36;
+
+fn engine_for(scene: &Scene) -> Engine {
+    let look_ahead = |(_, event): &(usize, Event)| {
+        if let Event::LookAhead(ms) = event { Some(*ms) } else { None }
+    };
+    let ms = scene.iter().find_map(look_ahead).unwrap_or(0.0);
+    let fits = |engine: &mut Engine| {
+        engine.latency_frames() == LATENCY_FRAMES + (ms * RATE / 1000.0) as usize
+    };
+    let spare = SPARE_ENGINES.with_borrow_mut(|spares| spares.extract_if(.., fits).next());
+    let mut engine = spare.unwrap_or_else(|| Engine::with_look_ahead(RATE, ms).unwrap());
+    let leading = "Polyspeed pattern 2\nlength: 1/4\nlag: 0 -1\nlag: 1 1";
+    engine.set_pattern(LEADING_PATTERN, &leading.parse().unwrap());
+    engine.reset();
+    engine
+}
+
 pub fn render(scene: &Scene) -> Vec<Frame> {
     let (mut settings, mut transport) = (Settings::default(), Transport::default());
     (settings.b.kernel, settings.b.oversampling) = (Kernel::Optimal6p5o, Oversampling::X4);
     settings.b.pre_emphasis = true;
     transport.tempo_bpm = Some(120.0);
-    let mut engine = SPARE_ENGINE.take().unwrap_or_else(|| Engine::new(RATE).unwrap());
-    engine.reset();
+    let engine = engine_for(scene);
+    let look_ahead_frames = engine.latency_frames() - LATENCY_FRAMES;
     let mut host = Host { engine, settings, transport, wants_tone: true, fade: (0.0, 1.0) };
     host.apply(Event::Play(0.0));
-    let mut samples = vec![0.0; scene.last().map_or(0, |(frame, _)| *frame) + RUN_OUT_FRAMES];
+    let mut samples =
+        vec![0.0; scene.last().map_or(0, |(frame, _)| *frame) + RUN_OUT_FRAMES + look_ahead_frames];
     let (mut done, mut events) = (0, scene.iter().peekable());
     while done < samples.len() {
         while let Some((_, event)) = events.next_if(|(frame, _)| *frame == done) {
@@ -163,8 +198,8 @@ pub fn render(scene: &Scene) -> Vec<Frame> {
         host.play(done, &mut samples[done..end]);
         done = end;
     }
-    SPARE_ENGINE.set(Some(host.engine));
-    samples.into_iter().map(|sample| [sample; 2]).collect()
+    SPARE_ENGINES.with_borrow_mut(|spares| spares.push(host.engine));
+    samples.into_iter().skip(look_ahead_frames).map(|sample| [sample; 2]).collect()
 }
 
 /// The input frame of the worst click beyond 6 kHz, and its level in dBFS.

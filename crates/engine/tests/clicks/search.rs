@@ -1,6 +1,6 @@
 //! Random scenes, and the shrinking of one that clicks to the few events that matter.
 
-use crate::scene::{Event, click, render};
+use crate::scene::{Event, LEADING_PATTERN, click, render};
 use fastrand::Rng;
 use polyspeed_engine::*;
 
@@ -62,6 +62,20 @@ fn user_event(random: &mut Rng) -> Event {
     }
 }
 
+/// The controls that concern hits, gaps and the tape ahead of live.
+fn timing_event(random: &mut Rng) -> Event {
+    match random.u8(..12) {
+        0..3 => Event::Hits(pick(random, &[Hits::Keep, Hits::Resync, Hits::Ignore])),
+        3..6 => Event::Gaps(pick(random, &[Gaps::Live, Gaps::Live, Gaps::Silent])),
+        6 => Event::PatternTrigger(pick(random, &[PatternTrigger::Hits, PatternTrigger::Off])),
+        7 => Event::PatternPlay(pick(random, &[PatternPlay::Once, PatternPlay::Loop])),
+        8 => Event::LevelPattern(random.usize(..28)),
+        9 => Event::Inverted(random.bool()),
+        10 => Event::Pattern(LEADING_PATTERN),
+        _ => Event::Rate(number(random, &[1.0, 2.0, 1.04])),
+    }
+}
+
 /// Many of the user's changes fall on something that the host does, or just after it.
 pub fn random_scene(seed: u64) -> Vec<(usize, Event)> {
     let random = &mut Rng::with_seed(seed);
@@ -77,6 +91,14 @@ pub fn random_scene(seed: u64) -> Vec<(usize, Event)> {
             _ => random.usize(..FRAMES),
         };
         scene.push((frame, user_event(random)));
+    }
+    if seed >= 1200 && random.u8(..4) > 0 {
+        scene.push((0, Event::LookAhead(pick(random, &[0.0, 0.0, 20.0, 100.0, 500.0]))));
+        for _ in 0..random.usize(2..8) {
+            let frame =
+                if random.bool() { 0 } else { pick(random, &scene).0 + random.usize(..3) * 200 };
+            scene.push((frame, timing_event(random)));
+        }
     }
     scene.sort_by_key(|(frame, _)| *frame);
     scene

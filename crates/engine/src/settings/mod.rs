@@ -1,109 +1,23 @@
 //! Everything that a user can set.
 
+mod choices;
+mod fields;
+
+pub use choices::*;
+pub use fields::{FIELDS, FieldValue};
+
 use super::units::{MAX_FINE_FRAMES, MAX_SPEED};
 use crate::pattern::PATTERNS;
+use crate::transport::note_values::NoteValue;
 use polyspeed_resample::internals::AnySlot;
 use polyspeed_resample::internals::CLEAN_SLOT;
 use polyspeed_resample::{CustomKernel, Kernel, Oversampling, Slot};
 use std::ops::RangeInclusive;
 
-/// When the head returns to live by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Resync {
-    /// Once speed has rested at 1× for 50 ms.
-    Auto,
-    /// On each beat; as `Auto` while the transport is stopped or has no tempo.
-    Beat,
-    /// On each bar, likewise.
-    Bar,
-    /// Never.
-    Off,
-}
-
-/// How the head gets to a new Delay or Fine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DelayChange {
-    /// It moves there over Inertia, bending the pitch.
-    Glide,
-    /// It crossfades.
-    Fade,
-}
-
-/// What is heard.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Listen {
-    /// Slot A.
-    A,
-    /// Slot B.
-    B,
-    /// A minus B, amplified by the difference gain and limited to −6 dBFS.
-    Difference,
-}
-
-/// What goes onto the tape.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// The audio passed in.
-    Input,
-    /// A tone at −6 dBFS.
-    Sine,
-    /// A tone that sweeps the passband, up and down.
-    Sweep,
-    /// Pink noise.
-    Noise,
-    /// A musical loop with bright partials.
-    Demo,
-}
-
-/// In the order that hosts list them.
-pub const SOURCES: [Source; 5] =
-    [Source::Input, Source::Sine, Source::Sweep, Source::Noise, Source::Demo];
-
-/// When a change of pattern takes effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PatternStart {
-    /// At once.
-    Now,
-    /// On the next sixteenth note.
-    Sixteenth,
-    /// On the next beat.
-    Beat,
-    /// On the next bar.
-    Bar,
-}
-
-/// Where a pattern's cycles count from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PatternClock {
-    /// The song's first bar.
-    Song,
-    /// The last change of pattern, or key.
-    Trigger,
-}
-
-/// What keys play. The last key that is still held wins; with none, the settings rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Keys {
-    /// Nothing.
-    Off,
-    /// MIDI notes 36 to 71 play patterns 1 to 36.
-    Patterns,
-    /// Note 60 is 1×, and each key a semitone.
-    Pitch,
-}
-
-/// The slot heard in a blind test. It takes the place of Listen, and no host sees it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Audition {
-    /// Otherwise slot A plays.
-    pub plays_b: bool,
-    /// Counts key presses. Each dips the sound alike, whether or not the slot changes.
-    pub switches: u32,
-}
-
 /// The plugin's parameters, in plain units. Start from [`Settings::default`].
 ///
-/// A number out of range is clamped, and NaN counts as the default.
+/// The default keeps `hits` on `Ignore` and `gaps` on `Silent`, where a new instance of the plugin
+/// has `Keep` and `Live`. A number out of range is clamped, and NaN counts as the default.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -179,6 +93,24 @@ pub struct Settings {
     pub keep_bass_hz: f64,
     /// −100 to 100. Above 0 Tape Stop holds its speed and then falls; below, it drops and trails.
     pub stop_curve_percent: f64,
+    /// How jumps treat hits.
+    pub hits: Hits,
+    /// Where hits are looked for.
+    pub hit_band: HitBand,
+    /// The level that a hit must reach, −60 to 0.
+    pub hit_threshold_db: f64,
+    /// What is heard where there is no tape.
+    pub gaps: Gaps,
+    /// Whether hits restart the pattern.
+    pub pattern_trigger: PatternTrigger,
+    /// Whether the pattern repeats.
+    pub pattern_play: PatternPlay,
+    /// The pattern whose level curve multiplies the result, 1 to 36, or 0 for none.
+    pub level_pattern: usize,
+    /// Inverts the polarity of the tape's signal.
+    pub inverted: bool,
+    /// The pitch wheel, while keys play the pitch.
+    pub(crate) bend_semitones: f64,
     /// The key that plays the pitch, in semitones from 1×. It takes the place of Rate and Pitch.
     pub(crate) key_semitones: Option<i8>,
     #[doc(hidden)]
@@ -187,6 +119,7 @@ pub struct Settings {
 
 /// What only Polyspeed's own plugin and program set.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs, reason = "each is the plugin's control of that name")]
 pub struct InternalSettings {
     /// Slot A uses its custom kernel, if it has one.
     pub a_custom: bool,
@@ -194,6 +127,13 @@ pub struct InternalSettings {
     pub b_custom: bool,
     /// Set during a blind test.
     pub audition: Option<Audition>,
+    /// An engine does not read this: it has the Look Ahead that it was made with.
+    pub look_ahead_ms: f64,
+    pub hit_source: HitSource,
+    pub loop_note: NoteValue,
+    pub delay_note: NoteValue,
+    pub stop_note: NoteValue,
+    pub start_note: NoteValue,
 }
 
 /// Those of slots A and B. They stand apart from [`Settings`], which is `Copy`.
@@ -242,8 +182,27 @@ const DEFAULT: Settings = Settings {
     keys: Keys::Off,
     keep_bass_hz: 0.0,
     stop_curve_percent: 0.0,
+    hits: Hits::Ignore,
+    hit_band: HitBand::Full,
+    hit_threshold_db: -36.0,
+    gaps: Gaps::Silent,
+    pattern_trigger: PatternTrigger::Off,
+    pattern_play: PatternPlay::Loop,
+    level_pattern: 0,
+    inverted: false,
+    bend_semitones: 0.0,
     key_semitones: None,
-    internal: InternalSettings { a_custom: false, b_custom: false, audition: None },
+    internal: InternalSettings {
+        a_custom: false,
+        b_custom: false,
+        audition: None,
+        look_ahead_ms: 0.0,
+        hit_source: HitSource::Input,
+        loop_note: NoteValue::NEAREST,
+        delay_note: NoteValue::NEAREST,
+        stop_note: NoteValue::NEAREST,
+        start_note: NoteValue::NEAREST,
+    },
 };
 
 /// The range of each number in [`Settings`].
@@ -269,6 +228,7 @@ pub mod range {
     pub const FLUTTER_CENTS: RangeInclusive<f64> = 0.0..=50.0;
     pub const SMOOTH_MS: RangeInclusive<f64> = 1.0..=50.0;
     pub const KEEP_BASS_HZ: RangeInclusive<f64> = 20.0..=1000.0;
+    pub const HIT_THRESHOLD_DB: RangeInclusive<f64> = -60.0..=0.0;
     pub const STOP_CURVE_PERCENT: RangeInclusive<f64> = -100.0..=100.0;
 }
 
@@ -309,7 +269,9 @@ impl Settings {
             true => self.keep_bass_hz.min(*range::KEEP_BASS_HZ.end()),
             false => 0.0,
         };
+        limit(&mut self.hit_threshold_db, range::HIT_THRESHOLD_DB, DEFAULT.hit_threshold_db);
         self.pattern = self.pattern.min(PATTERNS);
+        self.level_pattern = self.level_pattern.min(PATTERNS);
     }
 
     /// Slot A for 0, and B for 1.
@@ -322,13 +284,14 @@ impl Settings {
     /// The speed that Rate and Pitch ask for together, or else a key.
     pub(crate) fn speed(&self) -> f64 {
         if let Some(semitones) = self.key_semitones {
-            return (f64::from(semitones) / 12.0).exp2().min(MAX_SPEED);
+            return ((f64::from(semitones) + self.bend_semitones) / 12.0).exp2().min(MAX_SPEED);
         }
         let settle = |speed: f64| if (speed - 1.0).abs() <= UNITY_TOLERANCE { 1.0 } else { speed };
-        if self.pitch_semitones == 0.0 {
+        let semitones = self.pitch_semitones + self.bend_semitones;
+        if semitones == 0.0 {
             return settle(self.rate);
         }
-        let product = settle(self.rate) * (self.pitch_semitones / 12.0).exp2();
+        let product = settle(self.rate) * (semitones / 12.0).exp2();
         // Half a cent of Pitch is meant, but Rate and Pitch that cancel to rounding error are 1×.
         if (product - 1.0).abs() < 1e-5 { 1.0 } else { product.clamp(-MAX_SPEED, MAX_SPEED) }
     }

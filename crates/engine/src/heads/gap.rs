@@ -1,0 +1,46 @@
+//! Gaps: where a head or a pattern wants tape from before the host started.
+
+use crate::control::fade::{smooth_step, smoother_step};
+use crate::input::visible::Visible;
+use crate::units::SampleRate;
+use polyspeed_resample::internals::{BLOCK, Fixed, Path, real, whole_frames};
+
+/// In the tape's time, so it is long enough to be crossed at 4×.
+pub const FADE_MS: f64 = 20.0;
+
+/// For each frame of a path, from 0 where there is tape to 1 where there is none. `None` if there
+/// is tape all along. A head's `delay` asks for silence, so it does not count.
+#[inline(always)]
+pub fn along(
+    path: &Path,
+    delay: Fixed,
+    tape: Visible,
+    sample_rate: SampleRate,
+) -> Option<[f32; BLOCK]> {
+    if path.origin + whole_frames(path.lowest + delay) >= tape.full_from {
+        return None;
+    }
+    let (start, fade_frames) =
+        ((tape.start - path.origin) as f64, sample_rate.exact_frames(FADE_MS));
+    Some(std::array::from_fn(|index| {
+        let past_start = real(path.positions[index + 1] + delay) - start;
+        match tape.full_from - tape.start {
+            // The tape begins at full level, perhaps with a hit, so what fills the gap is gone by then.
+            0 => smoother_step((-past_start / fade_frames).clamp(0.0, 1.0) as f32),
+            fade_in_frames => 1.0 - smooth_step(past_start / fade_in_frames as f64) as f32,
+        }
+    }))
+}
+
+/// Adds the product of `shares` and `gains` to `sum`.
+#[inline(always)]
+pub fn add(
+    sum: &mut Option<[f32; BLOCK]>,
+    mut shares: [f32; BLOCK],
+    gains: [Option<&[f32; BLOCK]>; 2],
+) {
+    for gains in gains.into_iter().flatten() {
+        shares.iter_mut().zip(gains).for_each(|(share, gain)| *share *= gain);
+    }
+    sum.get_or_insert([0.0; BLOCK]).iter_mut().zip(shares).for_each(|(sum, share)| *sum += share);
+}

@@ -1,0 +1,164 @@
+//! Finds hits in the meter's energies. Times here are in its steps of a millisecond.
+//!
+//! A view has a hit when its energy is well above all that it had just before. A steady tone or a
+//! beating chord comes back to its earlier peaks, so it has none. Noise does pass its recent peaks
+//! by chance, so the energy must also be far above its average.
+
+use super::meter::{Meter, VIEWS, WHOLE};
+use crate::input::marks::Marks;
+use crate::input::tape::LENGTH_MS;
+use crate::settings::HitBand;
+use crate::units::{MAX_LOOK_AHEAD_MS, SampleRate, gain_from_db};
+use polyspeed_resample::internals::Frame;
+
+/// The longest that a rise may take.
+const RISE_STEPS: usize = 6;
+/// What it is compared with: a whole period of the lowest note, before the rise.
+const PAST_STEPS: usize = 44;
+const KEPT_STEPS: usize = 64;
+/// A hit is known by this long after it begins.
+const DECISION_MS: f64 = RISE_STEPS as f64 + 1.0;
+/// No hit follows another sooner.
+pub const SHORTEST_SPACING_MS: f64 = 50.0;
+/// The energy must be this many times the past's peak.
+const OVER_PEAK: f32 = 2.0;
+/// For each view, it must also be this many times the slow average, or this many times the past's.
+/// The fewer samples a view has in a step, the more its noise wanders.
+const OVER_AVERAGE: [(f32, f32); VIEWS] = [(24.0, 120.0), (9.0, 30.0), (3.5, 6.0)];
+const AVERAGE_STEPS: f32 = 200.0;
+/// And at least this share of the whole, or it would be masked.
+const AUDIBLE_SHARE: [f32; VIEWS] = [0.1, 0.0, 0.001];
+/// The steps by which each view's filter is late.
+const LATE_STEPS: [usize; VIEWS] = [1, 0, 0];
+/// The square of a drum's peak, over its energy.
+const CREST: f32 = 3.0;
+
+pub struct Detector {
+    sample_rate: SampleRate,
+    meter: Meter,
+    history: History,
+    threshold_db: f64,
+    least_energy: f32,
+    /// The frame at which each begins.
+    pub hits: Marks,
+}
+
+struct History {
+    /// For each view, a ring of its energy over two steps.
+    energies: [[f32; KEPT_STEPS]; VIEWS],
+    newest: usize,
+    last_step: [f32; VIEWS],
+    averages: [f32; VIEWS],
+}
+
+impl Detector {
+    pub fn new(sample_rate: SampleRate) -> Self {
+        Self {
+            sample_rate,
+            meter: Meter::new(sample_rate),
+            history: History::SILENT,
+            threshold_db: 0.0,
+            least_energy: CREST.recip(),
+            hits: Marks::new(((LENGTH_MS + MAX_LOOK_AHEAD_MS) / SHORTEST_SPACING_MS) as usize + 1),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.meter.reset();
+        self.history = History::SILENT;
+        self.hits.clear();
+    }
+
+    /// For a start of the host, so that every pass over a song has the same hits.
+    pub fn begin_song(&mut self, is_after_silence: bool) {
+        self.meter.begin_step();
+        if is_after_silence {
+            self.meter.reset();
+            self.history = History::SILENT;
+        }
+    }
+
+    #[inline(always)]
+    pub fn tune(&mut self, band: HitBand, threshold_db: f64) {
+        self.meter.band = band;
+        if threshold_db != self.threshold_db {
+            self.threshold_db = threshold_db;
+            self.least_energy = gain_from_db(2.0 * threshold_db) as f32 / CREST;
+        }
+    }
+
+    /// Every hit that begins before this frame is known, once the frames before `end` have been heard.
+    pub fn known_until(&self, end: i64) -> i64 {
+        end - self.sample_rate.frames(DECISION_MS)
+    }
+
+    /// Hears a block that begins at frame `start`. It has no NaN or infinity.
+    #[inline(always)]
+    pub fn listen(&mut self, block: &[Frame], start: i64) {
+        let Self { meter, history, hits, .. } = self;
+        let (step_frames, spacing) =
+            (meter.step_frames, self.sample_rate.frames(SHORTEST_SPACING_MS));
+        meter.measure(
+            block,
+            #[inline(always)]
+            |end, energies| {
+                history.add(energies);
+                let ages =
+                    (0..VIEWS).filter_map(|view| history.age_of_hit(view, self.least_energy));
+                let hit = ages.max().map(|age| start + end as i64 - (age * step_frames) as i64);
+                if let Some(hit) =
+                    hit.filter(|hit| hits.newest().is_none_or(|it| hit - it >= spacing))
+                {
+                    hits.add(hit);
+                }
+            },
+        );
+    }
+}
+
+impl History {
+    const SILENT: Self = Self {
+        energies: [[0.0; KEPT_STEPS]; VIEWS],
+        newest: 0,
+        last_step: [0.0; VIEWS],
+        averages: [0.0; VIEWS],
+    };
+
+    #[inline(always)]
+    fn add(&mut self, step: [f32; VIEWS]) {
+        self.newest = (self.newest + 1) % KEPT_STEPS;
+        for (view, energy) in step.into_iter().enumerate() {
+            self.energies[view][self.newest] = 0.5 * (energy + self.last_step[view]);
+            // The rise itself is left out. The floor keeps it from turning denormal.
+            let change = (self.at(view, RISE_STEPS) - self.averages[view]) / AVERAGE_STEPS;
+            self.averages[view] = (self.averages[view] + change).max(1e-20);
+        }
+        self.last_step = step;
+    }
+
+    #[inline(always)]
+    fn at(&self, view: usize, age: usize) -> f32 {
+        self.energies[view][(self.newest + KEPT_STEPS - age) % KEPT_STEPS]
+    }
+
+    /// How many steps ago a hit began, if this view has one now.
+    #[inline(always)]
+    fn age_of_hit(&self, view: usize, least_energy: f32) -> Option<usize> {
+        let (now, average) = (self.at(view, 0), self.averages[view]);
+        let some_past = [0, 1, 3, 6].map(|age| self.at(view, RISE_STEPS + age));
+        let least = least_energy.max(AUDIBLE_SHARE[view] * self.averages[WHOLE]);
+        // Nearly every step ends here, which spares it the whole of the past.
+        if now <= some_past.into_iter().fold(least, |least, it| least.max(OVER_PEAK * it)) {
+            return None;
+        }
+        let past = (RISE_STEPS..RISE_STEPS + PAST_STEPS).map(|age| self.at(view, age));
+        let (peak, sum) = past.fold((0.0_f32, 0.0), |(peak, sum), it| (peak.max(it), sum + it));
+        let (over_slow, over_past) = OVER_AVERAGE[view];
+        // The slow average lags behind a sound that has only just begun.
+        let recent = sum / PAST_STEPS as f32;
+        let stands_out = now > over_slow * average.max(recent) || now > over_past * recent;
+        let begun = peak.max(now / 100.0);
+        let rise = (0..RISE_STEPS).take_while(|age| self.at(view, *age) > begun).count();
+        (now > OVER_PEAK * peak && stands_out).then(|| (rise + LATE_STEPS[view]).min(RISE_STEPS))
+    }
+}
