@@ -75,16 +75,21 @@ impl Deck {
         self.output.reset(settings);
     }
 
-    /// Schedules a change for an input frame that is not yet recorded.
+    /// How far the frames of cues and of the score trail those that are being recorded.
+    pub fn control_lag(&self) -> i64 {
+        if self.score.stops_at_live { self.sample_rate.look_ahead_frames } else { 0 }
+    }
+
+    /// Schedules a change for a frame that the score has not reached.
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
-        self.recorder.cue(frame, cue);
+        self.recorder.cue(frame + self.control_lag(), cue);
         self.hits.tune(&cue.settings);
         if let Some(cut) = cue.signals.start() {
             self.hits.tape.begin_song(cut.is_after_silence);
             self.hits.sidechain.begin_song(cut.is_after_silence);
         }
         self.heads.foresee(cue, frame);
-        match self.sample_rate.look_ahead_frames {
+        match self.sample_rate.look_ahead_frames - self.control_lag() {
             0 => self.cue_playback(frame, cue),
             _ => self.delayed_cues.push(frame, cue),
         }
@@ -140,14 +145,15 @@ impl Deck {
         self.output.keep_untouched(input);
         self.recorder.record(input, &mut self.tape);
         self.hits.tape.listen(input, recorded.start);
-        self.score.follow_tape(&self.tape, recorded);
+        let lag = self.control_lag();
+        self.score.follow_tape(&self.tape, recorded.start - lag..recorded.end - lag);
 
         self.move_heads(block_start, count);
         let (is_heard, mut gap_gains) = (!self.output.ignores_heads(), None);
         for (head, fade_gains) in self.heads.audible() {
             if head.anchor == Anchor::Live
                 && let Some(shares) =
-                    gap::along(&head.path, head.asked_delay, head.visible, self.sample_rate)
+                    gap::along(&head.path, &head.asked_delays, head.visible, self.sample_rate)
             {
                 gap::add(&mut gap_gains, shares, [fade_gains, head.levels()]);
             }

@@ -55,7 +55,7 @@ pub struct Engine {
     coming_loop: Option<Arc<LoopAudio>>,
     /// The last hit that was passed on to the patterns.
     last_hit: i64,
-    /// Frames since the last reset.
+    /// The frame of the tape that a change now is meant for.
     frame: i64,
     /// The block being filled, and the one being played out; both by channel.
     incoming: [[f32; BLOCK]; 2],
@@ -114,7 +114,7 @@ impl Engine {
 
     /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
     pub fn reset(&mut self) {
-        (self.frame, self.filled, self.outgoing) = (0, 0, [[0.0; BLOCK]; 2]);
+        (self.frame, self.filled, self.outgoing) = (-self.deck.control_lag(), 0, [[0.0; BLOCK]; 2]);
         self.count_blocks_from_here();
         self.player.reset();
         self.keyboard.release(Note::default());
@@ -210,7 +210,7 @@ impl Engine {
         }
         self.all_notes_off();
         self.bend(0.0);
-        if self.frame > 0 {
+        if self.has_begun() {
             self.cut(Cause::Start);
         }
         self.signals().rewinds_loop = true;
@@ -244,9 +244,13 @@ impl Engine {
         }
     }
 
-    /// For a host whose notes and automation may come so long after the audio that they go with. A
-    /// change of pattern then keeps the line that it was meant for.
-    pub(crate) fn expect_changes_late(&mut self, frames: usize) {
+    /// For a host that times its transport, automation and notes at the output, and not at the
+    /// input. They have then waited out the look-ahead already. They are still [`LATENCY_FRAMES`]
+    /// late, but a change of pattern keeps the line that it was meant for. It resets the engine.
+    pub(crate) fn expect_changes_late(&mut self) {
+        let frames = LATENCY_FRAMES;
+        self.deck.score.stops_at_live = self.deck.sample_rate.look_ahead_frames > 0;
+        self.reset();
         self.player.time.selector.late_frames = frames as i64;
         self.player.level.selector.late_frames = frames as i64;
     }
@@ -263,7 +267,7 @@ impl Engine {
             self.all_notes_off();
         }
         match event {
-            Some(Event::Start) if self.frame > 0 => self.cut(Cause::Start),
+            Some(Event::Start) if self.has_begun() => self.cut(Cause::Start),
             Some(Event::Break) if self.settings.resync != Resync::Off => {
                 self.signals().to_live = true
             }
@@ -284,12 +288,19 @@ impl Engine {
         )
     }
 
+    fn has_begun(&self) -> bool {
+        self.frame > -self.deck.control_lag()
+    }
+
     /// Cuts at the next frame.
     fn cut(&mut self, cause: Cause) {
         let is_waiting =
             |channel: &[f32; BLOCK]| channel[..self.filled].iter().any(|it| sanitised(*it) != 0.0);
         let is_after_silence = match cause {
             Cause::Load => false,
+            Cause::Start if self.deck.control_lag() > 0 => {
+                !self.deck.tape.sound().has_sound(self.frame - LIVE_LAG..self.frame)
+            }
             Cause::Start => {
                 self.deck.tape.sound().end() <= self.frame - LIVE_LAG
                     && !self.incoming.iter().any(is_waiting)
@@ -435,12 +446,22 @@ impl Engine {
             sidechain,
             output,
         );
-        if let Some(hit) = self.deck.hits.triggers(&self.settings).first_after(self.last_hit) {
-            // After a change of Hit Source, the other source's old hits are passed over.
-            self.last_hit = self.deck.hits.triggers(&self.settings).newest().unwrap_or(hit);
-            if self.last_hit >= self.deck.hits.tape.known_until(self.frame) - 2 * BLOCK as i64 {
-                self.player.time.take_hit(self.last_hit, self.frame, &self.deck.score);
-            }
+        self.pass_on_hit();
+    }
+
+    /// Tells the patterns of the next hit, once it is time for its fade to begin.
+    #[inline(always)]
+    fn pass_on_hit(&mut self) {
+        let hits = &self.deck.hits;
+        // After a change of Hit Source, the other source's old hits are passed over.
+        let after = self.last_hit.max(hits.tape.known_until(self.frame) - 2 * BLOCK as i64);
+        let soon =
+            || self.frame + self.deck.sample_rate.frames(self.settings.smooth_ms) + BLOCK as i64;
+        if let Some(hit) =
+            hits.triggers(&self.settings).first_after(after).filter(|it| *it < soon())
+        {
+            self.last_hit = hit;
+            self.player.time.take_hit(hit, self.frame, &self.deck.score);
         }
     }
 }

@@ -42,7 +42,7 @@ lend! { EngineInternals for Engine:
     fn release(self: &mut Self, note: Note);
     fn bend(self: &mut Self, semitones: f64);
     fn set_custom_kernels(self: &mut Self, kernels: &CustomKernels);
-    fn expect_changes_late(self: &mut Self, frames: usize);
+    fn expect_changes_late(self: &mut Self);
     fn process(self: &mut Self, left: &mut [f32], right: Option<&mut [f32]>, sidechain: Option<[&[f32]; 2]>);
     fn hold_loop(self: &mut Self, audio: Arc<LoopAudio>);
     fn reset_but_for_loop(self: &mut Self);

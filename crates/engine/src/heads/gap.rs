@@ -3,33 +3,36 @@
 use crate::control::fade::{smooth_step, smoother_step};
 use crate::input::visible::Visible;
 use crate::units::SampleRate;
-use polyspeed_resample::internals::{BLOCK, Fixed, Path, real, whole_frames};
+use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, real, whole_frames};
 
 /// In the tape's time, so it is long enough to be crossed at 4×.
 pub const FADE_MS: f64 = 20.0;
 
 /// For each frame of a path, from 0 where there is tape to 1 where there is none. `None` if there
-/// is tape all along. A head's `delay` asks for silence, so it does not count.
+/// is tape all along. A head's delay asks for silence, so it does not count.
 #[inline(always)]
 pub fn along(
     path: &Path,
-    delay: Fixed,
+    delays: &[Fixed; BLOCK],
     tape: Visible,
     sample_rate: SampleRate,
 ) -> Option<[f32; BLOCK]> {
-    if path.origin + whole_frames(path.lowest + delay) >= tape.full_from {
+    // A delay shrinks by less than this within a block.
+    let least_delay = delays[0] - 8 * BLOCK as Fixed * ONE;
+    if path.origin + whole_frames(path.lowest + least_delay) >= tape.full_from {
         return None;
     }
     let (start, fade_frames) =
         ((tape.start - path.origin) as f64, sample_rate.exact_frames(FADE_MS));
-    Some(std::array::from_fn(|index| {
-        let past_start = real(path.positions[index + 1] + delay) - start;
+    let shares: [f32; BLOCK] = std::array::from_fn(|index| {
+        let past_start = real(path.positions[index + 1] + delays[index]) - start;
         match tape.full_from - tape.start {
             // The tape begins at full level, perhaps with a hit, so what fills the gap is gone by then.
             0 => smoother_step((-past_start / fade_frames).clamp(0.0, 1.0) as f32),
             fade_in_frames => 1.0 - smooth_step(past_start / fade_in_frames as f64) as f32,
         }
-    }))
+    });
+    shares.iter().any(|share| *share > 0.0).then_some(shares)
 }
 
 /// Adds the product of `shares` and `gains` to `sum`.

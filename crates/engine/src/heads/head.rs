@@ -45,7 +45,11 @@ pub struct Head {
     /// Delay, Fine, Wow and Flutter. A held head counts them as drift instead.
     pub delay: Fixed,
     /// The same, as it was before the head began to coast.
-    pub asked_delay: Fixed,
+    asked_delay: Fixed,
+    /// That at each frame of the block.
+    pub asked_delays: [Fixed; BLOCK],
+    /// Set on a head that is ahead of the score, and so must not hear what is written there.
+    pub ignores_score: bool,
     pub visible: Visible,
     /// Set on a live head while it meets a line.
     pub corner: Option<Corner>,
@@ -88,6 +92,8 @@ impl Head {
             lead: 0,
             delay,
             asked_delay: delay,
+            asked_delays: [delay; BLOCK],
+            ignores_score: false,
             visible,
             corner: None,
             braking_bits: Self::braking_bits(sample_rate),
@@ -235,6 +241,7 @@ impl Head {
         {
             return false;
         }
+        self.asked_delays[now.index..].fill(self.asked_delay);
         let path = &mut self.path;
         let start = path.positions[now.index];
         let (mut position, mut step) = (start, speed);
@@ -273,6 +280,7 @@ impl Head {
                     };
                     self.delay += step.delay_growth;
                     self.asked_delay += step.delay_growth;
+                    self.asked_delays[index] = self.asked_delay;
                     let lag = (self.drift + self.delay)
                         .max((-(MAX_FINE_FRAMES + 1) << FRACTION_BITS) - self.lead);
                     ((index as i64) << FRACTION_BITS) - lag

@@ -32,8 +32,9 @@ impl Head {
     ) {
         let places = [0, count].map(|index| self.place_at(index));
         let newest = score.newest();
-        if score.is_dry_from(frames_of(&self.path).start)
-            && self.tracks[newest.lane].is_none_or(|it| it.level.settled() == Some(1.0))
+        if self.ignores_score
+            || (score.is_dry_from(frames_of(&self.path).start)
+                && self.tracks[newest.lane].is_none_or(|it| it.level.settled() == Some(1.0)))
         {
             self.tracks = [None; LANES];
             self.tracks[newest.lane] =
@@ -74,7 +75,8 @@ impl Head {
                 }
                 if part.voice.fills_gaps
                     && part.path.is_some()
-                    && let Some(shares) = gap::along(path, 0, part.visible, score.sample_rate)
+                    && let Some(shares) =
+                        gap::along(path, &[0; BLOCK], part.visible, score.sample_rate)
                 {
                     gap::add(&mut gap_gains, shares, [part.gains.as_ref(), self.levels()]);
                 }

@@ -163,6 +163,11 @@ impl Heads {
         frames: usize,
     ) -> Speeds {
         let (mut has_jumped, lead) = (false, self.lead(settings, score, now.frame()));
+        if score.stops_at_live && lead == 0 {
+            self.stack.items_mut().for_each(|head| {
+                head.ignores_score |= head.lead > 0 && head.drift < 0 && head.anchor == Anchor::Live
+            });
+        }
         let (start, is_after_silence) = self.recorded_start;
         let silent_start = (is_after_silence && start > now.frame()).then_some(start);
         while self.stack.has_room() {

@@ -1,7 +1,7 @@
 //! Plays patterns as the input comes in. It holds what its two writers share: the 36 patterns and
 //! the song. One writer follows Pattern, and the other Level Pattern.
 
-use super::pen::Context;
+use super::pen::{Context, Cycle};
 use super::score::Score;
 use super::writer::{Choices, Writer};
 use crate::control::cue::Cue;
@@ -65,8 +65,10 @@ impl Player {
         let after = song.tempo.frames_per_beat();
         for writer in [&mut self.time, &mut self.level].into_iter().filter(|_| is_unforeseen) {
             writer.look_again(now, before != after);
-            if TempoMap::is_leap(before, after) {
-                writer.redraw(|_| true, now);
+            if before != after {
+                // The tape ahead of live is laid out by the present tempo.
+                let leads = |cycle: &Cycle| self.context.patterns[cycle.pattern].lag.leads();
+                writer.redraw(|cycle| TempoMap::is_leap(before, after) || leads(cycle), now);
             }
         }
         event

@@ -47,8 +47,10 @@ pub struct Score {
     dry_from: i64,
     /// The frame by which the voices from before the host's last start have faded out.
     pub start_faded_by: i64,
-    /// The frame from which no voice is ahead of live.
+    /// Before this frame no head may lead: a voice is itself ahead of live, or is not written that far.
     pub leads_until: i64,
+    /// Whether it is written only as far as live, and not as far as the tape.
+    pub stops_at_live: bool,
     /// The rows of a held loop move here as they grow old, as its tape does.
     safe: Vec<Row>,
     to_keep: Range<i64>,
@@ -84,6 +86,7 @@ impl Score {
             dry_from: 0,
             start_faded_by: 0,
             leads_until: 0,
+            stops_at_live: false,
             safe: rows(sample_rate.frames(kept_ms)),
             to_keep: 0..0,
             oldest_knot: 0,
@@ -164,8 +167,8 @@ impl Score {
         self.rescue(frames.end);
         let real = tape.sound();
         if self.is_dry_from(frames.start) {
-            if real.end() > frames.start {
-                self.sound.add(real.first_from(frames.start).unwrap_or(frames.start)..real.end());
+            if let Some(first) = real.first_from(frames.start).filter(|first| *first < frames.end) {
+                self.sound.add(first..real.end().min(frames.end));
             }
         } else if self.voices_over(frames.clone()).any(|it| self.has_sound(it, &frames, real)) {
             self.sound.add(frames);

@@ -191,7 +191,9 @@ impl Writer {
         self.prompts.picked = None;
         if starts {
             (self.last_start, self.prompts) = (now, Prompts::default());
-            self.need = Need::Start { is_after_silence: cut.is_after_silence, frame: now };
+            // A level also scales the tape that is still sounding, so it must not step.
+            let may_step = choices.mode != Mode::LevelOnly || cut.cause == Cause::Reset;
+            self.need = Need::Start { is_after_silence: cut.is_after_silence && may_step, frame: now };
         }
     }
 
@@ -199,7 +201,9 @@ impl Writer {
     pub fn take_hit(&mut self, hit: i64, now: i64, score: &Score) {
         if self.choices.follows_hits && hit >= self.last_start {
             let frames = |ms| score.sample_rate.frames(ms);
-            let hindsight = frames(HINDSIGHT_MS).min(score.sample_rate.look_ahead_frames);
+            let written_ahead =
+                if score.stops_at_live { 0 } else { score.sample_rate.look_ahead_frames };
+            let hindsight = frames(HINDSIGHT_MS).min(written_ahead);
             let earliest = (now - hindsight).max(score.newest().start + 1).min(now);
             self.prompts.hit = Some(hit);
             self.due = (hit - frames(self.choices.smooth_ms)).clamp(earliest, now);
@@ -364,6 +368,10 @@ impl Writer {
         let mut renew_at = i64::MAX;
         if start.is_some() {
             score.start_faded_by = now + fade;
+            // Ahead of live it may begin in the middle of a note, and must fade in.
+            let knot = score.first_knot(&voice, now) + REACH_KNOTS;
+            voice.is_under &=
+                pen.foresee(&voice, knot, score, context).lag >= -score.knot_frames * ONE;
             if self.sets_off_from_live(&pen, &voice, score, context) {
                 (voice.since, renew_at) = (older.since, now + context.sample_rate.frames(OPEN_MS));
             }
@@ -374,7 +382,7 @@ impl Writer {
         }
         voice.next_knot = score.first_knot(&voice, now - 1);
         voice.straight_from = voice.next_knot;
-        score.add_voice(voice, pen.least_lag() < 0);
+        score.add_voice(voice, pen.least_lag() < 0 || (score.stops_at_live && sound != Sound::Dry));
         self.pens[lane] = Some((pen, voice.number));
         let calm_until = if is_jump { chosen_at } else { now };
         let is_hurried =

@@ -15,7 +15,8 @@ const FULL: (HitBand, f64) = (HitBand::Full, -36.0);
 
 /// In seconds.
 fn found(hz: f64, block_frames: usize, band: (HitBand, f64), input: &[Frame]) -> Vec<f64> {
-    let mut song = Song { block_frames, ..Song::new(hz, 0.0, |it| (it.hit_band, it.hit_threshold_db) = band) };
+    let mut song =
+        Song { block_frames, ..Song::new(hz, 0.0, |it| (it.hit_band, it.hit_threshold_db) = band) };
     song.play(input);
     let next = |frame: &i64| song.engine.hit_after(*frame, HitSource::Input);
     std::iter::successors(next(&i64::MIN), next).map(|frame| frame as f64 / hz).collect()
@@ -108,9 +109,9 @@ fn on_resync_every_hit_is_also_heard_on_time() {
     for (look_ahead_ms, limit_ms) in [(0.0, 12.0), (20.0, 12.0), (100.0, 1.5), (1000.0, 1.5)] {
         let mut worst = 0.0_f64;
         for (hz, rate) in SAMPLE_RATES.into_iter().flat_map(|hz| RATES.map(|rate| (hz, rate))) {
-            for late in
-                lateness_ms(hz, look_ahead_ms, |it| (it.rate, it.hits) = (rate, Hits::Resync)))
-            {
+            let lateness =
+                lateness_ms(hz, look_ahead_ms, |it| (it.rate, it.hits) = (rate, Hits::Resync));
+            for (index, late) in lateness.into_iter().enumerate() {
                 assert_below(late.abs(), limit_ms, (hz, rate, look_ahead_ms, index));
                 worst = worst.max(late.abs());
             }

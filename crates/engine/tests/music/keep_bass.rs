@@ -31,15 +31,10 @@ fn no_steady_tone_moves_by_more_than_one_and_a_half_db_as_it_comes_in_or_steps_a
                 output.extend(song.run(part));
             }
             let (low, high) = swing_db(&output[ms(500.0)..], hz);
-            assert!(
-                low > -1.5 && high < 1.5,
-                "{hz} Hz at {crossover_hz} Hz: {low} to {high}"
-            );
+            assert!(low > -1.5 && high < 1.5, "{hz} Hz at {crossover_hz} Hz: {low} to {high}");
             worst = worst.max(-low).max(high);
             let idle = ms(3900.0)..ms(4000.0);
-            assert!(
-                                    output[idle.clone()] == tone[idle.start - 320..idle.end - 320]
-            );
+            assert!(output[idle.clone()] == tone[idle.start - 320..idle.end - 320]);
         }
     }
     println!("at worst {worst:.2} dB");

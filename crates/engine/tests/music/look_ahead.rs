@@ -1,6 +1,7 @@
 //! A head or a pattern ahead of live.
 
 use crate::song::*;
+use polyspeed_engine::internals::EngineInternals;
 use polyspeed_engine::{Gaps, Hits, LATENCY_FRAMES, Resync};
 use rig::meter::{assert_below, assert_close, difference_db, peak};
 use rig::signal::{self, chord_at, lag_frames, ramp};
@@ -98,4 +99,20 @@ fn a_pattern_reverses_this_bar_in_time_and_is_a_gap_where_look_ahead_is_too_shor
         }
     }
     assert_eq!(peak(&play(1000.0, Gaps::Silent)[ms(2010.0)..ms(2490.0)]), 0.0);
+}
+
+#[test]
+fn in_a_host_that_times_changes_at_the_output_they_still_meet_their_audio() {
+    let mut song = Song { beats: -2.0, ..Song::new(RATE, 1000.0, |_| {}) };
+    song.engine.expect_changes_late();
+    let input = ramp(ms(8000.0));
+    let mut output = song.run(&input[..ms(2000.0)]);
+    (song.settings.rate, song.settings.inertia_ms) = (1.25, 0.0);
+    output.extend(song.run(&input[ms(2000.0)..ms(5000.0)]));
+    (song.settings.rate, song.settings.pattern) = (1.0, 1);
+    output.extend(song.run(&input[ms(5000.0)..]));
+    let lag_ms = |at| lag_frames(&output[song.engine.latency_frames()..], ms(at)) / 48.0;
+    assert_close(lag_ms(990.0), 0.0, 0.1, "before the lane");
+    assert_close(lag_ms(3000.0), -500.0, 0.1, "two seconds into it");
+    assert_close(lag_ms(5000.0), 500.0, 0.1, "halfway through a bar of half time");
 }
