@@ -23,8 +23,9 @@ mod text;
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
 pub use polyspeed_engine::{
-    DelayChange, Engine, Keys, LATENCY_FRAMES, Listen, Pattern, PatternClock, PatternError,
-    PatternStart, Resync, Settings, Source, Transport, UnsupportedSampleRate,
+    DelayChange, Engine, Gaps, HitBand, Hits, Keys, LATENCY_FRAMES, Listen, Pattern, PatternClock,
+    PatternError, PatternPlay, PatternStart, PatternTrigger, Resync, Settings, Source, Transport,
+    UnsupportedSampleRate,
 };
 pub use polyspeed_resample::{
     Audio, CustomKernel, Kernel, KernelError, Oversampling, ResampleError, Resampler, Slot,

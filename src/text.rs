@@ -97,6 +97,14 @@ pub fn rate(text: &str) -> Option<f64> {
     }
 }
 
+/// A signed percentage that a pitch fader could mean, in either direction.
+#[cfg(feature = "plugin")]
+pub fn fader_rate(text: &str) -> Option<f64> {
+    signed_percent(text)
+        .filter(|percent| percent.abs() <= FADER_PERCENT)
+        .map(|it| (100.0 + it) / 100.0)
+}
+
 /// A warning for a percentage that is read as a share of normal speed, if a fader may be meant.
 #[cfg(feature = "cli")]
 pub fn fader_doubt(text: &str) -> Option<String> {

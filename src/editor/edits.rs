@@ -1,6 +1,6 @@
 //! Changing parameters and patterns. Every edit of a parameter is a begin, set, end gesture, so that hosts record automation.
 
-use super::history::History;
+use super::history::{History, Item, Step};
 use crate::plugin::controls::{Control, SLOT_CONTROLS};
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
@@ -10,12 +10,15 @@ use polyspeed_resample::internals::{AnyKernel, AnySlot};
 use std::collections::HashMap;
 use std::sync::Arc;
 
+/// These are played, and undo leaves them alone.
+const PLAYED: [Control; 2] = [Control::CatchUp, Control::Pattern];
+
 pub struct Edits {
     pub parameters: Arc<Parameters>,
     host: Arc<dyn Host>,
     /// Gestures that have begun and not ended.
     open: Vec<Control>,
-    history: History,
+    pub history: History,
     /// What `set` last sent, which the host may not have applied yet.
     sent: HashMap<Control, f64>,
 }
@@ -45,6 +48,18 @@ impl Edits {
 
     /// Moves a control along its travel, from 0 to 1, within a gesture that it begins if need be.
     pub fn drag(&mut self, control: Control, travel: f32) {
+        if !PLAYED.contains(&control) {
+            self.note(Item::Control(control, self.value(control)));
+        }
+        self.send(control, travel);
+    }
+
+    fn note(&mut self, before: Item) {
+        self.history.forget_unless(self.parameters.loads());
+        self.history.note(before);
+    }
+
+    fn send(&mut self, control: Control, travel: f32) {
         if !self.is_open(control) {
             self.open.push(control);
             self.host.edit(Edit::Begin(control));
@@ -86,16 +101,27 @@ impl Edits {
     }
 
     pub fn load_preset(&mut self, preset: &Preset) {
-        let patterns = preset.patterns.iter().cloned().enumerate().collect();
-        self.history.change(&self.parameters.patterns, patterns);
-        self.end_drawing();
+        self.change_patterns(
+            preset.patterns.iter().map(|it| Pattern::clone(it)).enumerate().collect(),
+        );
         self.parameters.kernels.set(preset.kernels_to_set());
         preset.values.iter().for_each(|(control, value)| self.set(*control, *value));
+        self.end_drawing();
     }
 
     /// Changes a pattern. All changes until no button or key is down are one step to undo.
     pub fn draw_pattern(&mut self, index: usize, pattern: Pattern) {
-        self.history.change(&self.parameters.patterns, vec![(index, Arc::new(pattern))]);
+        self.change_patterns(vec![(index, pattern)]);
+    }
+
+    fn change_patterns(&mut self, patterns: Vec<(usize, Pattern)>) {
+        for (index, pattern) in &patterns {
+            let before = self.parameters.patterns.get(*index);
+            if *before != *pattern {
+                self.note(Item::Pattern(*index, before));
+            }
+        }
+        self.parameters.patterns.set_each(patterns);
     }
 
     /// One whole step, unless nothing changes.
@@ -107,6 +133,7 @@ impl Edits {
         }
     }
 
+    /// Ends the step to undo.
     pub fn end_drawing(&mut self) {
         if self.history.close_step() {
             self.mark_modified();
@@ -114,16 +141,33 @@ impl Edits {
     }
 
     pub fn can_undo_and_redo(&mut self) -> [bool; 2] {
-        self.history.can_step(&self.parameters.patterns)
+        self.history.forget_unless(self.parameters.loads());
+        self.history.can_step()
     }
 
-    /// Returns the patterns that it changed.
-    pub fn undo(&mut self, is_redo: bool) -> Vec<usize> {
-        let changed = self.history.step(&self.parameters.patterns, is_redo);
-        if !changed.is_empty() {
+    /// Returns what it put in force.
+    pub fn undo(&mut self, is_redo: bool) -> Step {
+        let mut history = std::mem::take(&mut self.history);
+        history.forget_unless(self.parameters.loads());
+        let step = history.step(is_redo, |item| match item {
+            Item::Pattern(index, pattern) => {
+                let before = self.parameters.patterns.get(index);
+                self.parameters.patterns.set_each([(index, Arc::unwrap_or_clone(pattern))]);
+                Item::Pattern(index, before)
+            }
+            Item::Control(control, value) => {
+                let before = self.value(control);
+                self.sent.insert(control, value);
+                self.send(control, self.parameters.travel_of(control, value));
+                self.release(control);
+                Item::Control(control, before)
+            }
+        });
+        self.history = history;
+        if step.iter().any(|item| matches!(item, Item::Pattern(..))) {
             self.mark_modified();
         }
-        changed
+        step
     }
 
     pub fn mark_modified(&self) {

@@ -19,6 +19,9 @@ pub struct Glance {
     slot_revision: u64,
     ratings_revision: u64,
     is_auditioning: bool,
+    /// In whole dB.
+    output_levels: [i32; 2],
+    has_sidechain: bool,
 }
 
 #[derive(PartialEq)]
@@ -44,7 +47,8 @@ impl Editor {
                 lag_frames: seen.lag_frames.round(),
                 explanation: super::panels::tape::explanation(&seen),
                 patterns: if has_playhead { seen.patterns } else { still },
-                front_frame: (self.link.peak(&seen, 0.0, reach_frames) > 0.0)
+                front_frame: (self.link.peak(&seen, -seen.future_frames() as f64, reach_frames)
+                    > 0.0)
                     .then_some(seen.front_frame),
             }
         });
@@ -56,6 +60,8 @@ impl Editor {
             verdict: findings.live.map(|live| (live.slots.clone(), discriminant(&live.verdict))),
             slot_revision: parameters.slot_revision(),
             ratings_revision: findings.ratings.revision,
+            output_levels: self.link.output_levels().map(|it| (20.0 * it.max(1e-3).log10()) as i32),
+            has_sidechain: self.link.has_sidechain(),
             is_auditioning: self.link.is_auditioning(),
         }
     }

@@ -1,13 +1,29 @@
-//! Changing patterns, with undo and redo.
+//! Undo and redo, for controls and patterns. It outlives the window.
 
 use crate::Pattern;
-use crate::plugin::patterns::Patterns;
+use crate::plugin::controls::Control;
 use std::sync::Arc;
 
 const MAX_STEPS: usize = 200;
 
-/// Each pattern that a step changed, as it was on the other side of that step.
-type Step = Vec<(usize, Arc<Pattern>)>;
+/// Something that a step changed, as it was on the other side of that step.
+#[derive(Clone)]
+pub enum Item {
+    Pattern(usize, Arc<Pattern>),
+    Control(Control, f64),
+}
+
+impl Item {
+    fn is_about_the_same_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Pattern(first, _), Self::Pattern(second, _)) => first == second,
+            (Self::Control(first, _), Self::Control(second, _)) => first == second,
+            _ => false,
+        }
+    }
+}
+
+pub type Step = Vec<Item>;
 
 #[derive(Default)]
 pub struct History {
@@ -15,69 +31,55 @@ pub struct History {
     undone: Vec<Step>,
     /// Whether the last step still takes changes, as during a drag.
     is_open: bool,
-    /// The patterns' revision after the last change made here.
-    revision: u64,
+    /// How often the host had loaded state when the steps were made.
+    loads: u64,
 }
 
 impl History {
-    /// Steps from before the host loaded other patterns no longer apply.
-    fn forget_if_stale(&mut self, store: &Patterns) {
-        if self.revision != store.revision() {
-            *self = Self { revision: store.revision(), ..Self::default() };
+    /// Steps from before the host loaded other settings no longer apply.
+    pub fn forget_unless(&mut self, loads: u64) {
+        if self.loads != loads {
+            *self = Self { loads, ..Self::default() };
         }
     }
 
-    /// Returns what it replaced.
-    fn swap(&mut self, store: &Patterns, step: Step) -> Step {
-        let before = step.iter().map(|(index, _)| (*index, store.get(*index))).collect();
-        store.set_each(step.into_iter().map(|(index, it)| (index, Arc::unwrap_or_clone(it))));
-        self.revision = store.revision();
-        before
+    /// Notes how something was before a change. It goes into the open step, or opens one.
+    pub fn note(&mut self, before: Item) {
+        if !std::mem::replace(&mut self.is_open, true) {
+            self.done.push(Step::new());
+            self.done.drain(..self.done.len().saturating_sub(MAX_STEPS));
+            self.undone.clear();
+        }
+        let step = self
+            .done
+            .last_mut()
+            .filter(|step| !step.iter().any(|it| it.is_about_the_same_as(&before)));
+        step.into_iter().for_each(|step| step.push(before.clone()));
     }
 
-    /// Adds to the open step, or opens one.
-    pub fn change(&mut self, store: &Patterns, mut patterns: Step) {
-        self.forget_if_stale(store);
-        patterns.retain(|(index, pattern)| store.get(*index) != *pattern);
-        if patterns.is_empty() {
-            return;
-        }
-        let mut before = self.swap(store, patterns);
-        if std::mem::replace(&mut self.is_open, true) {
-            let earlier = self.done.pop().unwrap_or_default();
-            before.retain(|(index, _)| earlier.iter().all(|(its, _)| its != index));
-            before.extend(earlier);
-        }
-        self.done.push(before);
-        self.done.drain(..self.done.len().saturating_sub(MAX_STEPS));
-        self.undone.clear();
-    }
-
-    /// Returns whether a step was open.
+    /// Returns whether a step was open, and changed a pattern.
     pub fn close_step(&mut self) -> bool {
         std::mem::take(&mut self.is_open)
+            && self
+                .done
+                .last()
+                .is_some_and(|step| step.iter().any(|it| matches!(it, Item::Pattern(..))))
     }
 
     /// Whether there is something to undo, and to redo.
-    pub fn can_step(&mut self, store: &Patterns) -> [bool; 2] {
-        self.forget_if_stale(store);
+    pub fn can_step(&self) -> [bool; 2] {
         [!self.done.is_empty(), !self.undone.is_empty()]
     }
 
-    /// Returns the patterns that it changed.
-    pub fn step(&mut self, store: &Patterns, is_redo: bool) -> Vec<usize> {
-        self.forget_if_stale(store);
+    /// `swap` puts an item in force, and returns what it replaced. Returns what was put in force.
+    pub fn step(&mut self, is_redo: bool, swap: impl FnMut(Item) -> Item) -> Step {
         self.is_open = false;
-        let Some(step) = (if is_redo { self.undone.pop() } else { self.done.pop() }) else {
-            return Vec::new();
+        let (from, to) = match is_redo {
+            true => (&mut self.undone, &mut self.done),
+            false => (&mut self.done, &mut self.undone),
         };
-        let replaced = self.swap(store, step);
-        let changed = replaced.iter().map(|(index, _)| *index).collect();
-        if is_redo {
-            self.done.push(replaced)
-        } else {
-            self.undone.push(replaced)
-        }
-        changed
+        let Some(step) = from.pop() else { return Step::new() };
+        to.push(step.iter().cloned().map(swap).collect());
+        step
     }
 }

@@ -17,6 +17,8 @@ mod widgets;
 mod window;
 mod worker;
 
+use crate::plugin::Instance;
+use crate::plugin::face::Host;
 use crate::plugin::link::Link;
 use crate::plugin::presets::folder::Folder;
 use canvas::{Canvas, Cut};
@@ -25,6 +27,7 @@ use egui::{Rect, Ui, Vec2, vec2};
 use glance::Glance;
 use panels::slot::SlotPanel;
 use panels::tape::TapePanel;
+use panels::undo::UndoBar;
 use place::{Page, Place};
 use play::PlayPage;
 use presets::PresetBar;
@@ -38,8 +41,8 @@ use widgets::button::Button;
 use worker::Findings;
 use worker::Worker;
 
-/// The layout's least size in design units. A window of another shape gives it more of one side.
-const DESIGN_SIZE: Vec2 = vec2(1200.0, 640.0);
+/// The layout's least size in design units. A larger window gives it more room.
+const DESIGN_SIZE: Vec2 = vec2(1200.0, 680.0);
 const GAP: f32 = 8.0;
 
 /// The editor, from the opening of its window to its closing.
@@ -47,6 +50,7 @@ pub struct Editor {
     /// First, so that closing cancels a design before it waits for anything else.
     design: DesignView,
     edits: Edits,
+    instance: Arc<Instance>,
     link: Arc<Link>,
     worker: Worker,
     scale: f32,
@@ -56,6 +60,7 @@ pub struct Editor {
     /// What the last frame showed.
     glance: Option<Glance>,
     presets: PresetBar,
+    undo: UndoBar,
     play: PlayPage,
     choose: ChooseView,
     kernel: KernelView,
@@ -63,12 +68,18 @@ pub struct Editor {
 }
 
 impl Editor {
-    fn new(edits: Edits, link: Arc<Link>) -> std::io::Result<Self> {
+    fn new(instance: Arc<Instance>, host: Arc<dyn Host>) -> std::io::Result<Self> {
+        let (mut edits, link) =
+            (Edits::new(Arc::clone(&instance.parameters), host), Arc::clone(&instance.link));
+        let memory = instance.editors_memory.lock().ok().and_then(|mut memory| memory.take());
+        edits.history = memory.and_then(|it| it.downcast().ok()).map(|it| *it).unwrap_or_default();
         let worker = Worker::start(Arc::clone(&edits.parameters), Arc::clone(&link))?;
         link.editor_opened();
         Ok(Self {
             design: DesignView::new(Arc::clone(&link)),
             edits,
+            instance,
+            undo: UndoBar::default(),
             link,
             worker,
             scale: 0.0,
@@ -86,7 +97,10 @@ impl Editor {
 
     fn lay_out(&mut self, ui: &mut Ui) {
         let window = ui.ctx().content_rect();
-        let scale = (window.size() / DESIGN_SIZE).min_elem().max(0.25);
+        let stored = Place::read(&self.edits.parameters.view.get());
+        let scale = (window.size() / DESIGN_SIZE)
+            .min_elem()
+            .clamp(0.25, f32::from(stored.magnification) / 100.0);
         if std::mem::replace(&mut self.scale, scale) != scale {
             ui.ctx().set_global_style(theme::style(scale));
             ui.set_style(theme::style(scale));
@@ -100,15 +114,18 @@ impl Editor {
         let mut room = (window / scale).shrink(10.0);
         let (findings, is_blind) = (self.worker.findings(), self.blind.is_running());
         let edits = &mut self.edits;
-        let stored = Place::read(&edits.parameters.view.get());
         self.place = stored;
 
-        let header =
-            panels::header::show(canvas, room.cut_top(28.0, GAP), edits, &mut self.place.page);
-        canvas.enabled_if(!is_blind, "presets", |canvas| self.presets.show(canvas, header, edits));
+        let mut header =
+            panels::header::show(canvas, room.cut_top(28.0, GAP), edits, &mut self.place);
+        canvas.enabled_if(!is_blind, "presets", |canvas| {
+            let undone =
+                self.undo.show(canvas, header.cut_right(99.0, 8.0), edits, &mut self.place);
+            self.presets.show(canvas, header, edits, undone);
+        });
         let mut row = room.cut_top(112.0, GAP);
         panels::rate::show(canvas, row.cut_left(336.0, GAP), edits);
-        panels::output::show(canvas, row.cut_right(240.0, GAP), edits);
+        panels::output::show(canvas, row.cut_right(252.0, GAP), edits, &self.link);
         panels::heard::show(
             canvas,
             row.cut_right(190.0, GAP),
@@ -178,5 +195,8 @@ impl Drop for Editor {
     fn drop(&mut self) {
         self.edits.release_all();
         self.link.editor_closed();
+        if let Ok(mut memory) = self.instance.editors_memory.lock() {
+            *memory = Some(Box::new(std::mem::take(&mut self.edits.history)));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The editor as its window sees it: its sizes, its keys, and the corner that resizes it.
 
-use super::edits::Edits;
+use super::panels::undo;
 use super::place::Page;
 use super::views::{View, blind};
 use super::{DESIGN_SIZE, Editor, play, theme};
@@ -13,7 +13,7 @@ use egui::{
 use std::sync::Arc;
 
 const SIZES: Sizes =
-    Sizes { least: vec2(960.0, 512.0), usual: DESIGN_SIZE, most: vec2(2400.0, 1560.0) };
+    Sizes { least: vec2(960.0, 544.0), usual: DESIGN_SIZE, most: vec2(3840.0, 2160.0) };
 const CORNER_POINTS: f32 = 12.0;
 
 impl Face for Editor {
@@ -22,7 +22,7 @@ impl Face for Editor {
     }
 
     fn open(instance: Arc<Instance>, host: Arc<dyn Host>) -> std::io::Result<Self> {
-        Self::new(Edits::new(Arc::clone(&instance.parameters), host), Arc::clone(&instance.link))
+        Self::new(instance, host)
     }
 
     fn prepare(&self, context: &Context) {
@@ -45,6 +45,7 @@ impl Face for Editor {
         let has_focus = context.memory(|memory| memory.focused().is_some());
         match key {
             _ if was_clicked && play::has_focus(context) && play::uses_key(key, held) => true,
+            _ if was_clicked && undo::uses_key(key, held) => true,
             Key::Escape | Key::Enter | Key::Tab if self.presets.has_dialog() => true,
             Key::V if held.command_only() => {
                 was_clicked && (self.place.page, self.place.view) == (Page::Compare, View::Design)

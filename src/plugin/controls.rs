@@ -1,12 +1,15 @@
 //! The table of parameters. Hosts, saved state and scripts rely on every id, name, range, curve and
 //! order of choices here, so none of them may ever change.
 
+use super::note_names;
 use super::units::Unit;
 use crate::{
     DelayChange, Kernel, Keys, Listen, Oversampling, PatternClock, PatternStart, Resync, Settings,
     text,
 };
+use crate::{Gaps, HitBand, Hits, PatternPlay, PatternTrigger};
 use polyspeed_engine::internals::SOURCES;
+use polyspeed_engine::internals::{HitSource, NoteValue};
 use polyspeed_engine::internals::{PATTERNS, range};
 use std::ops::RangeInclusive;
 
@@ -45,6 +48,21 @@ const PATTERN_STARTS: [PatternStart; 4] =
     [PatternStart::Now, PatternStart::Sixteenth, PatternStart::Beat, PatternStart::Bar];
 const PATTERN_CLOCKS: [PatternClock; 2] = [PatternClock::Song, PatternClock::Trigger];
 const KEYS: [Keys; 3] = [Keys::Off, Keys::Patterns, Keys::Pitch];
+const LOOK_AHEADS: [(&str, f64); 7] = [
+    ("Off", 0.0),
+    ("20 ms", 20.0),
+    ("100 ms", 100.0),
+    ("500 ms", 500.0),
+    ("1 s", 1000.0),
+    ("2 s", 2000.0),
+    ("4 s", 4000.0),
+];
+const HITS: [Hits; 3] = [Hits::Ignore, Hits::Keep, Hits::Resync];
+const HIT_SOURCES: [HitSource; 2] = [HitSource::Input, HitSource::Sidechain];
+const HIT_BANDS: [HitBand; 4] = [HitBand::Full, HitBand::Low, HitBand::Mid, HitBand::High];
+const GAPS: [Gaps; 2] = [Gaps::Live, Gaps::Silent];
+const PATTERN_TRIGGERS: [PatternTrigger; 2] = [PatternTrigger::Off, PatternTrigger::Hits];
+const PATTERN_PLAYS: [PatternPlay; 2] = [PatternPlay::Loop, PatternPlay::Once];
 const PATTERN_NAMES: [&str; PATTERNS + 1] = [
     "Off", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
     "17", "18", "19", "20", "21", "22", "23", "24", "25", "26", "27", "28", "29", "30", "31", "32",
@@ -69,6 +87,20 @@ macro_rules! field {
             Kind::Choice { count: $names.len(), name: |index| $names[index] },
             |settings| settings.$($field).+ as f64,
             |settings, value| settings.$($field).+ = value as usize,
+        )
+    };
+    ($($field:ident).+, listed($named:expr)) => {
+        (
+            Kind::Choice { count: $named.len(), name: |index| $named[index].0 },
+            |settings| $named.iter().position(|(_, it)| *it == settings.$($field).+).unwrap_or(0) as f64,
+            |settings, value| settings.$($field).+ = $named[(value as usize).min($named.len() - 1)].1,
+        )
+    };
+    ($($field:ident).+, note()) => {
+        (
+            Kind::Choice { count: NoteValue::COUNT, name: |index| NoteValue(index).name() },
+            |settings| settings.$($field).+.0 as f64,
+            |settings, value| settings.$($field).+ = NoteValue((value as usize).min(NoteValue::COUNT - 1)),
         )
     };
     ($($field:ident).+, switch()) => {
@@ -164,7 +196,7 @@ controls! {
     Flutter "flutter" "Flutter" flutter_cents = number(range::FLUTTER_CENTS, Curve::Power(2.0), Cents)
         "A quick, irregular swing of pitch.";
     Sync "sync" "Sync" sync = switch()
-        "Snaps Delay, Stop Time, Start Time and Loop Length to note values at the host's tempo.";
+        "Makes Delay, Stop Time, Start Time and Loop Length note values at the host's tempo.";
     Pattern "pattern" "Pattern" pattern = numbered(PATTERN_NAMES)
         "The pattern that places the head against the song's bars.";
     PatternStart "pattern-start" "Pattern Start" pattern_start = choice(PATTERN_STARTS, |index| ["Now", "1/16", "Beat", "Bar"][index])
@@ -183,6 +215,32 @@ controls! {
         "Slot A uses its custom kernel in place of the one from the list.";
     BCustom "b-custom" "B Custom" internal.b_custom = switch()
         "Slot B uses its custom kernel in place of the one from the list.";
+    LookAhead "look-ahead" "Look Ahead" internal.look_ahead_ms = listed(LOOK_AHEADS)
+        "Lets a fast head or a pattern run this far ahead of the song, for that much more latency.";
+    Hits "hits" "Hits" hits = choice(HITS, |index| ["Ignore", "Keep", "Resync"][index])
+        "Keep plays each drum hit once. Resync also plays it on time, so only the pitch changes.";
+    HitSource "hit-source" "Hit Source" internal.hit_source = choice(HIT_SOURCES, |index| ["Input", "Sidechain"][index])
+        "Whose hits restart a pattern, or bring the head back to live.";
+    HitBand "hit-band" "Hit Band" hit_band = choice(HIT_BANDS, |index| ["Full", "Low", "Mid", "High"][index])
+        "Where hits are looked for: Low picks out a kick, and High the hats.";
+    HitThreshold "hit-threshold" "Hit Threshold" hit_threshold_db = number(range::HIT_THRESHOLD_DB, Curve::Linear, Decibels)
+        "The level that a hit must reach. The Tape panel marks each one.";
+    Gaps "gaps" "Gaps" gaps = choice(GAPS, |index| ["Live", "Silent"][index])
+        "What is heard while a pattern, or a reversed or fast head, wants tape that is not there.";
+    PatternTrigger "pattern-trigger" "Pattern Trigger" pattern_trigger = choice(PATTERN_TRIGGERS, |index| ["Off", "Hits"][index])
+        "On Hits, each hit restarts the pattern.";
+    PatternPlay "pattern-play" "Pattern Play" pattern_play = choice(PATTERN_PLAYS, |index| ["Loop", "Once"][index])
+        "On Once, a key, a hit or a change of pattern plays one whole cycle, and then the track is live.";
+    LevelPattern "level-pattern" "Level Pattern" level_pattern = numbered(PATTERN_NAMES)
+        "Multiplies the result by this pattern's level curve: a gate over any other pattern.";
+    LoopNote "loop-note" "Loop Note" internal.loop_note = note()
+        "With Sync on, the note that Loop Length is.";
+    DelayNote "delay-note" "Delay Note" internal.delay_note = note()
+        "With Sync on, the note that Delay is.";
+    StopNote "stop-note" "Stop Note" internal.stop_note = note()
+        "With Sync on, the note that Stop Time is.";
+    StartNote "start-note" "Start Note" internal.start_note = note()
+        "With Sync on, the note that Start Time is.";
 }
 
 /// The kernel, oversampling, pre-emphasis and Custom switch of slots A and B.
@@ -198,7 +256,15 @@ impl Control {
 }
 
 impl Spec {
+    /// In a new instance.
     pub fn default(&self) -> f64 {
+        let mut settings = Settings::default();
+        (settings.hits, settings.gaps) = (Hits::Keep, Gaps::Live);
+        (self.get)(&settings)
+    }
+
+    /// The value with which what was stored before this control existed sounds as it did.
+    pub fn value_before_it_existed(&self) -> f64 {
         (self.get)(&Settings::default())
     }
 
@@ -233,6 +299,16 @@ impl Spec {
                 "off" | "false" | "no" | "0" => Some(0.0),
                 _ => None,
             },
+            Kind::Choice { .. } if self.id.ends_with("-note") => {
+                note_names::read(typed).map(|it| it.0 as f64)
+            }
+            Kind::Choice { .. } if self.control == Control::LookAhead => {
+                let ms = text::quantity(typed, text::MILLISECONDS);
+                let is_it = |(name, its_ms): &(&str, f64)| {
+                    ms == Some(*its_ms) || key == text::name_key(name)
+                };
+                LOOK_AHEADS.iter().position(is_it).map(|index| index as f64)
+            }
             Kind::Choice { count, name } => {
                 // A name that is a number goes by its value: a ratio with or without its "x".
                 let number = text::quantity(typed, text::RATE);

@@ -5,8 +5,10 @@ use super::link::Link;
 use super::notes::NoteQueue;
 use super::params::Parameters;
 use atomic_float::AtomicF64;
-use std::sync::Arc;
+use polyspeed_engine::internals::SampleRate;
+use std::any::Any;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
 
 /// For a host that asks for the tail before it has named a sample rate.
 const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
@@ -18,6 +20,8 @@ pub struct Instance {
     pub notes: NoteQueue,
     /// Written by the main thread, while the plugin is not active.
     sample_rate_hz: AtomicF64,
+    /// What the editor remembers from one window to the next.
+    pub editors_memory: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 impl Instance {
@@ -27,6 +31,7 @@ impl Instance {
             link,
             notes: NoteQueue::default(),
             sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into(),
+            editors_memory: Mutex::default(),
         }
     }
 
@@ -38,11 +43,17 @@ impl Instance {
         self.sample_rate_hz.store(hz, Relaxed);
     }
 
+    /// With the Look Ahead that is set, which an engine has only after a restart.
+    pub fn wanted_time_scale(&self) -> SampleRate {
+        let settings = self.parameters.settings_of([Control::LookAhead]);
+        SampleRate::new(self.sample_rate_hz()).with_look_ahead(settings.internal.look_ahead_ms)
+    }
+
     /// As CLAP gives it: the largest number means for ever.
     pub fn tail_frames(&self) -> u32 {
         // This is asked after every block, so only the controls that matter are read.
         let settings = self.parameters.settings_of([Control::Hold, Control::Source]);
-        polyspeed_engine::internals::tail_frames(&settings, self.sample_rate_hz())
+        polyspeed_engine::internals::tail_frames(&settings, self.wanted_time_scale())
             .map_or(u32::MAX, |frames| frames as u32)
     }
 }

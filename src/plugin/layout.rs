@@ -19,6 +19,9 @@ const GROUPS: &[(Control, &str)] = &[
     (Pattern, "Patterns"),
     (KeepBass, "Shaping"),
     (ACustom, "Custom kernels"),
+    (LookAhead, "Hits and gaps"),
+    (PatternTrigger, "Triggers and gates"),
+    (LoopNote, "Note values"),
 ];
 
 /// At most eight controls each, the most played first.
@@ -33,6 +36,11 @@ pub const PAGES: &[(&str, &[Control])] = &[
     ("Measure", &[Source, SineFrequency, Listen, DifferenceGain, AntiAlias, Output, Bypass]),
     ("Patterns", &[Pattern, PatternStart, PatternClock, Smooth, Keys, KeepBass, StopCurve, Mix]),
     ("Custom kernels", &[ACustom, AOversampling, BCustom, BOversampling, Listen]),
+    (
+        "Hits",
+        &[Hits, HitSource, HitBand, HitThreshold, Gaps, PatternTrigger, PatternPlay, LookAhead],
+    ),
+    ("Notes and gates", &[Sync, LoopNote, DelayNote, StopNote, StartNote, Pattern, LevelPattern]),
 ];
 
 pub fn group(control: Control) -> &'static str {

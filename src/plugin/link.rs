@@ -5,18 +5,26 @@ use crate::Engine;
 use crate::analysis::live::Snapshot;
 use atomic_float::AtomicF32;
 use polyspeed_engine::internals::EngineInternals;
-use polyspeed_engine::internals::{Audition, Observation, REACH_MS, SampleRate};
+use polyspeed_engine::internals::{
+    Audition, HitSource, MAX_LOOK_AHEAD_MS, Observation, REACH_MS, SampleRate,
+};
 use polyspeed_resample::internals::{Recording, SILENCE};
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicUsize};
 use std::sync::{Arc, Mutex};
 use triple_buffer::{Input, Output, triple_buffer};
 
 /// The waveform is kept as one peak for each stretch of tape this long.
 const PEAK_MS: f64 = 2.0;
-const PEAKS: usize = (REACH_MS / PEAK_MS) as usize + 512;
+const PEAKS: usize = ((REACH_MS + MAX_LOOK_AHEAD_MS) / PEAK_MS) as usize + 512;
+const HIT_LAG_PEAKS: i64 = 4;
 /// Bounds the work in one block while the waveform catches up with the tape.
 const MAX_PEAKS_PER_BLOCK: usize = 64;
+/// The output meter falls by 63 % in this time.
+const METER_FALL_MS: f64 = 300.0;
+/// After this much silence, the sidechain counts as not connected.
+const SIDECHAIN_PATIENCE_MS: f64 = 4000.0;
 const SNAPSHOT_INTERVAL_MS: f64 = 60.0;
 
 pub struct Link {
@@ -28,6 +36,10 @@ pub struct Link {
     audition: AtomicU32,
     /// Written by the audio thread, as is all below. A ring of peaks, by their place on the tape.
     peaks: Vec<AtomicF32>,
+    /// For the same stretches, a bit for a hit on the tape and one for a hit on the sidechain.
+    hits: Vec<AtomicU8>,
+    output_levels: [AtomicF32; 2],
+    has_sidechain: AtomicBool,
     /// Only the editor's threads take these locks.
     observations: Mutex<Output<Option<Observation>>>,
     snapshots: Mutex<Output<Snapshot>>,
@@ -41,6 +53,7 @@ pub struct Reporter {
     /// The first peak that is not up to date.
     next_peak: i64,
     frames_to_snapshot: i64,
+    silent_sidechain_ms: f64,
 }
 
 impl Default for Reporter {
@@ -52,10 +65,20 @@ impl Default for Reporter {
             is_hidden: AtomicBool::new(false),
             audition: AtomicU32::new(0),
             peaks: (0..PEAKS).map(|_| AtomicF32::new(0.0)).collect(),
+            hits: (0..PEAKS).map(|_| AtomicU8::new(0)).collect(),
+            output_levels: Default::default(),
+            has_sidechain: AtomicBool::new(false),
             observations: Mutex::new(observations_out),
             snapshots: Mutex::new(snapshots_out),
         });
-        Self { link, observations, snapshots, next_peak: i64::MIN, frames_to_snapshot: 0 }
+        Self {
+            link,
+            observations,
+            snapshots,
+            next_peak: i64::MIN,
+            frames_to_snapshot: 0,
+            silent_sidechain_ms: SIDECHAIN_PATIENCE_MS,
+        }
     }
 }
 
@@ -65,16 +88,17 @@ impl Reporter {
         (bits != 0).then_some(Audition { plays_b: bits & 1 == 1, switches: bits >> 1 })
     }
 
-    /// Call after each block of `frames`.
-    pub fn report(&mut self, engine: &Engine, frames: usize) {
+    /// Call after each block.
+    pub fn report(&mut self, engine: &Engine, output: [&[f32]; 2], sidechain: Option<[&[f32]; 2]>) {
         if self.link.open_editors.load(Relaxed) == 0 || self.link.is_hidden.load(Relaxed) {
             self.next_peak = i64::MIN;
             return;
         }
         let observation = engine.observe();
         self.observations.write(Some(observation));
-        self.update_peaks(&engine.tape(), &observation);
-        self.frames_to_snapshot -= frames as i64;
+        self.update_peaks(engine, &observation);
+        self.update_levels(output, sidechain, observation.sample_rate_hz);
+        self.frames_to_snapshot -= output[0].len() as i64;
         if self.frames_to_snapshot > 0 || observation.settings.internal.audition.is_some() {
             return;
         }
@@ -84,9 +108,25 @@ impl Reporter {
         self.snapshots.publish();
     }
 
-    fn update_peaks(&mut self, tape: &impl Recording, observation: &Observation) {
-        let peak_frames = peak_frames(observation.sample_rate_hz);
-        let end = observation.front_frame.div_euclid(peak_frames);
+    fn update_levels(&mut self, output: [&[f32]; 2], sidechain: Option<[&[f32]; 2]>, hz: f64) {
+        let ms = 1000.0 * output[0].len() as f64 / hz;
+        let peak = |samples: &[f32]| samples.iter().fold(0.0_f32, |peak, it| peak.max(it.abs()));
+        for (level, samples) in self.link.output_levels.iter().zip(output) {
+            let fallen = level.load(Relaxed) * (1.0 - ms / METER_FALL_MS).max(0.0) as f32;
+            level.store(
+                peak(samples).min(4.0).max(if fallen > 1e-5 { fallen } else { 0.0 }),
+                Relaxed,
+            );
+        }
+        let is_heard =
+            sidechain.is_some_and(|channels| channels.into_iter().any(|it| peak(it) > 0.0));
+        self.silent_sidechain_ms = if is_heard { 0.0 } else { self.silent_sidechain_ms + ms };
+        self.link.has_sidechain.store(self.silent_sidechain_ms < SIDECHAIN_PATIENCE_MS, Relaxed);
+    }
+
+    fn update_peaks(&mut self, engine: &Engine, observation: &Observation) {
+        let (tape, peak_frames) = (engine.tape(), peak_frames(observation.sample_rate_hz));
+        let end = (observation.front_frame + observation.future_frames()).div_euclid(peak_frames);
         // The front moves back a little when a loop is held, and to the start on a reset.
         let oldest = end - PEAKS as i64;
         self.next_peak = if self.next_peak > end + 1 { oldest } else { self.next_peak.max(oldest) };
@@ -105,7 +145,16 @@ impl Reporter {
                         .fold(peak, |peak, sample| peak.max(sample.abs()));
                 }
             }
-            self.link.peak_slot(self.next_peak).store(peak, Relaxed);
+            self.link.peaks[slot(self.next_peak)].store(peak, Relaxed);
+            // A hit is found a little after it begins, so its mark is set late too.
+            let start = (self.next_peak - HIT_LAG_PEAKS) * peak_frames;
+            let has_hit = |source| {
+                engine.hit_after(start - 1, source).is_some_and(|it| it < start + peak_frames)
+            };
+            let bits =
+                u8::from(has_hit(HitSource::Input)) | u8::from(has_hit(HitSource::Sidechain)) << 1;
+            self.link.hits[slot(self.next_peak - HIT_LAG_PEAKS)].store(bits, Relaxed);
+            self.link.hits[slot(self.next_peak)].store(0, Relaxed);
             self.next_peak += 1;
         }
     }
@@ -160,15 +209,45 @@ impl Link {
     }
 
     /// The tape's peak level over a range of frames, each counted back from the front.
-    pub fn peak(&self, observation: &Observation, newest_lag: f64, oldest_lag: f64) -> f32 {
-        let peak_frames = peak_frames(observation.sample_rate_hz);
-        let index = |lag: f64| (observation.front_frame - lag as i64).div_euclid(peak_frames);
-        let indices =
-            index(oldest_lag).max(0)..index(newest_lag).max(index(oldest_lag) + 1).min(index(0.0));
-        indices.map(|index| self.peak_slot(index).load(Relaxed)).fold(0.0, f32::max)
+    pub fn peak(&self, seen: &Observation, newest_lag: f64, oldest_lag: f64) -> f32 {
+        let (first, end) = (seen_index(seen, oldest_lag), seen_index(seen, newest_lag));
+        let indices = recorded(seen, first..end.max(first + 1));
+        indices.map(|index| self.peaks[slot(index)].load(Relaxed)).fold(0.0, f32::max)
     }
 
-    fn peak_slot(&self, index: i64) -> &AtomicF32 {
-        &self.peaks[index.rem_euclid(PEAKS as i64) as usize]
+    /// Whether a hit begins in such a range.
+    pub fn has_hit(
+        &self,
+        seen: &Observation,
+        source: HitSource,
+        newest_lag: f64,
+        oldest_lag: f64,
+    ) -> bool {
+        let mut indices =
+            recorded(seen, seen_index(seen, oldest_lag)..seen_index(seen, newest_lag));
+        indices.any(|index| self.hits[slot(index)].load(Relaxed) >> source as u8 & 1 == 1)
     }
+
+    /// The recent peak of each channel.
+    pub fn output_levels(&self) -> [f32; 2] {
+        self.output_levels.each_ref().map(|level| level.load(Relaxed))
+    }
+
+    pub fn has_sidechain(&self) -> bool {
+        self.has_sidechain.load(Relaxed)
+    }
+}
+
+fn seen_index(seen: &Observation, lag: f64) -> i64 {
+    (seen.front_frame - lag as i64).div_euclid(peak_frames(seen.sample_rate_hz))
+}
+
+/// As many of these peaks as are up to date. A loop from a project lies before the first frame.
+fn recorded(seen: &Observation, indices: Range<i64>) -> Range<i64> {
+    let first = if seen.is_holding { i64::MIN } else { 0 };
+    indices.start.max(first)..indices.end.min(seen_index(seen, -seen.future_frames() as f64))
+}
+
+fn slot(index: i64) -> usize {
+    index.rem_euclid(PEAKS as i64) as usize
 }

@@ -3,10 +3,12 @@
 pub mod controls;
 pub mod face;
 pub mod framework;
+mod held_loop;
 mod instance;
 pub mod kernels;
 mod layout;
 pub mod link;
+pub mod note_names;
 mod notes;
 pub mod params;
 pub mod patterns;
@@ -25,7 +27,7 @@ use face::Face;
 use framework::gate::Gate;
 use framework::ports::{Bus, Ports};
 use nice_plug::prelude as nice;
-use nice_plug::prelude::{AudioIOLayout, ClapFeature, ProcessStatus, Vst3SubCategory};
+use nice_plug::prelude::{AudioIOLayout, ClapFeature, PortNames, ProcessStatus, Vst3SubCategory};
 use nice_plug::prelude::{RemoteControlsContext, RemoteControlsSection};
 use notes::KeyEvent;
 use std::marker::PhantomData;
@@ -45,14 +47,20 @@ impl<F: Face> Default for Polyspeed<F> {
     }
 }
 
-const fn ports(channels: u32) -> AudioIOLayout {
-    let channels = NonZeroU32::new(channels);
+/// The sidechain has as many channels as the track.
+const fn ports(sidechain: &'static [NonZeroU32; 1]) -> AudioIOLayout {
     AudioIOLayout {
-        main_input_channels: channels,
-        main_output_channels: channels,
+        main_input_channels: Some(sidechain[0]),
+        main_output_channels: Some(sidechain[0]),
+        // The standalone's sound card has no place for one.
+        aux_input_ports: if cfg!(feature = "standalone") { &[] } else { sidechain },
+        names: PortNames { aux_inputs: &["Sidechain"], ..PortNames::const_default() },
         ..AudioIOLayout::const_default()
     }
 }
+
+const STEREO: [NonZeroU32; 1] = [NonZeroU32::new(2).unwrap()];
+const MONO: [NonZeroU32; 1] = [NonZeroU32::MIN];
 
 fn transport(host: &nice::Transport) -> Transport {
     let seconds_of = |samples: i64| samples as f64 / f64::from(host.sample_rate);
@@ -75,7 +83,7 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[ports(2), ports(1)];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[ports(&STEREO), ports(&MONO)];
     const MIDI_INPUT: nice::MidiConfig = nice::MidiConfig::Basic;
 
     #[cfg(feature = "standalone")]
@@ -91,7 +99,7 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
 
     #[cfg(feature = "standalone")]
     fn editor(&mut self, _: nice::AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(framework::standalone::OwnWindow(Arc::clone(&self.gate.instance), PhantomData))
+        Some(framework::standalone::OwnWindow(Arc::clone(&self.gate), PhantomData))
     }
 
     // Only the standalone calls these four. The CLAP and the VST3 go to the gate themselves.
@@ -120,7 +128,7 @@ impl<F: Face> nice::Plugin for Polyspeed<F> {
         let count = channels.iter_mut().zip(pointers).map(|(place, it)| *place = it).count();
         // SAFETY: the buffer is borrowed until the block is finished.
         let bus = unsafe { Bus::new(channels.as_ptr(), count) };
-        let ports = Ports { input: bus, output: bus, frames };
+        let ports = Ports { input: bus, sidechain: Bus::NONE, output: bus, frames };
         let mut block = self.gate.block(ports, transport(context.transport()));
         while let Some(event) = context.next_event() {
             block.play_to(event.timing() as usize);

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Far more than a host sends for one frame.
 const CAPACITY: usize = 512;
+const BEND_SEMITONES: f64 = 2.0;
 /// All Sound Off, and from All Notes Off up.
 const SILENCING_CONTROLLERS: [u8; 6] = [120, 123, 124, 125, 126, 127];
 
@@ -23,6 +24,8 @@ pub fn named_note(key: i16, channel: i16, id: i32) -> Note {
 pub enum KeyEvent {
     Press(Note),
     Release(Note),
+    /// The pitch wheel, from −1 to 1.
+    Bend(f64),
 }
 
 impl KeyEvent {
@@ -36,8 +39,15 @@ impl KeyEvent {
             0xb if SILENCING_CONTROLLERS.contains(&number) => {
                 Some(Self::Release(Note { key: None, ..note }))
             }
+            0xe => Some(Self::bend((f64::from(value) * 128.0 + f64::from(number)) / 16_383.0)),
             _ => None,
         }
+    }
+
+    /// `travel` runs from 0 to 1. MIDI's centre is half a step above the middle of that.
+    pub fn bend(travel: f64) -> Self {
+        let bend = (2.0 * travel - 1.0).clamp(-1.0, 1.0);
+        Self::Bend(if bend.abs() > 1e-4 { bend } else { 0.0 })
     }
 
     /// For the standalone.
@@ -51,6 +61,7 @@ impl KeyEvent {
                     matches!(*event, NoteEvent::NoteOn { velocity, .. } if velocity > 0.0);
                 Some(if is_down { Self::Press(note) } else { Self::Release(note) })
             }
+            NoteEvent::MidiPitchBend { value, .. } => Some(Self::bend(value.into())),
             NoteEvent::MidiCC { channel, cc, .. } => Self::from_midi([0xb0 | channel, cc, 0]),
             _ => None,
         }
@@ -60,6 +71,7 @@ impl KeyEvent {
         match self {
             Self::Press(note) => engine.press(note),
             Self::Release(note) => engine.release(note),
+            Self::Bend(bend) => engine.bend(BEND_SEMITONES * bend),
         }
     }
 }

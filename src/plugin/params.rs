@@ -1,6 +1,7 @@
 //! The table of controls, as the framework's parameters.
 
 use super::controls::{Control, Curve, Kind, SLOT_CONTROLS, SPECS, Spec};
+use super::held_loop::HeldLoop;
 use super::kernels::Kernels;
 use super::layout;
 use super::patterns::Patterns;
@@ -40,6 +41,7 @@ pub struct Parameters {
     /// Likewise.
     pub patterns: Patterns,
     pub kernels: Kernels,
+    pub held_loop: HeldLoop,
     /// Likewise: where the user was in the editor, and the preset that was last loaded.
     pub view: Words,
     pub preset: Words,
@@ -54,6 +56,7 @@ struct Changes {
     unread: AtomicU64,
     /// Counts changes to the slots' controls, and loads.
     to_slots: AtomicU64,
+    loads: AtomicU64,
 }
 
 impl Changes {
@@ -65,6 +68,7 @@ impl Changes {
     }
 
     fn mark_loaded(&self) {
+        self.loads.fetch_add(1, Ordering::Relaxed);
         self.to_slots.fetch_add(1, Ordering::Relaxed);
         self.unread.fetch_or(LOADED, Ordering::Release);
     }
@@ -90,6 +94,7 @@ impl Default for Parameters {
             preset: Words::default(),
             notice: Words::default(),
             kernels: Kernels::default(),
+            held_loop: HeldLoop::default(),
         }
     }
 }
@@ -127,16 +132,22 @@ fn parameter(spec: &'static Spec, changes: Arc<Changes>) -> Parameter {
                 switch
             })
         }
-        Kind::Choice { count, .. } => Parameter::Choice(
-            IntParam::new(
+        Kind::Choice { count, .. } => {
+            let choice = IntParam::new(
                 spec.name,
                 spec.default() as i32,
                 IntRange::Linear { min: 0, max: *count as i32 - 1 },
             )
             .with_value_to_string(Arc::new(|index| spec.print(index.into())))
             .with_string_to_value(Arc::new(|typed| spec.read(typed).map(|index| index as i32)))
-            .with_callback(Arc::new(move |_| mark())),
-        ),
+            .with_callback(Arc::new(move |_| mark()));
+            // It changes the latency, which takes a restart.
+            Parameter::Choice(if spec.control == Control::LookAhead {
+                choice.non_automatable()
+            } else {
+                choice
+            })
+        }
     }
 }
 
@@ -219,6 +230,11 @@ impl Parameters {
         self.changes.to_slots.load(Ordering::Relaxed) + self.kernels.revision()
     }
 
+    /// Grows whenever the host loads state.
+    pub fn loads(&self) -> u64 {
+        self.changes.loads.load(Ordering::Relaxed)
+    }
+
     /// Brings `settings` up to date. For the audio thread alone.
     pub fn take_changes(&self, settings: &mut Settings) -> Option<Change> {
         if self.changes.unread.load(Ordering::Relaxed) == 0 {
@@ -279,6 +295,7 @@ unsafe impl Params for Parameters {
         fields.extend(self.words().map(|(name, words)| (name.to_owned(), words.get())));
         fields.extend(state::pattern_fields(&self.patterns));
         fields.extend(self.kernels.fields());
+        fields.extend(state::loop_field(self));
         fields
     }
 
@@ -291,6 +308,7 @@ unsafe impl Params for Parameters {
         }
         state::read_patterns(fields, &self.patterns, &self.notice);
         self.kernels.read_fields(fields, &self.notice);
+        state::read_loop(fields, self);
         self.changes.mark_loaded();
     }
 }

@@ -1,6 +1,7 @@
-//! The engine of one instance, fed with its parameters, patterns, kernels and notes.
+//! The engine of one instance, fed with its parameters, patterns, kernels, notes and held loop.
 
 use super::Instance;
+use super::held_loop::LoopFeed;
 use super::link::Reporter;
 use super::params::Change;
 use super::patterns::PatternFeed;
@@ -21,6 +22,16 @@ struct Running {
     settings: Settings,
     patterns: PatternFeed,
     kernels: triple_buffer::Output<CustomKernels>,
+    held_loop: LoopFeed,
+    /// It waits for the changes that come with the next frame, since they may release Hold.
+    wants_reset: bool,
+}
+
+/// Audio to process in place. All channels have the same length.
+pub struct Channels<'a> {
+    pub left: &'a mut [f32],
+    pub right: Option<&'a mut [f32]>,
+    pub sidechain: Option<[&'a [f32]; 2]>,
 }
 
 impl Default for Processor {
@@ -32,66 +43,100 @@ impl Default for Processor {
 }
 
 impl Processor {
-    /// Makes a new tape. The host's notes and automation may come `late_frames` after the audio
-    /// that they go with.
+    /// Makes a new tape. Some hosts time their changes at the plugin's output, and so are late with
+    /// them. Returns the latency.
     pub fn start(
         &mut self,
         sample_rate_hz: f64,
-        late_frames: usize,
-    ) -> Result<(), UnsupportedSampleRate> {
+        has_late_changes: bool,
+    ) -> Result<usize, UnsupportedSampleRate> {
         // The old tape goes first, so that two are never held at once.
         self.stop();
         let parameters = &self.instance.parameters;
-        let (mut engine, settings) = (Engine::new(sample_rate_hz)?, parameters.settings());
-        engine.expect_changes_late(late_frames);
+        let settings = parameters.settings();
+        let mut engine = Engine::with_look_ahead(sample_rate_hz, settings.internal.look_ahead_ms)?;
+        if has_late_changes {
+            engine.expect_changes_late();
+        }
         engine.set(&settings);
         let (patterns, kernels) = (parameters.patterns.feed(), parameters.kernels.feed());
-        self.running = Some(Running { engine, settings, patterns, kernels });
-        Ok(())
+        let (held_loop, latency_frames) =
+            (parameters.held_loop.feed(sample_rate_hz), engine.latency_frames());
+        self.running =
+            Some(Running { engine, settings, patterns, kernels, held_loop, wants_reset: false });
+        Ok(latency_frames)
     }
 
+    /// A held loop is kept for the next start.
     pub fn stop(&mut self) {
+        let held_loop = &self.instance.parameters.held_loop;
+        if self.running.as_ref().is_some_and(|running| running.settings.hold) {
+            held_loop.fetch(|| {
+                self.copy_loop();
+                false
+            });
+        }
+        held_loop.forget_tape();
         self.running = None;
     }
 
+    /// Copies all that there is of a loop that is being fetched.
+    pub fn copy_loop(&self) {
+        if let Some(running) = &self.running {
+            self.instance.parameters.held_loop.copy_more(&running.engine, usize::MAX / 2);
+        }
+    }
+
+    /// Erases the tape, but for a loop that is still held.
     pub fn reset(&mut self) {
+        if let Some(running) = &mut self.running {
+            running.wants_reset = true;
+        }
+    }
+
+    /// Erases everything in the engine.
+    pub fn recover(&mut self) {
         if let Some(running) = &mut self.running {
             running.engine.reset();
         }
     }
 
-    /// Processes in place, after all that has changed since the last call. `transport` is for the
-    /// first frame; with none, the last report runs on. A stopped processor does nothing.
+    /// Processes after all that has changed since the last call. `transport` is for the first
+    /// frame; with none, the last report runs on. A stopped processor does nothing.
     pub fn run(
         &mut self,
-        left: &mut [f32],
-        right: Option<&mut [f32]>,
+        Channels { left, right, sidechain }: Channels,
         transport: Option<&Transport>,
     ) {
-        let Some(Running { engine, settings, patterns, kernels }) = &mut self.running else {
+        let Some(Running { engine, settings, patterns, kernels, held_loop, wants_reset }) =
+            &mut self.running
+        else {
             return;
         };
-        let audition = self.reporter.audition();
+        let (parameters, audition) = (&self.instance.parameters, self.reporter.audition());
         let audition_changed =
             std::mem::replace(&mut settings.internal.audition, audition) != audition;
-        match self.instance.parameters.take_changes(settings) {
+        match parameters.take_changes(settings) {
             Some(Change::Loaded) => engine.load(settings),
             Some(Change::Edited) => engine.set(settings),
             None if audition_changed => engine.set(settings),
             None => {}
         }
+        if std::mem::take(wants_reset) {
+            engine.reset_but_for_loop();
+        }
         patterns.update(engine);
         if kernels.updated() {
             engine.set_custom_kernels(kernels.read());
         }
+        held_loop.update(&parameters.held_loop, engine, settings.hold);
         if let Some(transport) = transport {
             engine.set_transport(transport);
         }
         self.instance.notes.play(engine);
-        match right {
-            Some(right) => engine.process_stereo(left, right),
-            None => engine.process_mono(left),
-        }
-        self.reporter.report(engine, left.len());
+        let mut right = right;
+        engine.process(left, right.as_deref_mut(), sidechain);
+        held_loop.serve(&parameters.held_loop, engine, left.len());
+        self.reporter.report(engine, [left, right.as_deref().unwrap_or(left)], sidechain);
     }
 }

@@ -1,6 +1,7 @@
 //! Saved state: JSON in nice-plug's shape, with parameter values by id, plus our own fields.
 
-use super::controls::{Kind, SPECS, Spec};
+use super::controls::{Control, Kind, SPECS, Spec};
+use super::held_loop;
 use super::params::Parameters;
 use super::patterns::Patterns;
 use crate::Pattern;
@@ -15,9 +16,10 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 /// Raise it when a stored value changes meaning, and migrate the older formats in [`load`].
-const FORMAT_VERSION: u32 = 2;
+const FORMAT_VERSION: u32 = 3;
 const MAX_MEGABYTES: usize = 256;
 const FORMAT_FIELD: &str = "format";
+const LOOP_FIELD: &str = "loop";
 const WINDOW_FIELD: &str = "window";
 
 /// The editor's size in points. Zero until it has been opened.
@@ -96,6 +98,22 @@ pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns, not
     patterns.set_each(all.into_iter().enumerate());
 }
 
+/// While Hold is on.
+pub fn loop_field(parameters: &Parameters) -> Option<(String, String)> {
+    let audio = parameters.held_loop.get().filter(|_| parameters.value(Control::Hold) != 0.0)?;
+    Some((LOOP_FIELD.to_owned(), held_loop::print(&audio)))
+}
+
+pub fn read_loop(fields: &BTreeMap<String, String>, parameters: &Parameters) {
+    let audio = fields.get(LOOP_FIELD).map(|text| held_loop::read(text));
+    if audio.as_ref().is_some_and(Option::is_none) {
+        parameters
+            .notice
+            .report("The project's held loop is damaged, so Hold will record a new one.".into());
+    }
+    parameters.held_loop.set(audio.flatten());
+}
+
 /// Hands the state to `write`. Returns whether that took it whole; if not, the user is told.
 pub fn save(parameters: &Parameters, write: impl FnOnce(&[u8]) -> std::io::Result<()>) -> bool {
     let stored = |spec: &Spec| match (&spec.kind, parameters.value(spec.control)) {
@@ -153,14 +171,14 @@ fn read(stream: impl Read, header_bytes: usize) -> Result<PluginState, String> {
     serde_json::from_value(state).map_err(damaged)
 }
 
-/// Within the parameter's range, whatever the stored type. One that is missing has its default.
+/// Within the parameter's range, whatever the stored type. One that is missing is from an older format.
 fn usable_value(spec: &Spec, stored: Option<&ParamValue>) -> f64 {
     let value = match stored {
         Some(&ParamValue::F32(number)) if !number.is_nan() => f64::from(number),
         Some(&ParamValue::I32(index)) => f64::from(index),
         Some(&ParamValue::Bool(on)) => f64::from(on),
         Some(ParamValue::String(text)) => spec.read(text).unwrap_or(spec.default()),
-        _ => spec.default(),
+        _ => spec.value_before_it_existed(),
     };
     value.clamp(*spec.range().start(), *spec.range().end())
 }

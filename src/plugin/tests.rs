@@ -3,7 +3,7 @@
 use super::controls::{Control, SLOT_CONTROLS, SPECS};
 use super::link::Link;
 use super::params::Parameters;
-use super::processor::Processor;
+use super::processor::{Channels, Processor};
 use super::*;
 use crate::analysis::cost::{Costs, Stopwatch};
 use crate::design::tests::b_spline;
@@ -20,7 +20,7 @@ pub struct Bench(Processor);
 impl Bench {
     pub fn new() -> Self {
         let mut plugin = Processor::default();
-        plugin.start(48_000.0, 0).unwrap();
+        plugin.start(48_000.0, false).unwrap();
         Self(plugin)
     }
 
@@ -54,7 +54,7 @@ impl Bench {
             .enumerate()
             .for_each(|(index, frame)| [planar[0][index], planar[1][index]] = *frame);
         let [left, right] = planar.each_mut().map(|channel| &mut channel[..block.len()]);
-        self.0.run(left, Some(right), Some(transport));
+        self.0.run(Channels { left, right: Some(right), sidechain: None }, Some(transport));
         block
             .iter_mut()
             .enumerate()
@@ -251,7 +251,10 @@ fn costs_ns<const COUNT: usize>(benches: &mut [Bench; COUNT], speed: f64) -> [(f
                 let [mut left, mut right] =
                     [0, 1].map(|side| input.iter().map(|it| it[side]).collect::<Vec<_>>());
                 let start = std::time::Instant::now();
-                bench.0.run(&mut left, Some(&mut right), None);
+                bench.0.run(
+                    Channels { left: &mut left, right: Some(&mut right), sidechain: None },
+                    None,
+                );
                 *quickest = quickest.min(start.elapsed().as_nanos() as f64 / input.len() as f64);
             }
         }

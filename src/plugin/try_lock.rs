@@ -1,5 +1,5 @@
-//! A lock for the audio thread. It can only be tried, so no thread ever sleeps on it, and letting go
-//! of it makes no system call.
+//! A lock for the audio thread. No thread ever sleeps on the lock itself, so letting go of it makes
+//! no system call.
 
 use std::sync::{Mutex, MutexGuard, TryLockError};
 
@@ -11,6 +11,16 @@ impl<T> TryLock<T> {
         // On macOS a mutex allocates when it is first used.
         drop(lock.try_lock());
         lock
+    }
+
+    /// Not for the audio thread.
+    pub fn wait(&self) -> MutexGuard<'_, T> {
+        loop {
+            match self.try_lock() {
+                Some(guard) => return guard,
+                None => std::thread::sleep(std::time::Duration::from_micros(100)),
+            }
+        }
     }
 
     /// A panic while it was held does not spoil it.

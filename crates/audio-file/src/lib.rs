@@ -3,10 +3,14 @@
 #![forbid(unsafe_code)]
 
 mod fields;
+#[doc(hidden)]
 mod input;
+#[doc(hidden)]
 mod metadata;
+#[doc(hidden)]
 mod output;
 mod reader;
+#[doc(hidden)]
 mod spool;
 
 pub use reader::{ReadError, Reader};

@@ -16,7 +16,7 @@ pub use crate::pattern::{MAX_NAME_CHARACTERS, PATTERNS, one_line, text};
 pub use crate::settings::{Audition, CustomKernels, HitSource, InternalSettings, SOURCES, range};
 pub use crate::transport::note_values::{NoteValue, Synced};
 pub use crate::transport::report::{TEMPOS_BPM, USUAL_TEMPO_BPM};
-pub use crate::units::{MAX_SAMPLE_RATE_HZ, MAX_SPEED, SampleRate};
+pub use crate::units::{MAX_LOOK_AHEAD_MS, MAX_SAMPLE_RATE_HZ, MAX_SPEED, SampleRate};
 
 use crate::{Engine, Pattern, Settings};
 use polyspeed_resample::internals::{AnySlot, Recording};

@@ -31,17 +31,15 @@ pub struct LoopShape {
     pub longest: f64,
     /// How far before its end a seam may read.
     pub oldest: f64,
-    /// It is a passage from a file, which plays whole whatever Loop Length is.
-    pub is_passage: bool,
 }
 
 impl LoopAudio {
     /// The loop, for a tape that has this audio from `first_frame` on.
     pub(crate) fn placed_at(&self, first_frame: i64) -> Loop {
-        let LoopShape { end, longest, oldest, is_passage, .. } = self.shape;
+        let LoopShape { end, longest, oldest, .. } = self.shape;
         let visible = Visible { start: first_frame, full_from: first_frame, ..Visible::ALL };
         let (longest, oldest) = (fixed(longest), fixed(oldest));
-        Loop { end: first_frame + end, visible, slip: 0, longest, oldest, is_passage }
+        Loop { end: first_frame + end, visible, slip: 0, longest, oldest }
     }
 }
 
@@ -78,7 +76,6 @@ impl LoopCopier {
             end: held.end - first,
             longest: real(held.longest),
             oldest: real(held.oldest),
-            is_passage: false,
         };
         let (motion, now) = (Motion::new(sample_rate), Moment { block_start: end, index: 0 });
         let drift = (held.end - first + 1) * ONE;

@@ -46,6 +46,13 @@ pub struct Observation {
     pub patterns: PatternState,
 }
 
+impl Observation {
+    /// How much tape there is beyond the front.
+    pub fn future_frames(&self) -> i64 {
+        if self.is_holding { 0 } else { self.look_ahead_frames }
+    }
+}
+
 impl Engine {
     pub(crate) fn observe(&self) -> Observation {
         let deck = &self.deck;

@@ -7,3 +7,4 @@ pub mod output;
 pub mod rate;
 pub mod slot;
 pub mod tape;
+pub mod undo;

@@ -1,6 +1,7 @@
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
 use crate::editor::theme::{self, BODY, FIGURE, HEADING};
+use crate::editor::widgets::field::Field;
 use crate::editor::widgets::{button, knob};
 use crate::plugin::controls::Control;
 use egui::{Align2, Rect, vec2};
@@ -13,7 +14,13 @@ pub fn show(canvas: &mut Canvas, rect: Rect, edits: &mut Edits) {
     let side = room.height();
     knob::dial(canvas, room.cut_left(side, 4.0).translate(vec2(0.0, 4.0)), edits, Control::Rate);
     canvas.text(room.cut_top(16.0, 0.0).center(), Align2::CENTER_CENTER, "Rate", HEADING);
-    knob::value(canvas, room.cut_top(36.0, 0.0), edits, Control::Rate, FIGURE.sized(27.0));
+    let spec = Control::Rate.spec();
+    let text = &spec.print(edits.value(Control::Rate));
+    let field = Field { name: spec.name, about: [0; 2], text, style: FIGURE.sized(27.0) };
+    let read = |typed: &str| crate::text::fader_rate(typed).or_else(|| spec.read(typed));
+    if let Some(rate) = field.show(canvas, room.cut_top(36.0, 0.0), read) {
+        edits.set(Control::Rate, rate);
+    }
     let settings = edits.settings();
     canvas.text(
         room.cut_top(20.0, 0.0).center(),

@@ -4,9 +4,10 @@ use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme;
 use crate::editor::theme::{BODY, HEADING, NOTE};
 use crate::plugin::link::Link;
+use crate::{Hits, PatternTrigger};
 use egui::{Align2, Rect, pos2, vec2};
 use polyspeed_engine::internals::SettingsInternals;
-use polyspeed_engine::internals::{Observation, REACH_MS, Reason};
+use polyspeed_engine::internals::{HitSource, Observation, REACH_MS, Reason};
 
 const SHORTEST_SPAN_MS: f64 = 1000.0;
 /// How slowly the view zooms back in, so that it holds still from one jump to the next.
@@ -37,8 +38,17 @@ impl TapePanel {
         let lag_ms = seen.lag_frames / frames_per_ms;
         self.zoom(&seen, lag_ms, canvas.ui.input(|input| input.stable_dt).into());
         let tape = room.shrink2(vec2(8.0, 0.0));
-        let x_of =
-            |ms: f64| tape.right() - tape.width() * (ms / self.span_ms).clamp(0.0, 1.0) as f32;
+        // The future takes at most half of the width.
+        let future_ms = (seen.future_frames() as f64 / frames_per_ms).min(self.span_ms);
+        let width_ms = self.span_ms + future_ms;
+        let x_of = |ms: f64| {
+            tape.right() - tape.width() * ((ms + future_ms) / width_ms).clamp(0.0, 1.0) as f32
+        };
+        let live_x = x_of(0.0);
+        if future_ms > 0.0 {
+            canvas.fill(room.with_min_x(live_x).with_max_x(tape.right()), 0.0, theme::GRID);
+            canvas.dashes([pos2(live_x, room.top()), pos2(live_x, room.bottom())], theme::MUTED);
+        }
         let head_x = x_of(lag_ms);
 
         if seen.is_holding {
@@ -50,9 +60,11 @@ impl TapePanel {
         }
         canvas.line([tape.left_center(), tape.right_center()], 1.0, theme::HOVERED);
         let bars = (tape.width() / BAR_WIDTH) as usize;
-        let bar_frames = self.span_ms * frames_per_ms / bars as f64;
+        let bar_frames = width_ms * frames_per_ms / bars as f64;
         for bar in 0..bars {
-            let peak = link.peak(&seen, bar as f64 * bar_frames, (bar + 1) as f64 * bar_frames);
+            let [newest, oldest] =
+                [bar, bar + 1].map(|bar| bar as f64 * bar_frames - future_ms * frames_per_ms);
+            let peak = link.peak(&seen, newest, oldest);
             // A root shows quiet passages too.
             let size =
                 vec2(BAR_WIDTH * 0.7, (peak.min(1.0).sqrt() * (room.height() - 10.0)).max(1.0));
@@ -62,6 +74,18 @@ impl TapePanel {
                 0.0,
                 if x > head_x { theme::MUTED } else { theme::FAINT },
             );
+            let marks = [
+                (HitSource::Input, room.bottom(), -7.0, theme::MODULATION),
+                (HitSource::Sidechain, room.top(), 7.0, theme::PATTERN),
+            ];
+            for (source, y, rise, colour) in marks {
+                if link.has_hit(&seen, source, newest, oldest) {
+                    canvas.polygon(
+                        [pos2(x - 3.0, y), pos2(x + 3.0, y), pos2(x, y + rise)],
+                        colour.gamma_multiply(0.9),
+                    );
+                }
+            }
         }
         canvas.line([pos2(head_x, room.top()), pos2(head_x, room.bottom())], 2.0, theme::TEXT);
         canvas.polygon(
@@ -75,7 +99,7 @@ impl TapePanel {
 
         let step_ms = [250.0, 500.0, 1000.0, 2000.0]
             .into_iter()
-            .find(|step| self.span_ms / step <= 6.0)
+            .find(|step| width_ms / step <= 6.0)
             .unwrap_or(5000.0);
         for ms in (1..)
             .map(|tick| f64::from(tick) * step_ms)
@@ -89,13 +113,20 @@ impl TapePanel {
             );
         }
         canvas.text(
-            ruler.right_center(),
+            pos2((live_x + 10.0).min(ruler.right()), ruler.center().y),
             Align2::RIGHT_CENTER,
             if seen.is_holding { "end" } else { "live" },
             NOTE.sized(11.0),
         );
+        if tape.right() - live_x > 100.0 {
+            let left = format!("{:.2} s of lead left", seen.lead_left_frames / seen.sample_rate_hz);
+            canvas.text(ruler.right_center(), Align2::RIGHT_CENTER, left, NOTE.sized(11.0));
+        }
+        let is_ahead = lag_ms < -1.0;
+        let lag_ms = if is_ahead { -lag_ms } else { lag_ms };
         let lag = format!(
-            "Lag {:.*} ms",
+            "{} {:.*} ms",
+            if is_ahead { "Lead" } else { "Lag" },
             usize::from(lag_ms.abs() < 100.0),
             (lag_ms * 10.0).round() / 10.0 + 0.0
         );
@@ -106,14 +137,27 @@ impl TapePanel {
             theme::Type { bold: true, ..BODY },
         );
         let middle = title.with_min_x(title.left() + 44.0).with_max_x(title.right() - 96.0);
-        canvas.text_within(middle, Align2::LEFT_CENTER, explanation(&seen), NOTE);
-        canvas.describe(room, "tape", &lag).on_hover_text(
-            "New audio comes in at the right, and the line is the head that plays it.",
-        );
+        let (words, help) = match lacks_sidechain(&seen, link) {
+            true => (
+                "No signal on the sidechain",
+                "Hit Source is on Sidechain, so there are no hits until you route a track to it."
+                    .into(),
+            ),
+            false => (explanation(&seen), advice(&seen)),
+        };
+        canvas.text_within(middle, Align2::LEFT_CENTER, words, NOTE);
+        canvas.describe(title, "tape's news", words).on_hover_text(&help);
+        let lead = format!("{:.0} ms of lead is left.", seen.lead_left_frames / frames_per_ms);
+        canvas.describe(room, "tape", &lag).on_hover_text(format!(
+            "New audio comes in at the right, and the line is the head that plays it. Marks below are \
+             hits on the tape, and marks above are hits on the sidechain. {lead}"
+        ));
     }
 
     fn zoom(&mut self, seen: &Observation, lag_ms: f64, seconds: f64) {
-        let needed_ms = if seen.is_holding { seen.settings.loop_length_ms } else { lag_ms };
+        let needed_ms = if seen.is_holding { seen.settings.loop_length_ms } else { lag_ms.abs() };
+        let needed_ms =
+            needed_ms.max(1000.0 * seen.future_frames() as f64 / seen.sample_rate_hz / 1.3);
         let wanted_ms = (1.3 * needed_ms).clamp(SHORTEST_SPAN_MS, REACH_MS);
         let pace = if wanted_ms > self.span_ms || seen.is_holding {
             ZOOM_OUT_SECONDS
@@ -121,6 +165,25 @@ impl TapePanel {
             ZOOM_IN_SECONDS
         };
         self.span_ms += (wanted_ms - self.span_ms) * (seconds / pace).min(1.0);
+    }
+}
+
+fn lacks_sidechain(seen: &Observation, link: &Link) -> bool {
+    let settings = &seen.settings;
+    let is_used = settings.hits == Hits::Resync || settings.pattern_trigger == PatternTrigger::Hits;
+    is_used && settings.internal.hit_source == HitSource::Sidechain && !link.has_sidechain()
+}
+
+/// What Look Ahead buys at this speed, and what it costs.
+fn advice(seen: &Observation) -> String {
+    let speed = seen.settings.speed();
+    match speed > 1.0 {
+        true => format!(
+            "A head cannot play the future, so above 1× it must splice. At this speed each second of \
+             Look Ahead gives {:.1} s with no splice, and adds a second to the track's latency.",
+            (speed - 1.0).recip()
+        ),
+        false => "What the head is doing.".into(),
     }
 }
 
@@ -132,7 +195,9 @@ pub fn explanation(seen: &Observation) -> &'static str {
         _ if seen.is_holding => "Holding a loop",
         _ if seen.settings.hold => "Recording a loop to hold",
         _ if seen.speed == 0.0 => "Stopped",
-        Some(Reason::Splice) => "Caught up with live, so spliced back",
+        Some(Reason::Splice) if seen.look_ahead_frames == 0 => "Splicing; Look Ahead would help",
+        Some(Reason::Splice) => "Used up its lead, so spliced back",
+        Some(Reason::Hit) => "Keeping each hit on time",
         Some(Reason::MaxLag) => "Reached Max Lag, so jumped to live",
         Some(Reason::ToLive) => "Resynced to live",
         Some(Reason::NewDelay) => "Faded to a new delay",

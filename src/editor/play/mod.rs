@@ -3,7 +3,10 @@
 mod drawing;
 mod pads;
 mod strip;
+mod synced;
+mod timing;
 mod toolbar;
+mod transform;
 
 use super::GAP;
 use super::canvas::{Canvas, Cut};
@@ -19,6 +22,7 @@ use polyspeed_engine::internals::PatternState;
 const USUAL_SONG: PatternState = PatternState {
     playing: None,
     waiting: None,
+    level_playing: None,
     phase: 0.0,
     song_beats: 0.0,
     tempo_bpm: 120.0,
@@ -60,7 +64,8 @@ impl PlayPage {
             *shown = song.playing.unwrap_or(*shown);
         }
 
-        strip::show(canvas, room.cut_bottom(84.0, GAP), edits, seen.as_ref());
+        strip::show(canvas, room.cut_bottom(84.0, 4.0), edits, &song);
+        timing::show(canvas, room.cut_bottom(36.0, GAP), edits);
         self.share_keys(&context, room * canvas.scale);
         if let Some((index, is_played)) =
             pads::show(canvas, room.cut_left(456.0, GAP), edits, &song, *shown)
@@ -70,7 +75,14 @@ impl PlayPage {
         }
         let mut room = canvas.panel(room).expand2(egui::vec2(2.0, 2.0));
         let revision = edits.parameters.patterns.revision();
-        toolbar::show(canvas, room.cut_top(26.0, 6.0), edits, &mut self.drawing, shown);
+        toolbar::show(
+            canvas,
+            room.cut_top(26.0, 6.0),
+            edits,
+            &mut self.drawing,
+            shown,
+            song.bar_beats,
+        );
         self.drawing.show(canvas, room, edits, (link, seen.as_ref(), &song), shown);
         self.is_pinned |=
             revision != edits.parameters.patterns.revision() || self.drawing.has_selection();

@@ -1,5 +1,6 @@
 //! The row of controls for the head.
 
+use super::synced;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
 use crate::editor::theme;
@@ -8,7 +9,7 @@ use crate::editor::widgets::{button, knob, menu};
 use crate::plugin::controls::Control::*;
 use crate::plugin::controls::{Control, Kind};
 use egui::{Align2, Rect, Vec2, vec2};
-use polyspeed_engine::internals::Observation;
+use polyspeed_engine::internals::PatternState;
 
 const GROUPS: [&[Control]; 7] = [
     &[Smooth, KeepBass],
@@ -36,7 +37,7 @@ fn cell(control: Control) -> (&'static str, f32) {
     }
 }
 
-pub fn show(canvas: &mut Canvas, mut row: Rect, edits: &mut Edits, seen: Option<&Observation>) {
+pub fn show(canvas: &mut Canvas, mut row: Rect, edits: &mut Edits, song: &PatternState) {
     let shares = |group: &[Control]| group.iter().map(|control| cell(*control).1).sum::<f32>();
     let gaps = GAP * (GROUPS.len() - 1) as f32;
     let unit = (row.width() - gaps) / GROUPS.into_iter().map(shares).sum::<f32>();
@@ -46,7 +47,6 @@ pub fn show(canvas: &mut Canvas, mut row: Rect, edits: &mut Edits, seen: Option<
         for &control in group {
             let (label, share) = cell(control);
             let mut cell = panel.cut_left(unit * share, 0.0).shrink2(vec2(1.0, 6.0));
-            let snapped = snapped(edits, control, seen);
             let heading = cell.cut_top(14.0, 3.0);
             canvas.text(heading.center(), Align2::CENTER_CENTER, label, LABEL);
             let middle = Rect::from_center_size(
@@ -59,32 +59,14 @@ pub fn show(canvas: &mut Canvas, mut row: Rect, edits: &mut Edits, seen: Option<
                 Kind::Number { .. } => {
                     let value = cell.cut_bottom(16.0, 0.0);
                     let dial = Rect::from_center_size(cell.center(), Vec2::splat(cell.height()));
-                    knob::dial(canvas, dial, edits, control);
-                    match snapped.filter(|_| !is_pointed_at(canvas, value)) {
-                        Some(time) => canvas.text_within(
-                            value,
-                            Align2::CENTER_CENTER,
-                            &time,
-                            BODY.sized(11.5).coloured(theme::PATTERN),
-                        ),
-                        None => knob::value(canvas, value, edits, control, BODY.sized(11.5)),
+                    if let Some(note) = synced::note_control(control) {
+                        synced::show(canvas, [dial, value], edits, [control, note], song);
+                    } else {
+                        knob::dial(canvas, dial, edits, control);
+                        knob::value(canvas, value, edits, control, BODY.sized(11.5));
                     }
                 }
             }
         }
     }
-}
-
-/// Then the knob's own value shows, and can be typed.
-fn is_pointed_at(canvas: &Canvas, rect: Rect) -> bool {
-    canvas.ui.ctx().text_edit_focused() || canvas.ui.rect_contains_pointer(rect * canvas.scale)
-}
-
-/// The time that Sync has put in force.
-fn snapped(edits: &Edits, control: Control, seen: Option<&Observation>) -> Option<String> {
-    let (spec, is_time) =
-        (control.spec(), matches!(control, Delay | StopTime | StartTime | LoopLength));
-    let in_force =
-        spec.print((spec.get)(&seen.filter(|seen| seen.settings.sync && is_time)?.settings));
-    (in_force != spec.print(edits.value(control))).then_some(in_force)
 }

@@ -1,6 +1,7 @@
 //! Above the drawing: the pattern's name and length, the grid, the tools, and what acts on it whole.
 
 use super::drawing::{Drawing, GRIDS, Tool};
+use super::transform;
 use crate::Pattern;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
@@ -12,7 +13,7 @@ use crate::editor::widgets::menu::{Item, Menu};
 use crate::editor::widgets::{field, menu};
 use egui::{Align2, Event, Key, Modifiers, Rect, ViewportCommand};
 use polyspeed_engine::internals::PatternInternals;
-use polyspeed_engine::internals::{Length, PATTERNS};
+use polyspeed_engine::internals::{Lane, Length, PATTERNS};
 
 const NAME: &str = "Pattern name";
 const TOOLS: [(Tool, &str, &str); 3] = [
@@ -31,9 +32,11 @@ const TOOLS: [(Tool, &str, &str); 3] = [
 
 #[derive(Clone, Copy, PartialEq)]
 enum Command {
-    Undo,
-    Redo,
     Copy,
+    CopyCurve(Lane),
+    ShiftAhead,
+    /// Whether the new half repeats the old.
+    Double(bool),
     Paste,
     Duplicate,
     Rename,
@@ -41,10 +44,15 @@ enum Command {
     Restore,
 }
 
-const LISTED: [(Command, &str); 6] = [
+const LISTED: [(Command, &str); 11] = [
     (Command::Copy, "Copy"),
+    (Command::CopyCurve(Lane::Lag), "Copy the lag curve"),
+    (Command::CopyCurve(Lane::Level), "Copy the level curve"),
     (Command::Paste, "Paste"),
     (Command::Duplicate, "Duplicate"),
+    (Command::Double(false), "Twice as long, then live"),
+    (Command::Double(true), "Twice as long, repeated"),
+    (Command::ShiftAhead, "Shift a cycle ahead"),
     (Command::Rename, "Rename"),
     (Command::Clear, "Clear"),
     (Command::Restore, "Back to the factory's"),
@@ -56,9 +64,9 @@ pub fn show(
     edits: &mut Edits,
     drawing: &mut Drawing,
     shown: &mut usize,
+    bar_beats: f64,
 ) {
-    let more = row.cut_right(28.0, 3.0);
-    let [redo, undo] = [3.0, 8.0].map(|gap| row.cut_right(48.0, gap));
+    let more = row.cut_right(28.0, 8.0);
     let tools = row.cut_right(3.0 * 58.0, 8.0).columns::<3>(2.0);
     let [grid, length] = [4.0, 6.0].map(|gap| row.cut_right(118.0, gap));
     name_and_length(canvas, [row, length], edits, *shown);
@@ -79,29 +87,18 @@ pub fn show(
         }
     }
 
-    let mut command = shortcut(canvas);
-    let steps = [(Command::Undo, "Undo", undo), (Command::Redo, "Redo", redo)];
-    for ((its, name, rect), is_possible) in steps.into_iter().zip(edits.can_undo_and_redo()) {
-        canvas.enabled_if(is_possible, name, |canvas| {
-            if Button::new(name, "For changes to patterns, since this window was opened.")
-                .show(canvas, rect)
-                .clicked()
-            {
-                command = Some(its);
-            }
-        });
-    }
+    let command = shortcut(canvas);
     let listed =
         menu::actions(canvas, more, "More for this pattern", &LISTED.map(|(_, name)| (name, true)));
     if let Some(command) = listed.map(|index| LISTED[index].0).or(command) {
-        drawing.deselect();
-        drawing.notice = run(command, canvas, edits, shown).err();
+        drawing.notice = run(command, canvas, edits, drawing, shown, bar_beats).err();
     }
     if let Some(text) = pasted(canvas) {
-        let pattern =
-            text.parse().map_err(|fault| format!("The clipboard holds no pattern: {fault}."));
+        let old = edits.parameters.patterns.get(*shown);
+        let first = drawing.selection(&old).map(|(lane, points)| (lane, points[0].phase));
         drawing.deselect();
-        drawing.notice = pattern.map(|pattern| edits.set_pattern(*shown, pattern)).err();
+        drawing.notice =
+            transform::pasted(&old, &text, first).map(|new| edits.set_pattern(*shown, new)).err();
     }
 }
 
@@ -120,6 +117,17 @@ fn name_and_length(
         HEADING.sized(14.0).coloured(theme::PATTERN),
     );
     canvas.fill(name, 6.0, theme::WELL);
+    if pattern.name().is_empty()
+        && !canvas.ui.ctx().text_edit_focused()
+        && !canvas.ui.rect_contains_pointer(name * canvas.scale)
+    {
+        canvas.text(
+            name.center(),
+            Align2::CENTER_CENTER,
+            "Name this pattern",
+            BODY.coloured(theme::FAINT),
+        );
+    }
     let field = Field { name: NAME, about: [index, 0], text: pattern.name(), style: BODY };
     if let Some(name) = field.show(canvas, name, |typed| Some(typed.to_owned())) {
         pattern.rename(&name);
@@ -144,15 +152,9 @@ fn shortcut(canvas: &Canvas) -> Option<Command> {
         return None;
     }
     canvas.ui.input_mut(|input| {
-        let keys = [
-            (Command::Redo, Modifiers::COMMAND | Modifiers::SHIFT, Key::Z),
-            (Command::Redo, Modifiers::COMMAND, Key::Y),
-            (Command::Undo, Modifiers::COMMAND, Key::Z),
-            (Command::Duplicate, Modifiers::COMMAND, Key::D),
-        ];
-        let pressed = keys.into_iter().find(|(_, held, key)| input.consume_key(*held, *key));
-        pressed
-            .map(|(command, ..)| command)
+        let is_duplicate = input.consume_key(Modifiers::COMMAND, Key::D);
+        is_duplicate
+            .then_some(Command::Duplicate)
             .or(input.events.contains(&Event::Copy).then_some(Command::Copy))
     })
 }
@@ -168,16 +170,29 @@ fn run(
     command: Command,
     canvas: &Canvas,
     edits: &mut Edits,
+    drawing: &mut Drawing,
     shown: &mut usize,
+    bar_beats: f64,
 ) -> Result<(), String> {
     let (context, pattern) = (canvas.ui.ctx(), edits.parameters.patterns.get(*shown));
+    if !matches!(command, Command::Copy | Command::Paste) {
+        drawing.deselect();
+    }
     match command {
-        Command::Undo | Command::Redo => {
-            let changed = edits.undo(command == Command::Redo);
-            *shown =
-                changed.first().copied().filter(|_| !changed.contains(shown)).unwrap_or(*shown);
+        Command::Copy => context.copy_text(
+            match drawing.selection(&pattern).filter(|(_, points)| points.len() > 1) {
+                Some((lane, points)) => transform::print_points(lane, points),
+                None => pattern.to_string(),
+            },
+        ),
+        Command::CopyCurve(lane) => {
+            let points = Pattern::clone(&pattern).curve_mut(lane).points().to_vec();
+            context.copy_text(transform::print_points(lane, points));
         }
-        Command::Copy => context.copy_text(pattern.to_string()),
+        Command::ShiftAhead => edits.set_pattern(*shown, transform::shifted_ahead(&pattern)?),
+        Command::Double(repeats) => {
+            edits.set_pattern(*shown, transform::doubled(&pattern, repeats, bar_beats)?)
+        }
         Command::Paste => context.send_viewport_cmd(ViewportCommand::RequestPaste),
         Command::Duplicate => {
             let mut others = (1..PATTERNS).map(|step| (*shown + step) % PATTERNS);

@@ -8,7 +8,7 @@ use super::theme::NOTE;
 use super::widgets::button::Button;
 use super::widgets::menu::{self, Item, Menu};
 use crate::plugin::presets::Preset;
-use crate::plugin::presets::factory::RECIPES;
+use crate::plugin::presets::factory::{self, RECIPES};
 use crate::plugin::presets::folder::{Folder, Saved};
 use crate::{CustomKernel, Pattern};
 use dialog::{Answer, Dialog, Purpose};
@@ -33,7 +33,21 @@ impl Entry {
     }
 
     fn key(&self) -> String {
-        format!("{}{}", if matches!(self, Self::User(_)) { USERS } else { "" }, self.name())
+        match self {
+            Self::Factory(_) => self.name().to_owned(),
+            Self::User(saved) if saved.group.is_empty() => format!("{USERS}{}", saved.name),
+            Self::User(saved) => format!("{USERS}{}/{}", saved.group, saved.name),
+        }
+    }
+
+    /// The heading of the group that it begins, if it follows this one.
+    fn heading(&self, before: Option<&Self>) -> Option<String> {
+        match (self, before) {
+            (Self::Factory(index), _) => factory::heading(&RECIPES[*index]).map(str::to_owned),
+            (Self::User(saved), Some(Self::User(before))) if saved.group == before.group => None,
+            (Self::User(saved), _) if saved.group.is_empty() => Some("Your presets".into()),
+            (Self::User(saved), _) => Some(format!("Your presets: {}", saved.group)),
+        }
     }
 
     fn read(&self) -> Result<Preset, String> {
@@ -80,7 +94,7 @@ impl PresetBar {
 
     /// Another instance, or the user, may have changed the folder.
     fn refresh(&mut self, edits: &Edits) {
-        let users = self.folder.iter().flat_map(Folder::list).map(Entry::User);
+        let users = self.folder.iter().flat_map(Folder::list_all).map(Entry::User);
         self.entries = (0..RECIPES.len()).map(Entry::Factory).chain(users).collect();
         let key = edits.parameters.preset.get();
         let place = self.entries.iter().position(|entry| key.is_empty() || entry.key() == key);
@@ -105,7 +119,14 @@ impl PresetBar {
         }
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, mut rect: Rect, edits: &mut Edits) {
+    /// `news` takes the place of the preset's own words.
+    pub fn show(
+        &mut self,
+        canvas: &mut Canvas,
+        mut rect: Rect,
+        edits: &mut Edits,
+        news: Option<&str>,
+    ) {
         let key = edits.parameters.preset.get();
         if self.key.as_ref() != Some(&key) {
             self.refresh(edits);
@@ -132,6 +153,7 @@ impl PresetBar {
         };
         let (picked, response) = menu.show(canvas, menu_rect, |index| Item {
             label: self.entries[index].name().to_owned(),
+            heading: self.entries[index].heading(self.entries[..index].last()),
             help: Some(
                 RECIPES.get(index).map_or("One of your own, with its patterns.", |it| it.help),
             ),
@@ -150,10 +172,14 @@ impl PresetBar {
         }
 
         self.file_buttons(canvas, &mut rect);
-        if let Some(recipe) =
+        if let Some(news) = news {
+            canvas.text_within(rect, Align2::RIGHT_CENTER, news, NOTE.coloured(super::theme::TEXT));
+            canvas.describe(rect, "news", news);
+        } else if let Some(recipe) =
             selected.filter(|index| *index > 0 && is_kept).and_then(|it| RECIPES.get(it))
         {
             canvas.text_within(rect, Align2::LEFT_CENTER, recipe.help, NOTE);
+            canvas.describe(rect, "preset's words", recipe.help).on_hover_text(recipe.help);
         }
         let notice = edits.parameters.notice.get();
         if !notice.is_empty() {
@@ -248,17 +274,26 @@ impl PresetBar {
                 self.choose(kept.unwrap_or_default(), edits);
             }
             Answer::Name { purpose, name, may_replace } => {
-                let folder = self.folder()?;
+                // One in a subfolder is renamed, or saved again, where it is.
+                let own =
+                    file.as_ref().filter(|it| purpose == Purpose::Rename || it.name == name.trim());
+                let (own_folder, group) = (own.map(Saved::folder), own.map(|it| it.group.clone()));
+                let folder = own_folder.as_ref().map_or_else(|| self.folder(), Ok)?;
+                let file = file.map(|mut file| {
+                    file.group.clear();
+                    file
+                });
                 let other = folder
                     .find(&name)
                     .filter(|it| purpose == Purpose::Save || Some(it) != file.as_ref());
                 if let Some(other) = other.filter(|_| !may_replace) {
                     return Ok(Some(Dialog::Replacing(purpose, other.name)));
                 }
-                let saved = match purpose {
+                let mut saved = match purpose {
                     Purpose::Save => folder.save(&name, &Preset::of(&edits.parameters))?,
                     Purpose::Rename => folder.rename(&file.ok_or_else(gone)?, &name)?,
                 };
+                saved.group = group.unwrap_or_default();
                 self.choose(Entry::User(saved).key(), edits);
             }
         }

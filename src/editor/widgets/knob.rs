@@ -29,15 +29,27 @@ pub fn knob(canvas: &mut Canvas, mut rect: Rect, edits: &mut Edits, control: Con
 }
 
 pub fn dial(canvas: &Canvas, rect: Rect, edits: &mut Edits, control: Control) {
+    dial_at(canvas, rect, edits, control, edits.value(control), control.spec().help);
+}
+
+/// It points at `value`, and a turn begins there.
+pub fn dial_at(
+    canvas: &Canvas,
+    rect: Rect,
+    edits: &mut Edits,
+    control: Control,
+    value: f64,
+    help: &str,
+) {
     let spec = control.spec();
     let response = canvas.interact(rect, ("dial", control), Sense::click_and_drag());
     response
         .widget_info(|| WidgetInfo::slider(response.enabled(), edits.value(control), spec.name));
-    follow(&response, canvas.scale, edits, control);
+    let travel = edits.parameters.travel_of(control, value);
+    follow(&response, canvas.scale, edits, control, travel);
 
-    let travel = edits.parameters.travel_of(control, edits.value(control));
     // The arc grows from the neutral value, for a control that has one within its range.
-    let is_bipolar = matches!(&spec.kind, Kind::Number { range, .. } if *range.start() < 0.0);
+    let is_bipolar = matches!(&spec.kind, Kind::Number { range, .. } if *range.start() < 0.0 && *range.end() > 0.0);
     let origin = if is_bipolar { edits.parameters.travel_of(control, spec.default()) } else { 0.0 };
     paint(canvas, rect, origin, travel, response.hovered() || response.dragged());
     if let Some(heard) = edits.parameters.modulated_travel(control) {
@@ -49,14 +61,13 @@ pub fn dial(canvas: &Canvas, rect: Rect, edits: &mut Edits, control: Control) {
         canvas.ring(rect.center(), rect.width() / 2.0 + 2.5, 1.0, theme::MUTED);
     }
     if !response.dragged() {
-        response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_text(spec.help);
+        response.on_hover_cursor(CursorIcon::ResizeVertical).on_hover_text(help);
     }
 }
 
-fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control) {
+fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control, travel: f32) {
     let context = &response.ctx;
     let gearing = if context.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
-    let travel = edits.parameters.travel_of(control, edits.value(control));
     if response.dragged() {
         // Kept here, since a host may be slow to pass an edit back.
         let moved =
@@ -77,7 +88,8 @@ fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control) 
     if response.double_clicked() {
         edits.set(control, control.spec().default());
     } else if steps != 0.0 {
-        edits.drag(control, travel + steps * STEP * gearing);
+        let step = control.spec().steps().map_or(STEP * gearing, |steps| (steps as f32).recip());
+        edits.drag(control, travel + steps * step);
         edits.release(control);
     } else if response.has_focus()
         && context.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter))

@@ -15,11 +15,13 @@ const MAX_COLUMNS: usize = 3;
 pub struct Item {
     pub label: String,
     pub help: Option<&'static str>,
+    /// Of the group that it begins.
+    pub heading: Option<String>,
 }
 
 impl Item {
     pub fn plain(label: impl ToString) -> Self {
-        Self { label: label.to_string(), help: None }
+        Self { label: label.to_string(), help: None, heading: None }
     }
 }
 
@@ -67,7 +69,10 @@ impl Menu<'_> {
                     for first in (0..self.count).step_by(rows) {
                         ui.vertical(|ui| {
                             for index in first..self.count.min(first + rows) {
-                                let Item { label, help } = item(index);
+                                let Item { label, help, heading } = item(index);
+                                if let Some(heading) = heading {
+                                    ui.label(egui::RichText::new(heading).color(theme::PATTERN));
+                                }
                                 let size = vec2((rect.width() - 12.0) * canvas.scale, 0.0);
                                 let row = ui.add(
                                     egui::Button::selectable(

@@ -9,7 +9,7 @@ pub mod menu;
 use egui::{Event, Response};
 
 /// Notches of the wheel over a widget in this frame; positive is away from the user.
-fn wheel_notches(response: &Response) -> f32 {
+pub fn wheel_notches(response: &Response) -> f32 {
     const POINTS_PER_NOTCH: f32 = 40.0;
     let notches = |event: &Event| match event {
         Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => {

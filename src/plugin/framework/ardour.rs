@@ -4,7 +4,7 @@
 //! sidechain go by that clock too, but not the notes of the plugin's own track. They also round
 //! beats to ticks, and place bars as if each had four beats.
 
-use crate::{LATENCY_FRAMES, Transport};
+use crate::Transport;
 
 const TICK_BEATS: f64 = 1.0 / 1920.0;
 
@@ -13,8 +13,9 @@ pub fn is_ardour(host_name: &str) -> bool {
     ["Ardour", "Mixbus"].iter().any(|name| host_name.starts_with(name))
 }
 
-/// Where the song is at the input.
-pub fn at_input(mut report: Transport, sample_rate_hz: f64) -> Transport {
+/// Where the song is `latency_seconds` nearer the input. Look Ahead is no part of that, as the engine
+/// then takes the transport and the automation as they come.
+pub fn at_input(mut report: Transport, latency_seconds: f64) -> Transport {
     report.bar_start_beats = None;
     let (Some(seconds), Some(rounded), Some(tempo_bpm), true) =
         (report.seconds, report.beats, report.tempo_bpm, report.playing)
@@ -25,7 +26,7 @@ pub fn at_input(mut report: Transport, sample_rate_hz: f64) -> Transport {
     // Until the song's first change of tempo, the seconds say what was rounded away.
     let exact = seconds / beat_seconds;
     let beats = if (exact - rounded).abs() <= TICK_BEATS { exact } else { rounded };
-    let mut ahead_beats = LATENCY_FRAMES as f64 / sample_rate_hz / beat_seconds;
+    let mut ahead_beats = latency_seconds / beat_seconds;
     if let Some((start, end)) = report.loop_beats
         && (beats..=beats + ahead_beats).contains(&end)
     {
@@ -40,11 +41,12 @@ pub fn at_input(mut report: Transport, sample_rate_hz: f64) -> Transport {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Engine, Keys, PatternClock, PatternStart, Settings};
+    use crate::{Engine, Keys, LATENCY_FRAMES, PatternClock, PatternStart, Settings};
     use polyspeed_engine::internals::EngineInternals;
     use rig::meter::assert_close;
     use rig::signal::{lag_frames, ramp};
 
+    const LATENCY_SECONDS: f64 = LATENCY_FRAMES as f64 / 48_000.0;
     const BEAT: usize = 24_000;
     const BAR: usize = 3 * BEAT;
 
@@ -70,7 +72,7 @@ mod tests {
             (PatternStart::Now, PatternClock::Trigger, 0),
         ] {
             let mut engine = Engine::new(48_000.0).unwrap();
-            engine.expect_changes_late(LATENCY_FRAMES);
+            engine.expect_changes_late();
             let keys = Keys::Patterns;
             let mut settings = Settings::default();
             settings.keys = keys;
@@ -80,7 +82,7 @@ mod tests {
             let mut frames = ramp(2 * BAR);
             for (index, [sample, _]) in frames.iter_mut().enumerate() {
                 if index % 1001 == 0 {
-                    engine.set_transport(&at_input(as_ardour_reports(index), 48_000.0));
+                    engine.set_transport(&at_input(as_ardour_reports(index), LATENCY_SECONDS));
                 }
                 if index == BAR + key_late_frames {
                     engine.note_on(36);
@@ -96,7 +98,7 @@ mod tests {
     fn the_input_goes_round_the_loop_before_the_output_does() {
         let mut report = as_ardour_reports(BAR + 120);
         report.loop_beats = Some((1.0, 3.0));
-        let corrected = at_input(report, 48_000.0);
+        let corrected = at_input(report, LATENCY_SECONDS);
         assert_close(corrected.beats.unwrap(), 1.005, 1e-9, "beats");
         assert_close(corrected.seconds.unwrap(), 0.5025, 1e-9, "seconds");
     }

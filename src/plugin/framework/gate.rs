@@ -7,21 +7,31 @@
 use super::ardour;
 use super::ports::Ports;
 use crate::plugin::Instance;
-use crate::plugin::processor::Processor;
+use crate::plugin::controls::Control;
+use crate::plugin::processor::{Channels, Processor};
 use crate::plugin::try_lock::TryLock;
 use crate::{LATENCY_FRAMES, Transport};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, MutexGuard};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const CHUNK_FRAMES: usize = 256;
+/// With no block for this long, and for three times the last one's length, the host has stopped.
+const IDLE: Duration = Duration::from_millis(100);
+/// The longest that a save waits for the audio thread to copy a held loop.
+const SAVE_PATIENCE: Duration = Duration::from_secs(5);
 
 pub struct Gate {
     pub instance: Arc<Instance>,
     /// Written by the main thread. While it is clear, no block takes the processor.
     is_open: AtomicBool,
     wants_reset: AtomicBool,
+    /// Of the engine, while the gate is open.
+    latency_frames: AtomicUsize,
+    /// Written by the audio thread: the frames so far, and those of the last block.
+    played_frames: AtomicU64,
+    block_frames: AtomicUsize,
     /// Written by the main thread, before the plugin is first active.
     is_in_ardour: AtomicBool,
     inside: TryLock<Inside>,
@@ -29,7 +39,8 @@ pub struct Gate {
 
 struct Inside {
     processor: Processor,
-    chunk: [[f32; CHUNK_FRAMES]; 2],
+    /// The two channels, and then the sidechain's.
+    chunk: [[f32; CHUNK_FRAMES]; 4],
     /// After a panic the engine cannot be trusted until it is reset.
     has_panicked: bool,
 }
@@ -37,10 +48,20 @@ struct Inside {
 impl Default for Gate {
     fn default() -> Self {
         let processor = Processor::default();
-        let (is_open, wants_reset, is_in_ardour) = Default::default();
+        let (is_open, wants_reset, latency_frames, played_frames, block_frames, is_in_ardour) =
+            Default::default();
         let instance = Arc::clone(&processor.instance);
-        let inside = Inside { processor, chunk: [[0.0; CHUNK_FRAMES]; 2], has_panicked: false };
-        Self { instance, is_open, wants_reset, is_in_ardour, inside: TryLock::new(inside) }
+        let inside = Inside { processor, chunk: [[0.0; CHUNK_FRAMES]; 4], has_panicked: false };
+        Self {
+            instance,
+            is_open,
+            wants_reset,
+            latency_frames,
+            played_frames,
+            block_frames,
+            is_in_ardour,
+            inside: TryLock::new(inside),
+        }
     }
 }
 
@@ -53,11 +74,10 @@ impl Gate {
     /// For the main thread. Returns whether the sample rate is supported; if not, the user is told.
     pub fn open(&self, sample_rate_hz: f64) -> bool {
         let mut inside = self.shut_and_enter();
-        let late_frames =
-            if self.is_in_ardour.load(Ordering::Relaxed) { LATENCY_FRAMES } else { 0 };
+        let is_in_ardour = self.is_in_ardour.load(Ordering::Relaxed);
         inside.has_panicked = false;
-        let mut started = Ok(());
-        inside.attempt(|inside| started = inside.processor.start(sample_rate_hz, late_frames));
+        let mut started = Ok(LATENCY_FRAMES);
+        inside.attempt(|inside| started = inside.processor.start(sample_rate_hz, is_in_ardour));
         if let Err(error) = started {
             let words = format!("No audio can play: {error}.");
             nice_plug::nice_warn!("Polyspeed: {words}");
@@ -65,17 +85,66 @@ impl Gate {
             return false;
         }
         self.instance.set_sample_rate(sample_rate_hz);
+        self.latency_frames.store(started.unwrap_or(LATENCY_FRAMES), Ordering::Relaxed);
         self.is_open.store(true, Ordering::Release);
         true
     }
 
     /// For the main thread.
     pub fn close(&self) {
-        self.shut_and_enter().processor.stop();
+        let mut inside = self.shut_and_enter();
+        inside.has_panicked = false;
+        inside.attempt(|inside| inside.processor.stop());
         self.instance.notes.release_all();
     }
 
-    /// The next block begins on an empty tape. For any thread.
+    /// The engine's, or else the one that the next activation will give.
+    pub fn latency_frames(&self) -> usize {
+        match self.is_open.load(Ordering::Acquire) {
+            true => self.latency_frames.load(Ordering::Relaxed),
+            false => self.instance.wanted_time_scale().latency_frames(),
+        }
+    }
+
+    /// Whether Look Ahead has been changed since the engine was made.
+    pub fn needs_restart(&self) -> bool {
+        self.latency_frames() != self.instance.wanted_time_scale().latency_frames()
+    }
+
+    /// For the main thread, in a host that cannot be relied on to restart the plugin.
+    pub fn restart_if_needed(&self) {
+        if self.needs_restart() {
+            self.open(self.instance.sample_rate_hz());
+        }
+    }
+
+    /// For the main thread, before it saves. While blocks come, they do the copying, and it keeps
+    /// out of their way.
+    pub fn fetch_held_loop(&self) {
+        if self.instance.parameters.value(Control::Hold) == 0.0 {
+            return;
+        }
+        let (start, played) = (Instant::now(), || self.played_frames.load(Ordering::Relaxed));
+        let mut last_block = (played(), start);
+        self.instance.parameters.held_loop.fetch(|| {
+            std::thread::sleep(Duration::from_millis(2));
+            if played() != last_block.0 {
+                last_block = (played(), Instant::now());
+            }
+            let block_seconds =
+                self.block_frames.load(Ordering::Relaxed) as f64 / self.instance.sample_rate_hz();
+            let waited = last_block.1.elapsed();
+            let is_playing = waited < IDLE || waited.as_secs_f64() < 3.0 * block_seconds;
+            if is_playing && start.elapsed() < SAVE_PATIENCE {
+                return true;
+            }
+            // Whoever has it is either copying too, or waiting for this to end.
+            self.inside.try_lock().iter().for_each(|inside| inside.processor.copy_loop());
+            false
+        });
+    }
+
+    /// The next block begins on an empty tape, but for a loop that is held. For any thread.
     pub fn reset(&self) {
         self.wants_reset.store(true, Ordering::Release);
     }
@@ -84,6 +153,10 @@ impl Gate {
     pub fn block(&self, ports: Ports, transport: Transport) -> Block<'_> {
         let may_enter = ports.have_audio() && self.is_open.load(Ordering::Acquire);
         let inside = may_enter.then(|| self.inside.try_lock()).flatten();
+        if inside.is_some() {
+            self.played_frames.fetch_add(ports.frames as u64, Ordering::Relaxed);
+            self.block_frames.store(ports.frames, Ordering::Relaxed);
+        }
         let mut block = Block { gate: self, inside, ports, done: 0, transport: None };
         block.follow(transport);
         block
@@ -92,12 +165,7 @@ impl Gate {
     /// Waits for a block that is under way.
     fn shut_and_enter(&self) -> MutexGuard<'_, Inside> {
         self.is_open.store(false, Ordering::Release);
-        loop {
-            match self.inside.try_lock() {
-                Some(inside) => return inside,
-                None => std::thread::sleep(Duration::from_micros(100)),
-            }
-        }
+        self.inside.wait()
     }
 }
 
@@ -117,7 +185,10 @@ impl Block<'_> {
         let from_seconds = || Some(transport.seconds? / 60.0 * transport.tempo_bpm?);
         transport.beats = transport.beats.or_else(from_seconds);
         if self.gate.is_in_ardour.load(Ordering::Relaxed) {
-            transport = ardour::at_input(transport, self.gate.instance.sample_rate_hz());
+            transport = ardour::at_input(
+                transport,
+                LATENCY_FRAMES as f64 / self.gate.instance.sample_rate_hz(),
+            );
         }
         self.transport = Some(transport);
     }
@@ -133,8 +204,10 @@ impl Block<'_> {
         let wants_reset = &self.gate.wants_reset;
         let has_played = self.inside.as_mut().is_some_and(|inside| {
             if wants_reset.load(Ordering::Relaxed) && wants_reset.swap(false, Ordering::Acquire) {
-                inside.has_panicked = false;
-                inside.attempt(|inside| inside.processor.reset());
+                inside.processor.reset();
+                if std::mem::take(&mut inside.has_panicked) {
+                    inside.attempt(|inside| inside.processor.recover());
+                }
             }
             inside.attempt(|inside| inside.play(ports, frames.clone(), transport))
         });
@@ -168,11 +241,18 @@ impl Inside {
     ) {
         for first_frame in frames.clone().step_by(CHUNK_FRAMES) {
             let count = (frames.end - first_frame).min(CHUNK_FRAMES);
-            let [left, right] = self.chunk.each_mut().map(|channel| &mut channel[..count]);
+            let [left, right, side_left, side_right] =
+                self.chunk.each_mut().map(|channel| &mut channel[..count]);
             let mut right = ports.are_stereo().then_some(right);
-            ports.read(0, first_frame, left);
-            right.iter_mut().for_each(|right| ports.read(1, first_frame, right));
-            self.processor.run(left, right.as_deref_mut(), transport.take().as_ref());
+            ports.read(ports.input, 0, first_frame, left);
+            right.iter_mut().for_each(|right| ports.read(ports.input, 1, first_frame, right));
+            let sidechain = ports.have_sidechain().then(|| {
+                ports.read(ports.sidechain, 0, first_frame, side_left);
+                ports.read(ports.sidechain, 1, first_frame, side_right);
+                [&*side_left, side_right]
+            });
+            let channels = Channels { left, right: right.as_deref_mut(), sidechain };
+            self.processor.run(channels, transport.take().as_ref());
             ports.write(first_frame, left, right.as_deref());
         }
     }
@@ -189,7 +269,7 @@ mod tests {
         let channels = [samples.as_mut_ptr()];
         // SAFETY: the samples outlive the block.
         let bus = unsafe { Bus::new(channels.as_ptr(), 1) };
-        let ports = Ports { input: bus, output: bus, frames: samples.len() };
+        let ports = Ports { input: bus, sidechain: Bus::NONE, output: bus, frames: samples.len() };
         gate.block(ports, Transport::default()).finish();
         samples[samples.len() - 1]
     }

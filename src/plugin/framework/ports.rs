@@ -31,6 +31,7 @@ impl Bus {
 #[derive(Clone, Copy)]
 pub struct Ports {
     pub input: Bus,
+    pub sidechain: Bus,
     pub output: Bus,
     pub frames: usize,
 }
@@ -45,9 +46,13 @@ impl Ports {
         self.input.count.max(self.output.count) > 1
     }
 
+    pub fn have_sidechain(&self) -> bool {
+        !self.sidechain.channel(0).is_null()
+    }
+
     /// Fills `samples` from `first_frame` on. A lone input channel serves as both.
-    pub fn read(&self, channel: usize, first_frame: usize, samples: &mut [f32]) {
-        let source = self.input.channel(if self.input.count == 1 { 0 } else { channel });
+    pub fn read(&self, bus: Bus, channel: usize, first_frame: usize, samples: &mut [f32]) {
+        let source = bus.channel(if bus.count == 1 { 0 } else { channel });
         if source.is_null() || first_frame + samples.len() > self.frames {
             return samples.fill(0.0);
         }

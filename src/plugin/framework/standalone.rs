@@ -1,7 +1,7 @@
 //! The window, for the framework's standalone wrapper. Only that needs the `editor` feature.
 
+use super::gate::Gate;
 use super::window::Gui;
-use crate::plugin::Instance;
 use crate::plugin::controls::Control;
 use crate::plugin::face::{Edit, Face, Host};
 use baseview::{Error, Window};
@@ -15,16 +15,21 @@ use std::sync::Arc;
 const OPENING: [(Control, f64); 2] =
     [(Control::Source, crate::Source::Demo as usize as f64), (Control::Rate, 0.84)];
 
-pub struct OwnWindow<F>(pub Arc<Instance>, pub PhantomData<F>);
+pub struct OwnWindow<F>(pub Arc<Gate>, pub PhantomData<F>);
 
 struct Program {
-    instance: Arc<Instance>,
+    gate: Arc<Gate>,
     wrapper: GuiContext,
 }
 
 impl Host for Program {
     fn edit(&self, edit: Edit) {
-        let pointer = |control| self.instance.parameters.pointer(control);
+        let parameters = &self.gate.instance.parameters;
+        if let Edit::Set(Control::LookAhead, travel) = edit {
+            parameters.move_to(Control::LookAhead, travel);
+            self.gate.restart_if_needed();
+        }
+        let pointer = |control| parameters.pointer(control);
         // SAFETY: the parameters are this wrapper's own, and `self` keeps them alive.
         unsafe {
             match edit {
@@ -55,18 +60,18 @@ impl<F: Face> Editor for OwnWindow<F> {
         wrapper: GuiContext,
         _: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn std::error::Error>> {
-        let host = Program { instance: Arc::clone(&self.0), wrapper };
+        let host = Program { gate: Arc::clone(&self.0), wrapper };
         for (control, value) in OPENING {
-            let travel = self.0.parameters.travel_of(control, value);
+            let travel = self.0.instance.parameters.travel_of(control, value);
             let gesture = [Edit::Begin(control), Edit::Set(control, travel), Edit::End(control)];
             gesture.into_iter().for_each(|edit| host.edit(edit));
         }
-        let window = Gui::new::<F>(Arc::clone(&self.0)).open_alone(Arc::new(host))?;
+        let window = Gui::new::<F>(Arc::clone(&self.0.instance)).open_alone(Arc::new(host))?;
         Ok(SpawnedEditor { handle: Handle, window })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let [width, height] = Gui::new::<F>(Arc::clone(&self.0)).size();
+        let [width, height] = Gui::new::<F>(Arc::clone(&self.0.instance)).size();
         NativeSize::new(width, height)
     }
 

@@ -18,6 +18,20 @@ const fn preset(
     Recipe { name, help, values }
 }
 
+/// Each group, by its first preset.
+const GROUPS: [(&str, &str); 5] = [
+    ("Default", "Patterns"),
+    ("Sampler", "Tape"),
+    ("Octave up", "Speed and pitch"),
+    ("Worn cassette", "Colour"),
+    ("Aliasing tour 1: images", "Interpolators"),
+];
+
+/// The group that begins at this preset, if one does.
+pub fn heading(recipe: &Recipe) -> Option<&'static str> {
+    GROUPS.iter().find(|(first, _)| *first == recipe.name).map(|(_, heading)| *heading)
+}
+
 pub const RECIPES: &[Recipe] = &[
     preset("Default", "Every control at its default.", &[]),
     preset(
@@ -31,14 +45,37 @@ pub const RECIPES: &[Recipe] = &[
         &[(Keys, "Patterns"), (PatternStart, "1/16")],
     ),
     preset(
+        "Duck from the sidechain",
+        "Each kick on the sidechain plays Pump once. Look Ahead puts it right on the kick.",
+        &[
+            (Pattern, "32"),
+            (PatternTrigger, "Hits"),
+            (PatternPlay, "Once"),
+            (HitSource, "Sidechain"),
+            (HitBand, "Low"),
+            (LookAhead, "20 ms"),
+        ],
+    ),
+    preset(
         "Sampler",
         "Holds the last two seconds. Send it MIDI: note 60 is 1×.",
         &[(Keys, "Pitch"), (Hold, "On"), (Inertia, "5 ms")],
     ),
     preset(
+        "Frozen bar",
+        "Holds one bar and plays it a fourth down.",
+        &[(Hold, "On"), (Sync, "On"), (LoopNote, "1 bar"), (Pitch, "-5 st"), (Inertia, "300 ms")],
+    ),
+    preset(
         "Tape stop",
         "Press Tape Stop: it winds down over two beats, and is back in time soon after you let go.",
-        &[(StopTime, "1000 ms"), (StartTime, "125 ms"), (Sync, "On")],
+        &[
+            (StopTime, "1000 ms"),
+            (StartTime, "125 ms"),
+            (Sync, "On"),
+            (StopNote, "1/2"),
+            (StartNote, "1/16"),
+        ],
     ),
     preset(
         "Half time on the bar",
@@ -59,6 +96,26 @@ pub const RECIPES: &[Recipe] = &[
         "Octave down, in time",
         "An octave down that never falls far behind.",
         &[(Rate, "0.5x"), (MaxLag, "70 ms")],
+    ),
+    preset(
+        "Drums up, in time",
+        "Three semitones up, with every hit where the drummer put it.",
+        &[(Pitch, "3 st"), (Hits, "Resync"), (LookAhead, "100 ms")],
+    ),
+    preset(
+        "Drums down, in time",
+        "Five semitones down, with every hit where the drummer put it.",
+        &[(Pitch, "-5 st"), (Hits, "Resync"), (LookAhead, "100 ms"), (MaxLag, "250 ms")],
+    ),
+    preset(
+        "DJ nudge",
+        "Push Rate by a few percent and let it back to 1×: the track stays ahead or behind, with no splice.",
+        &[(LookAhead, "500 ms"), (Resync, "Off"), (Inertia, "150 ms")],
+    ),
+    preset(
+        "Riser",
+        "Automate Pitch upwards into the drop, and back to 0 there: it speeds up with no splice.",
+        &[(LookAhead, "4 s"), (Inertia, "5 ms")],
     ),
     preset(
         "Worn cassette",
@@ -92,11 +149,6 @@ pub const RECIPES: &[Recipe] = &[
         "Sub-sample alignment",
         "Half a sample late: set Fine and Delay until two microphones line up.",
         &[(Fine, "0.5"), (DelayChange, "Fade")],
-    ),
-    preset(
-        "Frozen bar",
-        "Holds one bar and plays it a fourth down.",
-        &[(Hold, "On"), (Sync, "On"), (Pitch, "-5 st"), (Inertia, "300 ms")],
     ),
     preset(
         "90s sampler",

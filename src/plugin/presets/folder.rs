@@ -9,6 +9,7 @@ use std::path::PathBuf;
 const EXTENSION: &str = ".txt";
 /// Well above 36 patterns with every point that they may have.
 const MAX_FILE_BYTES: u64 = 8 << 20;
+const MAX_DEPTH: usize = 4;
 const MAX_FILE_NAME_BYTES: usize = 255;
 /// What some system gives a meaning to in a file's name, and the mark of an escape.
 const ESCAPED: &AsciiSet = &CONTROLS
@@ -26,6 +27,8 @@ const ESCAPED: &AsciiSet = &CONTROLS
 #[derive(Clone, Debug, PartialEq)]
 pub struct Saved {
     pub name: String,
+    /// The subfolder that it is in, or nothing.
+    pub group: String,
     path: PathBuf,
 }
 
@@ -47,7 +50,28 @@ impl Folder {
         }))
     }
 
-    /// In order of name.
+    /// Those in the folder itself, and then those in each subfolder.
+    pub fn list_all(&self) -> Vec<Saved> {
+        self.list_within("", MAX_DEPTH)
+    }
+
+    fn list_within(&self, group: &str, depth: usize) -> Vec<Saved> {
+        let mut all: Vec<_> =
+            self.list().into_iter().map(|it| Saved { group: group.to_owned(), ..it }).collect();
+        let entries = self.0.read_dir().into_iter().flatten().flatten();
+        let mut folders: Vec<_> = entries.filter(|it| depth > 0 && it.path().is_dir()).collect();
+        folders.sort_by_key(|folder| folder.file_name().to_ascii_lowercase());
+        for folder in folders {
+            let name = one_line(&folder.file_name().to_string_lossy());
+            if !name.starts_with('.') {
+                let inner = if group.is_empty() { name } else { format!("{group}/{name}") };
+                all.extend(Self(folder.path()).list_within(&inner, depth - 1));
+            }
+        }
+        all
+    }
+
+    /// Those in the folder itself, in order of name.
     pub fn list(&self) -> Vec<Saved> {
         let saved = |entry: std::fs::DirEntry| {
             let file_name = entry.file_name().to_string_lossy().into_owned();
@@ -58,8 +82,11 @@ impl Folder {
                 .map_or(stem.to_owned(), |it| it.into_owned());
             let is_preset =
                 extension.eq_ignore_ascii_case(EXTENSION) && !file_name.starts_with('.');
-            (is_preset && entry.path().is_file())
-                .then(|| Saved { name: one_line(&name), path: entry.path() })
+            (is_preset && entry.path().is_file()).then(|| Saved {
+                name: one_line(&name),
+                group: String::new(),
+                path: entry.path(),
+            })
         };
         let mut all: Vec<_> =
             self.0.read_dir().into_iter().flatten().flatten().filter_map(saved).collect();
@@ -79,7 +106,9 @@ impl Folder {
         let file_name = escape(&name) + EXTENSION;
         match file_name.len() {
             _ if name.is_empty() => Err("A preset needs a name.".into()),
-            ..=MAX_FILE_NAME_BYTES => Ok(Saved { name, path: self.0.join(file_name) }),
+            ..=MAX_FILE_NAME_BYTES => {
+                Ok(Saved { name, group: String::new(), path: self.0.join(file_name) })
+            }
             _ => Err("That name is too long for a file.".into()),
         }
     }
@@ -121,6 +150,11 @@ impl Folder {
 }
 
 impl Saved {
+    /// The one that it is in.
+    pub fn folder(&self) -> Folder {
+        Folder(self.path.parent().map(PathBuf::from).unwrap_or_default())
+    }
+
     pub fn read(&self) -> Result<Preset, String> {
         let mut bytes = Vec::new();
         std::fs::File::open(&self.path)

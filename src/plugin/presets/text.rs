@@ -12,7 +12,8 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 const HEADING: &str = "Polyspeed preset";
-const FORMAT_VERSION: u32 = 1;
+/// Format 2 has the controls from Look Ahead on, and patterns that go ahead of live.
+const FORMAT_VERSION: u32 = 2;
 /// The last line, by which a file that was cut short is known.
 const END: &str = "[end]";
 const KERNEL_NAMES: [&str; 2] = ["A Custom Kernel", "B Custom Kernel"];
@@ -51,18 +52,19 @@ fn exactly(spec: &Spec, value: f64) -> String {
 impl FromStr for Preset {
     type Err = Fault;
 
-    /// What the text leaves out is as in a new instance.
+    /// What the text leaves out is as in a new instance of the release that wrote it.
     fn from_str(text: &str) -> Result<Self, Fault> {
         let all: Vec<_> = lines::lines(text).collect();
         let (line, heading) = all.first().copied().unwrap_or((1, ""));
-        lines::check_heading(heading, HEADING, FORMAT_VERSION)
+        let version = lines::check_heading(heading, HEADING, FORMAT_VERSION)
             .map_err(|cause| lines::fault(line, cause))?;
         let (line, last) = all[all.len() - 1];
         if !last.eq_ignore_ascii_case(END) {
             return Err(lines::fault(line, format!("it is cut short: the last line is not {END}")));
         }
+        let unset = if version == 1 { Spec::value_before_it_existed } else { Spec::default };
         let mut preset = Self {
-            values: stored_controls().map(|control| (control, control.spec().default())).collect(),
+            values: stored_controls().map(|control| (control, unset(control.spec()))).collect(),
             patterns: Pattern::factory().into_iter().map(Arc::new).collect(),
             kernels: [None, None],
         };

@@ -1,6 +1,6 @@
 //! Where things are in the editor at its usual size, in points, for checks that use a real pointer.
 
-pub const SIZE: [u32; 2] = [1200, 640];
+pub const SIZE: [u32; 2] = [1200, 680];
 pub const TEXT_COLOUR: [u8; 3] = [0xe9, 0xec, 0xf1];
 pub const PATTERN_COLOUR: [u8; 3] = [0xc4, 0xa8, 0xff];
 pub const MODULATION_COLOUR: [u8; 3] = [0x3c, 0xc8, 0x9a];
@@ -35,6 +35,6 @@ pub const START_BLIND_TEST: [[f64; 2]; 3] = [COMPARE, TABS[TABS.len() - 1].1, [6
 
 /// The same place in a window of this many pixels. It is exact for what keeps to the top left.
 pub fn in_window(place: [f64; 2], [width, height]: [f64; 2]) -> [f64; 2] {
-    let zoom = (width / f64::from(SIZE[0])).min(height / f64::from(SIZE[1]));
+    let zoom = (width / f64::from(SIZE[0])).min(height / f64::from(SIZE[1])).min(1.0);
     place.map(|points| points * zoom)
 }

@@ -193,7 +193,8 @@ impl Writer {
             (self.last_start, self.prompts) = (now, Prompts::default());
             // A level also scales the tape that is still sounding, so it must not step.
             let may_step = choices.mode != Mode::LevelOnly || cut.cause == Cause::Reset;
-            self.need = Need::Start { is_after_silence: cut.is_after_silence && may_step, frame: now };
+            self.need =
+                Need::Start { is_after_silence: cut.is_after_silence && may_step, frame: now };
         }
     }
 

@@ -71,14 +71,14 @@ fn typed_point(
     };
     let phase = typed("Beat", 1.0 + point.phase * plot.cycle_beats, "", 48.0)
         .map(|beat| (beat - 1.0) / plot.cycle_beats);
-    let value =
-        typed(label, point.value * per_value, unit, 76.0).map(|value| value.abs() / per_value);
+    let value = typed(label, point.value * per_value, unit, 76.0)
+        .map(|value| if plot.bottom < 0.0 { value } else { value.abs() } / per_value);
     phase.or(value)?;
     let by = Point::new(
         tidy(phase.unwrap_or(point.phase)) - point.phase,
         value.unwrap_or(point.value) - point.value,
     );
-    Some(reshape::shift(curve, &[index], by, plot.lane.top()))
+    Some(reshape::shift(curve, &[index], by, [plot.lane.bottom(), plot.lane.top()]))
 }
 
 fn reading(plot: &Plot, curve: &Curve, place: Pos2) -> (String, egui::Color32) {
@@ -86,7 +86,7 @@ fn reading(plot: &Plot, curve: &Curve, place: Pos2) -> (String, egui::Color32) {
     let (stretch, value) = (curve.stretch_at(phase).1, curve.value(phase));
     let speed = 1.0 - stretch.slope(phase);
     match (plot.lane, paint::fault(plot, curve, phase)) {
-        (_, Some(fault)) => (format!("Silent here: {fault}."), theme::WARNING),
+        (_, Some(fault)) => (format!("Not played here: {fault}."), theme::WARNING),
         (Lane::Lag, None) => {
             let (speed, lag) = ((speed * 1e6).round() / 1e6, value * plot.cycle_beats);
             (

@@ -21,7 +21,7 @@ pub fn has_focus(context: &Context) -> bool {
 pub fn uses_key(key: Key, held: Modifiers) -> bool {
     use Key::*;
     match held.command {
-        true => matches!(key, A | C | D | V | Y | Z | ArrowLeft | ArrowRight) && !held.alt,
+        true => matches!(key, A | C | D | V | ArrowLeft | ArrowRight) && !held.alt,
         false => matches!(key, Delete | Backspace | Insert) && !held.alt,
     }
 }
@@ -54,7 +54,7 @@ impl Drawing {
                 if plot.lane == Lane::Lag { down } else { -down },
             );
             let by = Point::new(across * gearing * plot.step, down * gearing * plot.value_step());
-            Some(reshape::shift(curve, &self.selected, by, plot.lane.top()))
+            Some(reshape::shift(curve, &self.selected, by, [plot.bottom, plot.lane.top()]))
         };
         let is_choosing = held.command || self.selected.is_empty();
         self.selected = match key {

@@ -6,6 +6,7 @@ mod paint;
 mod plot;
 mod pointer;
 mod reshape;
+mod view;
 
 pub use keyboard::{has_focus, uses_key};
 
@@ -17,8 +18,9 @@ use crate::plugin::link::Link;
 use egui::{Pos2, Rect, Role, Sense, WidgetInfo};
 use plot::Plot;
 use polyspeed_engine::internals::PatternInternals;
-use polyspeed_engine::internals::{Curve, Lane, MAX_POINTS, Observation, PatternState};
+use polyspeed_engine::internals::{Curve, Lane, MAX_POINTS, Observation, PatternState, Point};
 use reshape::Reshaped;
+use view::View;
 
 /// Each with its step in quarter notes.
 pub const GRIDS: [(&str, f64); 10] = [
@@ -50,7 +52,11 @@ pub struct Drawing {
     pub notice: Option<String>,
     /// Whether both cycles of lag are in view, even if the curve needs only one.
     wants_tall: bool,
-    is_tall: bool,
+    /// The same for a cycle ahead of live.
+    wants_ahead: bool,
+    /// The least and the largest lag in view.
+    lags: (f64, f64),
+    view: View,
     /// The pattern and the lane that `selected` is of.
     selection_in: (usize, Lane),
     selected: Vec<usize>,
@@ -66,7 +72,9 @@ impl Default for Drawing {
             grid: USUAL_GRID,
             notice: None,
             wants_tall: false,
-            is_tall: false,
+            wants_ahead: false,
+            lags: (0.0, 1.0),
+            view: View::WHOLE,
             selection_in: (0, Lane::Lag),
             selected: Vec::new(),
             drag: None,
@@ -82,6 +90,15 @@ impl Drawing {
 
     pub fn has_selection(&self) -> bool {
         !self.selected.is_empty() || self.drag.is_some()
+    }
+
+    /// The selected points in order, if there are any.
+    pub fn selection(&self, pattern: &Pattern) -> Option<(Lane, Vec<Point>)> {
+        let (lane, mut pattern) = (self.selection_in.1, pattern.clone());
+        let all = pattern.curve_mut(lane).points().iter().enumerate();
+        let points: Vec<_> =
+            all.filter(|(index, _)| self.selected.contains(index)).map(|(_, it)| *it).collect();
+        (!points.is_empty()).then_some((lane, points))
     }
 
     pub fn take_keys(&self, context: &egui::Context) {
@@ -104,13 +121,21 @@ impl Drawing {
         let mut pattern = Pattern::clone(&stored);
         let count = pattern.curve_mut(self.selection_in.1).points().len();
         if std::mem::replace(&mut self.selection_in.0, *shown) != *shown {
-            (self.notice, self.wants_tall) = (None, false);
+            (self.notice, self.wants_tall, self.wants_ahead, self.view) =
+                (None, false, false, View::WHOLE);
             self.deselect();
         }
         self.selected.retain(|index| *index < count);
 
         let mut footer = room.cut_bottom(20.0, 4.0);
-        let plots = self.plots(canvas, room, &mut footer, &pattern, song);
+        let plots = self.plots(
+            canvas,
+            room,
+            &mut footer,
+            &pattern,
+            song,
+            edits.settings().internal.look_ahead_ms,
+        );
         let is_playing = song.playing == Some(*shown);
         let cycles = song.song_beats / plots[0].cycle_beats;
         let now = if is_playing { song.phase } else { cycles.rem_euclid(1.0) };
@@ -123,8 +148,11 @@ impl Drawing {
             if let Some(seen) = seen.filter(|_| plot.lane == Lane::Lag) {
                 paint::waveform(canvas, plot, link, seen, now);
             }
+            let visible = plot.area.expand(plot::REACH) * canvas.scale;
+            let mut ui = canvas.ui.new_child(egui::UiBuilder::new().id_salt(plot.lane));
+            ui.set_clip_rect(visible);
             paint::curve(
-                canvas,
+                &Canvas { ui: &mut ui, scale: canvas.scale },
                 plot,
                 curve,
                 self.selected_in(plot.lane),
@@ -149,41 +177,63 @@ impl Drawing {
         footer: &mut Rect,
         pattern: &Pattern,
         song: &PatternState,
+        look_ahead_ms: f64,
     ) -> [Plot; 2] {
-        let needs_both = (0..=256)
-            .map(|step| pattern.lag().value(f64::from(step) / 256.0))
-            .chain(pattern.lag().points().iter().map(|it| it.value))
-            .any(|lag| lag > 1.0 + 1e-9);
-        // The scale does not change under the pointer.
+        let (view, lag) = (self.view, pattern.lag());
+        let points = lag.points().iter().filter(|it| (view.start..=view.end()).contains(&it.phase));
+        let lags = (0..256).map(|step| lag.value(view.start + view.span * f64::from(step) / 256.0));
+        let (least, most) = lags
+            .chain(points.map(|it| it.value))
+            .fold((0.0, 0.0), |(least, most), it| (it.min(least), it.max(most)));
+        let (needs_ahead, needs_tall) = (least < 0.0, most > view.span + 1e-9);
+        // Zooming keeps the slopes, as far as the curve stays in view. The scale does not change under the pointer.
         if self.drag.is_none() {
-            self.is_tall = self.wants_tall || needs_both;
+            let bottom = if self.wants_ahead || needs_ahead { least.min(-view.span) } else { 0.0 };
+            let top =
+                if self.wants_tall || needs_tall { most.max(2.0 * view.span) } else { view.span };
+            self.lags = (bottom, top);
         }
-        let is_tall = self.is_tall;
-        let rect = footer.cut_right(64.0, 8.0);
-        canvas.enabled_if(!needs_both, "lag range", |canvas| {
-            if Button::new("2 cycles", "Shows lags of up to two cycles.")
-                .lit(is_tall)
-                .show(canvas, rect)
-                .clicked()
-            {
-                self.wants_tall = !is_tall;
-            }
-        });
+        let ranges = [
+            ("2 cycles", "Shows lags of up to two cycles.", needs_tall, &mut self.wants_tall, 64.0),
+            (
+                "Ahead",
+                "Shows the cycle ahead of live, which Look Ahead lets a pattern play.",
+                needs_ahead,
+                &mut self.wants_ahead,
+                52.0,
+            ),
+        ];
+        for (name, help, is_needed, is_wanted, width) in ranges {
+            let rect = footer.cut_right(width, 4.0);
+            canvas.enabled_if(!is_needed, name, |canvas| {
+                *is_wanted ^= Button::new(name, help)
+                    .lit(is_needed || *is_wanted)
+                    .show(canvas, rect)
+                    .clicked();
+            });
+        }
+        self.view.buttons(canvas, footer);
         room.cut_left(36.0, 0.0);
         room.cut_right(4.0, 0.0);
         room.cut_top(4.0, 0.0);
         let level = room.cut_bottom((0.2 * room.height()).round(), 22.0);
-        let lag_top = if is_tall { 2.0 } else { 1.0 };
+        self.view
+            .scroll_bar(canvas, level.with_min_y(level.top() - 7.0).with_max_y(level.top() - 4.0));
         let cycle_beats = pattern.length().beats(song.bar_beats);
-        [(Lane::Lag, room, lag_top), (Lane::Level, level, 1.0)].map(|(lane, area, top)| Plot {
-            lane,
-            area,
-            top,
-            cycle_beats,
-            bar_beats: song.bar_beats,
-            cycle_ms: 60_000.0 * cycle_beats / song.tempo_bpm,
-            step: (GRIDS[self.grid].1 / cycle_beats).min(1.0),
-        })
+        [(Lane::Lag, room, self.lags), (Lane::Level, level, (0.0, 1.0))].map(
+            |(lane, area, (bottom, top))| Plot {
+                lane,
+                area,
+                view,
+                bottom,
+                top,
+                look_ahead_ms,
+                cycle_beats,
+                bar_beats: song.bar_beats,
+                cycle_ms: 60_000.0 * cycle_beats / song.tempo_bpm,
+                step: (GRIDS[self.grid].1 / cycle_beats).min(1.0),
+            },
+        )
     }
 
     /// Lets the pointer and the keys change a curve. Returns where the pointer is, if on the plot.
@@ -193,6 +243,7 @@ impl Drawing {
         response.widget_info(|| {
             WidgetInfo::labeled(Role::Slider, true, format!("{:?} curve", plot.lane))
         });
+        self.view.follow_wheel(&response);
         let is_touched = response.interact_pointer_pos().is_some();
         if is_touched {
             response.request_focus();

@@ -31,11 +31,19 @@ fn label_step(end_beats: f64, length: f32) -> f64 {
 pub fn grid(canvas: &Canvas, plot: &Plot) {
     let (area, beat) = (plot.area, 1.0 / plot.cycle_beats);
     canvas.fill(area, 0.0, theme::WELL);
+    let (whole_width, clipped) = (plot.x(1.0) - plot.x(0.0), |phase: &f64| {
+        (plot.view.start..=plot.view.end()).contains(phase)
+    });
+    // The multiples of `step` among the values in view.
+    let values = |step: f64, least: f32| {
+        let first = (plot.bottom / step).ceil() * step;
+        marks(step, plot.top - first, area.height(), least).map(move |value| first + value)
+    };
     let faint = theme::WELL.lerp_to_gamma(theme::GRID, 0.6);
     for (step, colour) in
         [(plot.step, faint), (beat, theme::RAISED), (beat * plot.bar_beats, theme::HOVERED)]
     {
-        for phase in marks(step, 1.0, area.width(), 4.0) {
+        for phase in marks(step, 1.0, whole_width, 4.0).filter(clipped) {
             canvas.line(
                 [pos2(plot.x(phase), area.top()), pos2(plot.x(phase), area.bottom())],
                 1.0,
@@ -43,7 +51,7 @@ pub fn grid(canvas: &Canvas, plot: &Plot) {
             );
         }
         let step = if plot.lane == Lane::Lag { step } else { 0.5 };
-        for value in marks(step, plot.top, area.height(), 6.0) {
+        for value in values(step, 6.0) {
             canvas.line(
                 [pos2(area.left(), plot.y(value)), pos2(area.right(), plot.y(value))],
                 1.0,
@@ -59,13 +67,27 @@ pub fn grid(canvas: &Canvas, plot: &Plot) {
         left(area.top() - 12.0, "beats");
         return;
     }
-    let end_beats = plot.top * plot.cycle_beats;
-    for beats in marks(label_step(end_beats, area.height()), end_beats, area.height(), 1.0) {
-        left(plot.y(beats * beat), &if beats == 0.0 { "live".into() } else { format!("−{beats}") });
+    for lag in
+        values(label_step((plot.top - plot.bottom) * plot.cycle_beats, area.height()) * beat, 1.0)
+    {
+        let beats = (lag * plot.cycle_beats * 1000.0).round() / 1000.0;
+        left(
+            plot.y(lag),
+            &if beats == 0.0 { "live".into() } else { format!("{:+}", -beats).replace('-', "−") },
+        );
+    }
+    if plot.bottom < 0.0 {
+        canvas.line(
+            [pos2(area.left(), plot.y(0.0)), pos2(area.right(), plot.y(0.0))],
+            1.0,
+            theme::FAINT,
+        );
     }
     let beats =
-        marks(label_step(plot.cycle_beats, area.width()), plot.cycle_beats, area.width(), 1.0);
-    for beats in beats.filter(|beats| *beats < plot.cycle_beats) {
+        marks(label_step(plot.cycle_beats, whole_width), plot.cycle_beats, whole_width, 1.0);
+    for beats in beats.filter(|beats| {
+        (plot.view.start..plot.view.end() - 0.03 * plot.view.span).contains(&(beats * beat))
+    }) {
         canvas.text(
             pos2(plot.x(beats * beat) + 3.0, area.bottom() + 10.0),
             Align2::LEFT_CENTER,
@@ -78,7 +100,8 @@ pub fn grid(canvas: &Canvas, plot: &Plot) {
 /// The phase at the left of each column.
 fn columns(plot: &Plot) -> (impl Iterator<Item = f64>, f64) {
     let count = (plot.area.width() / COLUMN_WIDTH).max(1.0) as usize;
-    ((0..count).map(move |column| column as f64 / count as f64), 1.0 / count as f64)
+    let (start, width) = (plot.view.start, plot.view.span / count as f64);
+    ((0..count).map(move |column| start + column as f64 * width), width)
 }
 
 /// The newest input at each phase, where the song is at `now`.
@@ -108,13 +131,16 @@ pub fn fault(plot: &Plot, curve: &Curve, phase: f64) -> Option<&'static str> {
         Lane::Lag if stretch.value(phase) * plot.cycle_ms > PATTERN_REACH_MS => {
             Some("the tape does not reach so far back")
         }
+        Lane::Lag if -stretch.value(phase) * plot.cycle_ms > plot.look_ahead_ms + 1e-6 => {
+            Some("it needs more Look Ahead")
+        }
         _ => None,
     }
 }
 
 fn guides(canvas: &Canvas, plot: &Plot, from: Point) {
     for (name, slope) in GUIDES {
-        let width = ((plot.top - from.value) / slope).min(1.0 - from.phase);
+        let width = ((plot.top - from.value) / slope).min(plot.view.end() - from.phase).max(0.0);
         let (start, end) = (
             plot.place(from),
             plot.place(Point::new(from.phase + width, from.value + slope * width)),
@@ -151,8 +177,11 @@ pub fn curve(
         pointer.filter(|_| hot_point.is_none()).and_then(|place| plot.stretch_near(curve, place));
     for (index, stretch) in curve.stretches().enumerate() {
         let ends = [stretch.from, stretch.to].map(|end| plot.place(end));
-        let pieces =
-            if stretch.from.bend == 0.0 { 1 } else { ((ends[1].x - ends[0].x) / 4.0) as usize + 2 };
+        let pieces = if stretch.from.bend == 0.0 {
+            1
+        } else {
+            ((ends[1].x - ends[0].x) / 4.0).min(2000.0) as usize + 2
+        };
         let place = |piece: usize| {
             let phase = stretch.from.phase + stretch.width() * piece as f64 / pieces as f64;
             plot.place(Point::new(phase, stretch.value(phase).min(plot.top)))

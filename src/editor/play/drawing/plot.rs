@@ -1,5 +1,6 @@
 //! One lane's place on the screen, and its grid.
 
+use super::view::View;
 use egui::{Pos2, Rect, pos2};
 use polyspeed_engine::internals::text::FINEST_FRACTION;
 use polyspeed_engine::internals::{Curve, Lane, Point};
@@ -11,11 +12,14 @@ const LEVEL_STEP: f64 = 0.125;
 pub struct Plot {
     pub lane: Lane,
     pub area: Rect,
-    /// The largest value in view.
+    pub view: View,
+    /// The least and the largest value in view.
+    pub bottom: f64,
     pub top: f64,
     pub cycle_beats: f64,
     pub bar_beats: f64,
     pub cycle_ms: f64,
+    pub look_ahead_ms: f64,
     /// Of the grid, in cycles.
     pub step: f64,
 }
@@ -28,12 +32,12 @@ pub fn tidy(number: f64) -> f64 {
 
 impl Plot {
     pub fn x(&self, phase: f64) -> f32 {
-        self.area.left() + phase as f32 * self.area.width()
+        self.area.left() + ((phase - self.view.start) / self.view.span) as f32 * self.area.width()
     }
 
     /// Lag hangs down from live, and level stands up from silence.
     pub fn y(&self, value: f64) -> f32 {
-        let height = (value / self.top) as f32 * self.area.height();
+        let height = ((value - self.bottom) / (self.top - self.bottom)) as f32 * self.area.height();
         if self.lane == Lane::Lag { self.area.top() + height } else { self.area.bottom() - height }
     }
 
@@ -45,7 +49,8 @@ impl Plot {
     pub fn point_at(&self, place: Pos2) -> Point {
         let share = (self.area.clamp(place) - self.area.min) / self.area.size();
         let height = if self.lane == Lane::Lag { share.y } else { 1.0 - share.y };
-        Point::new(share.x.into(), f64::from(height) * self.top)
+        let phase = (self.view.start + f64::from(share.x) * self.view.span).min(1.0);
+        Point::new(phase, self.bottom + f64::from(height) * (self.top - self.bottom))
     }
 
     /// For lag it is half the grid's step where there is room, so that half speed can be drawn.
@@ -91,7 +96,7 @@ impl Plot {
     pub fn stretch_near(&self, curve: &Curve, place: Pos2) -> Option<usize> {
         let phase = self.point_at(place).phase;
         let (index, stretch) = curve.stretch_at(phase);
-        let steepness = (self.y(stretch.slope(phase)) - self.y(0.0)) / self.area.width();
+        let steepness = (self.y(stretch.slope(phase)) - self.y(0.0)) / (self.x(1.0) - self.x(0.0));
         ((self.y(stretch.value(phase)) - place.y).abs() <= REACH * steepness.hypot(1.0))
             .then_some(index)
     }

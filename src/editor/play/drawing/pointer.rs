@@ -105,7 +105,7 @@ impl Drawing {
                 let from = drag.curve.points()[*grabbed];
                 let to = plot.snapped(plot.place(from) + moved, held.shift);
                 let by = Point::new(to.phase - from.phase, to.value - from.value);
-                Some(reshape::shift(&drag.curve, selected, by, plot.top))
+                Some(reshape::shift(&drag.curve, selected, by, [plot.bottom, plot.top]))
             }
             Gesture::Bending { stretch: index } => {
                 let stretch = drag.curve.stretches().nth(*index)?;

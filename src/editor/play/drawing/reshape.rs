@@ -58,13 +58,18 @@ pub fn add(curve: &Curve, new: Point) -> Reshaped {
     Reshaped { points, selected: vec![new] }
 }
 
-/// Moves points together, as far as their neighbours and `top` allow. The two ends keep their phase.
-pub fn shift(curve: &Curve, selected: &[usize], mut by: Point, top: f64) -> Reshaped {
+/// Moves points together, as far as their neighbours and the two limits allow. The two ends keep their phase.
+pub fn shift(
+    curve: &Curve,
+    selected: &[usize],
+    mut by: Point,
+    [bottom, top]: [f64; 2],
+) -> Reshaped {
     let (old, mut points) = (curve.points(), curve.points().to_vec());
     let slides = |index: usize| selected.contains(&index) && index > 0 && index + 1 < old.len();
     for &index in selected {
         let Point { phase, value, .. } = old[index];
-        by.value = by.value.min((top - value).max(0.0)).max(-value);
+        by.value = by.value.min((top - value).max(0.0)).max((bottom - value).min(0.0));
         if slides(index) && !slides(index - 1) {
             by.phase = by.phase.max(old[index - 1].phase - phase);
         }
@@ -73,8 +78,8 @@ pub fn shift(curve: &Curve, selected: &[usize], mut by: Point, top: f64) -> Resh
         }
     }
     for &index in selected {
-        points[index].value =
-            tidy(old[index].value + by.value).clamp(0.0, top.max(old[index].value));
+        points[index].value = tidy(old[index].value + by.value)
+            .clamp(bottom.min(old[index].value), top.max(old[index].value));
         points[index].phase = tidy(old[index].phase + if slides(index) { by.phase } else { 0.0 });
     }
     // A stretch that does not turn back keeps its shape, so that a stop still ends at rest.

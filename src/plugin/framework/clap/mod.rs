@@ -11,11 +11,10 @@ mod state;
 
 use super::gate::Gate;
 use super::window::Gui;
-use crate::LATENCY_FRAMES;
 use crate::plugin::face::Face;
 use crate::plugin::{Instance, Polyspeed};
 use clap_sys::ext::gui::CLAP_EXT_GUI;
-use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
 use clap_sys::ext::params::{CLAP_EXT_PARAMS, clap_plugin_params};
 use clap_sys::ext::render::CLAP_EXT_RENDER;
 use clap_sys::ext::state::CLAP_EXT_STATE;
@@ -25,7 +24,7 @@ use clap_sys::plugin::clap_plugin;
 use gui::Outbox;
 use nice_plug::wrapper::clap::Wrapper;
 use std::ffi::{CStr, c_char, c_void};
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 /// The host's pointer is to the first field, whose data is still the framework's wrapper. So the
@@ -45,6 +44,9 @@ struct Plugin {
     host_tail: OnceLock<clap_host_tail>,
     /// The tail that the host may still believe in. Written by the audio thread.
     known_tail: AtomicU32,
+    /// The latency that the host was last told of.
+    known_latency: AtomicUsize,
+    has_asked_for_restart: AtomicBool,
     /// For the main thread alone.
     gui: Gui,
 }
@@ -87,6 +89,8 @@ impl Plugin {
                 outbox: OnceLock::new(),
                 host_tail: OnceLock::new(),
                 known_tail: AtomicU32::new(instance.tail_frames()),
+                known_latency: gate.latency_frames().into(),
+                has_asked_for_restart: false.into(),
                 gui: Gui::new::<F>(Arc::clone(&instance)),
                 gate,
                 instance,
@@ -104,6 +108,14 @@ impl Plugin {
         // SAFETY: the caller pairs the id with its type.
         unsafe { call!(*self.host, get_extension(self.host, id.as_ptr())).cast::<T>().as_ref() }
             .copied()
+    }
+
+    /// For any thread.
+    unsafe fn ask_for_restart_if_needed(&self) {
+        if self.gate.needs_restart() && !self.has_asked_for_restart.swap(true, Ordering::Relaxed) {
+            // SAFETY: see the module's note.
+            unsafe { call!(*self.host, request_restart(self.host)) };
+        }
     }
 
     /// For the audio thread, after a block.
@@ -145,7 +157,18 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
 
 unsafe extern "C" fn activate(plugin: *const clap_plugin, hz: f64, _: u32, _: u32) -> bool {
     // SAFETY: see the module's note.
-    unsafe { Plugin::of(plugin) }.gate.open(hz)
+    unsafe {
+        let this = Plugin::of(plugin);
+        let (is_open, latency) = (this.gate.open(hz), this.gate.latency_frames());
+        this.has_asked_for_restart.store(false, Ordering::Relaxed);
+        // CLAP lets the latency change only here.
+        if this.known_latency.swap(latency, Ordering::Relaxed) != latency
+            && let Some(host_latency) = this.host_extension::<clap_host_latency>(CLAP_EXT_LATENCY)
+        {
+            call!(host_latency, changed(this.host));
+        }
+        is_open
+    }
 }
 
 unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
@@ -203,6 +226,7 @@ unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
     unsafe { Plugin::of(plugin) }.instance.tail_frames()
 }
 
-unsafe extern "C" fn latency(_: *const clap_plugin) -> u32 {
-    LATENCY_FRAMES as u32
+unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
+    // SAFETY: see the module's note.
+    unsafe { Plugin::of(plugin) }.gate.latency_frames() as u32
 }

@@ -169,5 +169,6 @@ unsafe extern "C" fn flush(
         let this = Plugin::of(plugin);
         core_events(incoming).for_each(|event| this.apply(event));
         this.send_edits(outgoing);
+        this.ask_for_restart_if_needed();
     }
 }

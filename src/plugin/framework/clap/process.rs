@@ -27,7 +27,10 @@ pub unsafe extern "C" fn process(
         let (input, is_input_usable) = (bus(input), input.is_none_or(is_usable));
         let output = call.audio_outputs.as_ref().filter(|_| call.audio_outputs_count > 0);
         let (output, is_output_usable) = (bus(output), output.is_none_or(is_usable));
-        let ports = Ports { input, output, frames: call.frames_count as usize };
+        let sidechain = (call.audio_inputs_count > 1 && !call.audio_inputs.is_null())
+            .then(|| &*call.audio_inputs.add(1));
+        let ports =
+            Ports { input, sidechain: bus(sidechain), output, frames: call.frames_count as usize };
         let mut block =
             this.gate.block(ports, call.transport.as_ref().map(transport).unwrap_or_default());
         for event in core_events(call.in_events) {
@@ -44,6 +47,7 @@ pub unsafe extern "C" fn process(
         if call.frames_count > 0 {
             this.tell_of_new_tail();
         }
+        this.ask_for_restart_if_needed();
         if is_input_usable && is_output_usable { CLAP_PROCESS_CONTINUE } else { CLAP_PROCESS_ERROR }
     }
 }

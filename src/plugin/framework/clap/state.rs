@@ -41,6 +41,7 @@ unsafe extern "C" fn save(plugin: *const clap_plugin, stream: *const clap_ostrea
     let (this, Some(stream)) = (unsafe { (Plugin::of(plugin), stream.as_ref()) }) else {
         return false;
     };
+    this.gate.fetch_held_loop();
     state::save(&this.instance.parameters, |json| {
         Stream(stream).write_all(&(json.len() as u64).to_le_bytes())?;
         Stream(stream).write_all(json)
@@ -58,6 +59,7 @@ unsafe extern "C" fn load(plugin: *const clap_plugin, stream: *const clap_istrea
         if let Some(host_params) = host_params.filter(|_| is_loaded) {
             call!(host_params, rescan(this.host, CLAP_PARAM_RESCAN_VALUES));
         }
+        this.ask_for_restart_if_needed();
     }
     is_loaded
 }

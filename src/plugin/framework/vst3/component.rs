@@ -1,10 +1,9 @@
 //! One instance of the VST3.
 
 use super::controller::Controller;
-use super::process::process;
+use super::process::{PITCH_WHEEL_ID, process};
 use super::stream::Stream;
 use super::view::{Embedding, View};
-use crate::LATENCY_FRAMES;
 use crate::plugin::controls::{Kind, SPECS};
 use crate::plugin::face::Face;
 use crate::plugin::framework::gate::Gate;
@@ -17,7 +16,7 @@ use std::cell::RefCell;
 use std::io::Write;
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef, ComWrapper};
@@ -28,13 +27,20 @@ pub struct Component<F: Face> {
     /// For the next activation.
     sample_rate_hz: AtomicF64,
     controller: Arc<Controller>,
+    has_sidechain: AtomicBool,
     /// For the UI thread alone. A host may hold a view for longer than its plugin.
     views: RefCell<Vec<Weak<Embedding>>>,
 }
 
 impl<F: Face> Class for Component<F> {
-    type Interfaces =
-        (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IProcessContextRequirements,
+        IUnitInfo,
+        IMidiMapping,
+    );
 }
 
 impl<F: Face> Component<F> {
@@ -49,9 +55,16 @@ impl<F: Face> Component<F> {
             }
         };
         let ids = (0..SPECS.len() as int32).map(id).collect();
-        let controller = Arc::new(Controller::new(Arc::clone(&gate.instance), ids));
+        let controller = Arc::new(Controller::new(Arc::clone(&gate), ids));
         let sample_rate_hz = gate.instance.sample_rate_hz().into();
-        Self { inner, gate, sample_rate_hz, controller, views: RefCell::default() }
+        Self {
+            inner,
+            gate,
+            sample_rate_hz,
+            controller,
+            has_sidechain: false.into(),
+            views: RefCell::default(),
+        }
     }
 
     fn close_views(&self) {
@@ -65,6 +78,17 @@ impl<F: Face> Drop for Component<F> {
         self.controller.set_handler(None);
         self.close_views();
     }
+}
+
+fn is_sidechain(media: MediaType, way: BusDirection, bus: int32) -> bool {
+    (media, way, bus)
+        == (MediaTypes_::kAudio as MediaType, BusDirections_::kInput as BusDirection, 1)
+}
+
+fn text_128(text: &str) -> String128 {
+    let mut units = [0; 128];
+    units.iter_mut().zip(text.encode_utf16()).for_each(|(unit, letter)| *unit = letter as _);
+    units
 }
 
 /// Methods that the framework answers well.
@@ -101,9 +125,35 @@ impl<F: Face> IComponentTrait for Component<F> {
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
         getBusCount(media: MediaType, way: BusDirection) -> int32;
-        getBusInfo(media: MediaType, way: BusDirection, bus: int32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
-        activateBus(media: MediaType, way: BusDirection, bus: int32, on: TBool) -> tresult;
+    }
+
+    unsafe fn getBusInfo(
+        &self,
+        media: MediaType,
+        way: BusDirection,
+        bus: int32,
+        info: *mut BusInfo,
+    ) -> tresult {
+        let result = unsafe { self.inner.getBusInfo(media, way, bus, info) };
+        if result == kResultOk && is_sidechain(media, way, bus) {
+            // It is off until the host connects it.
+            unsafe { (*info).flags = 0 };
+        }
+        result
+    }
+
+    unsafe fn activateBus(
+        &self,
+        media: MediaType,
+        way: BusDirection,
+        bus: int32,
+        on: TBool,
+    ) -> tresult {
+        if is_sidechain(media, way, bus) {
+            self.has_sidechain.store(on != 0, Relaxed);
+        }
+        unsafe { self.inner.activateBus(media, way, bus, on) }
     }
 
     /// Hosts take a refusal here as a broken plugin, so at a sample rate that the engine does not
@@ -129,6 +179,7 @@ impl<F: Face> IComponentTrait for Component<F> {
 
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        self.gate.fetch_held_loop();
         let write = |json: &[u8]| Stream(stream).write_all(json);
         if state::save(&self.gate.instance.parameters, write) { kResultOk } else { kResultFalse }
     }
@@ -138,7 +189,6 @@ impl<F: Face> IEditControllerTrait for Component<F> {
     pass_on! { IEditControllerTrait:
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
-        getParameterCount() -> int32;
         getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
@@ -151,6 +201,11 @@ impl<F: Face> IEditControllerTrait for Component<F> {
         kResultOk
     }
 
+    /// The last is the pitch wheel.
+    unsafe fn getParameterCount(&self) -> int32 {
+        SPECS.len() as int32 + 1
+    }
+
     unsafe fn getParamNormalized(&self, id: ParamID) -> ParamValue {
         let promised = self.controller.control(id).and_then(|it| self.controller.promised(it));
         promised.unwrap_or_else(|| unsafe { self.inner.getParamNormalized(id) })
@@ -159,6 +214,7 @@ impl<F: Face> IEditControllerTrait for Component<F> {
     unsafe fn setParamNormalized(&self, id: ParamID, value: ParamValue) -> tresult {
         match self.controller.control(id).filter(|_| value.is_finite()) {
             Some(control) => self.controller.show(control, value.clamp(0.0, 1.0)),
+            None if id == PITCH_WHEEL_ID => {}
             None => return kInvalidArgument,
         }
         kResultOk
@@ -166,6 +222,21 @@ impl<F: Face> IEditControllerTrait for Component<F> {
 
     /// The framework would panic at one past the end, and does not say which are lists.
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
+        if let Some(info) = unsafe { info.as_mut() }.filter(|_| index as usize == SPECS.len()) {
+            let (title, flags) =
+                (text_128("Pitch Wheel"), ParameterInfo_::ParameterFlags_::kIsHidden);
+            *info = ParameterInfo {
+                id: PITCH_WHEEL_ID,
+                title,
+                shortTitle: title,
+                units: text_128(""),
+                stepCount: 0,
+                defaultNormalizedValue: 0.5,
+                unitId: kRootUnitId,
+                flags,
+            };
+            return kResultOk;
+        }
         let Some(spec) = SPECS.get(index as usize) else { return kInvalidArgument };
         let result = unsafe { self.inner.getParameterInfo(index, info) };
         if result == kResultOk && matches!(spec.kind, Kind::Choice { .. }) {
@@ -194,22 +265,49 @@ impl<F: Face> IEditControllerTrait for Component<F> {
 
 impl<F: Face> IAudioProcessorTrait for Component<F> {
     pass_on! { IAudioProcessorTrait:
-        setBusArrangements(
-            inputs: *mut SpeakerArrangement, input_count: int32,
-            outputs: *mut SpeakerArrangement, output_count: int32
-        ) -> tresult;
         getBusArrangement(way: BusDirection, bus: int32, speakers: *mut SpeakerArrangement) -> tresult;
         canProcessSampleSize(size: int32) -> tresult;
+    }
+
+    /// A host may leave out the sidechain. The framework insists on it, and takes its width from
+    /// the main input's.
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: int32,
+        outputs: *mut SpeakerArrangement,
+        output_count: int32,
+    ) -> tresult {
+        if inputs.is_null() || !(1..=2).contains(&input_count) {
+            return kResultFalse;
+        }
+        unsafe {
+            let (main, sidechain) = (*inputs, *inputs.add(input_count as usize - 1));
+            let bus_count =
+                self.inner.getBusCount(MediaTypes_::kAudio as _, BusDirections_::kInput as _);
+            let result = self.inner.setBusArrangements(
+                [main; 2].as_mut_ptr(),
+                bus_count,
+                outputs,
+                output_count,
+            );
+            // For a sidechain of another width, the host is to read back the one that it has got.
+            if sidechain == 0 || sidechain.count_ones() == main.count_ones() {
+                result
+            } else {
+                kResultFalse
+            }
+        }
     }
 
     unsafe fn process(&self, data: *mut ProcessData) -> tresult {
         let Some(data) = (unsafe { data.as_ref() }) else { return kInvalidArgument };
         self.controller.note_block();
-        unsafe { process(&self.gate, &self.controller, data) }
+        unsafe { process(&self.gate, &self.controller, data, self.has_sidechain.load(Relaxed)) }
     }
 
     unsafe fn getLatencySamples(&self) -> uint32 {
-        LATENCY_FRAMES as uint32
+        self.controller.tell_latency() as uint32
     }
 
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
@@ -221,7 +319,8 @@ impl<F: Face> IAudioProcessorTrait for Component<F> {
         result
     }
 
-    /// Starting erases the tape: hosts use it to reset too, so a pause cannot be told from that.
+    /// Starting erases the tape, but for a held loop. Hosts use it to reset too, so a pause cannot
+    /// be told from that.
     unsafe fn setProcessing(&self, on: TBool) -> tresult {
         self.controller.set_processing(on != 0);
         if on != 0 {
@@ -239,6 +338,21 @@ impl<F: Face> IAudioProcessorTrait for Component<F> {
     }
 }
 
+impl<F: Face> IMidiMappingTrait for Component<F> {
+    unsafe fn getMidiControllerAssignment(
+        &self,
+        bus: int32,
+        _: int16,
+        controller: CtrlNumber,
+        id: *mut ParamID,
+    ) -> tresult {
+        let is_wheel = bus == 0 && controller == ControllerNumbers_::kPitchBend as CtrlNumber;
+        let Some(id) = unsafe { id.as_mut() }.filter(|_| is_wheel) else { return kResultFalse };
+        *id = PITCH_WHEEL_ID;
+        kResultOk
+    }
+}
+
 impl<F: Face> IProcessContextRequirementsTrait for Component<F> {
     pass_on! { IProcessContextRequirementsTrait: getProcessContextRequirements() -> uint32; }
 }
@@ -253,8 +367,7 @@ impl<F: Face> IUnitInfoTrait for Component<F> {
         if index != 0 || info.is_null() {
             return unsafe { self.inner.getUnitInfo(index.saturating_sub(1), info) };
         }
-        let mut name = [0; 128];
-        name.iter_mut().zip("Root".encode_utf16()).for_each(|(unit, letter)| *unit = letter as _);
+        let name = text_128("Root");
         let (id, parentUnitId, programListId) = (kRootUnitId, kNoParentUnitId, kNoProgramListId);
         unsafe { info.write(UnitInfo { id, parentUnitId, name, programListId }) };
         kResultOk

@@ -6,10 +6,11 @@
 use crate::plugin::Instance;
 use crate::plugin::controls::{Control, SPECS};
 use crate::plugin::face::Edit;
+use crate::plugin::framework::gate::Gate;
 use crate::plugin::framework::lock;
 use atomic_float::AtomicF64;
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread::ThreadId;
 use std::time::Instant;
@@ -23,7 +24,10 @@ use vst3::Steinberg::Vst::{
 const ASLEEP_AFTER_MS: u64 = 200;
 
 pub struct Controller {
+    gate: Arc<Gate>,
     instance: Arc<Instance>,
+    /// The latency that the host last read, or was told to read.
+    known_latency: AtomicUsize,
     /// In the order of `Control`.
     ids: Vec<ParamID>,
     promises: Vec<Promise>,
@@ -57,14 +61,16 @@ impl Promise {
 }
 
 impl Controller {
-    pub fn new(instance: Arc<Instance>, ids: Vec<ParamID>) -> Self {
+    pub fn new(gate: Arc<Gate>, ids: Vec<ParamID>) -> Self {
         let promise = |_| Promise {
             value: f64::NAN.into(),
             is_in_gesture: false.into(),
             is_overtaken: false.into(),
         };
         Self {
-            instance,
+            instance: Arc::clone(&gate.instance),
+            known_latency: gate.latency_frames().into(),
+            gate,
             ids,
             promises: SPECS.iter().map(promise).collect(),
             handler: Mutex::default(),
@@ -90,9 +96,18 @@ impl Controller {
     /// time after the engine has played it, so then it must not reach the engine.
     pub fn show(&self, control: Control, value: f64) {
         self.promise(control, value);
-        if !self.is_processing.load(Ordering::Relaxed) {
+        if !self.is_processing.load(Ordering::Relaxed) || control == Control::LookAhead {
             self.keep_promise(control);
         }
+        if control == Control::LookAhead {
+            self.send_if_on_ui_thread();
+        }
+    }
+
+    pub fn tell_latency(&self) -> usize {
+        let latency = self.gate.latency_frames();
+        self.known_latency.store(latency, Ordering::Relaxed);
+        latency
     }
 
     fn promise(&self, control: Control, value: f64) {
@@ -205,6 +220,13 @@ impl Controller {
                 None => self.apply(edit),
             }
         }
+        // Some hosts only read the latency again, and do not restart the plugin as they should.
+        self.gate.restart_if_needed();
+        let was_known = self.known_latency.load(Ordering::Relaxed);
+        if let Some(handler) = handler.filter(|_| self.tell_latency() != was_known) {
+            // SAFETY: the handler is counted, and this is the UI thread.
+            unsafe { handler.restartComponent(RestartFlags_::kLatencyChanged) };
+        }
     }
 
     fn send_edit(&self, handler: &ComPtr<IComponentHandler>, edit: Edit) {
@@ -218,7 +240,9 @@ impl Controller {
                 Edit::Set(_, travel) => {
                     self.promise(control, travel.into());
                     // Some hosts stop their blocks without saying so.
-                    if self.age_ms() >= self.asleep_from.load(Ordering::Relaxed) {
+                    if self.age_ms() >= self.asleep_from.load(Ordering::Relaxed)
+                        || control == Control::LookAhead
+                    {
                         self.keep_promise(control);
                     }
                     handler.performEdit(id, travel.into())

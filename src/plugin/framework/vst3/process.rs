@@ -13,7 +13,15 @@ use vst3::Steinberg::{int32, kResultFalse, kResultOk, tresult};
 
 // SAFETY, for all below: see the note of the module above.
 
-pub unsafe fn process(gate: &Gate, controller: &Controller, data: &ProcessData) -> tresult {
+/// VST3 sends the pitch wheel as a parameter. The framework's ids are hashes, and none is this one.
+pub const PITCH_WHEEL_ID: ParamID = 1;
+
+pub unsafe fn process(
+    gate: &Gate,
+    controller: &Controller,
+    data: &ProcessData,
+    has_sidechain: bool,
+) -> tresult {
     let is_usable = data.symbolicSampleSize == SymbolicSampleSizes_::kSample32 as int32;
     let bus = |buses: *mut AudioBusBuffers, count: int32| unsafe {
         let main = buses.as_ref().filter(|_| is_usable && count > 0);
@@ -22,12 +30,16 @@ pub unsafe fn process(gate: &Gate, controller: &Controller, data: &ProcessData) 
         })
     };
     let (input, output) = (bus(data.inputs, data.numInputs), bus(data.outputs, data.numOutputs));
-    let ports = Ports { input, output, frames: data.numSamples.max(0) as usize };
+    let sidechain = match has_sidechain && !data.inputs.is_null() {
+        true => bus(data.inputs.wrapping_add(1), data.numInputs.saturating_sub(1)),
+        false => Bus::NONE,
+    };
+    let ports = Ports { input, sidechain, output, frames: data.numSamples.max(0) as usize };
     unsafe {
         let context = data.processContext.as_ref();
         let report = context.map(|it| transport(it, gate.instance.sample_rate_hz()));
         let mut block = gate.block(ports, report.unwrap_or_default());
-        let mut lanes = [const { None }; SPECS.len()];
+        let mut lanes = [const { None }; SPECS.len() + 1];
         let lanes = Lane::gather(data.inputParameterChanges, controller, &mut lanes);
         let mut notes = Notes::new(data.inputEvents);
         while let Some(frame) =
@@ -36,7 +48,10 @@ pub unsafe fn process(gate: &Gate, controller: &Controller, data: &ProcessData) 
             block.play_to(frame.max(0) as usize);
             for place in lanes.iter_mut() {
                 if let Some(lane) = place.take_if(|lane| lane.frame == frame) {
-                    controller.automate(lane.control, lane.value);
+                    match lane.control {
+                        Some(control) => controller.automate(control, lane.value),
+                        None => gate.instance.notes.push(KeyEvent::bend(lane.value)),
+                    }
                     *place = Lane::at(lane.points, lane.control, lane.index + 1);
                 }
             }
@@ -53,7 +68,8 @@ pub unsafe fn process(gate: &Gate, controller: &Controller, data: &ProcessData) 
 /// One parameter's next automation point.
 struct Lane<'a> {
     points: ComRef<'a, IParamValueQueue>,
-    control: Control,
+    /// `None` for the pitch wheel.
+    control: Option<Control>,
     index: int32,
     frame: int32,
     value: ParamValue,
@@ -62,7 +78,7 @@ struct Lane<'a> {
 impl<'a> Lane<'a> {
     unsafe fn at(
         points: ComRef<'a, IParamValueQueue>,
-        control: Control,
+        control: Option<Control>,
         index: int32,
     ) -> Option<Self> {
         let (mut frame, mut value) = (0, 0.0);
@@ -82,7 +98,12 @@ impl<'a> Lane<'a> {
         let Some(changes) = (unsafe { ComRef::from_raw(changes) }) else { return &mut [] };
         let lanes = (0..unsafe { changes.getParameterCount() }).filter_map(|index| unsafe {
             let points = ComRef::from_raw(changes.getParameterData(index))?;
-            Self::at(points, controller.control(points.getParameterId())?, 0)
+            let id = points.getParameterId();
+            Self::at(
+                points,
+                if id == PITCH_WHEEL_ID { None } else { Some(controller.control(id)?) },
+                0,
+            )
         });
         let count = room.iter_mut().zip(lanes).map(|(place, lane)| *place = Some(lane)).count();
         &mut room[..count]
