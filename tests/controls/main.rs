@@ -8,6 +8,7 @@ mod head;
 mod head_properties;
 mod hold;
 mod keys;
+mod on_music;
 mod parameters;
 mod patterns;
 mod pitch_wow_and_sync;

@@ -3,7 +3,7 @@
 use rig::Plugin;
 
 /// Each number's name, then what it shows at the bottom, the middle and the top of its travel, and by default.
-const NUMBERS: [(&str, [&str; 4]); 20] = [
+const NUMBERS: [(&str, [&str; 4]); 21] = [
     ("Rate", ["-4×", "1×", "4×", "1×"]),
     ("Inertia", ["0 ms", "250 ms", "2000 ms", "20 ms"]),
     ("Stop Time", ["10 ms", "1009 ms", "8000 ms", "600 ms"]),
@@ -24,6 +24,7 @@ const NUMBERS: [(&str, [&str; 4]); 20] = [
     ("Smooth", ["1 ms", "13.3 ms", "50 ms", "5 ms"]),
     ("Keep Bass", ["Off", "264.3 Hz", "1000 Hz", "Off"]),
     ("Stop Curve", ["-100 %", "0 %", "100 %", "0 %"]),
+    ("Hit Threshold", ["-60 dB", "-30 dB", "0 dB", "-36 dB"]),
 ];
 const KERNELS: &str = "Drop-sample, Linear, B-spline 4p3o, B-spline 6p5o, Lagrange 4p3o, Lagrange 6p5o, Hermite 4p3o, Hermite 6p3o, \
     Hermite 6p5o, Osculating 4p5o, Osculating 6p5o, Watte 4p2o, Parabolic 4p2o, Optimal 2p3o, Optimal 4p2o, Optimal 4p3o, Optimal 4p4o, \
@@ -31,9 +32,12 @@ const KERNELS: &str = "Drop-sample, Linear, B-spline 4p3o, B-spline 6p5o, Lagran
 const RATIOS: &str = "1x, 2x, 4x, 8x, 16x, 32x";
 const PATTERNS: &str = "Off, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, \
     22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 32, 33, 34, 35, 36";
+const NOTES: &str = "Nearest, Free, 1/64, 1/32 triplet, 1/64 dotted, 1/32, 1/16 triplet, 1/32 dotted, 1/16, 1/8 triplet, \
+    1/16 dotted, 1/8, 1/4 triplet, 1/8 dotted, 1/4, 1/2 triplet, 1/4 dotted, 1/2, 1 bar triplet, 1/2 dotted, 1 bar, \
+    2 bars triplet, 1 bar dotted, 2 bars, 3 bars, 4 bars";
 const SWITCH: &str = "Off, On";
 /// Each choice's name, its values in order, and its default.
-const CHOICES: [(&str, &str, &str); 22] = [
+const CHOICES: [(&str, &str, &str); 34] = [
     ("Tape Stop", SWITCH, "Off"),
     ("Resync", "Auto, Beat, Bar, Off", "Auto"),
     ("Catch Up", SWITCH, "Off"),
@@ -56,6 +60,18 @@ const CHOICES: [(&str, &str, &str); 22] = [
     ("Keys", "Off, Patterns, Pitch", "Off"),
     ("A Custom", SWITCH, "Off"),
     ("B Custom", SWITCH, "Off"),
+    ("Look Ahead", "Off, 20 ms, 100 ms, 500 ms, 1 s, 2 s, 4 s", "Off"),
+    ("Hits", "Ignore, Keep, Resync", "Keep"),
+    ("Hit Source", "Input, Sidechain", "Input"),
+    ("Hit Band", "Full, Low, Mid, High", "Full"),
+    ("Gaps", "Live, Silent", "Live"),
+    ("Pattern Trigger", "Off, Hits", "Off"),
+    ("Pattern Play", "Loop, Once", "Loop"),
+    ("Level Pattern", PATTERNS, "Off"),
+    ("Loop Note", NOTES, "Nearest"),
+    ("Delay Note", NOTES, "Nearest"),
+    ("Stop Note", NOTES, "Nearest"),
+    ("Start Note", NOTES, "Nearest"),
 ];
 
 #[test]
@@ -81,8 +97,11 @@ fn names_ranges_curves_orders_and_defaults_are_as_released() {
         );
     }
     assert!(
-        plugin.parameters.iter().all(|parameter| parameter.is_automatable
-            && parameter.is_bypass == (parameter.name == "Bypass"))
+        plugin
+            .parameters
+            .iter()
+            .all(|parameter| parameter.is_automatable == (parameter.name != "Look Ahead")
+                && parameter.is_bypass == (parameter.name == "Bypass"))
     );
 }
 

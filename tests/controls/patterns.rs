@@ -201,7 +201,7 @@ fn what_is_too_fast_or_beyond_the_tape_is_silent() {
 
     let settings = [("Pattern", "5"), ("Rate", "3"), ("Splice", "400")];
     let output = song(240.0, &settings).run_compensated(&ramp(ms(3000.0)));
-    assert_below(db(peak(&output[ms(2000.0)..])), -100.0, "three times double time");
+    assert_below(db(peak(&output[ms(2000.0)..])), -180.0, "three times double time");
 
     // Eight bars backwards are 16 s behind after 8 s.
     let mut plugin = Plugin::new(8000.0, &[("Pattern", "1")]);

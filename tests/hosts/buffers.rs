@@ -24,7 +24,9 @@ fn settle(processor: &mut dyn Processor, inputs: &[Option<f32>], outputs: &[bool
         });
         let (inputs, outputs) = (Some(&input_pointers[..]), Some(&output_pointers[..]));
         // SAFETY: the channels are a block long.
-        let outcome = unsafe { processor.call(&[], Buffers { inputs, outputs, frames: BLOCK }) };
+        let outcome = unsafe {
+            processor.call(&[], Buffers { sidechain: None, inputs, outputs, frames: BLOCK })
+        };
         assert!(outcome.is_success);
         last = outs.iter().flatten().map(|channel| channel[BLOCK - 1]).collect();
     }
@@ -82,7 +84,12 @@ fn outputs_may_be_the_inputs_crossed_and_are_not_left_marked_as_silent() {
         for _ in 0..4 {
             let mut audio = [[0.5; BLOCK], [0.25; BLOCK]];
             let [a, b] = audio.each_mut().map(|channel| channel.as_mut_ptr());
-            let buffers = Buffers { inputs: Some(&[a, b]), outputs: Some(&[b, a]), frames: BLOCK };
+            let buffers = Buffers {
+                sidechain: None,
+                inputs: Some(&[a, b]),
+                outputs: Some(&[b, a]),
+                frames: BLOCK,
+            };
             // SAFETY: the channels are a block long.
             assert!(!unsafe { processor.call(&[], buffers) }.is_marked_silent);
             last = audio.map(|channel| channel[BLOCK - 1]);
@@ -102,7 +109,8 @@ fn a_call_with_frames_but_no_channels_loses_no_note_and_no_value() {
         let key = |is_on| Event::Note { frame: 3, channel: 0, key: 36, is_on };
         for channels in [None, Some(&[][..])] {
             let send = |processor: &mut dyn Processor, event| {
-                let buffers = Buffers { inputs: channels, outputs: channels, frames: BLOCK };
+                let buffers =
+                    Buffers { sidechain: None, inputs: channels, outputs: channels, frames: BLOCK };
                 // SAFETY: there are no channels.
                 assert!(unsafe { processor.call(&[event], buffers) }.is_success);
             };

@@ -63,7 +63,7 @@ fn any_block(processor: &mut dyn Processor, parameters: &[Parameter], random: &m
     let frames = [0, 1, BLOCK, random.usize(..MOST_FRAMES)][random.usize(..4)];
     let mut memory = [[0.25_f32; MOST_FRAMES]; 6];
     let channels = memory.each_mut().map(|channel| channel.as_mut_ptr());
-    let [inputs, outputs] = [(); 2].map(|()| {
+    let [inputs, sidechain, outputs] = [(); 3].map(|()| {
         let (has_bus, count) = (random.u8(..8) > 0, random.usize(..5));
         let channel = |_| channels.get(random.usize(..7)).copied().unwrap_or(null_mut());
         has_bus.then(|| (0..count).map(channel).collect::<Vec<_>>())
@@ -81,7 +81,12 @@ fn any_block(processor: &mut dyn Processor, parameters: &[Parameter], random: &m
             }
         })
         .collect();
-    let buffers = Buffers { inputs: inputs.as_deref(), outputs: outputs.as_deref(), frames };
+    let buffers = Buffers {
+        sidechain: sidechain.as_deref(),
+        inputs: inputs.as_deref(),
+        outputs: outputs.as_deref(),
+        frames,
+    };
     // SAFETY: every channel has room for the frames.
     unsafe { processor.call(&events, buffers) };
     for channel in &memory {

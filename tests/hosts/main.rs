@@ -3,11 +3,13 @@
 mod allocation;
 mod buffers;
 mod habits;
+mod held_loop;
 mod instances;
 mod lifecycle;
 mod playing;
 mod state;
 mod stress;
+mod timing;
 mod typing;
 mod window;
 mod windows_editor;

@@ -31,7 +31,9 @@ fn continue_tone(plugin: &mut Plugin, seconds: f64) -> Vec<rig::Frame> {
 
 #[test]
 fn no_parameter_clicks_from_one_end_of_its_range_to_the_other() {
-    let changes: [(&str, &[&str]); 25] = [
+    // Any other goes to its top, its bottom and its middle. The promise is for clean kernels, the
+    // default Inertia and Smooth, and a tone of 220 Hz at −6 dBFS, so some have only those values.
+    let chosen: [(&str, &[&str]); 32] = [
         ("Rate", &["4", "-4", "0", "1", "0.5", "2", "-1", "1.01", "1"]),
         ("Pitch", &["24", "-24", "0"]),
         ("Tape Stop", &["On", "Off"]),
@@ -44,6 +46,13 @@ fn no_parameter_clicks_from_one_end_of_its_range_to_the_other() {
         ("A Kernel", &["Optimal 6p5o", "Minimax 6p5o"]),
         ("A Oversampling", &["32x", "8x", "2x"]),
         ("A Pre-emphasis", &["Off", "On"]),
+        ("B Kernel", &["Minimax 6p5o", "Optimal 6p5o"]),
+        ("B Oversampling", &["32x", "8x", "2x"]),
+        ("Inertia", &["2000", "20"]),
+        ("Smooth", &["50", "5"]),
+        ("Difference Gain", &["20", "0"]),
+        ("Sine Frequency", &["20", "220"]),
+        ("Pattern", &["1", "19", "30", "Off"]),
         ("Anti-alias", &["Off", "On"]),
         ("Listen", &["B", "Difference", "A"]),
         ("Source", &["Sine", "Sweep", "Input"]),
@@ -65,9 +74,22 @@ fn no_parameter_clicks_from_one_end_of_its_range_to_the_other() {
         &[("Rate", "-0.6"), ("Wow", "50"), ("Max Lag", "400")],
         &[("Hold", "On"), ("Loop Length", "333"), ("Stop Time", "10"), ("Start Time", "10")],
     ];
+    let mut table = Plugin::inactive(2);
+    let with_values = |name: String| {
+        let values: Vec<String> = match chosen.iter().find(|(its, _)| *its == name) {
+            Some((_, values)) => values.iter().map(|value| value.to_string()).collect(),
+            None => {
+                let top = table.parameter(&name).max;
+                [top, 0.0, top / 2.0].map(|value| table.print(&name, value)).into()
+            }
+        };
+        (name, values)
+    };
+    let changes: Vec<_> = Plugin::inactive(2).names().into_iter().map(with_values).collect();
     let mut worst = f64::NEG_INFINITY;
-    for (situation, (name, values)) in
-        situations.into_iter().flat_map(|situation| changes.map(|change| (situation, change)))
+    for (situation, (name, values)) in situations
+        .into_iter()
+        .flat_map(|situation| changes.iter().map(move |change| (situation, change)))
     {
         let mut plugin = warmed_up(situation, 5.0);
         for (index, value) in values.iter().enumerate() {

@@ -55,6 +55,23 @@ const SAVED_SINCE_2: [(&str, &str); 9] = [
     ("A Custom", "On"),
     ("B Custom", "On"),
 ];
+/// What `fixtures/state-format-3.json` holds besides, with a loop. Then the value with which older
+/// formats sound as they did.
+const SAVED_SINCE_3: [(&str, &str, &str); 13] = [
+    ("Look Ahead", "20 ms", "Off"),
+    ("Hits", "Resync", "Ignore"),
+    ("Hit Source", "Sidechain", "Input"),
+    ("Hit Band", "Low", "Full"),
+    ("Hit Threshold", "-20 dB", "-36 dB"),
+    ("Gaps", "Silent", "Silent"),
+    ("Pattern Trigger", "Hits", "Off"),
+    ("Pattern Play", "Once", "Loop"),
+    ("Level Pattern", "30", "Off"),
+    ("Loop Note", "1 bar", "Nearest"),
+    ("Delay Note", "Free", "Nearest"),
+    ("Stop Note", "1/2", "Nearest"),
+    ("Start Note", "1/8 triplet", "Nearest"),
+];
 const DRAWN: &str = "Polyspeed pattern 1\nname: Café \"2\"\nlength: 1/4 dotted\nlag: 0 1/3 bend 0.1\n\
     lag: 1 1/2\nlevel: 0 1\nlevel: 1 1/4\n";
 const KERNEL: &str = r#"{"oversampling":3,"z_form":[[0.45,0.05],[0.7,0.1]]}"#;
@@ -72,27 +89,48 @@ fn stored_kernels(plugin: &mut Plugin) -> [Option<String>; 2] {
 
 fn stored_patterns(plugin: &mut Plugin) -> Vec<Pattern> {
     let state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
-    assert_eq!(state["fields"]["format"], "2");
+    assert_eq!(state["fields"]["format"], "3");
     let text = |number: usize| state["fields"][format!("pattern-{number:02}")].as_str().unwrap();
     (1..=36).map(|number| text(number).parse().unwrap()).collect()
 }
 
 #[test]
-fn every_setting_and_pattern_comes_back_from_todays_state_and_from_format_2() {
-    let all = [&SAVED[..], &SAVED_SINCE_2].concat();
+fn every_setting_and_pattern_comes_back_from_todays_state_and_from_formats_2_and_3() {
+    let with =
+        |newest: [(&'static str, &'static str); 13]| [&SAVED[..], &SAVED_SINCE_2, &newest].concat();
+    let all = with(SAVED_SINCE_3.map(|(name, value, _)| (name, value)));
+    let as_released = with(SAVED_SINCE_3.map(|(name, _, value)| (name, value)));
     let mut today = Plugin::new(RATE, &all);
     today.run(&signal::silence(1));
     draw(&mut today, 7, DRAWN);
     put_field(&mut today, "b-custom-kernel", KERNEL);
-    for state in [today.save(), clap_state(include_str!("../fixtures/state-format-2.json"))] {
+    for (state, expected) in [
+        (today.save(), &all),
+        (clap_state(include_str!("../fixtures/state-format-3.json")), &all),
+        (clap_state(include_str!("../fixtures/state-format-2.json")), &as_released),
+    ] {
         let mut plugin = Plugin::inactive(2);
         assert_eq!(plugin.parameters.len(), all.len());
         assert!(all.iter().all(|(name, value)| plugin.shown(name) != *value));
         assert!(plugin.load(&state));
-        all.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
+        expected.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
         assert_eq!(stored_patterns(&mut plugin)[6].to_string(), DRAWN);
         assert_eq!(stored_kernels(&mut plugin), [None, Some(KERNEL.to_owned())]);
     }
+}
+
+#[test]
+fn the_loop_in_format_3_plays_as_it_was_stored() {
+    let fixture: serde_json::Value =
+        serde_json::from_str(include_str!("../fixtures/state-format-3.json")).unwrap();
+    let mut plugin = Plugin::new(8000.0, &[("Hold", "On"), ("Loop Length", "50")]);
+    plugin.run(&signal::silence(1));
+    put_field(&mut plugin, "loop", fixture["fields"]["loop"].as_str().unwrap());
+    // It is a tone with a period of 16 frames, whose phase is 0 at the loop's start.
+    let output = plugin.run_compensated(&signal::silence(2000));
+    let error_db =
+        rig::meter::difference_db(&output[100..], &signal::tone(1.0 / 16.0, 2000)[100..]);
+    rig::meter::assert_below(error_db, -120.0, "the tone");
 }
 
 #[test]
@@ -101,6 +139,7 @@ fn format_1_opens_whole_and_puts_all_that_is_newer_at_its_default() {
     assert!(plugin.load(&clap_state(include_str!("../fixtures/state-format-2.json"))));
     assert!(plugin.load(&clap_state(include_str!("../fixtures/state-format-1.json"))));
     SAVED.iter().for_each(|(name, value)| assert_eq!(plugin.shown(name), *value, "{name}"));
+    SAVED_SINCE_3.iter().for_each(|(name, _, value)| assert_eq!(plugin.shown(name), *value));
     SAVED_SINCE_2.iter().for_each(|(name, _)| assert_eq!(plugin.shown(name), fresh.shown(name)));
     assert_eq!(stored_patterns(&mut plugin), Pattern::factory());
     assert_eq!(stored_kernels(&mut plugin), [None, None]);

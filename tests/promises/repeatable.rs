@@ -21,17 +21,9 @@ fn any_block_sizes_give_the_same_output_with_every_parameter_moving() {
         let expected = render(seed, &[256], false);
         assert!(rms(&expected) > 0.01);
         for blocks in [&[1][..], &[63], &[4096], &[7, 0, 480, 1, 0, 0, 1023, 64]] {
-            assert_below(
-                difference_db(&render(seed, blocks, false), &expected),
-                -120.0,
-                (seed, blocks),
-            );
+            assert!(render(seed, blocks, false) == expected, "{seed}, {blocks:?}");
         }
-        assert_below(
-            difference_db(&render(seed, &[1024], true), &expected),
-            -120.0,
-            (seed, "offline"),
-        );
+        assert!(render(seed, &[1024], true) == expected, "{seed}, offline");
     }
 }
 

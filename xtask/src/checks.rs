@@ -52,7 +52,11 @@ pub fn all() -> Result<()> {
     system::run(
         with_bundle(&built, "test --release --locked --no-fail-fast").args(project::OUR_PACKAGES),
     )?;
-    system::run(&mut cargo("test --quiet --release --locked --package xtask"))?;
+    system::run(&mut cargo("test --quiet --release --locked --package xtask --package rig"))?;
+    // A release build lets fixed-point arithmetic wrap in silence.
+    system::run(&mut cargo(
+        "test --quiet --locked --package polyspeed-engine --lib --test clicks",
+    ))?;
     let unittest = ["-m", "unittest", "discover", "--verbose", "--start-directory", "tests/vst3"];
     system::run(Command::new(&python).args(unittest).env(rig::VST3_VARIABLE, &built.vst3))?;
     archive_works_elsewhere()?;
@@ -128,8 +132,10 @@ pub fn fuzz(minutes: &str) -> Result<()> {
             .ok()
             .filter(|minutes| *minutes > 0.0)
             .context("expected a number of minutes")?;
-    let mut command =
-        with_bundle(&release::build()?, "test --release --locked --lib --test promises");
+    let mut command = with_bundle(
+        &release::build()?,
+        "test --release --locked --lib --test promises --test clicks",
+    );
     command.args(project::OUR_PACKAGES).args(["--", "--nocapture", "fuzz_"]);
     system::run(command.env(rig::fuzz::SECONDS_VARIABLE, seconds.to_string()))
 }

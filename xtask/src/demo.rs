@@ -31,6 +31,12 @@ const PATTERNS: [(&str, &str); 5] = [
     ("20", "scratch-fill"),
     ("23", "roll"),
 ];
+/// Each with the name of its file.
+const ON_MUSIC: [(&str, &[(&str, &str)]); 3] = [
+    ("faster-spliced", &[("Rate", "1.12")]),
+    ("faster-ahead", &[("Rate", "1.12"), ("Look Ahead", "2 s")]),
+    ("pitched-in-time", &[("Pitch", "3 st"), ("Hits", "Resync"), ("Look Ahead", "100 ms")]),
+];
 const AUTOMATION_STEP_FRAMES: usize = 256;
 
 pub fn run() -> Result<()> {
@@ -74,6 +80,16 @@ pub fn run() -> Result<()> {
         let file = format!("{name}.wav");
         wav::write(&folder.join(&file), SAMPLE_RATE, &play_pattern(number))?;
         println!("  Pattern {number}: {file}");
+    }
+    println!("\nThe same loop, faster and in time:");
+    for (name, settings) in ON_MUSIC {
+        let mut plugin =
+            Plugin::new(SAMPLE_RATE.into(), &[&[("Source", "Demo")], settings].concat());
+        let output = plugin.run_compensated(&signal::silence(plugin.frames(10.0)));
+        wav::write(&folder.join(format!("{name}.wav")), SAMPLE_RATE, &output)?;
+        let words: Vec<_> =
+            settings.iter().map(|(name, value)| format!("{name} {value}")).collect();
+        println!("  {}: {name}.wav", words.join(", "));
     }
     println!("\nWAV files: a.wav, b.wav, difference.wav and those in {}", folder.display());
     println!("Bundles:   {}\n           {}", built.clap.display(), built.vst3.display());

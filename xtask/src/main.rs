@@ -31,8 +31,8 @@ cargo xtask <task>
   package --windows    The same for Windows, as a zip, built on Linux
 
   test                 Install what the checks need, and run them all
-  test --daw [HOST]... Test in real hosts: ardour, ardour-patterns, ardour-typing,
-                       qtractor, standalone
+  test --daw [HOST]... Test in real hosts: ardour, ardour-patterns, ardour-ahead,
+                       ardour-typing, qtractor, standalone
   test --windows       Test the Windows zip under Wine
   test --arm           Test the NEON code under qemu
   bench [NAME]...      Measure speed and memory; with --docs, also redraw the plots in docs/

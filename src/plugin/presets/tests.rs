@@ -137,3 +137,19 @@ fn fuzz_presets() {
         true
     });
 }
+
+#[test]
+fn format_2_opens_whole_and_format_1_keeps_its_old_sound() {
+    use crate::plugin::controls::Control::*;
+    let shown = |text: &str, controls: &[Control]| -> Vec<String> {
+        let values = text.parse::<Preset>().unwrap().values;
+        let values = values.into_iter().filter(|(control, _)| controls.contains(control));
+        values.map(|(control, value)| control.spec().print(value)).collect()
+    };
+    let newer = include_str!("../../../tests/fixtures/preset-format-2.txt");
+    let controls = [LookAhead, Hits, HitThreshold, Gaps, LevelPattern, LoopNote];
+    assert_eq!(shown(newer, &controls), ["2 s", "Resync", "-20 dB", "Live", "30", "1 bar dotted"]);
+    assert!(newer.contains(&newer.parse::<Preset>().unwrap().patterns[1].to_string()));
+    let older = include_str!("../../../tests/fixtures/preset-format-1.txt");
+    assert_eq!(shown(older, &[Hits, Gaps]), ["Ignore", "Silent"]);
+}

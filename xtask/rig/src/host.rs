@@ -112,6 +112,12 @@ impl Plugin {
         let mut plugin = Self::inactive(2);
         assert!(plugin.activate(sample_rate), "the plugin refused {sample_rate} Hz");
         plugin.set_all(settings);
+        // That one takes effect only at a restart.
+        if settings.iter().any(|(name, _)| *name == "Look Ahead") {
+            plugin.run(&[[0.0; 2]]);
+            assert!(plugin.activate(sample_rate));
+            plugin.frame = 0;
+        }
         plugin
     }
 

@@ -9,7 +9,8 @@ mod standalone;
 use crate::release;
 use anyhow::{Result, ensure};
 
-const HOSTS: [&str; 5] = ["ardour", "ardour-patterns", "ardour-typing", "qtractor", "standalone"];
+const HOSTS: [&str; 6] =
+    ["ardour", "ardour-patterns", "ardour-ahead", "ardour-typing", "qtractor", "standalone"];
 
 /// With no names, every host is run.
 pub fn run(names: &[&str]) -> Result<()> {
@@ -19,6 +20,7 @@ pub fn run(names: &[&str]) -> Result<()> {
             "ardour" => ardour::with_rate_lane(&release::build()?)?,
             "ardour-patterns" => ardour::with_patterns(&release::build()?)?,
             "ardour-typing" => ardour::with_typing(&release::build()?)?,
+            "ardour-ahead" => ardour::with_look_ahead(&release::build()?)?,
             "qtractor" => qtractor::run(&release::build()?)?,
             _ => standalone::run(&release::build_standalone()?)?,
         }

@@ -10,7 +10,8 @@ use clap_sys::audio_buffer::clap_audio_buffer;
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::events::*;
 use clap_sys::ext::{
-    audio_ports_config::*, gui::*, params::*, remote_controls::*, render::*, state::*, tail::*,
+    audio_ports_config::*, gui::*, latency::*, params::*, remote_controls::*, render::*, state::*,
+    tail::*,
 };
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::fixedpoint::CLAP_SECTIME_FACTOR;
@@ -59,6 +60,10 @@ fn host<'a>(table: *const clap_host) -> &'a Host {
 }
 
 extern "C" fn ignore(_: *const clap_host) {}
+
+extern "C" fn request_restart(table: *const clap_host) {
+    host(table).heard.restarts.fetch_add(1, SeqCst);
+}
 
 extern "C" fn request_callback(table: *const clap_host) {
     host(table).wants_callback.store(true, SeqCst);
@@ -112,7 +117,7 @@ impl Instance {
             name: c"Polyspeed test rig".as_ptr(),
             version: c"1".as_ptr(),
             get_extension: Some(get_extension),
-            request_restart: Some(ignore),
+            request_restart: Some(request_restart),
             request_process: Some(ignore),
             request_callback: Some(request_callback),
             ..unsafe { zeroed() }
@@ -232,6 +237,10 @@ impl Hosted for Instance {
         call!(self.extension::<clap_plugin_tail>(CLAP_EXT_TAIL), get(self.plugin))
     }
 
+    fn latency(&self) -> u32 {
+        call!(self.extension::<clap_plugin_latency>(CLAP_EXT_LATENCY), get(self.plugin))
+    }
+
     fn processor(&self) -> Box<dyn Processor> {
         let (heard, events) = (from_ref(&self.host.heard), Vec::with_capacity(MAX_EVENTS));
         let layouts = self.extension(CLAP_EXT_AUDIO_PORTS_CONFIG);
@@ -286,6 +295,7 @@ union AnyEvent {
     value: clap_event_param_value,
     modulation: clap_event_param_mod,
     note: clap_event_note,
+    midi: clap_event_midi,
 }
 
 fn header<T>(type_: u16, time: u32) -> clap_event_header {
@@ -323,6 +333,11 @@ fn convert(event: Event) -> AnyEvent {
                 amount,
             };
             AnyEvent { modulation }
+        }
+        Event::PitchWheel(value) => {
+            let header = header::<clap_event_midi>(CLAP_EVENT_MIDI, 0);
+            let data = [0xe0, value as u8 & 0x7f, (value >> 7) as u8];
+            AnyEvent { midi: clap_event_midi { header, port_index: 0, data } }
         }
         Event::Note { frame, channel, key, is_on } => {
             let type_ = if is_on { CLAP_EVENT_NOTE_ON } else { CLAP_EVENT_NOTE_OFF };
@@ -421,7 +436,8 @@ impl Processor for Active {
             constant_mask,
             ..unsafe { zeroed() }
         };
-        let (input, mut output) = (port(buffers.inputs, 0), port(buffers.outputs, !0));
+        let (inputs, mut output) =
+            ([buffers.inputs, buffers.sidechain].map(|it| port(it, 0)), port(buffers.outputs, !0));
         let seconds = self.frame as f64 / self.sample_rate;
         let transport = clap_event_transport {
             header: header::<clap_event_transport>(CLAP_EVENT_TRANSPORT, 0),
@@ -433,9 +449,9 @@ impl Processor for Active {
             steady_time: -1,
             frames_count: buffers.frames as u32,
             transport: &transport,
-            audio_inputs: &input,
+            audio_inputs: inputs.as_ptr(),
             audio_outputs: &mut output,
-            audio_inputs_count: buffers.inputs.is_some().into(),
+            audio_inputs_count: buffers.input_buses().into(),
             audio_outputs_count: buffers.outputs.is_some().into(),
             in_events: &incoming,
             out_events: &outgoing,

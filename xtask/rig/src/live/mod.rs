@@ -125,6 +125,8 @@ pub enum Event {
         key: i16,
         is_on: bool,
     },
+    /// At the start of the block, from 0 to 16383.
+    PitchWheel(u16),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,6 +145,8 @@ pub struct Heard {
     pub modifications: AtomicUsize,
     /// Requests to read every parameter's value again.
     pub rereads: AtomicUsize,
+    /// Requests for a restart, or for the latency to be read again.
+    pub restarts: AtomicUsize,
     /// How far the plugin's value was from that of an edit, at worst, while it sent the edit.
     pub worst_readback: Mutex<f64>,
 }
@@ -169,6 +173,7 @@ pub trait Hosted {
     fn has_render_modes(&self) -> bool;
     /// The largest number means for ever.
     fn tail(&self) -> u32;
+    fn latency(&self) -> u32;
     /// Another way in for a thread, which must be dropped before the instance. It makes no call yet.
     fn processor(&self) -> Box<dyn Processor>;
 
@@ -219,8 +224,15 @@ pub trait Hosted {
 /// The audio of one call. A missing list of channels is a missing bus.
 pub struct Buffers<'a> {
     pub inputs: Option<&'a [*mut f32]>,
+    pub sidechain: Option<&'a [*mut f32]>,
     pub outputs: Option<&'a [*mut f32]>,
     pub frames: usize,
+}
+
+impl Buffers<'_> {
+    fn input_buses(&self) -> u8 {
+        if self.sidechain.is_some() { 2 } else { self.inputs.is_some().into() }
+    }
 }
 
 pub struct Outcome {
@@ -247,7 +259,12 @@ pub trait Processor: Send {
     /// In place. Events are in order of frame.
     fn process(&mut self, events: &[Event], audio: &mut Block) {
         let channels = audio.each_mut().map(|channel| channel.as_mut_ptr());
-        let buffers = Buffers { inputs: Some(&channels), outputs: Some(&channels), frames: BLOCK };
+        let buffers = Buffers {
+            sidechain: None,
+            inputs: Some(&channels),
+            outputs: Some(&channels),
+            frames: BLOCK,
+        };
         // SAFETY: the channels are a block long.
         assert!(unsafe { self.call(events, buffers) }.is_success);
     }

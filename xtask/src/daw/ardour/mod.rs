@@ -1,5 +1,6 @@
 //! The built VST3 in Ardour, with a home folder of its own.
 
+mod ahead;
 mod design;
 mod editor;
 mod export;
@@ -38,6 +39,10 @@ pub fn with_rate_lane(built: &Built) -> Result<()> {
 
 pub fn with_patterns(built: &Built) -> Result<()> {
     patterns::check(&Ardour::set_up(built, "ardour-patterns")?)
+}
+
+pub fn with_look_ahead(built: &Built) -> Result<()> {
+    ahead::check(built)
 }
 
 pub fn with_typing(built: &Built) -> Result<()> {

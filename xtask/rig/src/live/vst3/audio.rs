@@ -183,6 +183,15 @@ impl Processor for Active {
         for event in events {
             match *event {
                 Event::Value { frame, id, value } => self.changes.add(id, (frame as int32, value)),
+                Event::PitchWheel(value) => {
+                    let (mapping, mut id) = (self.plugin.cast::<IMidiMapping>().unwrap(), 0);
+                    let wheel = ControllerNumbers_::kPitchBend as _;
+                    assert_eq!(
+                        unsafe { mapping.getMidiControllerAssignment(0, 0, wheel, &mut id) },
+                        kResultOk
+                    );
+                    self.changes.add(id, (0, f64::from(value) / 16_383.0));
+                }
                 Event::Modulation { .. } => {}
                 Event::Note { frame, channel, key, is_on } => {
                     self.notes.add(frame, channel, key, is_on)
@@ -195,7 +204,8 @@ impl Processor for Active {
                 AudioBusBuffers__type0 { channelBuffers32: channels.as_ptr().cast_mut() };
             AudioBusBuffers { numChannels: channels.len() as int32, silenceFlags, __field0 }
         };
-        let (mut input, mut output) = (bus(buffers.inputs, 0), bus(buffers.outputs, !0));
+        let (mut inputs, mut output) =
+            ([buffers.inputs, buffers.sidechain].map(|it| bus(it, 0)), bus(buffers.outputs, !0));
         let mut context = ProcessContext {
             state: ProcessContext_::StatesAndFlags_::kPlaying as _,
             sampleRate: self.sample_rate,
@@ -204,9 +214,9 @@ impl Processor for Active {
         };
         let mut block = ProcessData {
             numSamples: buffers.frames as _,
-            numInputs: buffers.inputs.is_some().into(),
+            numInputs: buffers.input_buses().into(),
             numOutputs: buffers.outputs.is_some().into(),
-            inputs: &mut input,
+            inputs: inputs.as_mut_ptr(),
             outputs: &mut output,
             inputParameterChanges: pointer(&self.changes),
             inputEvents: pointer(&self.notes),

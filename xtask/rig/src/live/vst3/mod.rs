@@ -66,6 +66,7 @@ impl Instance {
             let host = ComWrapper::new(Host { habits, ..Host::default() });
             host.plugin.replace(Some(controller.clone()));
             controller.setComponentHandler(pointer(&host));
+            component.activateBus(MediaTypes_::kAudio as _, BusDirections_::kInput as _, 1, 1);
             let processor = component.cast().unwrap();
             Self { view: None, component, controller, processor, host }
         }
@@ -103,7 +104,7 @@ impl Hosted for Instance {
         let describe = |index| {
             let mut info: ParameterInfo = unsafe { zeroed() };
             assert_eq!(unsafe { self.controller.getParameterInfo(index, &mut info) }, kResultOk);
-            Parameter {
+            (info.flags & ParameterInfo_::ParameterFlags_::kIsHidden == 0).then(|| Parameter {
                 id: info.id,
                 name: text(&info.title),
                 group: self.group(info.unitId),
@@ -111,9 +112,9 @@ impl Hosted for Instance {
                 is_continuous: info.stepCount == 0,
                 is_modulatable: false,
                 is_list: info.flags & ParameterInfo_::ParameterFlags_::kIsList != 0,
-            }
+            })
         };
-        (0..unsafe { self.controller.getParameterCount() }).map(describe).collect()
+        (0..unsafe { self.controller.getParameterCount() }).filter_map(describe).collect()
     }
 
     fn pages(&self) -> Vec<(String, Vec<u32>)> {
@@ -150,6 +151,10 @@ impl Hosted for Instance {
 
     fn tail(&self) -> u32 {
         unsafe { self.processor.getTailSamples() }
+    }
+
+    fn latency(&self) -> u32 {
+        unsafe { self.processor.getLatencySamples() }
     }
 
     fn processor(&self) -> Box<dyn Processor> {

@@ -56,6 +56,9 @@ impl IComponentHandlerTrait for Host {
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        if flags & RestartFlags_::kLatencyChanged != 0 {
+            self.heard.restarts.fetch_add(1, std::sync::atomic::Ordering::SeqCst);
+        }
         if flags & RestartFlags_::kParamValuesChanged != 0 {
             self.heard.rereads.fetch_add(1, std::sync::atomic::Ordering::SeqCst);
         }
