@@ -1,4 +1,4 @@
-//! All that makes up for faults in nice-plug, baseview and hosts.
+//! What makes up for faults in nice-plug, baseview and hosts.
 //!
 //! nice-plug describes the plugin to a host: its parameters, buses and names. Its own ways to
 //! activate, process and store state abort on calls that real hosts make, so in the CLAP and the
