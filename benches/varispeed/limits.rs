@@ -35,15 +35,19 @@ pub fn light(targets: &mut Targets) {
         quantile(times_ms, 1.0),
         50.0,
     );
-    let second = signal::noise(1, SAMPLE_RATE as usize);
-    plugins.iter_mut().for_each(|plugin| (0..30).for_each(|_| drop(plugin.run(&second))));
-    if let Some((before, after)) = before.zip(megabytes("self", "VmRSS:")) {
-        targets.at_most(
-            "MB for each instance, with a full tape",
-            (after - before) / INSTANCES as f64,
-            24.0,
-        );
-    }
+    let mut weigh = |what: &str, plugins: &mut [Plugin], before: Option<f64>, limit| {
+        let second = signal::noise(1, SAMPLE_RATE as usize);
+        plugins.iter_mut().for_each(|plugin| (0..35).for_each(|_| drop(plugin.run(&second))));
+        if let Some((before, after)) = before.zip(megabytes("self", "VmRSS:")) {
+            let what = format!("MB for each instance, with a full tape{what}");
+            targets.at_most(&what, (after - before) / INSTANCES as f64, limit);
+        }
+    };
+    weigh("", &mut plugins, before, 24.0);
+    let before = megabytes("self", "VmRSS:");
+    let ahead = |_| Plugin::new(SAMPLE_RATE, &[("Look Ahead", "4 s")]);
+    let mut ahead: Vec<_> = (0..INSTANCES).map(ahead).collect();
+    weigh(" and Look Ahead at 4 s", &mut ahead, before, 32.0);
 }
 
 pub fn worst_block(targets: &mut Targets) {

@@ -8,26 +8,14 @@ mod plots;
 mod render;
 mod scaling;
 mod sweep;
+mod targets;
 mod timing;
 
 use std::process::ExitCode;
+use targets::Targets;
 
 const SPEEDS: [f64; 3] = [0.75, 1.5, 3.0];
 const SECTIONS: [&str; 6] = ["limits", "peers", "sweep", "scaling", "library", "render"];
-
-/// Each a line to print, and whether it was met.
-#[derive(Default)]
-struct Targets(Vec<(String, bool)>);
-
-impl Targets {
-    fn at_most(&mut self, what: &str, measured: f64, limit: f64) {
-        self.0.push((format!("{measured:>8.2}  at most {limit:<7.2}  {what}"), measured <= limit));
-    }
-
-    fn at_least(&mut self, what: &str, measured: f64, limit: f64) {
-        self.0.push((format!("{measured:>8.2}  at least {limit:<6.2}  {what}"), measured >= limit));
-    }
-}
 
 fn main() -> ExitCode {
     let (flags, named): (Vec<String>, Vec<String>) =
@@ -69,10 +57,5 @@ fn main() -> ExitCode {
     if wants("render") {
         render::run(&mut targets);
     }
-    println!();
-    targets
-        .0
-        .iter()
-        .for_each(|(line, met)| println!("{:<7}{line}", if *met { "met" } else { "MISSED" }));
-    if targets.0.iter().all(|(_, met)| *met) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if targets.report() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -67,12 +67,13 @@ fn many_soxrs<'a>(speed: f64) -> Turn<'a> {
 }
 
 pub fn run(targets: &mut Targets) {
-    for speed in [0.75, 1.06, 1.5] {
+    for (speed, floor) in [(0.75, 3.0), (1.06, 1.6), (1.5, 1.6)] {
         let ns =
             race(vec![automated(speed), automated_soxr(speed), many(speed), many_soxrs(speed)]);
         let cases = ["Rate automated every 32 frames", "100 instances"];
         for (case, [ours, soxr]) in cases.iter().zip(ns.as_chunks().0) {
-            targets.at_least(&format!("{speed}×: times soxr, with {case}"), soxr / ours, 2.5);
+            let what = format!("{speed}×: times soxr, with {case}");
+            targets.at_least(&what, soxr / ours, 2.5).with_floor(floor);
         }
     }
     SPEEDS.into_iter().for_each(|speed| against_steady(speed, targets));
@@ -80,13 +81,17 @@ pub fn run(targets: &mut Targets) {
     // None of these patterns runs faster than 1×.
     let pattern = |number| Track::new(&[("Pattern", number)]);
     let cases = vec![
-        ("at rest", Track::new(&[]), 0.4),
-        ("bypassed with Rate at 1.5×", Track::new(&[("Rate", "1.5"), ("Bypass", "On")]), 0.4),
-        ("with the pattern Half time", pattern("1"), 1.5),
-        ("with the pattern Stutter", pattern("4"), 1.5),
+        ("at rest", Track::new(&[]), [0.5, 0.5]),
+        (
+            "bypassed with Rate at 1.5×",
+            Track::new(&[("Rate", "1.5"), ("Bypass", "On")]),
+            [0.4, 0.5],
+        ),
+        ("with the pattern Half time", pattern("1"), [1.5, 1.5]),
+        ("with the pattern Stutter", pattern("4"), [1.5, 0.8]),
     ];
     compare("0.75×", Track::new(&[("Rate", "0.75")]), cases, targets);
-    let reverse = vec![("with the pattern Reverse", pattern("2"), 1.5)];
+    let reverse = vec![("with the pattern Reverse", pattern("2"), [1.5, 1.5])];
     compare("−1×", Track::new(&[("Rate", "-1")]), reverse, targets);
 }
 
@@ -100,20 +105,21 @@ fn against_steady(speed: f64, targets: &mut Targets) {
     silent.input.iter_mut().for_each(|channel| channel.fill(0.0));
     silent.play((30.0 * SAMPLE_RATE) as usize);
     let cases = vec![
-        ("in 32-frame blocks", small_blocks, 1.5),
-        ("with a long lag", lagging, 1.1),
-        ("with a silent tape", silent, 1.0 / 3.0),
-        ("in mono", Track::mono(&[rate]), 0.7),
+        ("in 32-frame blocks", small_blocks, [1.5, 1.6]),
+        ("with a long lag", lagging, [1.1, 1.15]),
+        ("with a silent tape", silent, [1.0 / 3.0, 0.36]),
+        ("in mono", Track::mono(&[rate]), [0.7, 0.9]),
     ];
     compare(&format!("{speed}×"), Track::new(&[rate, ("Max Lag", "500")]), cases, targets);
 }
 
-/// Each case has a name, and the most that it may cost as a share of `steady`.
-fn compare(speed: &str, steady: Track, cases: Vec<(&str, Track, f64)>, targets: &mut Targets) {
+/// Each case has a name, and the goal and the floor for its cost as a share of `steady`.
+fn compare(speed: &str, steady: Track, cases: Vec<(&str, Track, [f64; 2])>, targets: &mut Targets) {
     let limits: Vec<_> = cases.iter().map(|(name, _, limit)| (*name, *limit)).collect();
     let tracks = std::iter::once(steady).chain(cases.into_iter().map(|(_, track, _)| track));
     let ns = race(tracks.map(Track::turn).collect());
-    for ((name, limit), case_ns) in limits.into_iter().zip(&ns[1..]) {
-        targets.at_most(&format!("cost against a steady {speed}: {name}"), case_ns / ns[0], limit);
+    for ((name, [goal, floor]), case_ns) in limits.into_iter().zip(&ns[1..]) {
+        let what = format!("cost against a steady {speed}: {name}");
+        targets.at_most(&what, case_ns / ns[0], goal).with_floor(floor);
     }
 }

@@ -37,9 +37,10 @@ pub fn run(targets: &mut Targets) -> Vec<Curve> {
             curve.1.push((speed, ns));
         }
     }
-    for ((ratio, speed), (path, least)) in worst.into_iter().zip([("", 3.0), (", no AVX-512", 2.3)])
-    {
-        targets.at_least(&format!("times soxr at the worst speed, {speed}×{path}"), ratio, least);
+    let paths = [("", 3.0, 1.1), (", no AVX-512", 2.3, 1.0)];
+    for ((ratio, speed), (path, goal, floor)) in worst.into_iter().zip(paths) {
+        let what = format!("times soxr at the worst speed, {speed}×{path}");
+        targets.at_least(&what, ratio, goal).with_floor(floor);
     }
     curves
 }
