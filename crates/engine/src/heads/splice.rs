@@ -2,7 +2,9 @@
 //! matches. While hits are kept, none goes back over a hit, or forwards over one, or fades across one.
 
 use super::head::Head;
-use super::jump::{FADE_MS, Jump, Reason, SETTLED_MS, SHORTEST_FADE_MS, fade_frames};
+use super::jump::{
+    FADE_MS, Jump, RESYNC_FADE_MS, Reason, SETTLED_MS, SHORTEST_FADE_MS, fade_frames,
+};
 use super::matcher::{MAX_SEARCH_MS, Matcher, Search};
 use super::scene::Scene;
 use crate::hits::detector::SHORTEST_SPACING_MS;
@@ -71,8 +73,10 @@ impl Splicer {
         };
         let (place, shortest) = (scene.place(), scene.frames(SHORTEST_FADE_MS));
         let next_hit = scene.hits.tape.hits.first_after(place);
-        if next_hit.is_some() && scene.settings.hits == Hits::Resync && scene.lead == 0 {
-            // That hit is overdue already.
+        let soon = scene.now.frame() + scene.frames(RESYNC_FADE_MS) + 2 * block_frames;
+        let is_next_due = next_hit.is_some_and(|hit| hit + whole_frames(scene.head.delay) < soon);
+        if is_next_due && scene.settings.hits == Hits::Resync {
+            // The head has been timed to meet that hit, and a jump would make it late.
             return None;
         }
         // Just after one hit there can be no other.

@@ -4,7 +4,7 @@
 //! beating chord comes back to its earlier peaks, so it has none. Noise does pass its recent peaks
 //! by chance, so the energy must also be far above its average.
 
-use super::meter::{Meter, VIEWS, WHOLE};
+use super::meter::{BASS, Meter, REST, VIEWS};
 use crate::input::marks::Marks;
 use crate::input::tape::LENGTH_MS;
 use crate::settings::HitBand;
@@ -146,7 +146,8 @@ impl History {
     fn age_of_hit(&self, view: usize, least_energy: f32) -> Option<usize> {
         let (now, average) = (self.at(view, 0), self.averages[view]);
         let some_past = [0, 1, 3, 6].map(|age| self.at(view, RISE_STEPS + age));
-        let least = least_energy.max(AUDIBLE_SHARE[view] * self.averages[WHOLE]);
+        let whole = self.averages[BASS] + self.averages[REST];
+        let least = least_energy.max(AUDIBLE_SHARE[view] * whole);
         // Nearly every step ends here, which spares it the whole of the past.
         if now <= some_past.into_iter().fold(least, |least, it| least.max(OVER_PEAK * it)) {
             return None;

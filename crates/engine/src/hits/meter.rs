@@ -1,8 +1,8 @@
-//! The energy of each millisecond, in three views: the bass, the whole, and the treble.
+//! The energy of each millisecond, in three views: the bass, the rest, and the treble.
 //!
 //! A kick can double the bass, and a hi-hat the treble, while the whole hardly moves. The views are
-//! rough, as they must cost almost nothing: the treble is the difference between nearby frames,
-//! and the bass is filtered from one sum for each millisecond.
+//! rough, as they must cost almost nothing. The bass is filtered from each millisecond's mean, the
+//! rest is what varies about that mean, and the treble is the difference between nearby frames.
 
 use crate::filter::{Section, Tuning};
 use crate::settings::HitBand;
@@ -10,7 +10,8 @@ use crate::units::SampleRate;
 use polyspeed_resample::internals::{BLOCK, Frame, SILENCE};
 
 pub const VIEWS: usize = 3;
-pub const WHOLE: usize = 1;
+pub const BASS: usize = 0;
+pub const REST: usize = 1;
 const BASS_HZ: f64 = 130.0;
 /// The difference is taken between frames that are half a period of this apart.
 const TREBLE_HZ: f64 = 12_000.0;
@@ -84,7 +85,7 @@ impl Meter {
                 let bass = filter.next([mean.into(); 2], *tuning).low[0];
                 *filter = filter.flushed();
                 // A difference has up to twice the level of what it is taken from.
-                take(done, [(bass * bass) as f32, whole, treble / 4.0]);
+                take(done, [(bass * bass) as f32, (whole - mean * mean).max(0.0), treble / 4.0]);
                 self.begin_step();
             }
         }

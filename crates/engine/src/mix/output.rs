@@ -1,4 +1,4 @@
-//! The last stage: the difference's gain and limiter, Level Pattern, Polarity, Mix, Keep Bass, Output and Bypass.
+//! The last stage: the difference's gain and limiter, Level Pattern, Mix, Keep Bass, Output and Bypass.
 
 use super::keep_bass::KeepBass;
 use super::slot_mixer::Heard;
@@ -24,7 +24,6 @@ struct Controls {
     mix_percent: f64,
     output_db: f64,
     bypass: bool,
-    inverted: bool,
     keep_bass_hz: f64,
     keeps_bass_of_pattern: bool,
 }
@@ -40,7 +39,6 @@ impl From<&Settings> for Controls {
             mix_percent,
             output_db,
             bypass,
-            inverted: settings.inverted,
             keep_bass_hz,
             keeps_bass_of_pattern,
         }
@@ -53,7 +51,6 @@ pub struct Output {
     cues: CueQueue<(Controls, i64)>,
     cued: Option<Controls>,
     difference_gain_db: Smoother,
-    polarity: Smoother,
     wet_share: Smoother,
     gain: Smoother,
     bypassed_share: Smoother,
@@ -76,7 +73,6 @@ impl Output {
             cues: CueQueue::new(),
             cued: None,
             difference_gain_db: smoother,
-            polarity: smoother,
             wet_share: smoother,
             gain: smoother,
             bypassed_share: smoother,
@@ -113,7 +109,6 @@ impl Output {
 
     fn aim(&mut self, controls: Controls, frames: i64) {
         self.difference_gain_db.aim(controls.difference_gain_db, frames);
-        self.polarity.aim(if controls.inverted { -1.0 } else { 1.0 }, frames);
         self.wet_share.aim(controls.mix_percent / 100.0, frames);
         self.gain.aim(gain_from_db(controls.output_db), frames);
         self.bypassed_share.aim(f64::from(controls.bypass), frames);
@@ -182,7 +177,7 @@ impl Output {
                 None => out.fill(SILENCE),
             }
             self.add_difference(heard.difference.map(|difference| &difference[span.clone()]), out);
-            self.scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), out);
+            Self::scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), out);
             self.mix(tape, start + span.start as i64, out);
             self.bypass(count, span, out);
         }
@@ -207,15 +202,9 @@ impl Output {
     }
 
     #[inline(always)]
-    fn scale_tape(&mut self, levels: Option<&[f32]>, out: &mut [Frame]) {
+    fn scale_tape(levels: Option<&[f32]>, out: &mut [Frame]) {
         for (frame, level) in out.iter_mut().zip(levels.unwrap_or_default()) {
             *frame = frame.map(|sample| sample * level);
-        }
-        if self.polarity.settled() != Some(1.0) {
-            for frame in out {
-                let sign = self.polarity.next() as f32;
-                *frame = frame.map(|sample| sample * sign);
-            }
         }
     }
 

@@ -38,7 +38,7 @@ fields! {
     pattern: usize, pattern_start: PatternStart, pattern_clock: PatternClock, smooth_ms: f64,
     keys: Keys, keep_bass_hz: f64, stop_curve_percent: f64, hits: Hits, hit_band: HitBand,
     hit_threshold_db: f64, gaps: Gaps, pattern_trigger: PatternTrigger,
-    pattern_play: PatternPlay, level_pattern: usize, inverted: bool, bend_semitones: f64,
+    pattern_play: PatternPlay, level_pattern: usize, bend_semitones: f64,
     key_semitones: Option<i8>;
     a_custom: bool, b_custom: bool, audition: Option<Audition>, look_ahead_ms: f64,
     hit_source: HitSource, loop_note: NoteValue, delay_note: NoteValue, stop_note: NoteValue,

@@ -107,8 +107,6 @@ pub struct Settings {
     pub pattern_play: PatternPlay,
     /// The pattern whose level curve multiplies the result, 1 to 36, or 0 for none.
     pub level_pattern: usize,
-    /// Inverts the polarity of the tape's signal.
-    pub inverted: bool,
     /// The pitch wheel, while keys play the pitch.
     pub(crate) bend_semitones: f64,
     /// The key that plays the pitch, in semitones from 1×. It takes the place of Rate and Pitch.
@@ -189,7 +187,6 @@ const DEFAULT: Settings = Settings {
     pattern_trigger: PatternTrigger::Off,
     pattern_play: PatternPlay::Loop,
     level_pattern: 0,
-    inverted: false,
     bend_semitones: 0.0,
     key_semitones: None,
     internal: InternalSettings {

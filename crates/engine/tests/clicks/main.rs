@@ -29,7 +29,7 @@ fn fuzz_random_scenes_for_clicks() {
         seconds.map_or(*seed < QUICK_SCENES, |seconds: f64| start.elapsed().as_secs_f64() < seconds)
     };
     let (mut scenes, mut sounding, mut clicking) = (0, 0, 0);
-    for scene in (1200..).take_while(goes_on).map(search::random_scene) {
+    for scene in (0..).take_while(goes_on).map(search::random_scene) {
         let output = render(&scene);
         (scenes, sounding) = (scenes + 1, sounding + usize::from(peak(&output) > 0.01));
         if click(&output).1 > LIMIT_DB {

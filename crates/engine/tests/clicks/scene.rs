@@ -56,7 +56,6 @@ pub enum Event {
     PatternTrigger(PatternTrigger),
     PatternPlay(PatternPlay),
     LevelPattern(usize),
-    Inverted(bool),
     /// In ms. It counts for the whole scene, wherever it stands.
     LookAhead(f64),
 }
@@ -123,7 +122,6 @@ impl Host {
             Event::PatternTrigger(trigger) => settings.pattern_trigger = trigger,
             Event::PatternPlay(play) => settings.pattern_play = play,
             Event::LevelPattern(number) => settings.level_pattern = number,
-            Event::Inverted(is_on) => settings.inverted = is_on,
             Event::LookAhead(_) => {}
         }
         self.engine.set(&self.settings);

@@ -69,8 +69,7 @@ fn timing_event(random: &mut Rng) -> Event {
         3..6 => Event::Gaps(pick(random, &[Gaps::Live, Gaps::Live, Gaps::Silent])),
         6 => Event::PatternTrigger(pick(random, &[PatternTrigger::Hits, PatternTrigger::Off])),
         7 => Event::PatternPlay(pick(random, &[PatternPlay::Once, PatternPlay::Loop])),
-        8 => Event::LevelPattern(random.usize(..28)),
-        9 => Event::Inverted(random.bool()),
+        8 | 9 => Event::LevelPattern(random.usize(..28)),
         10 => Event::Pattern(LEADING_PATTERN),
         _ => Event::Rate(number(random, &[1.0, 2.0, 1.04])),
     }
@@ -92,7 +91,7 @@ pub fn random_scene(seed: u64) -> Vec<(usize, Event)> {
         };
         scene.push((frame, user_event(random)));
     }
-    if seed >= 1200 && random.u8(..4) > 0 {
+    if random.u8(..4) > 0 {
         scene.push((0, Event::LookAhead(pick(random, &[0.0, 0.0, 20.0, 100.0, 500.0]))));
         for _ in 0..random.usize(2..8) {
             let frame =
