@@ -60,7 +60,16 @@ fn a_step_of_rate_bends_the_head_at_that_very_frame() {
 #[test]
 fn through_the_anti_alias_filter_only_its_faint_ringing_comes_early() {
     for (rate, change) in [("1", ("Rate", "2")), ("1.5", ("Rate", "2")), ("1", ("Delay", "100"))] {
-        let frame = first_heard(&[("Rate", rate)], change, 1e-4);
-        assert!((0..=12).contains(&frame), "{change:?} at {rate} is heard from {frame}");
+        for other in [("Hits", "Ignore"), ("Look Ahead", "100 ms")] {
+            let frame = first_heard(&[("Rate", rate), other], change, 1e-4);
+            assert!((0..=12).contains(&frame), "{change:?}, {rate}, {other:?}: from {frame}");
+        }
     }
+}
+
+/// It must splice to speed up, and cannot know sooner whether it would cut into a hit.
+#[test]
+fn a_head_that_keeps_hits_with_no_look_ahead_sets_off_from_live_within_10_ms() {
+    let frame = first_heard(&[], ("Rate", "2"), 1e-4);
+    assert!((0..ms(10.0) as isize).contains(&frame), "{frame}");
 }

@@ -84,9 +84,9 @@ impl Deck {
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
         self.recorder.cue(frame + self.control_lag(), cue);
         self.hits.tune(&cue.settings);
-        if let Some(cut) = cue.signals.start() {
-            self.hits.tape.begin_song(cut.is_after_silence);
-            self.hits.sidechain.begin_song(cut.is_after_silence);
+        if cue.signals.start().is_some() {
+            self.hits.tape.begin_song();
+            self.hits.sidechain.begin_song();
         }
         self.heads.foresee(cue, frame);
         match self.sample_rate.look_ahead_frames - self.control_lag() {

@@ -25,7 +25,8 @@ pub fn along(
     let (start, fade_frames) =
         ((tape.start - path.origin) as f64, sample_rate.exact_frames(FADE_MS));
     let shares: [f32; BLOCK] = std::array::from_fn(|index| {
-        let past_start = real(path.positions[index + 1] + delays[index]) - start;
+        // A head that is early reaches the tape early, and the two must not add up to more than one.
+        let past_start = real(path.positions[index + 1] + delays[index].max(0)) - start;
         match tape.full_from - tape.start {
             // The tape begins at full level, perhaps with a hit, so what fills the gap is gone by then.
             0 => smoother_step((-past_start / fade_frames).clamp(0.0, 1.0) as f32),

@@ -119,9 +119,9 @@ impl Scene<'_> {
             && self.is_in_time_with_tape()
     }
 
-    /// The last hit that the head has reached.
+    /// The last hit that the head has reached since the host started.
     pub fn last_hit(&self) -> Option<i64> {
-        self.hits.tape.hits.last_up_to(self.place())
+        self.hits.tape.hits.last_up_to(self.place()).filter(|hit| *hit >= self.since_start.start)
     }
 
     /// Every hit before this frame of the tape is known.

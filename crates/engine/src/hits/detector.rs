@@ -4,7 +4,7 @@
 //! beating chord comes back to its earlier peaks, so it has none. Noise does pass its recent peaks
 //! by chance, so the energy must also be far above its average.
 
-use super::meter::{BASS, Meter, REST, VIEWS};
+use super::meter::{BASS, Meter, VIEWS, WHOLE};
 use crate::input::marks::Marks;
 use crate::input::tape::LENGTH_MS;
 use crate::settings::HitBand;
@@ -24,7 +24,7 @@ pub const SHORTEST_SPACING_MS: f64 = 50.0;
 const OVER_PEAK: f32 = 2.0;
 /// For each view, it must also be this many times the slow average, or this many times the past's.
 /// The fewer samples a view has in a step, the more its noise wanders.
-const OVER_AVERAGE: [(f32, f32); VIEWS] = [(24.0, 120.0), (9.0, 30.0), (3.5, 6.0)];
+const OVER_AVERAGE: [[f32; 2]; VIEWS] = [[24.0, 120.0], [9.0, 30.0], [3.5, 6.0]];
 const AVERAGE_STEPS: f32 = 200.0;
 /// And at least this share of the whole, or it would be masked.
 const AUDIBLE_SHARE: [f32; VIEWS] = [0.1, 0.0, 0.001];
@@ -39,6 +39,8 @@ pub struct Detector {
     history: History,
     threshold_db: f64,
     least_energy: f32,
+    /// No hit may begin before this frame. `None` until the song's first block.
+    earliest_hit: Option<i64>,
     /// The frame at which each begins.
     pub hits: Marks,
 }
@@ -59,23 +61,21 @@ impl Detector {
             history: History::SILENT,
             threshold_db: 0.0,
             least_energy: CREST.recip(),
+            earliest_hit: None,
             hits: Marks::new(((LENGTH_MS + MAX_LOOK_AHEAD_MS) / SHORTEST_SPACING_MS) as usize + 1),
         }
     }
 
     pub fn reset(&mut self) {
-        self.meter.reset();
-        self.history = History::SILENT;
+        self.begin_song();
         self.hits.clear();
     }
 
-    /// For a start of the host, so that every pass over a song has the same hits.
-    pub fn begin_song(&mut self, is_after_silence: bool) {
-        self.meter.begin_step();
-        if is_after_silence {
-            self.meter.reset();
-            self.history = History::SILENT;
-        }
+    /// For a start of the host. What came before counts as silence, so that every pass over a song
+    /// has the same hits.
+    pub fn begin_song(&mut self) {
+        self.meter.reset();
+        (self.history, self.earliest_hit) = (History::SILENT, None);
     }
 
     #[inline(always)]
@@ -95,7 +95,8 @@ impl Detector {
     /// Hears a block that begins at frame `start`. It has no NaN or infinity.
     #[inline(always)]
     pub fn listen(&mut self, block: &[Frame], start: i64) {
-        let Self { meter, history, hits, .. } = self;
+        let Self { meter, history, hits, earliest_hit, .. } = self;
+        let earliest_hit = earliest_hit.get_or_insert(start);
         let (step_frames, spacing) =
             (meter.step_frames, self.sample_rate.frames(SHORTEST_SPACING_MS));
         meter.measure(
@@ -106,10 +107,12 @@ impl Detector {
                 let ages =
                     (0..VIEWS).filter_map(|view| history.age_of_hit(view, self.least_energy));
                 let hit = ages.max().map(|age| start + end as i64 - (age * step_frames) as i64);
-                if let Some(hit) =
-                    hit.filter(|hit| hits.newest().is_none_or(|it| hit - it >= spacing))
-                {
+                // The filters' lateness can put a hit on the song's first frame a little before it.
+                let slack = (LATE_STEPS[BASS] * step_frames) as i64;
+                if let Some(hit) = hit.filter(|hit| hit + slack >= *earliest_hit) {
+                    let hit = hit.max(*earliest_hit);
                     hits.add(hit);
+                    *earliest_hit = hit + spacing;
                 }
             },
         );
@@ -146,15 +149,19 @@ impl History {
     fn age_of_hit(&self, view: usize, least_energy: f32) -> Option<usize> {
         let (now, average) = (self.at(view, 0), self.averages[view]);
         let some_past = [0, 1, 3, 6].map(|age| self.at(view, RISE_STEPS + age));
-        let whole = self.averages[BASS] + self.averages[REST];
-        let least = least_energy.max(AUDIBLE_SHARE[view] * whole);
+        let least = least_energy.max(AUDIBLE_SHARE[view] * self.averages[WHOLE]);
         // Nearly every step ends here, which spares it the whole of the past.
         if now <= some_past.into_iter().fold(least, |least, it| least.max(OVER_PEAK * it)) {
             return None;
         }
         let past = (RISE_STEPS..RISE_STEPS + PAST_STEPS).map(|age| self.at(view, age));
         let (peak, sum) = past.fold((0.0_f32, 0.0), |(peak, sum), it| (peak.max(it), sum + it));
-        let (over_slow, over_past) = OVER_AVERAGE[view];
+        // Where the whole is mostly rumble, it wanders as much as the bass does.
+        let bass_share = if view == WHOLE { (self.averages[BASS] / average).min(1.0) } else { 0.0 };
+        let [over_slow, over_past] = [0, 1].map(|index| {
+            let own = OVER_AVERAGE[view][index];
+            own + bass_share * (OVER_AVERAGE[BASS][index] - own)
+        });
         // The slow average lags behind a sound that has only just begun.
         let recent = sum / PAST_STEPS as f32;
         let stands_out = now > over_slow * average.max(recent) || now > over_past * recent;

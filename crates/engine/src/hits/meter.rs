@@ -1,8 +1,8 @@
-//! The energy of each millisecond, in three views: the bass, the rest, and the treble.
+//! The energy of each millisecond, in three views: the bass, the whole, and the treble.
 //!
 //! A kick can double the bass, and a hi-hat the treble, while the whole hardly moves. The views are
-//! rough, as they must cost almost nothing. The bass is filtered from each millisecond's mean, the
-//! rest is what varies about that mean, and the treble is the difference between nearby frames.
+//! rough, as they must cost almost nothing: the treble is the difference between nearby frames,
+//! and the bass is filtered from one sum for each millisecond.
 
 use crate::filter::{Section, Tuning};
 use crate::settings::HitBand;
@@ -11,7 +11,7 @@ use polyspeed_resample::internals::{BLOCK, Frame, SILENCE};
 
 pub const VIEWS: usize = 3;
 pub const BASS: usize = 0;
-pub const REST: usize = 1;
+pub const WHOLE: usize = 1;
 const BASS_HZ: f64 = 130.0;
 /// The difference is taken between frames that are half a period of this apart.
 const TREBLE_HZ: f64 = 12_000.0;
@@ -58,11 +58,6 @@ impl Meter {
         *self = Self { band: self.band, ..Self::new(self.sample_rate) };
     }
 
-    /// Drops the step that is under way, so that the next begins with the next block.
-    pub fn begin_step(&mut self) {
-        (self.sums, self.summed_frames) = ([0.0; VIEWS], 0);
-    }
-
     /// Calls `take` for each step that ends in the block, with the index of its end and its energies.
     #[inline(always)]
     pub fn measure(&mut self, block: &[Frame], mut take: impl FnMut(usize, [f32; VIEWS])) {
@@ -85,8 +80,8 @@ impl Meter {
                 let bass = filter.next([mean.into(); 2], *tuning).low[0];
                 *filter = filter.flushed();
                 // A difference has up to twice the level of what it is taken from.
-                take(done, [(bass * bass) as f32, (whole - mean * mean).max(0.0), treble / 4.0]);
-                self.begin_step();
+                take(done, [(bass * bass) as f32, whole, treble / 4.0]);
+                (self.sums, self.summed_frames) = ([0.0; VIEWS], 0);
             }
         }
         self.frames.copy_within(block.len()..block.len() + MAX_GAP, 0);
