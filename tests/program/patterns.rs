@@ -12,8 +12,21 @@ fn a_pattern_by_name_or_number_is_rendered_as_the_plugin_plays_it() {
     for (typed, number) in [("half-time", "1"), ("REVERSE", "2"), ("16", "16"), ("Swing1/8", "28")]
     {
         let rendered = desk.render(&format!("in.wav --pattern {typed} --tempo 133.3"));
-        let played = song(133.3, &[("Pattern", number)]).run_compensated(&input);
+        let played =
+            song(133.3, &[("Pattern", number), ("Gaps", "Silent")]).run_compensated(&input);
         assert_below(difference_db(&rendered, &played), -120.0, typed);
+    }
+}
+
+#[test]
+fn a_pattern_that_leads_reverses_the_bar_that_is_playing() {
+    let desk = Desk::new();
+    desk.put_wav("in.wav", 48_000, &ramp(ms(4000.0)));
+    desk.put("ahead.txt", "Polyspeed pattern 2\nlag: 0 -1\nlag: 1 1\n");
+    let output = desk.render("in.wav --pattern ahead.txt --tempo 120");
+    assert_eq!(output.len(), ms(4000.0));
+    for (at_ms, lag_ms) in [(500.0, -1000.0), (1500.0, 1000.0), (2500.0, -1000.0)] {
+        assert_close(lag_frames(&output, ms(at_ms)), lag_ms * 48.0, 1.0, at_ms);
     }
 }
 
@@ -57,7 +70,7 @@ fn what_is_wrong_with_a_pattern_or_its_tempo_is_named() {
     let desk = Desk::new();
     desk.put_wav("in.wav", 48_000, &ramp(1000));
     desk.put("cut.txt", "Polyspeed pattern 1\nlag: 0 0\nlag: 1/2 3");
-    desk.put("newer.txt", "Polyspeed pattern 2");
+    desk.put("newer.txt", "Polyspeed pattern 3");
     desk.put("huge.txt", vec![b'#'; 2 << 20]);
     for (flags, cause) in [
         ("--pattern halftim", "one of: Half time, Reverse"),

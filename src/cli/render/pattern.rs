@@ -1,10 +1,10 @@
 //! `--pattern`: the input as the plugin would play it, which the rest of a render then takes as its tape.
 
 use super::options::Options;
-use crate::{Engine, LATENCY_FRAMES, Pattern, Settings, Transport, text};
+use crate::{Engine, Pattern, Settings, Transport, text};
 use anyhow::{Context, Result, bail, ensure};
 use polyspeed_audio_file::internals::{Input, Spool};
-use polyspeed_engine::internals::EngineInternals;
+use polyspeed_engine::internals::{EngineInternals, MAX_LOOK_AHEAD_MS, PatternInternals};
 use polyspeed_resample::internals::AnyKernel;
 use std::io::Read;
 use std::ops::Range;
@@ -79,8 +79,10 @@ impl Patterned {
                 (settings.internal.a_custom, kernels[0]) = (true, Some(kernel))
             }
         }
+        let leads = pattern.lag().leads();
         let engine = |_| {
-            let mut engine = Engine::new(hz)?;
+            let look_ahead_ms = if leads { MAX_LOOK_AHEAD_MS } else { 0.0 };
+            let mut engine = Engine::with_look_ahead(hz, look_ahead_ms)?;
             engine.set_pattern(1, pattern);
             engine.set_custom_kernels(&kernels);
             engine.set(&settings);
@@ -102,13 +104,17 @@ impl Patterned {
         samples: &mut Vec<f32>,
     ) -> Result<()> {
         let within = |frame: u64, length: Option<u64>| frame.min(length.unwrap_or(u64::MAX));
-        while self.fed_frames < within(frames.end, self.input_frames) + LATENCY_FRAMES as u64 {
+        while self.fed_frames < within(frames.end, self.input_frames) + self.latency_frames() {
             super::interrupt::check()?;
             self.play_more(input)?;
         }
         let [start, end] = [frames.start, frames.end]
             .map(|frame| within(frame, self.input_frames) * input.format.channels as u64);
         self.spool.read(start..end, samples)
+    }
+
+    fn latency_frames(&self) -> u64 {
+        self.engines.first().map_or(0, Engine::latency_frames) as u64
     }
 
     fn play_more(&mut self, input: &mut Input) -> Result<()> {
@@ -131,8 +137,8 @@ impl Patterned {
                 (frame[pair[0]], frame[pair[1]]) = played;
             }
         }
-        let latency = if self.fed_frames == 0 { LATENCY_FRAMES } else { 0 };
+        let early = self.latency_frames().saturating_sub(self.fed_frames).min(STRIDE_FRAMES);
         self.fed_frames += STRIDE_FRAMES;
-        self.spool.append(&samples[latency * channels..])
+        self.spool.append(&samples[early as usize * channels..])
     }
 }
