@@ -5,7 +5,7 @@ use crate::plugin::controls::{Control, SLOT_CONTROLS};
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
 use crate::plugin::presets::Preset;
-use crate::{Pattern, Settings};
+use crate::{CustomKernel, Pattern, Settings};
 use polyspeed_resample::internals::{AnyKernel, AnySlot};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -93,7 +93,7 @@ impl Edits {
                 self.set(custom, 0.0);
             }
             AnyKernel::Custom(kernel) => {
-                self.parameters.kernels.set([(index, Some(kernel.clone()))]);
+                self.change_kernels(vec![(index, Some(kernel.clone()))]);
                 self.set(custom, 1.0);
                 self.mark_modified();
             }
@@ -104,7 +104,9 @@ impl Edits {
         self.change_patterns(
             preset.patterns.iter().map(|it| Pattern::clone(it)).enumerate().collect(),
         );
-        self.parameters.kernels.set(preset.kernels_to_set());
+        self.change_kernels(preset.kernels_to_set().collect());
+        // A pad is played, and is no step to undo, but a preset's choice of one is.
+        self.note(Item::Control(Control::Pattern, self.value(Control::Pattern)));
         preset.values.iter().for_each(|(control, value)| self.set(*control, *value));
         self.end_drawing();
     }
@@ -122,6 +124,14 @@ impl Edits {
             }
         }
         self.parameters.patterns.set_each(patterns);
+    }
+
+    fn change_kernels(&mut self, kernels: Vec<(usize, Option<CustomKernel>)>) {
+        let before = self.parameters.kernels.get();
+        for (slot, _) in kernels.iter().filter(|(slot, kernel)| before[*slot] != *kernel) {
+            self.note(Item::Kernel(*slot, before[*slot].clone()));
+        }
+        self.parameters.kernels.set(kernels);
     }
 
     /// One whole step, unless nothing changes.
@@ -155,6 +165,11 @@ impl Edits {
                 self.parameters.patterns.set_each([(index, Arc::unwrap_or_clone(pattern))]);
                 Item::Pattern(index, before)
             }
+            Item::Kernel(slot, kernel) => {
+                let before = self.parameters.kernels.get()[slot].clone();
+                self.parameters.kernels.set([(slot, kernel)]);
+                Item::Kernel(slot, before)
+            }
             Item::Control(control, value) => {
                 let before = self.value(control);
                 self.sent.insert(control, value);
@@ -164,7 +179,7 @@ impl Edits {
             }
         });
         self.history = history;
-        if step.iter().any(|item| matches!(item, Item::Pattern(..))) {
+        if step.iter().any(Item::is_hidden_from_host) {
             self.mark_modified();
         }
         step

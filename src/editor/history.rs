@@ -1,7 +1,7 @@
-//! Undo and redo, for controls and patterns. It outlives the window.
+//! Undo and redo, for controls, patterns and custom kernels. It outlives the window.
 
-use crate::Pattern;
 use crate::plugin::controls::Control;
+use crate::{CustomKernel, Pattern};
 use std::sync::Arc;
 
 const MAX_STEPS: usize = 200;
@@ -11,12 +11,20 @@ const MAX_STEPS: usize = 200;
 pub enum Item {
     Pattern(usize, Arc<Pattern>),
     Control(Control, f64),
+    /// With its slot.
+    Kernel(usize, Option<CustomKernel>),
 }
 
 impl Item {
+    /// The host sees no edit of such a thing, so it must be told that the project has changed.
+    pub fn is_hidden_from_host(&self) -> bool {
+        !matches!(self, Self::Control(..))
+    }
+
     fn is_about_the_same_as(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Pattern(first, _), Self::Pattern(second, _)) => first == second,
+            (Self::Pattern(first, _), Self::Pattern(second, _))
+            | (Self::Kernel(first, _), Self::Kernel(second, _)) => first == second,
             (Self::Control(first, _), Self::Control(second, _)) => first == second,
             _ => false,
         }
@@ -57,13 +65,10 @@ impl History {
         step.into_iter().for_each(|step| step.push(before.clone()));
     }
 
-    /// Returns whether a step was open, and changed a pattern.
+    /// Returns whether a step was open, and changed something that the host cannot see.
     pub fn close_step(&mut self) -> bool {
         std::mem::take(&mut self.is_open)
-            && self
-                .done
-                .last()
-                .is_some_and(|step| step.iter().any(|it| matches!(it, Item::Pattern(..))))
+            && self.done.last().is_some_and(|step| step.iter().any(Item::is_hidden_from_host))
     }
 
     /// Whether there is something to undo, and to redo.

@@ -51,6 +51,7 @@ impl UndoBar {
                     (place.page, place.pattern) = (Page::Play, *index);
                     Some(format!("pattern {}", index + 1))
                 }
+                [Item::Kernel(slot, _)] => Some(format!("slot {}'s kernel", ["A", "B"][*slot])),
                 many => Some(format!("{} changes", many.len())),
             };
             self.last = what.map(|what| {

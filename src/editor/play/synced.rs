@@ -74,7 +74,9 @@ pub fn show(
                 spec.name
             ),
         };
-        knob::dial_at(canvas, dial, edits, note, shown.0 as f64, &help);
+        // The notes follow Free, which would turn this knob into the one for milliseconds.
+        let values = [shown.0, NoteValue::FREE.0 + 1].map(|place| place as f64);
+        knob::dial_at(canvas, dial, edits, note, values, &help);
     } else {
         knob::dial(canvas, dial, edits, time);
     }

@@ -3,6 +3,7 @@
 mod compare;
 mod design;
 mod patterns;
+mod playing;
 mod presets;
 
 use super::presets::PresetBar;
@@ -322,7 +323,9 @@ fn all_but_the_slots_controls_are_in_sight_at_first_and_those_are_on_the_other_p
     let is_shown =
         |session: &Session, control: Control| session.text(control.spec().name).is_some();
     let unseen = SPECS.iter().map(|spec| spec.control).filter(|it| !is_shown(&session, *it));
-    let unseen: Vec<_> = unseen.collect();
+    // These are on the knobs of their times.
+    let notes = [Control::LoopNote, Control::DelayNote, Control::StopNote, Control::StartNote];
+    let unseen: Vec<_> = unseen.filter(|control| !notes.contains(control)).collect();
     ["Compare", "Spectrum"].into_iter().for_each(|label| session.click(label));
     for control in unseen {
         let is_for_comparing = control.spec().name.get(1..2) == Some(" ")

@@ -182,18 +182,20 @@ fn a_pattern_is_copied_between_instances_duplicated_renamed_and_restored() {
 #[test]
 fn shortcuts_are_the_patterns_after_a_click_on_them_and_otherwise_the_hosts() {
     let mut session = Session::open();
-    let takes_undo = |session: &Session| {
-        session.window.state().uses_key(&session.window.ctx, Key::Z, Modifiers::COMMAND, true)
+    let takes = |session: &Session, key, was_clicked| {
+        session.window.state().uses_key(&session.window.ctx, key, Modifiers::COMMAND, was_clicked)
     };
-    assert!(!takes_undo(&session));
+    let takes_undo = |session: &Session| takes(session, Key::Z, true);
+    assert!(!takes(&session, Key::C, true));
     session.click("Pad 2: Reverse");
     session.pick("More for this pattern", "Clear");
-    assert!(takes_undo(&session));
+    assert!(takes_undo(&session) && takes(&session, Key::C, true));
     session.window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
     session.window.run_steps(2);
     assert_eq!(session.pattern(1).name(), "Reverse");
     session.click("Hold");
-    assert!(!takes_undo(&session));
+    assert!(takes_undo(&session) && !takes(&session, Key::C, true));
+    assert!(!takes(&session, Key::Z, false), "before any click, undo is the host's");
 }
 
 #[test]

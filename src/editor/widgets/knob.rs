@@ -29,16 +29,17 @@ pub fn knob(canvas: &mut Canvas, mut rect: Rect, edits: &mut Edits, control: Con
 }
 
 pub fn dial(canvas: &Canvas, rect: Rect, edits: &mut Edits, control: Control) {
-    dial_at(canvas, rect, edits, control, edits.value(control), control.spec().help);
+    let values = [edits.value(control), *control.spec().range().start()];
+    dial_at(canvas, rect, edits, control, values, control.spec().help);
 }
 
-/// It points at `value`, and a turn begins there.
+/// It points at `value`, and a turn begins there. No turn ends below `lowest`.
 pub fn dial_at(
     canvas: &Canvas,
     rect: Rect,
     edits: &mut Edits,
     control: Control,
-    value: f64,
+    [value, lowest]: [f64; 2],
     help: &str,
 ) {
     let spec = control.spec();
@@ -46,7 +47,8 @@ pub fn dial_at(
     response
         .widget_info(|| WidgetInfo::slider(response.enabled(), edits.value(control), spec.name));
     let travel = edits.parameters.travel_of(control, value);
-    follow(&response, canvas.scale, edits, control, travel);
+    let lowest = edits.parameters.travel_of(control, lowest);
+    follow(&response, canvas.scale, edits, control, [travel, lowest]);
 
     // The arc grows from the neutral value, for a control that has one within its range.
     let is_bipolar = matches!(&spec.kind, Kind::Number { range, .. } if *range.start() < 0.0 && *range.end() > 0.0);
@@ -65,7 +67,13 @@ pub fn dial_at(
     }
 }
 
-fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control, travel: f32) {
+fn follow(
+    response: &Response,
+    scale: f32,
+    edits: &mut Edits,
+    control: Control,
+    [travel, lowest]: [f32; 2],
+) {
     let context = &response.ctx;
     let gearing = if context.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
     if response.dragged() {
@@ -79,7 +87,7 @@ fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control, 
         let travel: f32 = (start + moved).clamp(0.0, 1.0);
         context.data_mut(|data| data.insert_temp(response.id, travel));
         if moved != 0.0 {
-            edits.drag(control, travel);
+            edits.drag(control, travel.max(lowest));
         }
         return;
     }
@@ -89,7 +97,7 @@ fn follow(response: &Response, scale: f32, edits: &mut Edits, control: Control, 
         edits.set(control, control.spec().default());
     } else if steps != 0.0 {
         let step = control.spec().steps().map_or(STEP * gearing, |steps| (steps as f32).recip());
-        edits.drag(control, travel + steps * step);
+        edits.drag(control, (travel + steps * step).max(lowest));
         edits.release(control);
     } else if response.has_focus()
         && context.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter))
