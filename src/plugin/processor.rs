@@ -23,7 +23,7 @@ struct Running {
     patterns: PatternFeed,
     kernels: triple_buffer::Output<CustomKernels>,
     held_loop: LoopFeed,
-    /// It waits for the changes that come with the next frame, since they may release Hold.
+    /// The host asked for a reset. It is done after the next changes, since they may turn Hold off.
     wants_reset: bool,
 }
 
@@ -87,7 +87,7 @@ impl Processor {
         }
     }
 
-    /// Erases the tape, but for a loop that is still held.
+    /// Erases the tape. If a loop is held, the tape is kept instead, and the loop plays from its start.
     pub fn reset(&mut self) {
         if let Some(running) = &mut self.running {
             running.wants_reset = true;
@@ -129,7 +129,7 @@ impl Processor {
         if kernels.updated() {
             engine.set_custom_kernels(kernels.read());
         }
-        held_loop.update(&parameters.held_loop, engine, settings.hold);
+        held_loop.update(parameters, engine, settings.hold);
         if let Some(transport) = transport {
             engine.set_transport(transport);
         }

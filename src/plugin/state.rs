@@ -104,14 +104,15 @@ pub fn loop_field(parameters: &Parameters) -> Option<(String, String)> {
     Some((LOOP_FIELD.to_owned(), held_loop::print(&audio)))
 }
 
+/// State that has Hold on and no loop leaves alone any loop that is held already.
 pub fn read_loop(fields: &BTreeMap<String, String>, parameters: &Parameters) {
-    let audio = fields.get(LOOP_FIELD).map(|text| held_loop::read(text));
-    if audio.as_ref().is_some_and(Option::is_none) {
-        parameters
-            .notice
-            .report("The project's held loop is damaged, so Hold will record a new one.".into());
+    let audio = fields.get(LOOP_FIELD).and_then(|text| held_loop::read(text));
+    if audio.is_none() && fields.contains_key(LOOP_FIELD) {
+        parameters.notice.report("The project's held loop is damaged, and was left out.".into());
     }
-    parameters.held_loop.set(audio.flatten());
+    if audio.is_some() || parameters.value(Control::Hold) == 0.0 {
+        parameters.held_loop.set(audio);
+    }
 }
 
 /// Hands the state to `write`. Returns whether that took it whole; if not, the user is told.

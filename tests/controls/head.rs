@@ -51,7 +51,8 @@ fn a_run_of_steps_becomes_a_line() {
 
 #[test]
 fn a_fast_head_splices_back_by_about_splice_and_never_passes_live() {
-    let output = play(&[("Splice", "200")], &[(1000.0, "Rate", "1.5")], &ramp(ms(4000.0)));
+    let settings = [("Splice", "200"), ("Hits", "Ignore")];
+    let output = play(&settings, &[(1000.0, "Rate", "1.5")], &ramp(ms(4000.0)));
     let lags: Vec<f64> = (1100..3900).map(|at| lag_ms(&output, at.into())).collect();
     let (least, most) = lags
         .iter()
@@ -61,7 +62,7 @@ fn a_fast_head_splices_back_by_about_splice_and_never_passes_live() {
 
 #[test]
 fn setting_off_from_live_is_one_splice_of_4_ms() {
-    let output = play(&[], &[(1003.0, "Rate", "1.01")], &ramp(ms(1100.0)));
+    let output = play(&[("Hits", "Ignore")], &[(1003.0, "Rate", "1.01")], &ramp(ms(1100.0)));
     assert_close(lag_ms(&output, 1005.0) / lag_ms(&output, 1008.0), 0.5, 0.02, "halfway");
 }
 

@@ -4,11 +4,11 @@ use crate::common::*;
 use polyspeed::LATENCY_FRAMES;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rig::meter::{click_db, difference_db, peak};
+use rig::meter::{click_db, peak};
 use rig::{Frame, Playhead, Plugin, signal};
 
 const FRAMES: usize = 120_000;
-const HEAD_CONTROLS: [&str; 16] = [
+const HEAD_CONTROLS: [&str; 18] = [
     "Rate",
     "Pitch",
     "Inertia",
@@ -25,6 +25,8 @@ const HEAD_CONTROLS: [&str; 16] = [
     "Wow",
     "Wow Frequency",
     "Flutter",
+    "Hits",
+    "Gaps",
 ];
 
 const HOLD_CONTROLS: [&str; 3] = ["Hold", "Loop Length", "Sync"];
@@ -147,7 +149,7 @@ proptest! {
     #[test]
     fn block_sizes_make_no_difference(take in takes()) {
         let (input, other) = (signal::noise(1, FRAMES), Take { blocks: vec![128], ..take.clone() });
-        prop_assert!(difference_db(&take.play(&input).1, &other.play(&input).1) < -120.0);
+        prop_assert!(take.play(&input).1 == other.play(&input).1);
     }
 
     #[test]
@@ -167,6 +169,8 @@ proptest! {
             *frame = frame.map(|sample| sample * (index as f32 / 2000.0 * std::f32::consts::FRAC_PI_2).sin().powi(2));
         }
         let output = take.run(&mut take.prepare(&controls.copied().collect::<Vec<_>>()), &tone);
+        // A long Delay and a Tape Stop can leave a take with nothing to hear.
+        prop_assume!(peak(&output) > 0.01);
         let click = click_db(&output, 6000.0 / RATE);
         prop_assert!(click < -80.0, "{click}");
     }

@@ -90,7 +90,9 @@ fn keys_outside_the_patterns_and_keys_while_off_play_nothing() {
 fn no_note_sticks() {
     type Release = fn(&mut Plugin);
     let releases: [(&str, Release); 10] = [
-        ("one release for two strikes", |it| it.key_at(0, Key::Off([3, 36, -1]))),
+        ("a release for each strike", |it| {
+            (0..2).for_each(|_| it.key_at(0, Key::Off([3, 36, -1])))
+        }),
         ("a choke", |it| it.key_at(0, Key::Choke([3, 36, 9]))),
         ("a wildcard", |it| it.key_at(0, Key::Off([-1, -1, -1]))),
         ("a channel's choke", |it| it.key_at(0, Key::Choke([3, -1, -1]))),

@@ -98,3 +98,13 @@ fn the_pitch_wheel_bends_a_key_by_two_semitones_only_with_keys_on_pitch() {
         }
     }
 }
+
+#[test]
+fn a_vst3_host_that_asks_before_it_activates_gets_the_latency_for_its_own_sample_rate() {
+    let library = Library::load(rig::live::Format::Vst3);
+    let plugin = library.instance();
+    let Event::Value { id, value, .. } = plugin.set("Look Ahead", "1 s") else { panic!() };
+    plugin.show_value(id, value);
+    assert!(plugin.processor().set_up(44_100.0));
+    assert_eq!(plugin.latency() as usize, LATENCY_FRAMES + 44_100);
+}

@@ -236,7 +236,7 @@ fn no_old_audio_survives_a_reset_or_a_new_sample_rate() {
         &[("Rate", "-4")],
         &[("Delay", "2000")],
         &[("Rate", "3"), ("Mix", "50")],
-        &[("Hold", "On"), ("Loop Length", "200")],
+        &[("Pattern", "2")],
         &[("Bypass", "On")],
     ];
     for (settings, new_rate) in

@@ -196,7 +196,8 @@ impl Engine {
     }
 
     /// Holds this loop from its start, from the next input frame on, if Hold is on then. It is at
-    /// the engine's sample rate. The caller keeps a clone until it is the last.
+    /// the engine's sample rate. The caller must keep an `Arc` of its own until the engine has
+    /// dropped this one, so that the audio thread never frees it.
     pub(crate) fn hold_loop(&mut self, audio: Arc<LoopAudio>) {
         self.coming_loop = Some(audio);
         self.signals().rewinds_loop = true;
@@ -235,8 +236,8 @@ impl Engine {
         copier.copy(&self.deck.tape, &self.deck.score, frames)
     }
 
-    /// From the next input frame on. The caller keeps a clone of each until it is the last, so that
-    /// the engine never frees one.
+    /// From the next input frame on. The caller must keep a clone of each until the engine has
+    /// dropped its own, so that the audio thread never frees one.
     pub(crate) fn set_custom_kernels(&mut self, kernels: &CustomKernels) {
         if self.custom_kernels != *kernels && self.deck.slot_mixer.has_room_for_kernels() {
             self.custom_kernels = kernels.clone();

@@ -81,6 +81,7 @@ impl LoopCopier {
         let drift = (held.end - first + 1) * ONE;
         let mut head =
             Head::new(Anchor::Held(held.end), drift, held.visible, &motion, now, sample_rate);
+        // This head's own clock stands still, so it must never brake for getting near live.
         head.lead = ONE << 24;
         let mut mixer = SlotMixer::new(sample_rate, simd::chosen_level());
         mixer.reset(&Settings::default());
@@ -120,8 +121,8 @@ impl LoopCopier {
         self.unread.is_empty()
     }
 
-    /// What has been copied.
-    pub fn finish(self) -> LoopAudio {
-        self.audio
+    /// What has been copied, unless that stops short of the loop's own last blocks.
+    pub fn finish(self) -> Option<LoopAudio> {
+        Some(self.audio).filter(|it| (it.frames.len() + 2 * BLOCK) as i64 > it.shape.end)
     }
 }

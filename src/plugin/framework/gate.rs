@@ -11,6 +11,7 @@ use crate::plugin::controls::Control;
 use crate::plugin::processor::{Channels, Processor};
 use crate::plugin::try_lock::TryLock;
 use crate::{LATENCY_FRAMES, Transport};
+use polyspeed_engine::internals::MAX_SAMPLE_RATE_HZ;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, MutexGuard};
@@ -18,7 +19,7 @@ use std::time::{Duration, Instant};
 
 const CHUNK_FRAMES: usize = 256;
 /// With no block for this long, and for three times the last one's length, the host has stopped.
-const IDLE: Duration = Duration::from_millis(100);
+const IDLE: Duration = Duration::from_millis(300);
 /// The longest that a save waits for the audio thread to copy a held loop.
 const SAVE_PATIENCE: Duration = Duration::from_secs(5);
 
@@ -98,6 +99,13 @@ impl Gate {
         self.instance.notes.release_all();
     }
 
+    /// For a host that names its sample rate, and asks for the latency before it activates.
+    pub fn expect_sample_rate(&self, hz: f64) {
+        if !self.is_open.load(Ordering::Acquire) && (1.0..=MAX_SAMPLE_RATE_HZ).contains(&hz) {
+            self.instance.set_sample_rate(hz);
+        }
+    }
+
     /// The engine's, or else the one that the next activation will give.
     pub fn latency_frames(&self) -> usize {
         match self.is_open.load(Ordering::Acquire) {
@@ -138,13 +146,14 @@ impl Gate {
             if is_playing && start.elapsed() < SAVE_PATIENCE {
                 return true;
             }
-            // Whoever has it is either copying too, or waiting for this to end.
-            self.inside.try_lock().iter().for_each(|inside| inside.processor.copy_loop());
-            false
+            // No blocks are coming, so the rest is copied here. The lock is only tried, since a
+            // thread that stops the plugin may hold it while it waits for this save.
+            let has_copied = self.inside.try_lock().map(|inside| inside.processor.copy_loop());
+            has_copied.is_none() && start.elapsed() < SAVE_PATIENCE
         });
     }
 
-    /// The next block begins on an empty tape, but for a loop that is held. For any thread.
+    /// The processor is reset before the next block. For any thread.
     pub fn reset(&self) {
         self.wants_reset.store(true, Ordering::Release);
     }

@@ -5,6 +5,8 @@
 
 mod text;
 
+use super::controls::Control;
+use super::params::Parameters;
 use super::try_lock::TryLock;
 use crate::{Audio, Engine, Resampler, Slot};
 use polyspeed_engine::internals::{
@@ -33,9 +35,10 @@ pub struct HeldLoop {
 struct Store {
     /// At the sample rate that it was recorded at.
     audio: Option<Arc<LoopAudio>>,
-    /// The number of the recorded loop that it is a whole copy of.
-    copy_of: Option<u64>,
-    /// With that engine's sample rate.
+    /// The number of a recorded loop that need not be fetched: `audio` is a whole copy of it, or
+    /// was loaded to replace it.
+    stands_for: Option<u64>,
+    /// Sends loops to the running engine. The number is that engine's sample rate, in Hz.
     to_engine: Option<(Input<Option<Arc<LoopAudio>>>, f64)>,
     /// What engines were given stays here until they have let go, so that they never free it.
     lent: Vec<Arc<LoopAudio>>,
@@ -61,7 +64,7 @@ impl HeldLoop {
     fn store(&self) -> MutexGuard<'_, Store> {
         let mut store = self.store.lock().unwrap_or_else(PoisonError::into_inner);
         if self.is_released.swap(false, Relaxed) {
-            (store.audio, store.copy_of) = (None, None);
+            (store.audio, store.stands_for) = (None, None);
         }
         store
     }
@@ -70,10 +73,10 @@ impl HeldLoop {
         self.store().audio.clone()
     }
 
-    /// The engine holds it from its start, as soon as Hold is on.
+    /// The engine holds it from its start. If Hold is off by then, it is dropped.
     pub fn set(&self, audio: Option<LoopAudio>) {
         let mut store = self.store();
-        (store.audio, store.copy_of) = (audio.map(Arc::new), None);
+        (store.audio, store.stands_for) = (audio.map(Arc::new), Some(self.exchange.wait().number));
         store.lend();
     }
 
@@ -93,7 +96,7 @@ impl HeldLoop {
             let exchange = self.exchange.wait();
             (exchange.recorded, exchange.number)
         };
-        let Some(recorded) = recorded.filter(|_| store.copy_of != Some(number)) else { return };
+        let Some(recorded) = recorded.filter(|_| store.stands_for != Some(number)) else { return };
         let copier = LoopCopier::new(recorded);
         self.exchange.wait().copier = Some(copier);
         self.is_copying.store(true, Relaxed);
@@ -105,9 +108,10 @@ impl HeldLoop {
         let mut exchange = self.exchange.wait();
         let copier = exchange.copier.take().filter(|_| exchange.number == number);
         drop(exchange);
-        // The end of a loop that was only just held may not be recorded yet.
-        store.audio = copier.map(|copier| Arc::new(copier.finish()));
-        store.copy_of = is_whole.then_some(number);
+        // What follows a loop that was only just held may not be recorded yet, so a part will do.
+        if let Some(audio) = copier.and_then(LoopCopier::finish) {
+            (store.audio, store.stands_for) = (Some(Arc::new(audio)), is_whole.then_some(number));
+        }
     }
 
     /// For whichever thread has the engine.
@@ -174,21 +178,27 @@ pub struct LoopFeed {
     /// Whether the store's loop has yet to be given to the engine.
     is_waiting: bool,
     was_held: bool,
-    /// Of the recorded loop that the exchange knows of.
+    /// The last frame of the loop that the main thread was last told of. It shows when the loop changes.
     recorded_end: Option<i64>,
 }
 
 impl LoopFeed {
     /// Call before each stretch of frames, once the engine has its settings.
-    pub fn update(&mut self, held_loop: &HeldLoop, engine: &mut Engine, is_held: bool) {
+    pub fn update(&mut self, parameters: &Parameters, engine: &mut Engine, is_held: bool) {
         if self.from_store.updated() {
             self.is_waiting = self.from_store.read().is_some();
         }
-        if std::mem::replace(&mut self.was_held, is_held) && !is_held && !self.is_waiting {
-            held_loop.is_released.store(true, Relaxed);
+        let was_held = std::mem::replace(&mut self.was_held, is_held);
+        if is_held {
+            if std::mem::take(&mut self.is_waiting) {
+                self.from_store.read().iter().for_each(|audio| engine.hold_loop(Arc::clone(audio)));
+            }
+            return;
         }
-        if is_held && std::mem::take(&mut self.is_waiting) {
-            self.from_store.read().iter().for_each(|audio| engine.hold_loop(Arc::clone(audio)));
+        // A load sets Hold before it sends its loop, but the engine may not have that setting yet.
+        let is_being_loaded = self.is_waiting && parameters.value(Control::Hold) != 0.0;
+        if !is_being_loaded && (std::mem::take(&mut self.is_waiting) || was_held) {
+            parameters.held_loop.is_released.store(true, Relaxed);
         }
     }
 

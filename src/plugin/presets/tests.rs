@@ -103,7 +103,7 @@ fn a_file_loads_as_text_editors_save_it_and_a_damaged_one_names_its_fault() {
     }
     for (damaged, message) in [
         (text[..text.find("[pattern 9]").unwrap()].to_owned(), "cut short"),
-        (text.replacen("preset 1", "preset 2", 1), "format 2, from a newer Polyspeed"),
+        (text.replacen("preset 2", "preset 3", 1), "format 3, from a newer Polyspeed"),
         (text.replacen("Inertia: ", "Inertia: x", 1), "line 3: “x"),
         (text.replacen("Inertia", "Inertio", 1), "no control called “Inertio”"),
         (text.replacen("[pattern 36]", "[pattern 37]", 1), "is not a section"),

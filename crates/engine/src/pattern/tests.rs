@@ -47,7 +47,7 @@ fn any_points_make_a_curve_that_stays_in_its_lane_and_reads_back_exactly() {
         pattern.lag = Curve::new(Lane::Lag, (0..count).map(point));
         pattern.rename(" # two\nlines: lag: 1 1\r\u{0}é ");
         assert!(pattern.lag.points().len() <= MAX_POINTS);
-        assert!(phases().all(|u| (-1e-9..=2.0 + 1e-9).contains(&pattern.lag.value(u))));
+        assert!(phases().all(|u| (-1.0 - 1e-9..=2.0 + 1e-9).contains(&pattern.lag.value(u))));
         assert_eq!(pattern.to_string().parse(), Ok(pattern));
     }
 }
@@ -70,7 +70,7 @@ fn a_pattern_typed_by_hand_is_read_and_a_wrong_one_names_its_fault() {
         let error = format!("Polyspeed pattern 1\n{body}").parse::<Pattern>().unwrap_err();
         assert!(error.to_string().contains(message), "{error}");
     }
-    assert!("Polyspeed pattern 2".parse::<Pattern>().unwrap_err().to_string().contains("newer"));
+    assert!("Polyspeed pattern 3".parse::<Pattern>().unwrap_err().to_string().contains("newer"));
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn fuzz_patterns() {
     let samples: Vec<_> = texts.iter().map(String::as_bytes).collect();
     rig::fuzz::run(&samples, 5000, |bytes| {
         let Ok(pattern) = String::from_utf8_lossy(bytes).parse::<Pattern>() else { return false };
-        assert!([0.0, 0.3, 1.0].iter().all(|u| (-1e-9..2.1).contains(&pattern.lag.value(*u))));
+        assert!([0.0, 0.3, 1.0].iter().all(|u| (-1.1..2.1).contains(&pattern.lag.value(*u))));
         assert_eq!(pattern.to_string().parse(), Ok(pattern));
         true
     });

@@ -21,7 +21,7 @@ fn freeze(pattern: usize, bars: usize) -> (Song, Vec<Frame>) {
 fn copy(song: &Song) -> Arc<LoopAudio> {
     let mut copier = LoopCopier::new(song.engine.recorded_loop().unwrap());
     while !song.engine.copy_loop(&mut copier, 1000) {}
-    Arc::new(copier.finish())
+    Arc::new(copier.finish().unwrap())
 }
 
 fn reopened(settings: Settings, look_ahead_ms: f64, audio: &Arc<LoopAudio>) -> Song {

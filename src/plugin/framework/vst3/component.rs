@@ -315,12 +315,12 @@ impl<F: Face> IAudioProcessorTrait for Component<F> {
         let result = unsafe { self.canProcessSampleSize(setup.symbolicSampleSize) };
         if result == kResultOk {
             self.sample_rate_hz.store(setup.sampleRate, Relaxed);
+            self.gate.expect_sample_rate(setup.sampleRate);
         }
         result
     }
 
-    /// Starting erases the tape, but for a held loop. Hosts use it to reset too, so a pause cannot
-    /// be told from that.
+    /// Starting resets the plugin, since hosts use it for that too and a pause cannot be told apart.
     unsafe fn setProcessing(&self, on: TBool) -> tresult {
         self.controller.set_processing(on != 0);
         if on != 0 {
