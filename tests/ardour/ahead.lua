@@ -24,7 +24,6 @@ end
 local scenes = {}
 
 function scenes.lanes()
-  session.set(insert, "Look Ahead", 4)
   session.set(insert, "Inertia", 0)
   draw("Rate", { { 0, 1 }, { 1.999, 1 }, { 2, 1.25 }, { 4.5, 1.25 }, { 4.501, 1 } })
   draw("Pattern", { { 0, 0 }, { 7.999, 0 }, { 8, 1 }, { 12, 1 } })
@@ -37,7 +36,7 @@ function scenes.sidechain()
   local sidechain = insert:to_insert():sidechain_input()
   assert(sidechain:connect(sidechain:audio(0), kicks:output():audio(0):name(), nil) == 0, "Ardour cannot route the kicks")
   -- Pattern 32 is Pump.
-  for name, value in pairs({ ["Look Ahead"] = 2, ["Pattern"] = 32, ["Pattern Trigger"] = 1, ["Pattern Play"] = 1, ["Hit Source"] = 1 }) do
+  for name, value in pairs({ ["Pattern"] = 32, ["Pattern Trigger"] = 1, ["Pattern Play"] = 1, ["Hit Source"] = 1 }) do
     session.set(insert, name, value)
   end
 end

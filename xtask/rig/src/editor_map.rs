@@ -5,7 +5,7 @@ pub const TEXT_COLOUR: [u8; 3] = [0xe9, 0xec, 0xf1];
 pub const PATTERN_COLOUR: [u8; 3] = [0xc4, 0xa8, 0xff];
 pub const MODULATION_COLOUR: [u8; 3] = [0x3c, 0xc8, 0x9a];
 
-pub const NOTHING: [f64; 2] = [1000.0, 24.0];
+pub const NOTHING: [f64; 2] = [830.0, 24.0];
 pub const PLAY: [f64; 2] = [219.0, 24.0];
 pub const COMPARE: [f64; 2] = [301.0, 24.0];
 pub const SAVE_PRESET: [f64; 2] = [663.0, 24.0];
@@ -16,10 +16,11 @@ pub const HOLD: [f64; 2] = [292.0, 133.0];
 /// On the Play page.
 pub const FIRST_PAD: [f64; 2] = [90.0, 220.0];
 pub const SCRATCH_PAD: [f64; 2] = [240.0, 381.0];
+pub const LOOK_AHEAD: [f64; 2] = [95.0, 564.0];
 /// The lag there is a quarter of a cycle.
 pub const LAG_ON_BEAT_4: [f64; 2] = [1011.0, 265.0];
 /// On the Compare page.
-pub const LISTEN_B: [f64; 2] = [101.0, 408.0];
+pub const LISTEN_B: [f64; 2] = [101.0, 427.0];
 pub const TABS: [(&str, [f64; 2]); 5] = [
     ("choose", [536.0, 191.0]),
     ("spectrum", [637.0, 191.0]),
@@ -29,7 +30,7 @@ pub const TABS: [(&str, [f64; 2]); 5] = [
 ];
 /// The clicks that begin a long design: the cheapest above some quality.
 pub const START_DESIGN: [[f64; 2]; 4] = [COMPARE, TABS[3].1, [640.0, 229.0], [588.0, 395.0]];
-pub const LOAD_DESIGN_INTO_B: [f64; 2] = [887.0, 604.0];
+pub const LOAD_DESIGN_INTO_B: [f64; 2] = [892.0, 644.0];
 /// The clicks that begin a blind test.
 pub const START_BLIND_TEST: [[f64; 2]; 3] = [COMPARE, TABS[TABS.len() - 1].1, [612.0, 515.0]];
 

@@ -1,7 +1,7 @@
 //! When the head jumps, and where it lands. The policy only looks, and gives orders.
 
 use super::corner::Corner;
-use super::head::Anchor;
+use super::head::{Anchor, Head};
 use super::hold::Hold;
 use super::jump::{
     FADE_MS, Glides, Jump, Order, RESYNC_FADE_MS, Reason, SETTLED_MS, SHORTEST_FADE_MS,
@@ -225,11 +225,16 @@ impl Policy {
     }
 }
 
-/// A head that may not lead as far as before must come back, or at least brake in time.
+/// A head that may not lead as far as before must come back, or at least brake in time. One that is
+/// braking, and may now lead further, would leap to full speed, so it fades to a new head too.
 fn change_lead(scene: &Scene) -> Order {
     let (head, motion) = (scene.head, scene.motion);
-    let is_fast = motion.speed_after(1).max(motion.final_speed()) > ONE;
-    if scene.lead > head.lead || (!is_fast && head.drift >= -scene.lead) {
+    let gain_on_live = motion.speed_after(1).max(motion.final_speed()) - ONE;
+    let is_unaffected = match scene.lead > head.lead {
+        true => (head.drift + head.lead) >> Head::braking_bits(scene.sample_rate) >= gain_on_live,
+        false => gain_on_live <= 0 && head.drift >= -scene.lead,
+    };
+    if is_unaffected {
         return Order::Lead(scene.lead);
     }
     let jump = scene.same_place(scene.frames(FADE_MS));

@@ -18,4 +18,6 @@ pub const SCENES: &[&Scene] = &[
     &[(0, LookAhead(100.0)), (0, Pattern(36)), (3695, Play(16.0)), (14_434, Tempo(216.7))],
     // The tempo steps far.
     &[(0, Pattern(19)), (0, Tempo(20.0)), (50_000, Tempo(200.0))],
+    // A head that brakes for a coming start may lead again after it.
+    &[(0, Rate(2.56)), (0, Resync(polyspeed_engine::Resync::Off)), (0, LookAhead(500.0)), (0, Hits(polyspeed_engine::Hits::Resync)), (1460, Play(2.45))],
 ];

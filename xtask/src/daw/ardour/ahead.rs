@@ -1,10 +1,12 @@
 //! Look Ahead, a sidechain and a frozen bar, each exported from a session that was saved and reopened.
 
 use super::Ardour;
+use super::launch::Launch;
+use crate::desktop::Desktop;
 use crate::release::Built;
 use crate::wav;
 use anyhow::{Result, ensure};
-use rig::{Frame, meter, signal};
+use rig::{Frame, editor_map, meter, signal};
 
 /// Frames, at 120 BPM.
 const BAR: usize = 96_000;
@@ -13,12 +15,22 @@ const FRAMES: usize = 6 * BAR;
 const ALLOWANCE_FRAMES: f64 = 1100.0;
 const KICKS: [usize; 3] = [70_001, 150_000, 300_300];
 
-fn export(built: &Built, scene: &str, track: &[Frame]) -> Result<Vec<Frame>> {
+/// `look_ahead` is a place in that parameter's list.
+fn export(built: &Built, scene: &str, look_ahead: usize, track: &[Frame]) -> Result<Vec<Frame>> {
     let ardour = Ardour::set_up(built, &format!("ardour-{scene}"))?;
     let [audio, kicks] = ["track.wav", "kicks.wav"].map(|name| ardour.home.join(name));
     wav::write(&audio, 48_000, track)?;
     wav::write(&kicks, 48_000, &signal::drums(KICKS, FRAMES))?;
     ardour.make_session("ahead.lua", &[audio.as_os_str(), kicks.as_os_str(), scene.as_ref()])?;
+    if look_ahead > 0 {
+        // Ardour shows scripts only the parameters that can be automated, so this takes the editor.
+        let desktop = Desktop::start(1)?;
+        let launch = Launch::new(&ardour, &desktop)?;
+        launch.open(0)?;
+        launch.scroll_editor(editor_map::LOOK_AHEAD, look_ahead)?;
+        launch.host.photograph()?;
+        launch.quit()?;
+    }
     let exported = ardour.export()?;
     ensure!(exported.len() >= FRAMES, "the export is too short");
     // The mono track is on the left alone.
@@ -27,7 +39,7 @@ fn export(built: &Built, scene: &str, track: &[Frame]) -> Result<Vec<Frame>> {
 
 pub fn check(built: &Built) -> Result<()> {
     let ramp = signal::ramp(FRAMES);
-    let output = export(built, "lanes", &ramp)?;
+    let output = export(built, "lanes", 4, &ramp)?;
     let null_db = meter::difference_db(&output[1000..BAR - 2000], &ramp[1000..BAR - 2000]);
     let (lead, lag) =
         (-signal::lag_frames(&output, 2 * BAR), signal::lag_frames(&output, 4 * BAR + BAR / 2));
@@ -44,7 +56,7 @@ pub fn check(built: &Built) -> Result<()> {
     );
     println!("{report}.");
 
-    let output = export(built, "sidechain", &vec![[0.25; 2]; FRAMES])?;
+    let output = export(built, "sidechain", 2, &vec![[0.25; 2]; FRAMES])?;
     let dips = |frame: &usize| output[frame - 1][0] >= 0.125 && output[*frame][0] < 0.125;
     let dips: Vec<_> = (1000..FRAMES - 1000).filter(dips).collect();
     let off_ms = dips.iter().zip(KICKS).map(|(dip, kick)| (*dip as f64 - kick as f64) / 48.0);
@@ -58,7 +70,7 @@ pub fn check(built: &Built) -> Result<()> {
     );
     println!("{report}.");
 
-    let output = export(built, "freeze", &ramp)?;
+    let output = export(built, "freeze", 0, &ramp)?;
     // The loop is the bar before the moment at which the script pressed Hold, somewhere in the fourth.
     let start = -signal::lag_frames(&output, 1000);
     let is_loop = |frame: usize| {

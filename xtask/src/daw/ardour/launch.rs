@@ -62,6 +62,15 @@ impl<'a> Launch<'a> {
         desktop.click(&editor, map::in_window(place, desktop.size(&editor)?))
     }
 
+    /// Turns the wheel down over that place.
+    pub fn scroll_editor(&self, place: [f64; 2], notches: usize) -> Result<()> {
+        let desktop = self.host.desktop;
+        let editor = desktop.windows("^Polyspeed$").pop().context("the editor has no window")?;
+        let [x, y] = map::in_window(place, desktop.size(&editor)?).map(f64::round);
+        let turn = format!("click --repeat {notches} --delay 500 5");
+        desktop.xdotool(&format!("mousemove --window {editor} {x} {y} sleep 0.5 {turn}")).map(drop)
+    }
+
     pub fn close(&self, track: usize) -> Result<()> {
         self.toggle(track)?;
         wait_for("the editor to close", || self.editor(track).is_none().then_some(()))
