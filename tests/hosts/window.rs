@@ -160,14 +160,16 @@ fn the_corner_resizes_the_hosts_window_and_the_size_is_saved() {
 }
 
 #[test]
-fn a_host_with_no_extensions_can_open_the_editor_and_use_it() {
+fn a_host_with_no_extensions_or_a_timer_that_never_runs_can_use_the_editor() {
     in_each_format(Display::Usual, |format| {
         let library = Library::load(format);
-        let mut track = Track::new(library.instance_in(Habits::Bare));
-        track.play(48_000.0, |_| {});
-        track.open_and_wait(None);
-        track.click(map::HOLD);
-        track.wait_for("Hold", || track.plugin.value(track.plugin.parameter("Hold").id) == 1.0);
+        for habits in [Habits::Bare, Habits::Drowsy] {
+            let mut track = Track::new(library.instance_in(habits));
+            track.play(48_000.0, |_| {});
+            track.open_and_wait(None);
+            track.click(map::HOLD);
+            track.wait_for("Hold", || track.plugin.value(track.plugin.parameter("Hold").id) == 1.0);
+        }
     });
 }
 

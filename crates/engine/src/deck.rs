@@ -137,7 +137,8 @@ impl Deck {
         let input = &mut [SILENCE; BLOCK][..count];
         if let Some(sidechain) = sidechain {
             input.iter_mut().zip(sidechain).for_each(|(safe, frame)| *safe = frame.map(recordable));
-            self.hits.sidechain.listen(input, recorded.start);
+            // A host that is late with its changes is as late with a sidechain.
+            self.hits.sidechain.listen(input, recorded.start - self.control_lag());
         }
         for (frame, (&left, &right)) in input.iter_mut().zip(left.iter().zip(right)) {
             *frame = [left, right];

@@ -203,7 +203,7 @@ pub fn explanation(seen: &Observation) -> &'static str {
         Some(Reason::NewDelay) => "Faded to a new delay",
         _ if seen.speed < 0.0 => "Playing backwards",
         _ if seen.settings.speed() < 1.0 => "Falling behind live",
-        _ if seen.settings.speed() > 1.0 => "Gaining on live",
+        _ if seen.settings.speed() > 1.0 => "Running faster than the song",
         _ => "",
     }
 }

@@ -18,8 +18,9 @@ pub const ATTACK_MS: f64 = 12.0;
 /// A jump back repeats at most this share of the tape since the last hit. More would bring its
 /// loud part back. So the splices after a hit are short at first, and grow.
 const REPEATED_SHARE: f64 = 0.4;
-/// With a larger Max Lag, a head that stopped for every hit would never catch up.
-const SKIPS_NO_HIT_UP_TO_MS: f64 = 100.0;
+/// With a larger Max Lag, a head that stopped for every hit would never catch up. This takes in
+/// every value that is shown as 100 ms.
+const SKIPS_NO_HIT_UP_TO_MS: f64 = 100.5;
 /// A shorter jump forwards is not worth its fade.
 const SHORTEST_SKIP_MS: f64 = 8.0;
 

@@ -7,7 +7,7 @@ use crate::editor::theme::NOTE;
 use crate::plugin::link::Link;
 use egui::{Align2, Pos2, Rect, pos2, vec2};
 use polyspeed_engine::internals::{
-    Curve, Lane, MAX_SPEED, Observation, PATTERN_REACH_MS, Point, REACH_MS,
+    Curve, Lane, MAX_SPEED, Observation, PATTERN_REACH_MS, Point, REACH_MS, Stretch,
 };
 
 const TICK: theme::Type = NOTE.sized(10.5);
@@ -154,6 +154,16 @@ fn guides(canvas: &Canvas, plot: &Plot, from: Point) {
     }
 }
 
+/// The corners of the line that draws a stretch. Zoomed in, some lie outside the plot.
+fn path(plot: &Plot, stretch: Stretch) -> impl Iterator<Item = Pos2> {
+    let width = plot.x(stretch.to.phase) - plot.x(stretch.from.phase);
+    let pieces = if stretch.from.bend == 0.0 { 1 } else { (width / 4.0).min(2000.0) as usize + 2 };
+    (0..=pieces).map(move |piece| {
+        let phase = stretch.from.phase + stretch.width() * piece as f64 / pieces as f64;
+        plot.place(Point::new(phase, stretch.value(phase)))
+    })
+}
+
 pub fn curve(
     canvas: &Canvas,
     plot: &Plot,
@@ -177,18 +187,9 @@ pub fn curve(
         pointer.filter(|_| hot_point.is_none()).and_then(|place| plot.stretch_near(curve, place));
     for (index, stretch) in curve.stretches().enumerate() {
         let ends = [stretch.from, stretch.to].map(|end| plot.place(end));
-        let pieces = if stretch.from.bend == 0.0 {
-            1
-        } else {
-            ((ends[1].x - ends[0].x) / 4.0).min(2000.0) as usize + 2
-        };
-        let place = |piece: usize| {
-            let phase = stretch.from.phase + stretch.width() * piece as f64 / pieces as f64;
-            plot.place(Point::new(phase, stretch.value(phase).min(plot.top)))
-        };
         match stretch.width() > 0.0 {
             true => canvas.line(
-                (0..=pieces).map(place),
+                path(plot, stretch),
                 if hot_stretch == Some(index) { 3.2 } else { 2.0 },
                 theme::PATTERN,
             ),
@@ -220,4 +221,29 @@ pub fn curve(
 pub fn band(canvas: &Canvas, band: Rect) {
     canvas.fill(band, 0.0, theme::TEXT.gamma_multiply(0.08));
     canvas.outline(band, 0.0, theme::MUTED);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::view::View;
+    use super::*;
+
+    #[test]
+    fn zoomed_in_a_line_keeps_its_slope_though_its_ends_are_out_of_sight() {
+        let plot = Plot {
+            lane: Lane::Lag,
+            area: Rect::from_min_size(Pos2::ZERO, vec2(100.0, 100.0)),
+            view: View { start: 0.25, span: 0.25 },
+            bottom: 0.0,
+            top: 1.0,
+            cycle_beats: 4.0,
+            bar_beats: 4.0,
+            cycle_ms: 2000.0,
+            look_ahead_ms: 0.0,
+            step: 0.25,
+        };
+        let reverse = Stretch { from: Point::new(0.0, 0.0), to: Point::new(1.0, 2.0) };
+        let corners: Vec<_> = path(&plot, reverse).collect();
+        assert_eq!(corners, [pos2(-100.0, 0.0), pos2(300.0, 200.0)]);
+    }
 }

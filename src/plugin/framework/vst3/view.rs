@@ -9,6 +9,7 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
 use std::mem::ManuallyDrop;
 use std::rc::{Rc, Weak};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread::ThreadId;
 use vst3::Steinberg::Linux::{IRunLoop, IRunLoopTrait, ITimerHandler, ITimerHandlerTrait};
@@ -34,15 +35,16 @@ pub struct Embedding {
     pub view: Cell<*mut IPlugView>,
     frame: RefCell<Option<ComPtr<IPlugFrame>>>,
     timer: RefCell<Option<(ComPtr<IRunLoop>, ComPtr<ITimerHandler>)>>,
+    has_ticked: Arc<AtomicBool>,
     wanted_size: Arc<Mutex<Option<[u32; 2]>>>,
     has_plugin: Cell<bool>,
 }
 
 impl Embedding {
     pub fn new(gui: Gui, controller: Arc<Controller>) -> Self {
-        let (frame, timer, wanted_size) = Default::default();
+        let (frame, timer, has_ticked, wanted_size) = Default::default();
         let (view, has_plugin) = (Cell::new(std::ptr::null_mut()), Cell::new(true));
-        Self { gui, controller, view, frame, timer, wanted_size, has_plugin }
+        Self { gui, controller, view, frame, timer, has_ticked, wanted_size, has_plugin }
     }
 
     /// The plugin is going, so the window closes for good.
@@ -74,8 +76,8 @@ impl Embedding {
         })
     }
 
-    /// Returns whether the host has a run loop, the only way onto its UI thread on Linux.
-    fn start_timer(self: &Rc<Self>) -> bool {
+    /// The host's run loop is the only way onto its UI thread on Linux.
+    fn start_timer(self: &Rc<Self>) {
         self.stop_timer();
         let run_loop = self.frame.borrow().as_ref().and_then(|frame| frame.cast::<IRunLoop>());
         let timer = ComWrapper::new(Timer(Rc::downgrade(self))).to_com_ptr::<ITimerHandler>();
@@ -84,10 +86,10 @@ impl Embedding {
             run_loop.registerTimer(timer.as_ptr(), TIMER_MS) == kResultOk
         });
         self.timer.replace(running);
-        self.timer.borrow().is_some()
     }
 
     fn stop_timer(&self) {
+        self.has_ticked.store(false, Ordering::Relaxed);
         if let Some((run_loop, timer)) = self.timer.take() {
             // SAFETY: as in `start_timer`.
             unsafe { run_loop.unregisterTimer(timer.as_ptr()) };
@@ -103,7 +105,10 @@ impl Class for Timer {
 
 impl ITimerHandlerTrait for Timer {
     unsafe fn onTimer(&self) {
-        self.0.upgrade().into_iter().for_each(|embedding| embedding.pass_on_requests());
+        if let Some(embedding) = self.0.upgrade() {
+            embedding.has_ticked.store(true, Ordering::Relaxed);
+            embedding.pass_on_requests();
+        }
     }
 }
 
@@ -111,8 +116,8 @@ impl ITimerHandlerTrait for Timer {
 struct Line {
     controller: Arc<Controller>,
     wanted_size: Arc<Mutex<Option<[u32; 2]>>>,
-    /// Without a timer, the host hears of edits when the window closes.
-    has_timer: bool,
+    /// Some hosts have no timer, and some never run it. They hear of edits when the window closes.
+    has_ticked: Arc<AtomicBool>,
     ui_thread: ThreadId,
     /// Its count may be touched on the UI thread alone.
     embedding: ManuallyDrop<Weak<Embedding>>,
@@ -134,7 +139,7 @@ impl Host for Line {
         self.controller.push(edit);
         if self.is_on_ui_thread() {
             self.controller.send();
-        } else if !self.has_timer {
+        } else if !self.has_ticked.load(Ordering::Relaxed) {
             self.controller.apply(edit);
         }
     }
@@ -202,10 +207,14 @@ impl IPlugViewTrait for View {
         if !is_supported || !this.has_plugin.get() || this.gui.is_open() {
             return kResultFalse;
         }
+        let has_ticked = Arc::clone(&this.has_ticked);
+        if HAS_OWN_THREAD {
+            this.start_timer();
+        }
         let line = Line {
             controller: Arc::clone(&this.controller),
             wanted_size: Arc::clone(&this.wanted_size),
-            has_timer: HAS_OWN_THREAD && this.start_timer(),
+            has_ticked,
             ui_thread: std::thread::current().id(),
             embedding: ManuallyDrop::new(if HAS_OWN_THREAD {
                 Weak::new()

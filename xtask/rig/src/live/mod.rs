@@ -91,6 +91,8 @@ pub enum Habits {
     Stubborn,
     /// It offers no extension in CLAP, and no frame or run loop in VST3.
     Bare,
+    /// In VST3 it accepts a timer, and never runs it.
+    Drowsy,
 }
 
 #[derive(Clone)]

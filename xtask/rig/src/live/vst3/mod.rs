@@ -211,6 +211,8 @@ impl Hosted for Instance {
     fn idle(&self) {
         self.host.run_handlers();
         let timers = self.host.timers.borrow().clone();
-        timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+        if self.host.habits != Habits::Drowsy {
+            timers.iter().for_each(|timer| unsafe { timer.onTimer() });
+        }
     }
 }
