@@ -95,7 +95,6 @@ impl Edits {
             AnyKernel::Custom(kernel) => {
                 self.change_kernels(vec![(index, Some(kernel.clone()))]);
                 self.set(custom, 1.0);
-                self.mark_modified();
             }
         }
     }

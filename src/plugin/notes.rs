@@ -4,7 +4,7 @@ use super::try_lock::TryLock;
 use crate::Engine;
 use nice_plug::prelude::NoteEvent;
 use polyspeed_engine::internals::EngineInternals;
-use polyspeed_engine::internals::Note;
+use polyspeed_engine::internals::{MAX_HELD, Note};
 use std::sync::MutexGuard;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -24,6 +24,8 @@ pub fn named_note(key: i16, channel: i16, id: i32) -> Note {
 pub enum KeyEvent {
     Press(Note),
     Release(Note),
+    /// Ends every press that it names, since no release will follow.
+    Choke(Note),
     /// The pitch wheel, from −1 to 1.
     Bend(f64),
 }
@@ -71,6 +73,7 @@ impl KeyEvent {
         match self {
             Self::Press(note) => engine.press(note),
             Self::Release(note) => engine.release(note),
+            Self::Choke(note) => (0..MAX_HELD).for_each(|_| engine.release(note)),
             Self::Bend(bend) => engine.bend(BEND_SEMITONES * bend),
         }
     }

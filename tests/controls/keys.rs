@@ -93,15 +93,15 @@ fn no_note_sticks() {
         ("a release for each strike", |it| {
             (0..2).for_each(|_| it.key_at(0, Key::Off([3, 36, -1])))
         }),
-        ("a choke", |it| it.key_at(0, Key::Choke([3, 36, 9]))),
+        ("a choke", |it| it.key_at(0, Key::Choke([3, 36, -1]))),
         ("a wildcard", |it| it.key_at(0, Key::Off([-1, -1, -1]))),
         ("a channel's choke", |it| it.key_at(0, Key::Choke([3, -1, -1]))),
         ("All Notes Off", |it| it.key_at(0, Key::Midi([0xb3, 123, 0]))),
-        ("a flush", |it| it.flush_key(Key::Off([3, 36, 9]))),
+        ("a flush", |it| (8..=9).for_each(|id| it.flush_key(Key::Off([3, 36, id])))),
         ("a stop", |it| it.playhead = Some(Playhead { playing: false, ..it.playhead.unwrap() })),
         ("a reset", Plugin::reset),
         ("a flood", |it| {
-            it.key_at(0, Key::Off([3, 36, 9]));
+            (8..=9).for_each(|id| it.key_at(0, Key::Off([3, 36, id])));
             (0..2000).for_each(|_| it.key_at(0, Key::off(1)));
         }),
         ("a change of Keys", |it| {

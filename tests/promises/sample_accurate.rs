@@ -9,7 +9,7 @@ const CHANGE: usize = 30_011;
 
 /// The first frame, relative to the change, at which it makes a difference above `threshold`.
 fn first_heard(settings: &[(&str, &str)], (name, value): (&str, &str), threshold: f32) -> isize {
-    let input = signal::chord(CHANGE + 2000);
+    let input = signal::chord(CHANGE + 8000);
     let mut plugin = Plugin::new(RATE, settings);
     plugin.set_at(CHANGE, name, value);
     let changed = difference(&plugin.run_compensated(&input), &play(settings, &[], &input));

@@ -85,8 +85,8 @@ impl Deck {
         self.recorder.cue(frame + self.control_lag(), cue);
         self.hits.tune(&cue.settings);
         if cue.signals.start().is_some() {
-            self.hits.tape.begin_song();
-            self.hits.sidechain.begin_song();
+            self.hits.tape.begin_song(frame + self.control_lag());
+            self.hits.sidechain.begin_song(frame);
         }
         self.heads.foresee(cue, frame);
         match self.sample_rate.look_ahead_frames - self.control_lag() {

@@ -3,7 +3,7 @@
 
 #![allow(missing_docs, reason = "this is not part of the documented API")]
 
-pub use crate::control::keyboard::Note;
+pub use crate::control::keyboard::{MAX_HELD, Note};
 pub use crate::engine::tail_frames;
 pub use crate::input::recorder::sanitised;
 pub use crate::input::tape::REACH_MS;

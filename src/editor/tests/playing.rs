@@ -14,7 +14,7 @@ impl Session {
     fn shown(&self, name: &str) -> String {
         let start = format!("{name}: ");
         let labels = self.window.query_all_by_label_contains(&start);
-        let mut labels = labels.filter_map(|node| node.accesskit_node().label());
+        let mut labels = labels.filter_map(|node| node.accesskit_node().label().or(node.value()));
         labels.find_map(|label| Some(label.strip_prefix(&start)?.to_owned())).unwrap()
     }
 }
@@ -65,6 +65,7 @@ fn the_tape_panel_says_when_look_ahead_would_help_and_when_the_sidechain_is_miss
     let mut session = Session::open();
     session.plugin.set(Control::Rate, "1.5");
     session.play_until("Look Ahead would help");
+    session.plugin.set(Control::Hits, "Resync");
     session.plugin.set(Control::HitSource, "Sidechain");
     session.play_until("No signal on the sidechain");
 }
@@ -75,7 +76,9 @@ fn undoing_a_preset_also_takes_back_the_pattern_that_it_chose() {
     session.pick("Presets", "Half time, bass kept");
     assert_eq!(session.value(Control::Pattern), 1.0);
     session.click("Undo");
-    assert_eq!([Control::Pattern, Control::KeepBass].map(|it| session.value(it)), [0.0; 2]);
+    for control in [Control::Pattern, Control::KeepBass] {
+        assert_eq!(session.value(control), control.spec().default());
+    }
 }
 
 #[test]

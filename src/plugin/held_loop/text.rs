@@ -21,8 +21,9 @@ fn checksum(shape: &str, bytes: &[u8]) -> String {
 pub fn print(audio: &LoopAudio) -> String {
     let LoopShape { sample_rate_hz, end, longest, oldest, .. } = audio.shape;
     let shape = format!("{sample_rate_hz} {end} {longest} {oldest}");
-    let bytes: Vec<u8> =
-        audio.frames.as_flattened().iter().flat_map(|it| it.to_le_bytes()).collect();
+    // As `read` will have them, so that a loaded loop is saved again byte for byte.
+    let samples = audio.frames.as_flattened().iter().map(|sample| sanitised(*sample));
+    let bytes: Vec<u8> = samples.flat_map(f32::to_le_bytes).collect();
     format!("{shape} {} {}", checksum(&shape, &bytes), BASE64_STANDARD.encode(&bytes))
 }
 

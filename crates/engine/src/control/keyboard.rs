@@ -7,7 +7,7 @@ const FIRST_PATTERN_KEY: u8 = 36;
 const FIRST_LEVEL_KEY: u8 = FIRST_PATTERN_KEY + PATTERNS as u8;
 const UNITY_KEY: u8 = 60;
 /// With more than this held, the oldest is let go.
-const MAX_HELD: usize = 128;
+pub const MAX_HELD: usize = 128;
 
 /// As a host names it. In a release, what is left out matches anything.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,6 +1,6 @@
 //! Gaps: where a head or a pattern wants tape from before the host started.
 
-use crate::control::fade::{smooth_step, smoother_step};
+use crate::control::fade::smoother_step;
 use crate::input::visible::Visible;
 use crate::units::SampleRate;
 use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, real, whole_frames};
@@ -22,16 +22,13 @@ pub fn along(
     if path.origin + whole_frames(path.lowest + least_delay) >= tape.full_from {
         return None;
     }
-    let (start, fade_frames) =
-        ((tape.start - path.origin) as f64, sample_rate.exact_frames(FADE_MS));
+    // The tape may begin with a hit, so what fills the gap is gone once the tape is at full level.
+    let (full_from, fade_frames) =
+        ((tape.full_from - path.origin) as f64, sample_rate.exact_frames(FADE_MS));
     let shares: [f32; BLOCK] = std::array::from_fn(|index| {
         // A head that is early reaches the tape early, and the two must not add up to more than one.
-        let past_start = real(path.positions[index + 1] + delays[index].max(0)) - start;
-        match tape.full_from - tape.start {
-            // The tape begins at full level, perhaps with a hit, so what fills the gap is gone by then.
-            0 => smoother_step((-past_start / fade_frames).clamp(0.0, 1.0) as f32),
-            fade_in_frames => 1.0 - smooth_step(past_start / fade_in_frames as f64) as f32,
-        }
+        let to_go = full_from - real(path.positions[index + 1] + delays[index].max(0));
+        smoother_step((to_go / fade_frames).clamp(0.0, 1.0) as f32)
     });
     shares.iter().any(|share| *share > 0.0).then_some(shares)
 }

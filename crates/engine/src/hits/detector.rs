@@ -39,8 +39,10 @@ pub struct Detector {
     history: History,
     threshold_db: f64,
     least_energy: f32,
-    /// No hit may begin before this frame. `None` until the song's first block.
-    earliest_hit: Option<i64>,
+    /// The frame of the host's last start.
+    song_start: i64,
+    /// No hit may begin before this frame.
+    earliest_hit: i64,
     /// The frame at which each begins.
     pub hits: Marks,
 }
@@ -61,21 +63,22 @@ impl Detector {
             history: History::SILENT,
             threshold_db: 0.0,
             least_energy: CREST.recip(),
-            earliest_hit: None,
+            song_start: 0,
+            earliest_hit: 0,
             hits: Marks::new(((LENGTH_MS + MAX_LOOK_AHEAD_MS) / SHORTEST_SPACING_MS) as usize + 1),
         }
     }
 
     pub fn reset(&mut self) {
-        self.begin_song();
+        self.begin_song(0);
         self.hits.clear();
     }
 
     /// For a start of the host. What came before counts as silence, so that every pass over a song
     /// has the same hits.
-    pub fn begin_song(&mut self) {
+    pub fn begin_song(&mut self, frame: i64) {
         self.meter.reset();
-        (self.history, self.earliest_hit) = (History::SILENT, None);
+        (self.history, self.song_start, self.earliest_hit) = (History::SILENT, frame, frame);
     }
 
     #[inline(always)]
@@ -96,7 +99,9 @@ impl Detector {
     #[inline(always)]
     pub fn listen(&mut self, block: &[Frame], start: i64) {
         let Self { meter, history, hits, earliest_hit, .. } = self;
-        let earliest_hit = earliest_hit.get_or_insert(start);
+        // A song's first block may take in the last frames before it.
+        let old_frames = (self.song_start - start).clamp(0, block.len() as i64);
+        let (block, start) = (&block[old_frames as usize..], start + old_frames);
         let (step_frames, spacing) =
             (meter.step_frames, self.sample_rate.frames(SHORTEST_SPACING_MS));
         meter.measure(

@@ -13,7 +13,8 @@ pub unsafe fn key_event(event: *const clap_event_header) -> Option<KeyEvent> {
     unsafe {
         match (*event).type_ {
             CLAP_EVENT_NOTE_ON => Some(KeyEvent::Press(note())),
-            CLAP_EVENT_NOTE_OFF | CLAP_EVENT_NOTE_CHOKE => Some(KeyEvent::Release(note())),
+            CLAP_EVENT_NOTE_OFF => Some(KeyEvent::Release(note())),
+            CLAP_EVENT_NOTE_CHOKE => Some(KeyEvent::Choke(note())),
             CLAP_EVENT_MIDI => KeyEvent::from_midi((*event.cast::<clap_event_midi>()).data),
             _ => None,
         }
