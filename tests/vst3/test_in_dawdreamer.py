@@ -104,12 +104,12 @@ class Vst3Test(unittest.TestCase):
             lag = second - output[int(second * RATE)] * 2**20 / RATE
             self.assertAlmostEqual(lag, second % 1 / 2, delta=1e-4)
 
-    def test_it_plays_in_mono(self):
+    def test_it_plays_a_mono_recording(self):
+        # dawdreamer cannot change the layout of a plugin that has a sidechain, so the
+        # mono layout is tested in tests/hosts/buffers.rs.
         track = Track()
-        track.plugin.set_bus(1, 1)
         track.set("Rate", rate_travel(0.5))
         output = track.render(tone(1000, 1, channels=1))
-        self.assertEqual(len(output), 1)
         self.assertAlmostEqual(line_and_spur(output[0, -16384:])[0], 500, delta=0.5)
 
     def test_saved_state_restores_the_settings_and_the_sound(self):
