@@ -37,7 +37,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    Render(render::Options),
+    Render(Box<render::Options>),
     Table(table::Options),
     Design(design::Options),
     Plot(plot::Options),

@@ -4,6 +4,7 @@
 mod common;
 
 mod files;
+mod fitting;
 mod kernels;
 mod metadata;
 mod patterns;

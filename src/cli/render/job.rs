@@ -6,13 +6,13 @@ use super::pattern::Patterned;
 use super::player::{CHUNK_FRAMES, Player};
 use super::reel::Reel;
 use super::travel::Travel;
-use super::{MAX_SECONDS, cannot_read, interrupt, warn};
+use super::{MAX_SECONDS, cannot_read, interrupt, speed, warn};
 use crate::cli::progress::Progress;
 use crate::cli::safe_file::SafeFile;
 use crate::{Pattern, Slot};
 use anyhow::{Context, Result, ensure};
 use polyspeed_audio_file::internals::{Change, Container, Format, Input, Length, Spool, Timing};
-use polyspeed_engine::internals::{TEMPOS_BPM, USUAL_TEMPO_BPM};
+use polyspeed_engine::internals::USUAL_TEMPO_BPM;
 use std::sync::mpsc;
 
 /// Waiting for the thread that writes them.
@@ -43,8 +43,7 @@ impl Job<'_> {
             options.bits,
             exact_bits,
         )?;
-        let mut progress = Progress::new("Rendering");
-        self.prepare(&mut input, format, &mut progress).with_context(|| cannot_read(options))?;
+        self.prepare(&mut input, format).with_context(|| cannot_read(options))?;
 
         let output_frames = |frames: u64| travel.output_frames(frames as f64);
         let expected_frames = input.expected_frames().map(output_frames);
@@ -55,14 +54,15 @@ impl Job<'_> {
         };
         let is_exact = exact_bits.is_some_and(|bits| bits <= format.bits.count());
         let mut level = Level::new(format.bits, options.gain, !options.no_dither && !is_exact);
+        let patterned = self.patterned(&input, &mut warnings)?;
         let mut metadata = std::mem::take(&mut input.notes.metadata);
-        let patterned = self.patterned(&input, metadata.tempo, &mut warnings)?;
         warnings.extend(self.input_warnings(&mut input));
         warn(&warnings);
 
         let input_frames = input.expected_frames();
         let mut player =
             Player::new(travel, Reel::new(input, patterned, is_copied), slot, options)?;
+        let mut progress = Progress::new("Rendering");
         let mut play = || self.play(&mut player, expected_frames, &mut progress);
         let mut guarded = options.guard.then(|| self.play_to_spool(&mut play)).transpose()?;
         let lowered_db = guarded.as_ref().and_then(|(_, peaks)| level.make_room_for(*peaks));
@@ -97,14 +97,9 @@ impl Job<'_> {
         Ok(warnings)
     }
 
-    fn patterned(
-        &self,
-        input: &Input,
-        own_tempo: Option<f64>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Option<Patterned>> {
+    fn patterned(&self, input: &Input, warnings: &mut Vec<String>) -> Result<Option<Patterned>> {
         let Some(pattern) = self.pattern else { return Ok(None) };
-        let tempo = self.options.tempo.or(own_tempo.filter(|bpm| TEMPOS_BPM.contains(bpm)));
+        let tempo = speed::tempo(self.options, input);
         if tempo.is_none() {
             warnings.push(format!("with no --tempo, the pattern plays at {USUAL_TEMPO_BPM} BPM"));
         }
@@ -119,7 +114,7 @@ impl Job<'_> {
 
     /// Finds the input's end first if the head starts there, if the output may be too long, or if
     /// what is carried over depends on the length.
-    fn prepare(&self, input: &mut Input, format: Format, progress: &mut Progress) -> Result<()> {
+    fn prepare(&self, input: &mut Input, format: Format) -> Result<()> {
         let travel = self.travel;
         // A header may overstate the length, or not give it. An hour then stands in.
         let frames =
@@ -131,13 +126,10 @@ impl Job<'_> {
             || metadata.has_positions()
             || has_early_sizes
             || self.check_length(travel.output_frames(frames), format).is_err();
-        if needs_end || travel.curve.ever_reverses() {
+        if needs_end {
+            speed::find_end(input, self.file.folder())?;
+        } else if travel.curve.ever_reverses() {
             input.allow_going_back(self.file.folder())?;
-        }
-        while needs_end && input.frames().is_none() {
-            interrupt::check()?;
-            progress.show(None, "reading the file");
-            input.decode_more()?;
         }
         Ok(())
     }

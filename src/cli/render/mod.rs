@@ -11,13 +11,14 @@ mod options;
 mod pattern;
 mod player;
 mod reel;
+mod several;
+mod speed;
 mod travel;
 
 pub use options::Options;
 
 use super::safe_file::SafeFile;
 use anyhow::{Context, Result, ensure};
-use curve::Curve;
 use job::Job;
 use polyspeed_audio_file::internals::{Container, Input};
 use polyspeed_engine::internals::MAX_SPEED;
@@ -33,13 +34,14 @@ fn within_range(rate: f64) -> Result<f64, String> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
+    several::refuse(options)?;
     ensure!(
         options.input.as_os_str() != "-" && options.output.as_os_str() != "-",
         "`-` is not supported: name a file, or /dev/stdin for the input"
     );
     ensure!(
-        options.tempo.is_none() || options.pattern.is_some(),
-        "--tempo needs a --pattern; to change a file's tempo, use --rate"
+        options.tempo.is_none() || options.pattern.is_some() || options.to_tempo.is_some(),
+        "--tempo states the input's tempo, for --to-tempo or --pattern; to change it, use --to-tempo"
     );
     let slot = options.slot();
     ensure!(
@@ -49,17 +51,8 @@ pub fn run(options: &Options) -> Result<()> {
     );
     let mut input = Input::open(&options.input).with_context(|| cannot_read(options))?;
     input.check_interrupt = interrupt::check;
-    let input_hz = input.format.sample_rate;
-    let (curve, mut warnings) = match &options.curve {
-        Some(path) => curve::file::read(path, options.sample_rate.unwrap_or(input_hz).into())?,
-        None => (
-            Curve::new(vec![(0.0, options.rate.value)]),
-            Vec::from_iter(options.rate.doubt.clone()),
-        ),
-    };
+    let mut warnings = Vec::new();
     let pattern = options.pattern.as_deref().map(pattern::find).transpose()?;
-    let travel = Travel::new(curve, input_hz, options)
-        .context("at a constant rate of 0 the head never moves")?;
 
     let name = options.output.display();
     for source in [&options.input]
@@ -77,6 +70,9 @@ pub fn run(options: &Options) -> Result<()> {
     let container = Container::named_by(&options.output, &mut warnings)?;
     interrupt::watch();
     let file = SafeFile::create(&options.output, options.force)?;
+    let curve = speed::curve(options, &mut input, file.folder(), &mut warnings)?;
+    let travel = Travel::new(curve, input.format.sample_rate, options)
+        .context("at a constant rate of 0 the head never moves")?;
     let warnings =
         Job { options, travel: &travel, pattern: pattern.as_ref(), container, file: &file }
             .render(input, warnings)?;

@@ -1,5 +1,6 @@
 //! The arguments of `polyspeed render`.
 
+use super::curve::file::{LONG_TIMES, clock_seconds};
 use crate::cli::arguments;
 use crate::cli::kernel_choice::{self, KernelChoice};
 use crate::{Oversampling, Slot, text};
@@ -9,6 +10,9 @@ use polyspeed_engine::internals::MAX_SAMPLE_RATE_HZ;
 use polyspeed_engine::internals::TEMPOS_BPM;
 use polyspeed_resample::internals::AnySlot;
 use std::path::PathBuf;
+
+const AMBIGUOUS_COMMA: &str =
+    "that comma could mark thousands or decimals; leave it out, or use a point";
 
 const HELP: &str = "\
 The whole file is the tape: there are no splices and no latency. Rendering ends when the head
@@ -24,6 +28,8 @@ Examples:
   polyspeed render in.wav out.wav --rate 0.5
   polyspeed render in.flac out.flac --rate '+700 ct' --guard
   polyspeed render in.m4a out.wav --rate +8% --bits 24
+  polyspeed render in.wav out.wav --duration 0:30
+  polyspeed render loop.wav out.wav --tempo 120 --to-tempo 128
   polyspeed render in.wav out.wav --rate 0.5 --kernel mine.json
   polyspeed render in.mp3 out.wav --curve stop.txt
   polyspeed render loop.wav out.wav --pattern 'Half time' --tempo 140
@@ -36,19 +42,28 @@ pub struct Options {
     /// A WAV, AIFF, CAF, FLAC, M4A, MP3 or Ogg Vorbis file
     #[arg(value_name = "IN")]
     pub input: PathBuf,
-    /// The file to write: FLAC if it ends in .flac, and otherwise WAV
+    /// The file to write, ending in .wav or .flac
     #[arg(value_name = "OUT")]
     pub output: PathBuf,
+    /// Taken only so that the refusal can say what to do.
+    #[arg(hide = true)]
+    pub further: Vec<PathBuf>,
     /// Speed from -4 to 4, such as 0.5, 50%, +8%, 1/2, '-12 st' or '+700 ct'
     #[arg(long, default_value = "1", value_parser = rate, allow_hyphen_values = true)]
     pub rate: Rate,
     /// A file of rates over time, in place of --rate
     #[arg(long, value_name = "FILE", conflicts_with = "rate")]
     pub curve: Option<PathBuf>,
+    /// Fit the audio to this length, such as 0:30, 1:02.5 or '1500 ms', in place of --rate
+    #[arg(long, value_name = "TIME", value_parser = duration, allow_hyphen_values = true, conflicts_with_all = ["rate", "curve", "to_tempo"])]
+    pub duration: Option<Duration>,
+    /// Change the tempo to this, from --tempo or the file's own, in place of --rate
+    #[arg(long, value_name = "BPM", value_parser = tempo, allow_hyphen_values = true, conflicts_with_all = ["rate", "curve"])]
+    pub to_tempo: Option<f64>,
     /// Play a pattern first: a file, or one of the plugin's by name or number, such as 'Half time'
     #[arg(long, value_name = "NAME_OR_FILE")]
     pub pattern: Option<PathBuf>,
-    /// The pattern's tempo, in 4/4 from the first frame [default: the file's own, or 120]
+    /// The input's tempo, for --to-tempo or --pattern [default: the file's own; for a pattern, else 120]
     #[arg(long, value_name = "BPM", value_parser = tempo, allow_hyphen_values = true)]
     pub tempo: Option<f64>,
     /// Start the head this much tape before the file, such as '2.5 ms' or '0.25 samples'
@@ -110,13 +125,56 @@ pub enum Delay {
     Samples(f64),
 }
 
+impl Delay {
+    pub fn frames(self, input_hz: f64) -> f64 {
+        match self {
+            Self::Milliseconds(ms) => ms * input_hz / 1000.0,
+            Self::Samples(samples) => samples,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Duration {
+    Seconds(f64),
+    /// Of the output.
+    Samples(f64),
+}
+
 fn rate(typed: &str) -> Result<Rate, String> {
-    let value = text::rate(typed).ok_or("expected a rate such as 0.5, 50%, 1/2 or '-12 st'")?;
+    let value = text::rate(typed).ok_or_else(|| match (tempo(typed), duration(typed)) {
+        (Ok(bpm), _) => format!("that is a tempo; use --to-tempo {bpm}"),
+        (_, Ok(_)) => "that is a length; use --duration".to_owned(),
+        _ => "expected a rate such as 0.5, 50%, 1/2 or '-12 st'".to_owned(),
+    })?;
     let is_fader = Some(value) != text::quantity(typed, text::RATE);
     Ok(Rate {
         value: super::within_range(value)?,
         doubt: text::fader_doubt(typed).filter(|_| !is_fader),
     })
+}
+
+fn duration(typed: &str) -> Result<Duration, &'static str> {
+    const SECONDS: text::Units = &[(&["", "s", "sec", "secs", "second", "seconds"], |s| s)];
+    if text::comma_may_group(typed) && !typed.contains(':') {
+        return Err(AMBIGUOUS_COMMA);
+    }
+    // As in "1m30s" and "1 min 30".
+    let minutes_and_seconds = || {
+        let (minutes, seconds) = typed.split_once("min").or(typed.split_once('m'))?;
+        let seconds = text::quantity(seconds, SECONDS).filter(|it| (0.0..60.0).contains(it))?;
+        Some(60.0 * f64::from(minutes.trim().parse::<u32>().ok()?) + seconds)
+    };
+    let in_ms = || text::quantity(typed, text::MILLISECONDS).or(text::quantity(typed, LONG_TIMES));
+    let seconds = text::quantity(typed, SECONDS)
+        .or_else(|| clock_seconds(typed.trim()))
+        .or_else(|| Some(in_ms()? / 1000.0))
+        .or_else(minutes_and_seconds);
+    let found = seconds.map(Duration::Seconds);
+    found
+        .or(text::quantity(typed, text::SAMPLES).map(Duration::Samples))
+        .filter(|(Duration::Seconds(amount) | Duration::Samples(amount))| *amount > 0.0)
+        .ok_or("expected a length above 0, such as 0:30, 1:02.5, 30 or '1500 ms'")
 }
 
 fn tempo(typed: &str) -> Result<f64, &'static str> {
@@ -141,7 +199,7 @@ fn gain(typed: &str) -> Result<f64, &'static str> {
 
 fn delay(typed: &str) -> Result<Delay, &'static str> {
     if text::comma_may_group(typed) {
-        return Err("that comma could mark thousands or decimals; leave it out, or use a point");
+        return Err(AMBIGUOUS_COMMA);
     }
     let in_ms = text::quantity(typed, text::MILLISECONDS).map(Delay::Milliseconds);
     match in_ms.or(text::quantity(typed, text::SAMPLES).map(Delay::Samples)) {

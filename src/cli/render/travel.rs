@@ -1,7 +1,7 @@
 //! Where in the input the head is, at each frame of the output.
 
 use super::curve::Curve;
-use super::options::{Delay, Options};
+use super::options::Options;
 use polyspeed_audio_file::internals::Timing;
 use std::ops::Range;
 
@@ -23,10 +23,7 @@ impl Travel {
     /// None if the head never moves.
     pub fn new(curve: Curve, input_hz: u32, options: &Options) -> Option<Self> {
         let output_hz = f64::from(options.sample_rate.unwrap_or(input_hz));
-        let delay_frames = match options.delay {
-            Delay::Milliseconds(ms) => whole_if_nearly(ms * f64::from(input_hz) / 1000.0, 1e-7),
-            Delay::Samples(samples) => samples,
-        };
+        let delay_frames = whole_if_nearly(options.delay.frames(input_hz.into()), 1e-7);
         let forwards = curve.first_movement()? > 0.0;
         Some(Self { curve, forwards, input_hz: input_hz.into(), output_hz, delay_frames })
     }

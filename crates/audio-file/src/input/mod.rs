@@ -117,7 +117,7 @@ impl Input {
     /// Lets frames be read in any order. Compressed audio is kept in `folder` as it is decoded:
     /// unlike seeking, that gives the very same samples and checks in both directions.
     pub fn allow_going_back(&mut self, folder: &Path) -> Result<()> {
-        if matches!(self.audio, Audio::Compressed(_)) {
+        if matches!(self.audio, Audio::Compressed(_)) && self.spool.is_none() {
             self.spool = Some(Spool::new(folder)?);
         }
         Ok(())

@@ -10,7 +10,7 @@ use std::path::Path;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// In milliseconds.
-const LONG_TIMES: text::Units = &[
+pub const LONG_TIMES: text::Units = &[
     (&["min", "mins", "minute", "minutes"], |minutes| minutes * 60_000.0),
     (&["h", "hour", "hours"], |hours| hours * 3_600_000.0),
 ];
@@ -209,7 +209,7 @@ fn seconds(cell: &str, bare_unit: &str, sample_rate: f64) -> Result<Option<f64>>
 }
 
 /// `1:02.5`, or with hours `1:00:02.5`.
-fn clock_seconds(cell: &str) -> Option<f64> {
+pub fn clock_seconds(cell: &str) -> Option<f64> {
     let (larger, seconds) = cell.rsplit_once(':')?;
     let (hours, minutes) = larger.split_once(':').unwrap_or(("0", larger));
     let (hours, minutes) = (hours.parse::<u32>().ok()?, minutes.parse::<u32>().ok()?);

@@ -1,0 +1,91 @@
+//! `render` takes one input. Given several, it answers with a loop that renders each.
+
+use super::options::Options;
+use anyhow::{Result, bail};
+use clap::Args;
+use std::path::{Path, PathBuf, is_separator};
+
+/// More names than this are shown as a wildcard.
+const MAX_NAMES: usize = 12;
+
+pub fn refuse(options: &Options) -> Result<()> {
+    let mut paths: Vec<&PathBuf> =
+        [&options.input, &options.output].into_iter().chain(&options.further).collect();
+    let last = paths[paths.len() - 1];
+    let is_folder = last.is_dir() || last.to_string_lossy().ends_with(is_separator);
+    let extension = last.extension().filter(|_| !is_folder).unwrap_or_default();
+    if !last.is_file() || options.further.is_empty() {
+        paths.pop();
+    }
+    // Windows' shells leave a wildcard for the program to expand.
+    let is_many = |path: &Path| path.is_dir() || (!path.exists() && text(path).contains('*'));
+    if options.further.is_empty() && !is_many(&options.input) {
+        return Ok(());
+    }
+    let ends_in_a_word = !options.further.is_empty() && !is_folder && extension.is_empty();
+    if ends_in_a_word || !paths.iter().all(|path| path.exists() || is_many(path)) {
+        bail!(
+            "“{}” is one name too many; put quotes round a name or a value that has a space in it",
+            last.display()
+        );
+    }
+    let every = |folder: &Path, extension| folder.join("*").with_extension(extension);
+    let inputs: Vec<PathBuf> = match paths[0].parent().zip(paths[0].extension()) {
+        Some((folder, extension)) if paths.len() > MAX_NAMES => vec![every(folder, extension)],
+        _ => (paths.iter())
+            .map(|path| if path.is_dir() { every(path, "wav".as_ref()) } else { path.into() })
+            .collect(),
+    };
+    let folder = if is_folder { text(last) } else { "rendered".to_owned() };
+    let extension = if extension.eq_ignore_ascii_case("flac") { "flac" } else { "wav" };
+    bail!(
+        "render takes one file at a time, not several or a folder; this renders each: `{}`",
+        shell_loop(&inputs, folder.trim_end_matches(is_separator), extension)
+    )
+}
+
+/// For PowerShell on Windows, and for any POSIX shell elsewhere.
+fn shell_loop(inputs: &[PathBuf], folder: &str, extension: &str) -> String {
+    let flags: String = typed_flags().iter().map(|flag| format!(" {}", quoted(flag))).collect();
+    let folder = quoted(folder);
+    if cfg!(windows) {
+        let inputs = Vec::from_iter(inputs.iter().map(|path| quoted(&text(path)))).join(",");
+        return format!(
+            "$out = mkdir -Force {folder}; foreach ($f in Get-Item {inputs}) \
+             {{ polyspeed render $f.FullName \"$out\\$($f.BaseName).{extension}\"{flags} }}"
+        );
+    }
+    // A wildcard stays outside the quotes.
+    let word = |path: &PathBuf| Vec::from_iter(text(path).split('*').map(quoted)).join("*");
+    format!(
+        "mkdir -p {folder}; for f in {}; do name=${{f##*/}}; \
+         polyspeed render \"$f\" {folder}/\"${{name%.*}}.{extension}\"{flags}; done",
+        Vec::from_iter(inputs.iter().map(word)).join(" ")
+    )
+}
+
+/// The command line's flags and their values, without its files.
+fn typed_flags() -> Vec<String> {
+    let command = Options::augment_args(clap::Command::new("render"));
+    let takes_value = |flag: &str| {
+        let mut known = command.get_arguments();
+        known.any(|it| it.get_long() == flag.get(2..) && it.get_action().takes_values())
+    };
+    let (mut words, mut flags) = (std::env::args_os().map(|word| text(word.as_ref())), Vec::new());
+    while let Some(flag) = words.find(|word| word.starts_with("--")).filter(|flag| flag != "--") {
+        let value = takes_value(&flag).then(|| words.next()).flatten();
+        flags.extend([flag].into_iter().chain(value));
+    }
+    flags
+}
+
+fn text(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+fn quoted(word: &str) -> String {
+    if word.chars().all(|letter| letter.is_alphanumeric() || "-_./:+%".contains(letter)) {
+        return word.to_owned();
+    }
+    format!("'{}'", word.replace('\'', if cfg!(windows) { "''" } else { r"'\''" }))
+}
