@@ -3,7 +3,7 @@
 use crate::Oversampling;
 use polyspeed_resample::internals::CustomKernelInternals;
 use polyspeed_resample::internals::KernelInternals;
-use polyspeed_resample::internals::{AnyKernel, AnySlot};
+use polyspeed_resample::internals::{AnyKernel, AnySlot, Shape};
 
 /// The paper's rule of thumb: 90 dB is transparent for 16 bits, and each further bit takes 6 dB.
 pub fn transparent_bits(modified_snr_db: f64) -> i32 {
@@ -29,6 +29,7 @@ pub fn warning(slot: &AnySlot) -> Option<String> {
             });
         }
         AnyKernel::Custom(_) => false,
+        AnyKernel::Baseline(_) => return None,
         AnyKernel::Listed(kernel) => kernel.is_designed_per_ratio(),
     };
     if slot.oversampling == Oversampling::X1 {
@@ -47,11 +48,20 @@ pub fn warning(slot: &AnySlot) -> Option<String> {
 }
 
 pub fn description(slot: &AnySlot) -> String {
-    let (polynomial, ratio) = (slot.polynomial(), slot.oversampling.name());
-    match (polynomial.points, polynomial.order()) {
-        (1, _) => format!("Takes the nearest point of the tape, oversampled {ratio}."),
-        (points, order) => format!(
-            "Lays a curve of order {order} over {points} points of the tape, oversampled {ratio}."
-        ),
+    let ratio = slot.oversampling.name();
+    match slot.shape() {
+        Shape::Table(baseline) => {
+            let character = match baseline.clean_band() {
+                Some(band) => format!("Flat and clean up to {band:.2} of the sample rate"),
+                None => format!("Loses {:.0} dB at the top of the treble", slot.treble_loss_db()),
+            };
+            format!("Looks up {} taps in a table. {character}.", baseline.taps())
+        }
+        Shape::Polynomial(polynomial) => match (polynomial.points, polynomial.order()) {
+            (1, _) => format!("Takes the nearest point of the tape, oversampled {ratio}."),
+            (points, order) => format!(
+                "Lays a curve of order {order} over {points} points of the tape, oversampled {ratio}."
+            ),
+        },
     }
 }

@@ -69,7 +69,7 @@ impl Candidate {
     pub fn listed(kernel: Kernel, oversampling: Oversampling) -> Option<Self> {
         let oversampling = oversampling.max(Oversampling::X2);
         let slot = AnySlot { kernel: AnyKernel::Listed(kernel), oversampling, pre_emphasis: true };
-        let polynomial = Some(slot.polynomial()).filter(|it| it.points > 1)?;
+        let polynomial = Some(kernel.polynomial(oversampling)).filter(|it| it.points > 1)?;
         let mut listed =
             Self::new(kernel.name(), Design::new(polynomial, oversampling.ratio()), Ok(slot));
         listed.portrait.operations = kernel.operations();

@@ -1,9 +1,8 @@
 //! What a slot costs: the engine's own reading code, timed on a scrap of noise.
 
-use crate::Oversampling;
 use polyspeed_resample::internals::{
-    AnySlot, BLOCK, Band, Bank, Decimator, Excerpt, Frame, Path, Reader, Reads, Route, SILENCE,
-    TOP_SPEED, fixed, simd,
+    AnySlot, BLOCK, Decimator, Excerpt, Frame, Path, Reader, Reads, Route, SILENCE, TOP_SPEED,
+    Workload, fixed, simd,
 };
 use std::collections::{HashMap, HashSet};
 use std::hint::black_box;
@@ -13,68 +12,54 @@ const TAPE_FRAMES: usize = 1024;
 const TIMED_BLOCKS: usize = 4;
 const TIMINGS_PER_PASS: usize = 3;
 
-/// All that a slot's cost depends on. Slots that agree in it run the very same code.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Workload {
-    points: usize,
-    powers: usize,
-    oversampling: Oversampling,
-    first_taps: usize,
-}
-
 /// The cost of slots at one speed. Everything that shows a cost looks it up here, so that a slot
 /// has only one.
 #[derive(Clone, PartialEq)]
 pub struct Costs {
     pub speed: f64,
-    route: Route,
     /// Anything slower was disturbed.
     quickest_ns: HashMap<Workload, f64>,
 }
 
 impl Costs {
-    pub fn new(speed: f64, anti_alias: bool) -> Self {
-        let speed = speed.abs().min(TOP_SPEED);
-        let route = if anti_alias { Route::cheapest(speed, speed) } else { Route::Direct };
-        Self { speed, route, quickest_ns: HashMap::new() }
+    pub fn new(speed: f64) -> Self {
+        Self { speed: speed.abs().min(TOP_SPEED), quickest_ns: HashMap::new() }
+    }
+
+    /// With these slots timed so often that their figures are steady. It takes about a second.
+    #[cfg(feature = "cli")]
+    pub fn settled(speed: f64, anti_alias: bool, slots: &[AnySlot]) -> Self {
+        let (mut costs, mut stopwatch) = (Self::new(speed), Stopwatch::new());
+        (0..200).for_each(|_| costs.time(&mut stopwatch, slots.iter().map(|it| (it, anti_alias))));
+        costs
     }
 
     /// For one stereo frame, if such a slot has been timed.
-    pub fn ns_per_frame(&self, slot: &AnySlot) -> Option<f64> {
-        self.quickest_ns.get(&self.workload(slot)).copied()
+    pub fn ns_per_frame(&self, slot: &AnySlot, anti_alias: bool) -> Option<f64> {
+        self.quickest_ns.get(&Workload::of(slot, self.route(anti_alias))).copied()
     }
 
-    /// Times these slots in turn. Doing so many times over is fair to all when the machine's speed
-    /// varies.
+    /// Times these slots in turn, each with whether it is anti-aliased. Doing so many times over is
+    /// fair to all when the machine's speed varies.
     pub fn time<'a>(
         &mut self,
         stopwatch: &mut Stopwatch,
-        slots: impl IntoIterator<Item = &'a AnySlot>,
+        slots: impl IntoIterator<Item = (&'a AnySlot, bool)>,
     ) {
         let mut timed = HashSet::new();
-        for slot in slots {
-            let workload = self.workload(slot);
+        for (slot, anti_alias) in slots {
+            let route = self.route(anti_alias);
+            let workload = Workload::of(slot, route);
             if timed.insert(workload) {
-                let ns = stopwatch.ns_per_frame(slot, self.speed, self.route);
+                let ns = stopwatch.ns_per_frame(slot, self.speed, route);
                 let quickest = self.quickest_ns.entry(workload).or_insert(ns);
                 *quickest = quickest.min(ns);
             }
         }
     }
 
-    fn workload(&self, slot: &AnySlot) -> Workload {
-        let (bank, oversampling) = (Bank::shared(), slot.oversampling);
-        let band = match self.route {
-            Route::Direct => Band::FULL,
-            Route::AntiAliased(band) => band,
-        };
-        let kernel = slot.kernel.filters(bank, oversampling);
-        Workload {
-            points: kernel.weights.points,
-            powers: kernel.weights.z_form.len(),
-            oversampling,
-            first_taps: bank.first_filter(kernel, oversampling, slot.pre_emphasis, band).taps(),
-        }
+    fn route(&self, anti_alias: bool) -> Route {
+        if anti_alias { Route::cheapest(self.speed, self.speed) } else { Route::Direct }
     }
 }
 

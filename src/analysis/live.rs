@@ -5,7 +5,7 @@
 
 use super::spectrum::{self, Analyser, FRAMES};
 use crate::{Oversampling, Slot};
-use polyspeed_engine::internals::{Observation, SILENT_BELOW};
+use polyspeed_engine::internals::{Observation, SILENT_BELOW, SettingsInternals};
 use polyspeed_resample::internals::CLEAN_SLOT;
 use polyspeed_resample::internals::{
     AnySlot, Frame, PASSBAND_EDGE, Recording, SILENCE, TOP_SPEED, play_steady, real,
@@ -66,7 +66,7 @@ pub struct Measurement {
 fn reference_for(slot: &AnySlot) -> AnySlot {
     let exact = |oversampling| AnySlot::from(Slot { oversampling, ..CLEAN_SLOT });
     let best = exact(Oversampling::X8);
-    let is_best = slot.oversampling == best.oversampling && slot.polynomial() == best.polynomial();
+    let is_best = slot.oversampling == best.oversampling && slot.shape() == best.shape();
     if is_best { exact(Oversampling::X4) } else { best }
 }
 
@@ -93,7 +93,7 @@ pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> 
         bins.map(|(_, power)| power).sum()
     };
 
-    let played = slots.each_ref().map(|slot| play(slot, settings.anti_alias));
+    let played = [0, 1].map(|index| play(&slots[index], settings.anti_aliases(index)));
     let stopped = speed < real(SILENT_BELOW);
     let mut spectra =
         played.each_ref().map(|played| power(&|frame, channel| played[frame][channel].into()));

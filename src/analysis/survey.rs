@@ -2,7 +2,7 @@
 
 use super::spectrum::{self, Analyser, FRAMES, LINE_HALF_WIDTH};
 use crate::{Kernel, Oversampling, Slot};
-use polyspeed_resample::internals::{AnySlot, Frame, PASSBAND_EDGE, play_steady};
+use polyspeed_resample::internals::{AnySlot, Baseline, Frame, PASSBAND_EDGE, play_steady};
 use std::f64::consts::TAU;
 
 /// One on each route, and far from simple ratios, so that no image hides under its tone.
@@ -24,12 +24,14 @@ pub struct Surveyor {
     tones: [Vec<Frame>; SPUR_TONES.len()],
 }
 
-/// With pre-emphasis on.
-pub fn slots(ratios: &[Oversampling]) -> Vec<Slot> {
+/// Every listed kernel at these ratios, with pre-emphasis on. With 1x come the baselines.
+pub fn slots(ratios: &[Oversampling]) -> Vec<AnySlot> {
     let at_each_ratio = |kernel| {
         ratios.iter().map(move |&oversampling| Slot { kernel, oversampling, pre_emphasis: true })
     };
-    Kernel::ALL.into_iter().flat_map(at_each_ratio).collect()
+    let baselines = Baseline::ALL.into_iter().filter(|_| ratios.contains(&Oversampling::X1));
+    let listed = Kernel::ALL.into_iter().flat_map(at_each_ratio);
+    listed.map(AnySlot::from).chain(baselines.map(AnySlot::from)).collect()
 }
 
 impl Surveyor {

@@ -2,7 +2,7 @@
 
 use crate::{CustomKernel, Kernel, Oversampling, text};
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use polyspeed_resample::internals::{AnyKernel, MAX_KERNEL_BYTES};
+use polyspeed_resample::internals::{AnyKernel, Baseline, MAX_KERNEL_BYTES};
 use std::ffi::OsString;
 use std::io::{ErrorKind, Read};
 use std::path::PathBuf;
@@ -23,18 +23,17 @@ fn choose(typed: OsString) -> Result<KernelChoice, String> {
     let name = typed.to_string_lossy().into_owned();
     let (path, key) = (PathBuf::from(typed), text::name_key(&name));
     let is_path = name.contains(['/', '\\', '.']) && path.exists();
-    let listed = Kernel::ALL.into_iter().find(|kernel| text::name_key(kernel.id()) == key);
-    if let Some(kernel) = listed.filter(|_| !is_path) {
-        return Ok(KernelChoice { kernel: AnyKernel::Listed(kernel), file: None });
+    let listed = Kernel::ALL.map(|kernel| (kernel.id(), AnyKernel::Listed(kernel)));
+    let baselines = Baseline::ALL.map(|baseline| (baseline.id(), AnyKernel::Baseline(baseline)));
+    let (ids, kernels): (Vec<_>, Vec<_>) = listed.into_iter().chain(baselines).unzip();
+    if let Some(index) = ids.iter().position(|id| text::name_key(id) == key).filter(|_| !is_path) {
+        return Ok(KernelChoice { kernel: kernels[index].clone(), file: None });
     }
     let mut bytes = Vec::new();
     let read = |file: std::fs::File| file.take(MAX_KERNEL_BYTES as u64 + 1).read_to_end(&mut bytes);
     std::fs::File::open(&path).and_then(read).map_err(|error| match error.kind() {
         ErrorKind::NotFound => {
-            format!(
-                "there is no such file, and the kernels are {}",
-                Kernel::ALL.map(Kernel::id).join(", ")
-            )
+            format!("there is no such file, and the kernels are {}", ids.join(", "))
         }
         _ => format!("cannot read it: {error}"),
     })?;
@@ -43,10 +42,11 @@ fn choose(typed: OsString) -> Result<KernelChoice, String> {
 }
 
 impl KernelChoice {
-    /// The ratio that a custom kernel was designed for, or the nearest.
+    /// The ratio that a custom kernel was designed for, or the nearest. A baseline has only 1x.
     pub fn own_oversampling(&self) -> Option<Oversampling> {
         match &self.kernel {
             AnyKernel::Listed(_) => None,
+            AnyKernel::Baseline(_) => Some(Oversampling::X1),
             AnyKernel::Custom(kernel) => Some(kernel.oversampling()),
         }
     }

@@ -6,6 +6,7 @@ mod kernel_choice;
 mod plot;
 mod progress;
 mod render;
+mod rows;
 mod safe_file;
 #[cfg(feature = "standalone")]
 mod standalone;

@@ -77,7 +77,7 @@ type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 
 fn draw(page: &Area, slot: &AnySlot) -> Result<()> {
-    let figures = Figures::new(&slot.polynomial(), slot.oversampling.ratio());
+    let figures = Figures::of(slot, SPAN_TURNS * slot.oversampling.ratio() as f64);
     page.fill(&WHITE)?;
     let title = slot.title();
     let panels = page.margin(10, 0, 0, 0).titled(&title, (FONT, 28))?.split_evenly((3, 1));

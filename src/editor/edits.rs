@@ -1,7 +1,7 @@
 //! Changing parameters and patterns. Every edit of a parameter is a begin, set, end gesture, so that hosts record automation.
 
 use super::history::{History, Item, Step};
-use crate::plugin::controls::{Control, SLOT_CONTROLS};
+use crate::plugin::controls::{Control, SLOT_CONTROLS, SLOT_EXTRAS};
 use crate::plugin::face::{Edit, Host};
 use crate::plugin::params::Parameters;
 use crate::plugin::presets::Preset;
@@ -85,8 +85,7 @@ impl Edits {
 
     pub fn load_slot(&mut self, index: usize, slot: &AnySlot) {
         let [listed, oversampling, pre_emphasis, custom] = SLOT_CONTROLS[index];
-        self.set(oversampling, slot.oversampling as usize as f64);
-        self.set(pre_emphasis, slot.pre_emphasis.into());
+        let [baseline, _] = SLOT_EXTRAS[index];
         match &slot.kernel {
             AnyKernel::Listed(kernel) => {
                 self.set(listed, *kernel as usize as f64);
@@ -96,7 +95,12 @@ impl Edits {
                 self.change_kernels(vec![(index, Some(kernel.clone()))]);
                 self.set(custom, 1.0);
             }
+            // The rest of the slot stays, for when the baseline is turned off.
+            AnyKernel::Baseline(table) => return self.set(baseline, (*table as usize + 1) as f64),
         }
+        self.set(oversampling, slot.oversampling as usize as f64);
+        self.set(pre_emphasis, slot.pre_emphasis.into());
+        self.set(baseline, 0.0);
     }
 
     pub fn load_preset(&mut self, preset: &Preset) {

@@ -1,11 +1,11 @@
 //! Rating and timing the listed kernels, and those in the slots, a little at a time.
 
+use crate::Oversampling;
 use crate::analysis::cost::{Costs, Stopwatch};
-use crate::analysis::figures::Figures;
+use crate::analysis::figures::{self, Figures};
 use crate::analysis::survey;
 use crate::analysis::survey::{Entry, Surveyor};
 use crate::plugin::params::Parameters;
-use crate::{Oversampling, Slot};
 use polyspeed_engine::internals::SettingsInternals;
 use polyspeed_resample::internals::AnySlot;
 use std::sync::Arc;
@@ -21,6 +21,8 @@ const AIM_INTERVAL: Duration = Duration::from_millis(400);
 pub struct Study {
     pub entry: Entry,
     pub figures: Figures,
+    /// How far its figures run, in multiples of the tape's sample rate. It suits both slots.
+    pub span: f64,
 }
 
 #[derive(Clone)]
@@ -45,7 +47,7 @@ impl Default for Ratings {
             slots,
             customs,
             listed,
-            costs: Arc::new(Costs::new(1.0, false)),
+            costs: Arc::new(Costs::new(1.0)),
             progress: 0.0,
             revision: 0,
         }
@@ -58,18 +60,19 @@ impl Ratings {
         self.customs.iter().flatten().map(Arc::as_ref).chain(self.listed.iter())
     }
 
-    fn every_slot(&self) -> impl Iterator<Item = &AnySlot> {
+    /// Each both with and without the anti-alias filter, since a slot may have either.
+    fn every_slot(&self) -> impl Iterator<Item = (&AnySlot, bool)> {
         let in_slots = self.slots.iter().flatten().map(|study| &study.entry);
-        in_slots.chain(self.choices()).map(|entry| &entry.slot)
+        in_slots.chain(self.choices()).flat_map(|entry| [(&entry.slot, true), (&entry.slot, false)])
     }
 }
 
 pub struct Survey {
     surveyor: Surveyor,
     stopwatch: Stopwatch,
-    listed: Vec<Slot>,
-    /// The speed and the state of Anti-alias that the costs are for, and since when.
-    aim: Option<((f64, bool), Instant)>,
+    listed: Vec<AnySlot>,
+    /// The speed that the costs are for, and since when.
+    aim: Option<(f64, Instant)>,
     passes: usize,
     timed_at: Instant,
 }
@@ -89,21 +92,24 @@ impl Survey {
     /// Takes some milliseconds at most. Returns whether more is waiting to be done.
     pub fn step(&mut self, parameters: &Parameters, ratings: &mut Ratings) -> bool {
         self.study_slots(parameters, ratings);
-        let next = self.listed.get(ratings.listed.len()).copied();
+        let next = self.listed.get(ratings.listed.len()).cloned();
+        let is_busy = next.is_some();
         if let Some(slot) = next {
-            Arc::make_mut(&mut ratings.listed).push(self.surveyor.measure(slot.into()));
+            Arc::make_mut(&mut ratings.listed).push(self.surveyor.measure(slot));
             ratings.progress = ratings.listed.len() as f32 / self.listed.len() as f32;
             ratings.revision += 1;
         }
         self.time(parameters, ratings);
-        next.is_some()
+        is_busy
     }
 
     fn study_slots(&self, parameters: &Parameters, ratings: &mut Ratings) {
-        for (study, slot) in ratings.slots.iter_mut().zip(parameters.slots()) {
-            if study.as_ref().is_none_or(|study| study.entry.slot != slot) {
-                let figures = Figures::new(&slot.polynomial(), slot.oversampling.ratio());
-                *study = Some(Arc::new(Study { entry: self.surveyor.measure(slot), figures }));
+        let slots = parameters.slots();
+        let span = figures::common_span(&slots);
+        for (study, slot) in ratings.slots.iter_mut().zip(slots) {
+            if study.as_ref().is_none_or(|study| study.entry.slot != slot || study.span != span) {
+                let (figures, entry) = (Figures::of(&slot, span), self.surveyor.measure(slot));
+                *study = Some(Arc::new(Study { entry, figures, span }));
                 ratings.revision += 1;
             }
         }
@@ -117,20 +123,19 @@ impl Survey {
     }
 
     fn time(&mut self, parameters: &Parameters, ratings: &mut Ratings) {
-        let settings = parameters.settings();
-        let wanted = (settings.speed().abs(), settings.anti_alias);
-        let is_outdated =
-            |(aim, since): ((f64, bool), Instant)| aim != wanted && since.elapsed() >= AIM_INTERVAL;
-        let is_new_aim = self.aim.is_none_or(is_outdated);
-        if is_new_aim || ratings.every_slot().any(|slot| ratings.costs.ns_per_frame(slot).is_none())
-        {
+        let wanted = parameters.settings().speed().abs();
+        let is_new_aim =
+            self.aim.is_none_or(|(aim, since)| aim != wanted && since.elapsed() >= AIM_INTERVAL);
+        let is_untimed =
+            |(slot, anti_alias)| ratings.costs.ns_per_frame(slot, anti_alias).is_none();
+        if is_new_aim || ratings.every_slot().any(is_untimed) {
             self.passes = 0;
         } else if self.passes == TIMING_PASSES || self.timed_at.elapsed() < PASS_INTERVAL {
             return;
         }
         let mut costs = Costs::clone(&ratings.costs);
         if is_new_aim {
-            (costs, self.aim) = (Costs::new(wanted.0, wanted.1), Some((wanted, Instant::now())));
+            (costs, self.aim) = (Costs::new(wanted), Some((wanted, Instant::now())));
         }
         for _ in 0..if is_new_aim { FIRST_PASSES } else { 1 } {
             costs.time(&mut self.stopwatch, ratings.every_slot());

@@ -11,6 +11,7 @@ use crate::{Gaps, HitBand, Hits, PatternPlay, PatternTrigger};
 use polyspeed_engine::internals::SOURCES;
 use polyspeed_engine::internals::{HitSource, NoteValue};
 use polyspeed_engine::internals::{PATTERNS, range};
+use polyspeed_resample::internals::Baseline;
 use std::ops::RangeInclusive;
 
 /// How a number is spread over a control's travel.
@@ -63,11 +64,24 @@ const HIT_BANDS: [HitBand; 4] = [HitBand::Full, HitBand::Low, HitBand::Mid, HitB
 const GAPS: [Gaps; 2] = [Gaps::Live, Gaps::Silent];
 const PATTERN_TRIGGERS: [PatternTrigger; 2] = [PatternTrigger::Off, PatternTrigger::Hits];
 const PATTERN_PLAYS: [PatternPlay; 2] = [PatternPlay::Loop, PatternPlay::Once];
+const BASELINES: [(&str, Option<Baseline>); 6] = [
+    ("Off", None),
+    baseline(Baseline::Gaussian4),
+    baseline(Baseline::Sinc8),
+    baseline(Baseline::Sinc16),
+    baseline(Baseline::Sinc32),
+    baseline(Baseline::Sinc64),
+];
+const ALIASING: [(&str, bool); 2] = [("Shared", false), ("Off", true)];
 const PATTERN_NAMES: [&str; PATTERNS + 1] = [
     "Off", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
     "17", "18", "19", "20", "21", "22", "23", "24", "25", "26", "27", "28", "29", "30", "31", "32",
     "33", "34", "35", "36",
 ];
+
+const fn baseline(baseline: Baseline) -> (&'static str, Option<Baseline>) {
+    (baseline.name(), Some(baseline))
+}
 
 /// Gives a kind with the accessors for its field of [`Settings`].
 macro_rules! field {
@@ -89,11 +103,11 @@ macro_rules! field {
             |settings, value| settings.$($field).+ = value as usize,
         )
     };
-    ($($field:ident).+, listed($named:expr)) => {
+    ($($field:ident).+, listed($named:expr $(, $slot:literal)?)) => {
         (
             Kind::Choice { count: $named.len(), name: |index| $named[index].0 },
-            |settings| $named.iter().position(|(_, it)| *it == settings.$($field).+).unwrap_or(0) as f64,
-            |settings, value| settings.$($field).+ = $named[(value as usize).min($named.len() - 1)].1,
+            |settings| $named.iter().position(|(_, it)| *it == settings.$($field).+$([$slot])?).unwrap_or(0) as f64,
+            |settings, value| settings.$($field).+$([$slot])? = $named[(value as usize).min($named.len() - 1)].1,
         )
     };
     ($($field:ident).+, note()) => {
@@ -241,6 +255,14 @@ controls! {
         "With Sync on, the note that Stop Time is.";
     StartNote "start-note" "Start Note" internal.start_note = note()
         "With Sync on, the note that Start Time is.";
+    ABaseline "a-baseline" "A Baseline" internal.baselines = listed(BASELINES, 0)
+        "In place of slot A's kernel, a table of taps at 1x, as samplers and game consoles use.";
+    BBaseline "b-baseline" "B Baseline" internal.baselines = listed(BASELINES, 1)
+        "In place of slot B's kernel, a table of taps at 1x, as samplers and game consoles use.";
+    AAntiAlias "a-anti-alias" "A Anti-alias" internal.aliasing = listed(ALIASING, 0)
+        "Shared follows Anti-alias. Off lets slot A alone fold back above 1×, as a simple sampler does.";
+    BAntiAlias "b-anti-alias" "B Anti-alias" internal.aliasing = listed(ALIASING, 1)
+        "Shared follows Anti-alias. Off lets slot B alone fold back above 1×, as a simple sampler does.";
 }
 
 /// The kernel, oversampling, pre-emphasis and Custom switch of slots A and B.
@@ -248,6 +270,10 @@ pub const SLOT_CONTROLS: [[Control; 4]; 2] = [
     [Control::AKernel, Control::AOversampling, Control::APreEmphasis, Control::ACustom],
     [Control::BKernel, Control::BOversampling, Control::BPreEmphasis, Control::BCustom],
 ];
+
+/// The Baseline and Anti-alias of slots A and B.
+pub const SLOT_EXTRAS: [[Control; 2]; 2] =
+    [[Control::ABaseline, Control::AAntiAlias], [Control::BBaseline, Control::BAntiAlias]];
 
 impl Control {
     pub fn spec(self) -> &'static Spec {

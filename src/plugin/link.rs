@@ -10,7 +10,7 @@ use polyspeed_engine::internals::{
 };
 use polyspeed_resample::internals::{Recording, SILENCE};
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicUsize};
 use std::sync::{Arc, Mutex};
 use triple_buffer::{Input, Output, triple_buffer};
@@ -34,6 +34,8 @@ pub struct Link {
     is_hidden: AtomicBool,
     /// Written by the editor: 0 outside a blind test, else its count of switches and then one bit for the slot.
     audition: AtomicU32,
+    /// Written by the editor before a blind test begins.
+    audition_b_over_a: AtomicF32,
     /// Written by the audio thread, as is all below. A ring of peaks, by their place on the tape.
     peaks: Vec<AtomicF32>,
     /// For the same stretches, a bit for a hit on the tape and one for a hit on the sidechain.
@@ -64,6 +66,7 @@ impl Default for Reporter {
             open_editors: AtomicUsize::new(0),
             is_hidden: AtomicBool::new(false),
             audition: AtomicU32::new(0),
+            audition_b_over_a: AtomicF32::new(1.0),
             peaks: (0..PEAKS).map(|_| AtomicF32::new(0.0)).collect(),
             hits: (0..PEAKS).map(|_| AtomicU8::new(0)).collect(),
             output_levels: Default::default(),
@@ -84,8 +87,9 @@ impl Default for Reporter {
 
 impl Reporter {
     pub fn audition(&self) -> Option<Audition> {
-        let bits = self.link.audition.load(Relaxed);
-        (bits != 0).then_some(Audition { plays_b: bits & 1 == 1, switches: bits >> 1 })
+        let bits = self.link.audition.load(Acquire);
+        let b_over_a = self.link.audition_b_over_a.load(Relaxed);
+        (bits != 0).then_some(Audition { plays_b: bits & 1 == 1, switches: bits >> 1, b_over_a })
     }
 
     /// Call after each block.
@@ -192,9 +196,12 @@ impl Link {
 
     /// `switches` counts from 1.
     pub fn set_audition(&self, audition: Option<Audition>) {
+        if let Some(audition) = audition {
+            self.audition_b_over_a.store(audition.b_over_a, Relaxed);
+        }
         self.audition.store(
             audition.map_or(0, |audition| audition.switches << 1 | u32::from(audition.plays_b)),
-            Relaxed,
+            Release,
         );
     }
 

@@ -1,6 +1,6 @@
 //! The table of controls, as the framework's parameters.
 
-use super::controls::{Control, Curve, Kind, SLOT_CONTROLS, SPECS, Spec};
+use super::controls::{Control, Curve, Kind, SLOT_CONTROLS, SLOT_EXTRAS, SPECS, Spec};
 use super::held_loop::HeldLoop;
 use super::kernels::Kernels;
 use super::layout;
@@ -61,7 +61,9 @@ struct Changes {
 
 impl Changes {
     fn mark(&self, control: Control) {
-        if SLOT_CONTROLS.as_flattened().contains(&control) {
+        if SLOT_CONTROLS.as_flattened().contains(&control)
+            || SLOT_EXTRAS.as_flattened().contains(&control)
+        {
             self.to_slots.fetch_add(1, Ordering::Relaxed);
         }
         self.unread.fetch_or(1 << control as u64, Ordering::Release);

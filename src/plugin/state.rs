@@ -16,7 +16,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 /// Raise it when a stored value changes meaning, and migrate the older formats in [`load`].
-const FORMAT_VERSION: u32 = 3;
+const FORMAT_VERSION: u32 = 4;
 const MAX_MEGABYTES: usize = 256;
 const FORMAT_FIELD: &str = "format";
 const LOOP_FIELD: &str = "loop";

@@ -241,11 +241,11 @@ fn custom_kernels_change_under_the_audio_thread_with_no_click_allocation_or_free
 
 /// The quickest of many turns, in ns per frame: as the editor shows it, and in the whole plugin.
 fn costs_ns<const COUNT: usize>(benches: &mut [Bench; COUNT], speed: f64) -> [(f64, f64); COUNT] {
-    let (mut costs, mut stopwatch) = (Costs::new(speed, true), Stopwatch::new());
+    let (mut costs, mut stopwatch) = (Costs::new(speed), Stopwatch::new());
     let slots = benches.each_ref().map(|bench| bench.parameters().slots()[0].clone());
     let (input, mut whole) = (signal::noise(1, 256), [f64::INFINITY; COUNT]);
     for _ in 0..1000 {
-        costs.time(&mut stopwatch, &slots);
+        costs.time(&mut stopwatch, slots.iter().map(|slot| (slot, true)));
         for (bench, quickest) in benches.iter_mut().zip(&mut whole) {
             for _ in 0..3 {
                 let [mut left, mut right] =
@@ -259,7 +259,7 @@ fn costs_ns<const COUNT: usize>(benches: &mut [Bench; COUNT], speed: f64) -> [(f
             }
         }
     }
-    std::array::from_fn(|index| (costs.ns_per_frame(&slots[index]).unwrap(), whole[index]))
+    std::array::from_fn(|index| (costs.ns_per_frame(&slots[index], true).unwrap(), whole[index]))
 }
 
 #[test]

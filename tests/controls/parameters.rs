@@ -35,9 +35,10 @@ const PATTERNS: &str = "Off, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 
 const NOTES: &str = "Nearest, Free, 1/64, 1/32 triplet, 1/64 dotted, 1/32, 1/16 triplet, 1/32 dotted, 1/16, 1/8 triplet, \
     1/16 dotted, 1/8, 1/4 triplet, 1/8 dotted, 1/4, 1/2 triplet, 1/4 dotted, 1/2, 1 bar triplet, 1/2 dotted, 1 bar, \
     2 bars triplet, 1 bar dotted, 2 bars, 3 bars, 4 bars";
+const BASELINES: &str = "Off, Gaussian 4, Sinc 8, Sinc 16, Sinc 32, Sinc 64";
 const SWITCH: &str = "Off, On";
 /// Each choice's name, its values in order, and its default.
-const CHOICES: [(&str, &str, &str); 34] = [
+const CHOICES: [(&str, &str, &str); 38] = [
     ("Tape Stop", SWITCH, "Off"),
     ("Resync", "Auto, Beat, Bar, Off", "Auto"),
     ("Catch Up", SWITCH, "Off"),
@@ -72,6 +73,10 @@ const CHOICES: [(&str, &str, &str); 34] = [
     ("Delay Note", NOTES, "Nearest"),
     ("Stop Note", NOTES, "Nearest"),
     ("Start Note", NOTES, "Nearest"),
+    ("A Baseline", BASELINES, "Off"),
+    ("B Baseline", BASELINES, "Off"),
+    ("A Anti-alias", "Shared, Off", "Shared"),
+    ("B Anti-alias", "Shared, Off", "Shared"),
 ];
 
 #[test]

@@ -4,6 +4,7 @@
 mod common;
 
 mod clean;
+mod fair;
 mod flat;
 mod no_clicks;
 mod on_the_beat;

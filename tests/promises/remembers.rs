@@ -72,6 +72,13 @@ const SAVED_SINCE_3: [(&str, &str, &str); 13] = [
     ("Stop Note", "1/2", "Nearest"),
     ("Start Note", "1/8 triplet", "Nearest"),
 ];
+/// The same for `fixtures/state-format-4.json`.
+const SAVED_SINCE_4: &[(&str, &str, &str)] = &[
+    ("A Baseline", "Sinc 32", "Off"),
+    ("B Baseline", "Gaussian 4", "Off"),
+    ("A Anti-alias", "Off", "Shared"),
+    ("B Anti-alias", "Off", "Shared"),
+];
 const DRAWN: &str = "Polyspeed pattern 1\nname: Café \"2\"\nlength: 1/4 dotted\nlag: 0 1/3 bend 0.1\n\
     lag: 1 1/2\nlevel: 0 1\nlevel: 1 1/4\n";
 const KERNEL: &str = r#"{"oversampling":3,"z_form":[[0.45,0.05],[0.7,0.1]]}"#;
@@ -89,25 +96,32 @@ fn stored_kernels(plugin: &mut Plugin) -> [Option<String>; 2] {
 
 fn stored_patterns(plugin: &mut Plugin) -> Vec<Pattern> {
     let state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
-    assert_eq!(state["fields"]["format"], "3");
+    assert_eq!(state["fields"]["format"], "4");
     let text = |number: usize| state["fields"][format!("pattern-{number:02}")].as_str().unwrap();
     (1..=36).map(|number| text(number).parse().unwrap()).collect()
 }
 
 #[test]
-fn every_setting_and_pattern_comes_back_from_todays_state_and_from_formats_2_and_3() {
-    let with =
-        |newest: [(&'static str, &'static str); 13]| [&SAVED[..], &SAVED_SINCE_2, &newest].concat();
-    let all = with(SAVED_SINCE_3.map(|(name, value, _)| (name, value)));
-    let as_released = with(SAVED_SINCE_3.map(|(name, _, value)| (name, value)));
+fn every_setting_and_pattern_comes_back_from_todays_state_and_from_formats_2_to_4() {
+    let held_by = |format: usize| {
+        let mut values = [&SAVED[..], &SAVED_SINCE_2].concat();
+        for (since, newer) in [(3, &SAVED_SINCE_3[..]), (4, SAVED_SINCE_4)] {
+            let value =
+                |&(name, saved, before)| (name, if format < since { before } else { saved });
+            values.extend(newer.iter().map(value));
+        }
+        values
+    };
+    let all = held_by(4);
     let mut today = Plugin::new(RATE, &all);
     today.run(&signal::silence(1));
     draw(&mut today, 7, DRAWN);
     put_field(&mut today, "b-custom-kernel", KERNEL);
     for (state, expected) in [
         (today.save(), &all),
-        (clap_state(include_str!("../fixtures/state-format-3.json")), &all),
-        (clap_state(include_str!("../fixtures/state-format-2.json")), &as_released),
+        (clap_state(include_str!("../fixtures/state-format-4.json")), &all),
+        (clap_state(include_str!("../fixtures/state-format-3.json")), &held_by(3)),
+        (clap_state(include_str!("../fixtures/state-format-2.json")), &held_by(2)),
     ] {
         let mut plugin = Plugin::inactive(2);
         assert_eq!(plugin.parameters.len(), all.len());

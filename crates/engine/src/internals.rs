@@ -56,6 +56,7 @@ lend! { EngineInternals for Engine:
 
 lend! { SettingsInternals for Settings:
     fn speed(self: &Self) -> f64;
+    fn anti_aliases(self: &Self, index: usize) -> bool;
     fn slot(self: &Self, index: usize, kernels: &CustomKernels) -> AnySlot;
 }
 

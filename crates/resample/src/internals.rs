@@ -4,18 +4,19 @@
 #![allow(missing_docs, reason = "this is not part of the documented API")]
 
 pub use crate::design::PASSBAND_EDGE;
-pub use crate::design::any_kernel::AnyKernel;
+pub use crate::design::any_kernel::{AnyKernel, Shape};
 pub use crate::design::band::{Band, TOP_SPEED};
 pub use crate::design::bank::{Bank, Weights};
 pub use crate::design::custom::file::{MAX_BYTES as MAX_KERNEL_BYTES, MAX_RATIO};
 pub use crate::design::custom::flatten::taps_at_ratio as pre_emphasis_taps;
 pub use crate::design::decimator::DECIMATOR_REACH;
 pub use crate::design::lowpass::kaiser;
+pub use crate::kernel::baseline::Baseline;
 pub use crate::kernel::{Polynomial, response, snr};
 pub use crate::resample::delay_line::DelayLine;
 pub use crate::resample::read::anti_alias::Decimator;
 pub use crate::resample::read::interpolator::interpolate_f64;
-pub use crate::resample::read::{Path, REACH_FRAMES, Reader, Reads, Route};
+pub use crate::resample::read::{Path, REACH_FRAMES, Reader, Reads, Route, Workload};
 pub use crate::resample::recording::{Excerpt, Recording, overlap};
 pub use crate::resample::units::*;
 pub use crate::resample::{AnySlot, play_steady, simd};

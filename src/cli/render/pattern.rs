@@ -75,6 +75,7 @@ impl Patterned {
         let mut kernels = [None, None];
         match slot.kernel {
             AnyKernel::Listed(kernel) => settings.a.kernel = kernel,
+            AnyKernel::Baseline(baseline) => settings.internal.baselines[0] = Some(baseline),
             AnyKernel::Custom(kernel) => {
                 (settings.internal.a_custom, kernels[0]) = (true, Some(kernel))
             }

@@ -11,8 +11,9 @@ use crate::editor::theme::{FIGURE, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
 use crate::editor::widgets::menu::{Item, Menu};
 use crate::editor::widgets::{button, menu};
 use crate::editor::worker::{Findings, Live};
-use crate::plugin::controls::SLOT_CONTROLS;
+use crate::plugin::controls::{SLOT_CONTROLS, SLOT_EXTRAS};
 use egui::{Align2, Rect, vec2};
+use polyspeed_engine::internals::SettingsInternals;
 use polyspeed_resample::internals::{AnyKernel, AnySlot};
 
 const NO_FIGURE: &str = "–";
@@ -50,22 +51,35 @@ impl SlotPanel {
         if !is_blind && settings.listen != [Listen::B, Listen::A][self.index] {
             canvas.outline(rect, 9.0, colour);
         }
-        let mut row = room.cut_top(28.0, 8.0);
+        let mut row = room.cut_top(26.0, 5.0);
         canvas.text(
             row.cut_left(20.0, 8.0).center(),
             Align2::CENTER_CENTER,
             name,
             FIGURE.coloured(colour),
         );
+        let mut second_row = room.cut_top(24.0, 8.0);
+        second_row.cut_left(28.0, 0.0);
         canvas.enabled_if(!is_blind, name, |canvas| {
-            let [_, oversampling, pre_emphasis, custom] = SLOT_CONTROLS[self.index];
-            let (pre_emphasis_rect, oversampling_rect) =
-                (row.cut_right(100.0, 5.0), row.cut_right(58.0, 5.0));
-            let custom_rect = row.cut_right(64.0, 5.0);
-            self.kernel_menu(canvas, row, edits, slot);
-            button::latching(canvas, custom_rect, edits, custom, colour);
-            menu::choice(canvas, oversampling_rect, edits, oversampling);
-            button::latching(canvas, pre_emphasis_rect, edits, pre_emphasis, colour);
+            let [baseline, anti_alias] = SLOT_EXTRAS[self.index];
+            let is_baseline = matches!(slot.kernel, AnyKernel::Baseline(_));
+            canvas.enabled_if(!is_baseline, "kernel", |canvas| {
+                self.kernel_row(canvas, row, edits, slot)
+            });
+            menu::labelled_choice(
+                canvas,
+                second_row.cut_left(163.0, 5.0),
+                edits,
+                baseline,
+                "Baseline: ",
+            );
+            menu::labelled_choice(
+                canvas,
+                second_row.cut_left(144.0, 5.0),
+                edits,
+                anti_alias,
+                "Anti-alias: ",
+            );
         });
         if is_blind {
             canvas.text(
@@ -129,7 +143,20 @@ impl SlotPanel {
     pub fn figures(&mut self, edits: &Edits, findings: &Findings) -> [Figure; 3] {
         let slot = &edits.parameters.slots()[self.index];
         let live = findings.live.as_deref().filter(|live| live.slots[self.index] == *slot);
-        [self.modified(slot), self.measured(live), self.cost(slot, live, &findings.ratings.costs)]
+        let anti_alias = edits.settings().anti_aliases(self.index);
+        let cost = self.cost(slot, anti_alias, live, &findings.ratings.costs);
+        [self.modified(slot), self.measured(live), cost]
+    }
+
+    fn kernel_row(&self, canvas: &Canvas, mut row: Rect, edits: &mut Edits, slot: &AnySlot) {
+        let [_, oversampling, pre_emphasis, custom] = SLOT_CONTROLS[self.index];
+        let (pre_emphasis_rect, oversampling_rect) =
+            (row.cut_right(100.0, 5.0), row.cut_right(58.0, 5.0));
+        let (custom_rect, colour) = (row.cut_right(64.0, 5.0), SLOT_COLOURS[self.index]);
+        self.kernel_menu(canvas, row, edits, slot);
+        button::latching(canvas, custom_rect, edits, custom, colour);
+        menu::choice(canvas, oversampling_rect, edits, oversampling);
+        button::latching(canvas, pre_emphasis_rect, edits, pre_emphasis, colour);
     }
 
     /// It names a custom kernel while one is in use, and picking from the list ends that.
@@ -138,9 +165,7 @@ impl SlotPanel {
         let spec = listed.spec();
         let (shown, selected) = match slot.kernel {
             AnyKernel::Custom(_) => (slot.kernel.name(), None),
-            AnyKernel::Listed(_) => {
-                (spec.print(edits.value(listed)), Some(edits.value(listed) as usize))
-            }
+            _ => (spec.print(edits.value(listed)), Some(edits.value(listed) as usize)),
         };
         let count = *spec.range().end() as usize + 1;
         let menu = Menu { name: spec.name, help: spec.help, shown: &shown, selected, count };
@@ -191,8 +216,8 @@ impl SlotPanel {
         Figure { name: "Measured SNR", help, value, note: note.to_owned() }
     }
 
-    fn cost(&self, slot: &AnySlot, live: Option<&Live>, costs: &Costs) -> Figure {
-        let ns = costs.ns_per_frame(slot);
+    fn cost(&self, slot: &AnySlot, anti_alias: bool, live: Option<&Live>, costs: &Costs) -> Figure {
+        let ns = costs.ns_per_frame(slot, anti_alias);
         let share = ns
             .zip(live)
             .map(|(ns, live)| format!("{:.2} % of one core\n", ns * live.sample_rate_hz * 1e-7));

@@ -34,7 +34,7 @@ fn every_point_in_choose_stands_clear_of_the_rest_and_a_click_on_it_loads_it() {
     // The timings are let settle, so that no point moves under the pointer.
     std::thread::sleep(Duration::from_secs(3));
     session.window.run_steps(2);
-    let listed = crate::analysis::survey::slots(&Oversampling::ALL).into_iter().map(AnySlot::from);
+    let listed = crate::analysis::survey::slots(&Oversampling::ALL).into_iter();
     let slots: Vec<AnySlot> = listed
         .filter(|it| *it != Slot::default().into())
         .chain([AnySlot::made_for(&custom)])

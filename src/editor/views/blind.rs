@@ -220,6 +220,7 @@ impl BlindView {
         let audition = |x_is_b: bool| Audition {
             plays_b: [false, x_is_b, true][index],
             switches: self.switches,
+            b_over_a: 1.0,
         };
         link.set_audition(session.test.x_is_b().map(audition));
     }

@@ -103,7 +103,7 @@ fn a_file_loads_as_text_editors_save_it_and_a_damaged_one_names_its_fault() {
     }
     for (damaged, message) in [
         (text[..text.find("[pattern 9]").unwrap()].to_owned(), "cut short"),
-        (text.replacen("preset 2", "preset 3", 1), "format 3, from a newer Polyspeed"),
+        (text.replacen("preset 3", "preset 4", 1), "format 4, from a newer Polyspeed"),
         (text.replacen("Inertia: ", "Inertia: x", 1), "line 3: “x"),
         (text.replacen("Inertia", "Inertio", 1), "no control called “Inertio”"),
         (text.replacen("[pattern 36]", "[pattern 37]", 1), "is not a section"),
@@ -139,7 +139,7 @@ fn fuzz_presets() {
 }
 
 #[test]
-fn format_2_opens_whole_and_format_1_keeps_its_old_sound() {
+fn formats_2_and_3_open_whole_and_format_1_keeps_its_old_sound() {
     use crate::plugin::controls::Control::*;
     let shown = |text: &str, controls: &[Control]| -> Vec<String> {
         let values = text.parse::<Preset>().unwrap().values;
@@ -150,6 +150,10 @@ fn format_2_opens_whole_and_format_1_keeps_its_old_sound() {
     let controls = [LookAhead, Hits, HitThreshold, Gaps, LevelPattern, LoopNote];
     assert_eq!(shown(newer, &controls), ["2 s", "Resync", "-20 dB", "Live", "30", "1 bar dotted"]);
     assert!(newer.contains(&newer.parse::<Preset>().unwrap().patterns[1].to_string()));
+    let slots = [ABaseline, BBaseline, AAntiAlias, BAntiAlias];
+    assert_eq!(shown(newer, &slots), ["Off", "Off", "Shared", "Shared"]);
+    let newest = include_str!("../../../tests/fixtures/preset-format-3.txt");
+    assert_eq!(shown(newest, &slots), ["Sinc 32", "Gaussian 4", "Shared", "Off"]);
     let older = include_str!("../../../tests/fixtures/preset-format-1.txt");
     assert_eq!(shown(older, &[Hits, Gaps]), ["Ignore", "Silent"]);
 }

@@ -12,8 +12,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 const HEADING: &str = "Polyspeed preset";
-/// Format 2 has the controls from Look Ahead on, and patterns that go ahead of live.
-const FORMAT_VERSION: u32 = 2;
+/// Format 2 has the controls from Look Ahead on, and patterns that go ahead of live. Format 3 has
+/// those from A Baseline on.
+const FORMAT_VERSION: u32 = 3;
 /// The last line, by which a file that was cut short is known.
 const END: &str = "[end]";
 const KERNEL_NAMES: [&str; 2] = ["A Custom Kernel", "B Custom Kernel"];

@@ -33,7 +33,18 @@ enum Blend {
 #[derive(PartialEq)]
 struct Setup {
     blend: Blend,
-    route: Route,
+    /// For each slot of the blend. Those that are anti-aliased share one route.
+    routes: [Route; 2],
+}
+
+impl Setup {
+    fn direct(blend: Blend) -> Self {
+        Self { blend, routes: [Route::Direct; 2] }
+    }
+
+    fn shared_route(&self) -> Route {
+        self.routes.into_iter().find(|it| *it != Route::Direct).unwrap_or(Route::Direct)
+    }
 }
 
 /// A block of each bus, or `None` for silence.
@@ -64,7 +75,7 @@ impl SlotMixer {
         Self {
             sample_rate,
             setups: Crossfade::new(
-                Setup { blend: Blend::One(Settings::default().a.into()), route: Route::Direct },
+                Setup::direct(Blend::One(Settings::default().a.into())),
                 MAX_LAYERS,
             ),
             kernels: CustomKernels::default(),
@@ -82,8 +93,7 @@ impl SlotMixer {
     pub fn reset(&mut self, settings: &Settings) {
         (self.waited_frames, self.dip_frames) = (0, 0);
         self.switches = settings.internal.audition.map(|audition| audition.switches);
-        self.setups
-            .reset(Setup { blend: self.blend(settings, &self.kernels), route: Route::Direct });
+        self.setups.reset(Setup::direct(self.blend(settings, &self.kernels)));
         self.slots_bus.reset();
         self.difference_bus.reset();
     }
@@ -112,9 +122,10 @@ impl SlotMixer {
     pub fn hears_change(&self, old: &Settings, cue: &Cue) -> bool {
         let new = &cue.settings;
         let kernels = self.coming_kernels.front().filter(|_| cue.signals.new_kernels);
-        let slots =
-            |it: &Settings| (it.listen, it.a, it.b, it.internal.a_custom, it.internal.b_custom);
-        (old.anti_alias, old.internal.audition) != (new.anti_alias, new.internal.audition)
+        let slots = |Settings { listen, a, b, internal, .. }: &Settings| {
+            (*listen, *a, *b, internal.a_custom, internal.b_custom, internal.baselines)
+        };
+        (anti_aliased(old), old.internal.audition) != (anti_aliased(new), new.internal.audition)
             || ((kernels.is_some() || slots(old) != slots(new))
                 && self.blend(old, &self.kernels)
                     != self.blend(new, kernels.unwrap_or(&self.kernels)))
@@ -136,17 +147,18 @@ impl SlotMixer {
             self.dip_frames = self.sample_rate.frames(2.0 * FADE_MS);
         }
         let current = self.setups.current();
-        let cheapest =
-            if settings.anti_alias { Route::cheapest(slowest, fastest) } else { Route::Direct };
-        let can_wait = cheapest != current.route
-            && settings.anti_alias
+        let (anti_aliased, in_use) = (anti_aliased(settings), current.shared_route());
+        let cheapest = Route::cheapest(slowest, fastest);
+        let can_wait = cheapest != in_use
+            && anti_aliased.contains(&true)
             && cut.is_none()
             && self.waited_frames < self.sample_rate.frames(SETTLE_MS)
-            && current.route.covers(slowest, fastest);
+            && in_use.covers(slowest, fastest);
         self.waited_frames = if can_wait { self.waited_frames + span.len() as i64 } else { 0 };
+        let route = if can_wait { in_use } else { cheapest };
         let wanted = Setup {
             blend: self.blend(settings, &self.kernels),
-            route: if can_wait { current.route } else { cheapest },
+            routes: anti_aliased.map(|is_on| if is_on { route } else { Route::Direct }),
         };
         // A pattern's voices multiply the reads, so there one crossfade must end before the next.
         let must_wait = pattern_speeds.is_some() && cut.is_none() && self.setups.depth() > 1;
@@ -166,7 +178,11 @@ impl SlotMixer {
         match (settings.internal.audition, settings.listen) {
             (Some(_), _) if self.dip_frames > 0 => Blend::Blind(both(), [0.0; 2]),
             (Some(audition), _) => {
-                Blend::Blind(both(), [!audition.plays_b, audition.plays_b].map(f32::from))
+                let gains = match audition.plays_b {
+                    false => [audition.b_over_a.min(1.0), 0.0],
+                    true => [0.0, audition.b_over_a.recip().min(1.0)],
+                };
+                Blend::Blind(both(), gains)
             }
             (None, Listen::A) => Blend::One(slot(0)),
             (None, Listen::B) => Blend::One(slot(1)),
@@ -192,15 +208,15 @@ impl SlotMixer {
                 Blend::Difference(slots) => (&mut self.difference_bus, slots, Some([1.0, -1.0])),
                 Blend::Blind(slots, weights) => (&mut self.slots_bus, slots, Some(*weights)),
             };
-            for (index, slot) in slots.iter().enumerate() {
+            for (index, (slot, route)) in slots.iter().zip(setup.routes).enumerate() {
                 let gains = product(
                     [fade_gains, levels, setup_gains],
                     weights.map(|weights| weights[index]),
                 );
                 let (reader, scratch) = (&mut self.reader, &mut self.scratch);
                 let mut filter = |path: &Path, gains: Option<&[f32; BLOCK]>| {
-                    let read = |out: &mut Reads| reader.read(&view, path, slot, setup.route, out);
-                    bus.feed(setup.route, gains, scratch, read);
+                    let read = |out: &mut Reads| reader.read(&view, path, slot, route, out);
+                    bus.feed(route, gains, scratch, read);
                 };
                 let Some(rest) = rest.filter(|_| slot.is_transparent()) else {
                     filter(path, gains.as_ref());
@@ -224,7 +240,8 @@ impl SlotMixer {
         for (setup, setup_gains) in self.setups.layers() {
             let weight = match &setup.blend {
                 Blend::One(_) => None,
-                Blend::Blind(_, weights) => Some(weights[0] + weights[1]),
+                // Only the dip applies. The slots' matched gains would tell which is playing.
+                Blend::Blind(_, weights) => Some(f32::from(*weights != [0.0; 2])),
                 Blend::Difference(_) => continue,
             };
             let gains = product([gains[0], gains[1], setup_gains], weight);
@@ -247,6 +264,15 @@ impl SlotMixer {
         let copies =
             |setup: &Setup| matches!(&setup.blend, Blend::One(slot) if slot.is_transparent());
         self.setups.layers().all(|(setup, _)| copies(setup))
+    }
+}
+
+/// For each slot that is listened to, whether it goes through the anti-alias filter above 1×.
+fn anti_aliased(settings: &Settings) -> [bool; 2] {
+    match (settings.internal.audition, settings.listen) {
+        (None, Listen::A) => [settings.anti_aliases(0), false],
+        (None, Listen::B) => [settings.anti_aliases(1), false],
+        _ => [0, 1].map(|index| settings.anti_aliases(index)),
     }
 }
 

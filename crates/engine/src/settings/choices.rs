@@ -86,12 +86,14 @@ pub enum Keys {
 }
 
 /// The slot heard in a blind test. It takes the place of Listen, and no host sees it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Audition {
     /// Otherwise slot A plays.
     pub plays_b: bool,
     /// Counts key presses. Each dips the sound alike, whether or not the slot changes.
     pub switches: u32,
+    /// How much louder B is than A, as a ratio. The louder one is turned down to match.
+    pub b_over_a: f32,
 }
 
 /// How jumps treat a hit: a sudden rise in level, such as a drum, a pluck or a consonant.

@@ -9,8 +9,8 @@ pub use fields::{FIELDS, FieldValue};
 use super::units::{MAX_FINE_FRAMES, MAX_SPEED};
 use crate::pattern::PATTERNS;
 use crate::transport::note_values::NoteValue;
-use polyspeed_resample::internals::AnySlot;
 use polyspeed_resample::internals::CLEAN_SLOT;
+use polyspeed_resample::internals::{AnySlot, Baseline};
 use polyspeed_resample::{CustomKernel, Kernel, Oversampling, Slot};
 use std::ops::RangeInclusive;
 
@@ -132,6 +132,10 @@ pub struct InternalSettings {
     pub delay_note: NoteValue,
     pub stop_note: NoteValue,
     pub start_note: NoteValue,
+    /// For slots A and B. A baseline takes the place of all the rest of its slot.
+    pub baselines: [Option<Baseline>; 2],
+    /// For slots A and B: whether it does without the anti-alias filter, even if that is on.
+    pub aliasing: [bool; 2],
 }
 
 /// Those of slots A and B. They stand apart from [`Settings`], which is `Copy`.
@@ -199,6 +203,8 @@ const DEFAULT: Settings = Settings {
         delay_note: NoteValue::NEAREST,
         stop_note: NoteValue::NEAREST,
         start_note: NoteValue::NEAREST,
+        baselines: [None; 2],
+        aliasing: [false; 2],
     },
 };
 
@@ -273,9 +279,17 @@ impl Settings {
 
     /// Slot A for 0, and B for 1.
     pub(crate) fn slot(&self, index: usize, kernels: &CustomKernels) -> AnySlot {
+        if let Some(baseline) = self.internal.baselines[index] {
+            return baseline.into();
+        }
         let (slot, is_custom) =
             [(self.a, self.internal.a_custom), (self.b, self.internal.b_custom)][index];
         AnySlot::new(slot, kernels[index].as_ref().filter(|_| is_custom))
+    }
+
+    /// Whether slot A, for 0, or B, for 1, goes through the anti-alias filter above 1×.
+    pub(crate) fn anti_aliases(&self, index: usize) -> bool {
+        self.anti_alias && !self.internal.aliasing[index]
     }
 
     /// The speed that Rate and Pitch ask for together, or else a key.

@@ -4,7 +4,9 @@
 use super::band::Band;
 use super::decimator::DecimatorTaps;
 use super::lowpass::{Lowpass, convolve, symmetric_gain};
+use super::table::Table;
 use super::{band_lowpass, pre_emphasis};
+use crate::kernel::baseline::Baseline;
 use crate::kernel::{Kernel, Oversampling, Polynomial, response};
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -146,6 +148,8 @@ pub struct Bank {
     listed: Vec<KernelFilters>,
     /// Without pre-emphasis: at 1x, and at higher ratios; each by band.
     plain: [Vec<FirstFilter>; 2],
+    /// By baseline.
+    tables: [Table; Baseline::ALL.len()],
     /// By ratio.
     later: [LaterFilter; 6],
     pub decimator: DecimatorTaps,
@@ -171,8 +175,17 @@ impl Bank {
     ) -> &'a FirstFilter {
         match kernel.emphasised.get(band.index()) {
             Some(filter) if pre_emphasis => filter,
-            _ => &self.plain[oversampling.doublings().min(1)][band.index()],
+            _ => self.plain_filter(oversampling, band),
         }
+    }
+
+    pub fn table(&self, baseline: Baseline) -> &Table {
+        &self.tables[baseline as usize]
+    }
+
+    /// With no pre-emphasis.
+    pub fn plain_filter(&self, oversampling: Oversampling, band: Band) -> &FirstFilter {
+        &self.plain[oversampling.doublings().min(1)][band.index()]
     }
 
     pub fn later_filter(&self, oversampling: Oversampling) -> &LaterFilter {
@@ -194,6 +207,7 @@ impl Bank {
                 .flat_map(|&kernel| Oversampling::ALL.map(|ratio| listed(kernel, ratio)))
                 .collect(),
             plain: [1, 2].map(|ratio| first_filters(ratio, std::iter::repeat(&[1.0][..]))),
+            tables: Baseline::ALL.map(Table::new),
             later: Oversampling::ALL.map(|oversampling| match oversampling.ratio() {
                 1 | 2 => LaterFilter::None,
                 4 => LaterFilter::Doubling(Fir::new(

@@ -12,6 +12,7 @@ pub mod decimator;
 mod least_squares;
 pub mod lowpass;
 pub mod pre_emphasis;
+pub mod table;
 
 /// Where the passband ends, as a share of the sample rate: 20 kHz at 44.1 kHz.
 pub const PASSBAND_EDGE: f64 = 0.4535;

@@ -1,5 +1,7 @@
 //! What a kernel is: the catalogue, frequency response and modified SNR.
 
+#[doc(hidden)]
+pub mod baseline;
 mod classical;
 mod minimax;
 mod optimal;

@@ -1,5 +1,6 @@
-use crate::design::any_kernel::AnyKernel;
+use crate::design::any_kernel::{AnyKernel, Shape};
 use crate::design::custom::CustomKernel;
+use crate::kernel::baseline::Baseline;
 use crate::kernel::{Kernel, Oversampling};
 
 /// One way of reading audio between its samples.
@@ -25,7 +26,7 @@ impl Slot {
         Self { kernel: Kernel::Minimax8p7o, oversampling: Oversampling::X2, pre_emphasis: true };
 }
 
-/// A [`Slot`] whose kernel may be custom.
+/// A [`Slot`] whose kernel may be custom, or a baseline.
 #[derive(Clone, Debug, PartialEq)]
 #[doc(hidden)]
 pub struct AnySlot {
@@ -37,6 +38,13 @@ pub struct AnySlot {
 impl From<Slot> for AnySlot {
     fn from(slot: Slot) -> Self {
         Self::new(slot, None)
+    }
+}
+
+impl From<Baseline> for AnySlot {
+    fn from(baseline: Baseline) -> Self {
+        let kernel = AnyKernel::Baseline(baseline);
+        Self { kernel, oversampling: Oversampling::X1, pre_emphasis: false }
     }
 }
 
@@ -76,12 +84,13 @@ impl AnySlot {
         format!("{} at {}", self.kernel.name(), self.oversampling.name())
     }
 
-    pub fn polynomial(&self) -> crate::kernel::Polynomial {
-        self.kernel.polynomial(self.oversampling)
+    pub fn shape(&self) -> Shape {
+        self.kernel.shape(self.oversampling)
     }
 
     pub fn modified_snr_db(&self) -> Option<f64> {
-        crate::kernel::snr::modified_snr_db(&self.polynomial(), self.oversampling.ratio())
+        let Shape::Polynomial(polynomial) = self.shape() else { return None };
+        crate::kernel::snr::modified_snr_db(&polynomial, self.oversampling.ratio())
     }
 
     /// At the kernel's own ratio, with pre-emphasis.
@@ -92,7 +101,7 @@ impl AnySlot {
     /// What the kernel alone loses at the top of the passband.
     pub fn treble_loss_db(&self) -> f64 {
         let turns = crate::design::PASSBAND_EDGE / self.oversampling.ratio() as f64;
-        let gain = crate::kernel::response::gain(&self.polynomial(), std::f64::consts::TAU * turns);
+        let gain = self.shape().gain(std::f64::consts::TAU * turns);
         -20.0 * gain.abs().max(f64::EPSILON).log10()
     }
 }

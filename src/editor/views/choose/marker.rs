@@ -21,19 +21,22 @@ pub enum Marker {
     Optimal,
     Minimax,
     Custom,
+    Baseline,
 }
 
 impl Marker {
-    pub const NAMED: [(Self, &str); 4] = [
+    pub const NAMED: [(Self, &str); 5] = [
         (Self::Classical, "Classical"),
         (Self::Optimal, "Optimal"),
         (Self::Minimax, "Minimax"),
         (Self::Custom, "Custom"),
+        (Self::Baseline, "Baseline"),
     ];
 
     pub fn of(kernel: &AnyKernel) -> Self {
         match kernel {
             AnyKernel::Custom(_) => Self::Custom,
+            AnyKernel::Baseline(_) => Self::Baseline,
             AnyKernel::Listed(kernel) if !kernel.is_the_papers() => Self::Minimax,
             AnyKernel::Listed(kernel) if kernel.is_designed_per_ratio() => Self::Optimal,
             AnyKernel::Listed(_) => Self::Classical,
@@ -48,6 +51,7 @@ impl Marker {
             Self::Classical => canvas.disc(at, 3.0, colour),
             Self::Optimal => polygon(&[[0.0, -4.6], [4.6, 0.0], [0.0, 4.6], [-4.6, 0.0]]),
             Self::Minimax => canvas.fill(Rect::from_center_size(at, Vec2::splat(7.5)), 0.5, colour),
+            Self::Baseline => canvas.ring(at, 3.8, 1.8, colour),
             Self::Custom => polygon(&[[0.0, -5.4], [5.2, 3.8], [-5.2, 3.8]]),
         }
     }

@@ -15,6 +15,7 @@ use crate::{Oversampling, text};
 use egui::{Align2, DragValue, Rect, vec2};
 use marker::{Marker, RATIO_COLOURS};
 use plot::Plot;
+use polyspeed_engine::internals::SettingsInternals;
 use spread::Spread;
 
 pub struct ChooseView {
@@ -38,17 +39,21 @@ impl ChooseView {
         edits: &mut Edits,
         ratings: &'a Ratings,
     ) {
-        let priced = |entry: &'a Entry| Some((entry, ratings.costs.ns_per_frame(&entry.slot)?));
+        let settings = edits.settings();
+        let priced = |entry: &'a Entry, slot: usize| {
+            Some((entry, ratings.costs.ns_per_frame(&entry.slot, settings.anti_aliases(slot))?))
+        };
         let is_shown =
             |(entry, _): &Priced| self.only.is_none_or(|it| it == entry.slot.oversampling);
         let slots = ratings
             .slots
             .iter()
             .enumerate()
-            .filter_map(|(index, study)| Some((index, priced(&study.as_ref()?.entry)?)));
+            .filter_map(|(index, study)| Some((index, priced(&study.as_ref()?.entry, index)?)));
         let (badges, mut points): (Vec<usize>, Vec<Priced>) =
             slots.filter(|(_, it)| is_shown(it)).unzip();
-        let choices: Vec<Priced> = ratings.choices().filter_map(priced).collect();
+        let choices: Vec<Priced> =
+            ratings.choices().filter_map(|it| priced(it, self.target)).collect();
         for choice in choices.iter().filter(|it| is_shown(it)) {
             if points.iter().all(|(entry, _)| entry.slot != choice.0.slot) {
                 points.push(*choice);
@@ -160,7 +165,7 @@ impl ChooseView {
             }
         }
         for (marker, name) in Marker::NAMED.into_iter().rev() {
-            let cell = row.cut_right(76.0, 0.0);
+            let cell = row.cut_right(72.0, 0.0);
             marker.draw(canvas, cell.left_center() + vec2(10.0, 0.0), theme::MUTED);
             canvas.text(cell.left_center() + vec2(20.0, 0.0), Align2::LEFT_CENTER, name, NOTE);
         }

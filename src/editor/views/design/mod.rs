@@ -190,6 +190,8 @@ impl DesignView {
             match &slot.kernel {
                 AnyKernel::Listed(kernel) => self.open_listed(*kernel, slot.oversampling),
                 AnyKernel::Custom(kernel) => self.open(Candidate::custom(kernel)),
+                // A table is no polynomial, so there is nothing to open.
+                AnyKernel::Baseline(_) => {}
             }
         } else if let Some(kernel) = picked.map(|index| listed[index - slots.len()]).or(outdated) {
             self.open_listed(kernel, oversampling);

@@ -1,8 +1,10 @@
 //! The filters and kernel of one slot, and the arithmetic of what each needs from the one before.
 
 use super::Path;
+use crate::design::any_kernel::Interpolator;
 use crate::design::band::Band;
-use crate::design::bank::{Bank, FirstFilter, GROUP_POINTS, LaterFilter, SparseFir, Weights};
+use crate::design::bank::{Bank, FirstFilter, GROUP_POINTS, LaterFilter, SparseFir};
+use crate::kernel::Oversampling;
 use crate::resample::slot::AnySlot;
 use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, whole_frames};
 use std::ops::Range;
@@ -10,27 +12,42 @@ use std::ops::Range;
 pub struct Chain<'a> {
     pub first: &'a FirstFilter,
     pub later: &'a LaterFilter,
-    pub weights: &'a Weights<f32>,
+    pub interpolator: Interpolator<'a>,
+    /// How many points a read weighs, and how many it loads.
+    pub points: usize,
+    loaded: usize,
     doublings: u32,
 }
 
 impl<'a> Chain<'a> {
     #[inline(always)]
     pub fn new(bank: &'a Bank, slot: &'a AnySlot, band: Band) -> Self {
-        let kernel = slot.kernel.filters(bank, slot.oversampling);
-        Self {
-            first: bank.first_filter(kernel, slot.oversampling, slot.pre_emphasis, band),
-            later: bank.later_filter(slot.oversampling),
-            weights: &kernel.weights,
-            doublings: slot.oversampling.doublings() as u32,
-        }
+        let interpolator = slot.kernel.interpolator(bank, slot.oversampling);
+        let (oversampling, first, points, loaded) = match interpolator {
+            Interpolator::Polynomial(kernel) => {
+                let first = bank.first_filter(kernel, slot.oversampling, slot.pre_emphasis, band);
+                (slot.oversampling, first, kernel.weights.points, kernel.weights.points)
+            }
+            Interpolator::Table(table) => {
+                let first = bank.plain_filter(Oversampling::X1, band);
+                (Oversampling::X1, first, table.taps, table.loaded_frames())
+            }
+        };
+        let (later, doublings) = (bank.later_filter(oversampling), oversampling.doublings() as u32);
+        Self { first, later, interpolator, points, loaded, doublings }
+    }
+
+    /// Whether it can read one channel alone, which is quicker.
+    pub fn has_mono_form(&self) -> bool {
+        matches!(self.interpolator, Interpolator::Polynomial(_))
+            && !matches!(self.later, LaterFilter::Sparse(_))
     }
 
     /// The point at which the kernel starts for a position, with the distance from there to it.
     #[inline(always)]
     pub fn locate(&self, position: Fixed) -> Fixed {
         // An odd count of points, which is one point, rounds to the nearest.
-        (position << self.doublings) - (self.weights.points as i64 - 2) * (ONE / 2)
+        (position << self.doublings) - (self.points as i64 - 2) * (ONE / 2)
     }
 
     /// Finds each read's first point and its `z`. The signal begins at point `start`, counted from
@@ -69,12 +86,12 @@ impl<'a> Chain<'a> {
         let before = |needed: &Range<i64>, shift: u32, behind: usize, ahead: usize| {
             (needed.start >> shift) - behind as i64..((needed.end - 1) >> shift) + 1 + ahead as i64
         };
-        let points = before(&first_points, 0, 0, self.weights.points - 1);
+        let points = before(&first_points, 0, 0, self.loaded - 1);
         let later = match self.later {
             LaterFilter::None => points,
             LaterFilter::Doubling(fir) => before(&points, 1, fir.behind, fir.ahead()),
             LaterFilter::Sparse(fir) => {
-                let last_group = (self.weights.points - 1) / GROUP_POINTS * GROUP_POINTS;
+                let last_group = (self.points - 1) / GROUP_POINTS * GROUP_POINTS;
                 let groups = before(&first_points, 0, 0, last_group);
                 before(&groups, fir.doublings(), SparseFir::BEHIND, SparseFir::AHEAD)
             }

@@ -9,11 +9,13 @@ mod fir;
 pub mod interpolator;
 mod sparse;
 mod sums;
+mod table;
 #[cfg(test)]
 mod tests;
 use super::recording::Recording;
 use super::slot::AnySlot;
 use super::units::{BLOCK, Fixed, Frame, ONE, SILENCE, whole_frames};
+use crate::design::any_kernel::Interpolator;
 use crate::design::band::Band;
 use crate::design::bank::{Bank, Fir, FirstFilter, LaterFilter};
 use chain::Chain;
@@ -34,6 +36,15 @@ pub enum Route {
     Direct,
     /// Two reads for each output frame, for the anti-alias filter.
     AntiAliased(Band),
+}
+
+impl Route {
+    fn band(self) -> Band {
+        match self {
+            Self::Direct => Band::FULL,
+            Self::AntiAliased(band) => band,
+        }
+    }
 }
 
 /// Where a head is during one block, counted from tape frame `origin`.
@@ -71,6 +82,34 @@ impl Reads {
     pub const SILENT: Self = Self([[SILENCE; BLOCK]; 2]);
 }
 
+/// All that the cost of a read depends on. Slots that agree in it run the very same code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Workload {
+    is_anti_aliased: bool,
+    first_taps: usize,
+    oversampling: crate::Oversampling,
+    points: usize,
+    /// `None` for a table.
+    powers: Option<usize>,
+}
+
+impl Workload {
+    pub fn of(slot: &AnySlot, route: Route) -> Self {
+        let chain = Chain::new(Bank::shared(), slot, route.band());
+        let powers = match chain.interpolator {
+            Interpolator::Polynomial(kernel) => Some(kernel.weights.z_form.len()),
+            Interpolator::Table(_) => None,
+        };
+        Self {
+            is_anti_aliased: route != Route::Direct,
+            first_taps: chain.first.taps(),
+            oversampling: slot.oversampling,
+            points: chain.points,
+            powers,
+        }
+    }
+}
+
 pub struct Reader {
     level: Level,
     bank: &'static Bank,
@@ -105,11 +144,8 @@ impl Reader {
         route: Route,
         out: &mut Reads,
     ) -> bool {
-        let (band, count) = match route {
-            Route::Direct => (Band::FULL, BLOCK),
-            Route::AntiAliased(band) => (band, 2 * BLOCK),
-        };
-        let chain = Chain::new(self.bank, slot, band);
+        let count = if route == Route::Direct { BLOCK } else { 2 * BLOCK };
+        let chain = Chain::new(self.bank, slot, route.band());
 
         // From here on positions count from this frame, which keeps them small.
         let zero = path.lowest & !(ONE - 1);
@@ -130,7 +166,7 @@ impl Reader {
             &self.copy
         });
         let stretch = Stretch { level, chain, needs, path, zero, count };
-        if tape.is_mono() && !matches!(stretch.chain.later, LaterFilter::Sparse(_)) {
+        if tape.is_mono() && stretch.chain.has_mono_form() {
             let [first, second] = [first, second].map(|it| it.as_flattened_mut().as_chunks_mut().0);
             let mut mono = [[0.0]; 2 * BLOCK];
             dispatch!(level, _ => convert(&input[..tape_frames], second));
@@ -211,17 +247,21 @@ impl Stretch<'_> {
         if let LaterFilter::Sparse(fir) = chain.later {
             debug_assert!(CHANNELS == 2, "the sparse filter has no mono form");
             let [from, to] = [signal, spare].map(|it| it.as_flattened_mut().as_chunks_mut().0);
-            sparse::gather(level, fir, chain.weights.points, from, first_points, to);
+            sparse::gather(level, fir, chain.points, from, first_points, to);
             signal = to.as_flattened_mut().as_chunks_mut().0;
         }
-        interpolator::interpolate(
-            level,
-            chain.weights,
-            signal,
-            first_points,
-            z.as_flattened(),
-            out,
-        );
+        let z = z.as_flattened();
+        match chain.interpolator {
+            Interpolator::Polynomial(kernel) => {
+                interpolator::interpolate(level, &kernel.weights, signal, first_points, z, out)
+            }
+            Interpolator::Table(table) => {
+                debug_assert!(CHANNELS == 2, "a table has no mono form");
+                let [signal, z] = [signal, z].map(|it| it.as_flattened().as_chunks().0);
+                let out = out.as_flattened_mut().as_chunks_mut().0;
+                table::interpolate(level, table, signal, first_points, z, out)
+            }
+        }
     }
 }
 

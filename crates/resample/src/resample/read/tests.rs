@@ -15,11 +15,12 @@ fn noise(frames: usize) -> Vec<Frame> {
     (0..frames).map(|_| [random.f32() - 0.5, random.f32() - 0.5]).collect()
 }
 
-/// The catalogue, and custom kernels of the largest size and of the lowest order.
+/// The catalogue, the baselines, and custom kernels of the largest size and of the lowest order.
 fn every_kernel() -> impl Iterator<Item = AnyKernel> {
     let level = crate::CustomKernel::from_json(r#"{"oversampling": 2, "z_form": [[0.45, 0.05]]}"#);
     let customs = [b_spline(10, 2), level.unwrap()].map(AnyKernel::Custom);
-    Kernel::ALL.map(AnyKernel::Listed).into_iter().chain(customs)
+    let baselines = crate::kernel::baseline::Baseline::ALL.map(AnyKernel::Baseline);
+    Kernel::ALL.map(AnyKernel::Listed).into_iter().chain(customs).chain(baselines)
 }
 
 fn assert_same(name: &str, actual: &[Frame], expected: &[Frame], what: impl std::fmt::Debug) {
@@ -154,11 +155,11 @@ fn at_1x_a_kernel_is_its_impulse_response_over_the_raw_samples() {
         let mut reads = Reads::SILENT;
         let path = Path::steady(50, fixed(0.123), fixed(0.77));
         reader.read(&Excerpt { start: 0, frames: &frames }, &path, slot, Route::Direct, &mut reads);
-        let polynomial = slot.polynomial();
+        let shape = slot.shape();
         let expected: [Frame; BLOCK] = std::array::from_fn(|index| {
             let position = 50.123 + 0.77 * index as f64;
             let weighted = |channel: usize, frame: usize| {
-                f64::from(frames[frame][channel]) * polynomial.impulse(position - frame as f64, 0)
+                f64::from(frames[frame][channel]) * shape.impulse(position - frame as f64, 0)
             };
             [0, 1].map(|channel| {
                 (0..frames.len()).map(|frame| weighted(channel, frame)).sum::<f64>() as f32
