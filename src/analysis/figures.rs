@@ -10,7 +10,6 @@ pub const SPAN_TURNS: f64 = 3.5;
 pub type Curve = Vec<[f64; 2]>;
 
 pub struct Figures {
-    pub ratio: usize,
     /// The impulse response and its first two derivatives, over time in samples.
     pub impulse: [Curve; 3],
     pub response: Curve,
@@ -20,8 +19,6 @@ pub struct Figures {
     pub modified: Vec<Curve>,
     /// The image that sets the modified SNR.
     pub peak: Option<[f64; 2]>,
-    /// For each tone, as a share of the tape's sample rate, its strongest image relative to it.
-    pub images: Curve,
 }
 
 impl Figures {
@@ -46,13 +43,6 @@ impl Figures {
         let turns =
             (0..=(span_turns * steps_per_turn) as u32).map(|it| f64::from(it) / steps_per_turn);
         let response = turns.map(|turns| [turns, db(shape.gain(TAU * turns))]).collect();
-        let image_of = |tone: f64| {
-            let radians = TAU * tone / ratio as f64;
-            let images = snr::images(radians, snr::STOPBANDS);
-            let gains = images.map(|(band, offset)| shape.gain(TAU * band as f64 + offset).abs());
-            [tone, db(gains.fold(0.0, f64::max) / shape.gain(radians).abs().max(f64::EPSILON))]
-        };
-        let images = (1..=200).map(|step| image_of(f64::from(step) / 400.0)).collect();
         let (modified, peak) = match shape {
             Shape::Polynomial(polynomial) if ratio > 1 => {
                 let (modified, peak) = modified_response(polynomial, ratio);
@@ -61,7 +51,7 @@ impl Figures {
             _ => (Vec::new(), None),
         };
         let stopband_half_width = 0.5 / ratio as f64;
-        Self { ratio, impulse, response, stopband_half_width, modified, peak, images }
+        Self { impulse, response, stopband_half_width, modified, peak }
     }
 
     /// A bottom for the dB axis that leaves room under the peak.

@@ -154,9 +154,9 @@ fn in_a_blind_test_the_switch_sounds_the_same_whichever_slot_follows() {
         ]
         .iter()
         .for_each(|(control, typed)| bench.set(*control, typed));
-        bench.link().set_audition(Some(Audition { plays_b: false, switches: 1 }));
+        bench.link().set_audition(Some(Audition { plays_b: false, switches: 1, b_over_a: 1.0 }));
         bench.play(tone[..4096].to_vec());
-        bench.link().set_audition(Some(Audition { plays_b, switches: 2 }));
+        bench.link().set_audition(Some(Audition { plays_b, switches: 2, b_over_a: 1.0 }));
         bench.play(tone[4096..].to_vec())
     };
     let (same, other) = (after_switch(false), after_switch(true));
@@ -175,7 +175,8 @@ fn at_rest_a_blind_test_plays_each_slot_as_listen_does() {
         bench.link().set_audition(audition);
         bench.play(input.clone())
     };
-    let [a, b] = [false, true].map(|plays_b| heard("A", Some(Audition { plays_b, switches: 1 })));
+    let [a, b] = [false, true]
+        .map(|plays_b| heard("A", Some(Audition { plays_b, switches: 1, b_over_a: 1.0 })));
     assert!(a == heard("A", None) && b == heard("B", None) && a != b);
 }
 
