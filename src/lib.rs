@@ -12,6 +12,8 @@ mod analysis;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(any(feature = "plugin", feature = "cli"))]
+mod delay_text;
+#[cfg(any(feature = "plugin", feature = "cli"))]
 mod design;
 #[cfg(feature = "plugin")]
 mod editor;

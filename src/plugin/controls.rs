@@ -73,6 +73,7 @@ const BASELINES: [(&str, Option<Baseline>); 6] = [
     baseline(Baseline::Sinc64),
 ];
 const ALIASING: [(&str, bool); 2] = [("Shared", false), ("Off", true)];
+const POLARITIES: [(&str, bool); 2] = [("Normal", false), ("Inverted", true)];
 const PATTERN_NAMES: [&str; PATTERNS + 1] = [
     "Off", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11", "12", "13", "14", "15", "16",
     "17", "18", "19", "20", "21", "22", "23", "24", "25", "26", "27", "28", "29", "30", "31", "32",
@@ -164,7 +165,7 @@ controls! {
     CatchUp "catch-up" "Catch Up" catch_up = switch()
         "Brings the head back to live at once.";
     Delay "delay" "Delay" delay_ms = number(range::DELAY_MS, Curve::Power(3.0), PreciseMilliseconds)
-        "Delays the head, without rounding to whole samples.";
+        "Delays the head, without rounding to whole samples. Type a time, samples or a distance.";
     Fine "fine" "Fine" fine_samples = number(range::FINE_SAMPLES, Curve::Linear, Samples)
         "Shifts the head by fractions of a sample; below zero it is earlier than the dry signal.";
     DelayChange "delay-change" "Delay Change" delay_change = choice(DELAY_CHANGES, |index| ["Glide", "Fade"][index])
@@ -263,6 +264,8 @@ controls! {
         "Shared follows Anti-alias. Off lets slot A alone fold back above 1×, as a simple sampler does.";
     BAntiAlias "b-anti-alias" "B Anti-alias" internal.aliasing = listed(ALIASING, 1)
         "Shared follows Anti-alias. Off lets slot B alone fold back above 1×, as a simple sampler does.";
+    Polarity "polarity" "Polarity" internal.is_inverted = listed(POLARITIES)
+        "Inverted turns the tape's signal upside down, and leaves the dry signal as it is.";
 }
 
 /// The kernel, oversampling, pre-emphasis and Custom switch of slots A and B.
@@ -314,6 +317,16 @@ impl Spec {
             Kind::Switch => if value >= 0.5 { "On" } else { "Off" }.to_owned(),
             Kind::Choice { count, name } => name((value as usize).min(count - 1)).to_owned(),
         }
+    }
+
+    /// As [`Self::read`], and Delay takes a number of samples too.
+    pub fn read_at(&self, typed: &str, sample_rate_hz: f64) -> Option<f64> {
+        self.read(typed).or_else(|| {
+            let is_delay = self.control == Control::Delay;
+            let samples = text::quantity(typed, text::SAMPLES).filter(|_| is_delay)?;
+            let (least, most) = self.range().into_inner();
+            Some((samples * 1000.0 / sample_rate_hz).clamp(least, most))
+        })
     }
 
     pub fn read(&self, typed: &str) -> Option<f64> {

@@ -22,6 +22,8 @@ const GROUPS: &[(Control, &str)] = &[
     (LookAhead, "Hits and gaps"),
     (PatternTrigger, "Triggers and gates"),
     (LoopNote, "Note values"),
+    (ABaseline, "Baselines"),
+    (Polarity, "Alignment"),
 ];
 
 /// At most eight controls each, the most played first.
@@ -41,6 +43,8 @@ pub const PAGES: &[(&str, &[Control])] = &[
         &[Hits, HitSource, HitBand, HitThreshold, Gaps, PatternTrigger, PatternPlay, LookAhead],
     ),
     ("Notes and gates", &[Sync, LoopNote, DelayNote, StopNote, StartNote, Pattern, LevelPattern]),
+    ("Baselines", &[ABaseline, AAntiAlias, BBaseline, BAntiAlias, AntiAlias, Listen]),
+    ("Alignment", &[Delay, Fine, Polarity, DelayChange, Output, Bypass]),
 ];
 
 pub fn group(control: Control) -> &'static str {

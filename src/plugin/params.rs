@@ -7,7 +7,7 @@ use super::layout;
 use super::patterns::Patterns;
 use super::state::{self, WindowSize, Words};
 use crate::Settings;
-use atomic_float::AtomicF32;
+use atomic_float::{AtomicF32, AtomicF64};
 use nice_plug::prelude::{
     BoolParam, FloatParam, FloatRange, IntParam, IntRange, Param, ParamPtr, Params,
     RemoteControlsPage,
@@ -23,6 +23,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 const LOADED: u64 = 1 << 63;
 const _: () = assert!(SPECS.len() <= 63, "each control needs a bit of its own in that mask");
 
+/// For a host that asks for the tail, or reads a value, before it has named a sample rate.
+const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
+
 enum Parameter {
     Number(FloatParam),
     Switch(BoolParam),
@@ -36,6 +39,8 @@ pub struct Parameters {
     /// What the host adds to each control's travel. Written by whichever thread takes its events.
     modulations: Vec<AtomicF32>,
     changes: Arc<Changes>,
+    /// Written by the main thread, while the plugin is not active. Delay reads samples by it.
+    sample_rate_hz: Arc<AtomicF64>,
     /// Written by the editor, and by the main thread when it loads state.
     pub window_size: WindowSize,
     /// Likewise.
@@ -84,12 +89,15 @@ pub enum Change {
 impl Default for Parameters {
     fn default() -> Self {
         let changes = Arc::new(Changes::default());
-        let parameters = SPECS.iter().map(|spec| parameter(spec, Arc::clone(&changes))).collect();
+        let sample_rate_hz = Arc::new(AtomicF64::new(USUAL_SAMPLE_RATE_HZ));
+        let parameter = |spec| parameter(spec, Arc::clone(&changes), Arc::clone(&sample_rate_hz));
+        let parameters = SPECS.iter().map(parameter).collect();
         let modulations = SPECS.iter().map(|_| AtomicF32::new(0.0)).collect();
         Self {
             parameters,
             modulations,
             changes,
+            sample_rate_hz,
             window_size: WindowSize::default(),
             patterns: Patterns::default(),
             view: Words::default(),
@@ -101,7 +109,7 @@ impl Default for Parameters {
     }
 }
 
-fn parameter(spec: &'static Spec, changes: Arc<Changes>) -> Parameter {
+fn parameter(spec: &'static Spec, changes: Arc<Changes>, hz: Arc<AtomicF64>) -> Parameter {
     let mark = move || changes.mark(spec.control);
     match &spec.kind {
         Kind::Number { range, curve, unit } => {
@@ -117,8 +125,8 @@ fn parameter(spec: &'static Spec, changes: Arc<Changes>) -> Parameter {
                 FloatParam::new(spec.name, spec.default() as f32, travel)
                     .with_unit(unit.suffix())
                     .with_value_to_string(Arc::new(|value| unit.print(unit.restore(value))))
-                    .with_string_to_value(Arc::new(|typed| {
-                        spec.read(typed).map(|value| value as f32)
+                    .with_string_to_value(Arc::new(move |typed| {
+                        spec.read_at(typed, hz.load(Ordering::Relaxed)).map(|value| value as f32)
                     }))
                     .with_callback(Arc::new(move |_| mark())),
             )
@@ -154,6 +162,14 @@ fn parameter(spec: &'static Spec, changes: Arc<Changes>) -> Parameter {
 }
 
 impl Parameters {
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.sample_rate_hz.load(Ordering::Relaxed)
+    }
+
+    pub fn set_sample_rate(&self, hz: f64) {
+        self.sample_rate_hz.store(hz, Ordering::Relaxed);
+    }
+
     /// The stored value, without modulation.
     pub fn value(&self, control: Control) -> f64 {
         match (&self.parameters[control as usize], &control.spec().kind) {

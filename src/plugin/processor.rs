@@ -55,6 +55,7 @@ impl Processor {
         let parameters = &self.instance.parameters;
         let settings = parameters.settings();
         let mut engine = Engine::with_look_ahead(sample_rate_hz, settings.internal.look_ahead_ms)?;
+        parameters.set_sample_rate(sample_rate_hz);
         if has_late_changes {
             engine.expect_changes_late();
         }

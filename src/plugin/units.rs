@@ -1,6 +1,6 @@
 //! How each kind of number is printed and read back.
 
-use crate::text;
+use crate::{delay_text, text};
 use polyspeed_engine::internals::range::KEEP_BASS_HZ;
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 pub enum Unit {
     Rate,
     Milliseconds,
-    /// Printed finely enough to align tracks by.
+    /// Printed finely enough to align tracks by, and read from a distance too.
     PreciseMilliseconds,
     Samples,
     Hertz,
@@ -70,8 +70,11 @@ impl Unit {
             Self::Semitones => text::PITCH_SEMITONES,
             Self::Cents => text::PITCH_CENTS,
         };
-        let value =
-            if self == Self::Rate { text::rate(typed) } else { text::quantity(typed, units) }?;
+        let value = match self {
+            Self::Rate => text::rate(typed),
+            Self::PreciseMilliseconds => delay_text::milliseconds(typed),
+            _ => text::quantity(typed, units),
+        }?;
         // In "10,000 Hz" a decimal comma gives a value out of range, so it groups thousands.
         let groups = typed
             .split_once(',')

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod alignment;
 mod custom_kernels;
 mod head;
 mod head_properties;

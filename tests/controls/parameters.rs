@@ -38,7 +38,7 @@ const NOTES: &str = "Nearest, Free, 1/64, 1/32 triplet, 1/64 dotted, 1/32, 1/16 
 const BASELINES: &str = "Off, Gaussian 4, Sinc 8, Sinc 16, Sinc 32, Sinc 64";
 const SWITCH: &str = "Off, On";
 /// Each choice's name, its values in order, and its default.
-const CHOICES: [(&str, &str, &str); 38] = [
+const CHOICES: [(&str, &str, &str); 39] = [
     ("Tape Stop", SWITCH, "Off"),
     ("Resync", "Auto, Beat, Bar, Off", "Auto"),
     ("Catch Up", SWITCH, "Off"),
@@ -77,6 +77,7 @@ const CHOICES: [(&str, &str, &str); 38] = [
     ("B Baseline", BASELINES, "Off"),
     ("A Anti-alias", "Shared, Off", "Shared"),
     ("B Anti-alias", "Shared, Off", "Shared"),
+    ("Polarity", "Normal, Inverted", "Normal"),
 ];
 
 #[test]

@@ -78,6 +78,7 @@ const SAVED_SINCE_4: &[(&str, &str, &str)] = &[
     ("B Baseline", "Gaussian 4", "Off"),
     ("A Anti-alias", "Off", "Shared"),
     ("B Anti-alias", "Off", "Shared"),
+    ("Polarity", "Inverted", "Normal"),
 ];
 const DRAWN: &str = "Polyspeed pattern 1\nname: Café \"2\"\nlength: 1/4 dotted\nlag: 0 1/3 bend 0.1\n\
     lag: 1 1/2\nlevel: 0 1\nlevel: 1 1/4\n";

@@ -5,7 +5,8 @@ use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
 use crate::editor::theme;
 use crate::editor::theme::{BODY, NOTE};
-use crate::editor::widgets::{button, knob, menu};
+use crate::editor::widgets::button::{self, Button};
+use crate::editor::widgets::{knob, menu};
 use crate::plugin::controls::Control::*;
 use crate::plugin::controls::{Control, Kind};
 use egui::{Align2, Rect, Vec2, vec2};
@@ -17,7 +18,7 @@ const GROUPS: [&[Control]; 7] = [
     &[StopTime, StartTime, StopCurve],
     &[LoopLength, Sync],
     &[MaxLag, Splice, Resync],
-    &[Delay, Fine, DelayChange],
+    &[Delay, Fine, DelayChange, Polarity],
     &[Wow, WowFrequency, Flutter],
 ];
 const GAP: f32 = 4.0;
@@ -32,6 +33,7 @@ fn cell(control: Control) -> (&'static str, f32) {
         Resync => ("Resync", 1.15),
         StopCurve => ("Stop Curve", 1.12),
         Fine => ("Fine", 1.3),
+        Polarity => ("Polarity", 0.8),
         Wow | Flutter | Sync | Pitch => (control.spec().name, 0.88),
         _ => (control.spec().name, 1.0),
     }
@@ -54,6 +56,7 @@ pub fn show(canvas: &mut Canvas, mut row: Rect, edits: &mut Edits, song: &Patter
                 vec2(cell.width() - 8.0, 26.0),
             );
             match control.spec().kind {
+                _ if control == Polarity => polarity(canvas, middle, edits),
                 Kind::Switch => button::latching(canvas, middle, edits, control, theme::TEXT),
                 Kind::Choice { .. } => menu::choice(canvas, middle, edits, control),
                 Kind::Number { .. } => {
@@ -68,5 +71,13 @@ pub fn show(canvas: &mut Canvas, mut row: Rect, edits: &mut Edits, song: &Patter
                 }
             }
         }
+    }
+}
+
+/// With the sign that mixing desks use.
+fn polarity(canvas: &Canvas, rect: Rect, edits: &mut Edits) {
+    let (spec, is_inverted) = (Polarity.spec(), edits.value(Polarity) != 0.0);
+    if Button::new("Ø", spec.help).named(spec.name).lit(is_inverted).show(canvas, rect).clicked() {
+        edits.set(Polarity, f64::from(!is_inverted));
     }
 }

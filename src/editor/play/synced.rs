@@ -80,8 +80,9 @@ pub fn show(
     } else {
         knob::dial(canvas, dial, edits, time);
     }
+    let hz = edits.parameters.sample_rate_hz();
     let read = |typed: &str| {
-        note_names::read(typed).map(Typed::Note).or_else(|| spec.read(typed).map(Typed::Ms))
+        note_names::read(typed).map(Typed::Note).or_else(|| spec.read_at(typed, hz).map(Typed::Ms))
     };
     let field = Field {
         name: spec.name,

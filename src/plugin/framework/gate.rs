@@ -103,6 +103,7 @@ impl Gate {
     pub fn expect_sample_rate(&self, hz: f64) {
         if !self.is_open.load(Ordering::Acquire) && (1.0..=MAX_SAMPLE_RATE_HZ).contains(&hz) {
             self.instance.set_sample_rate(hz);
+            self.instance.parameters.set_sample_rate(hz);
         }
     }
 

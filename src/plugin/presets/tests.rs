@@ -150,10 +150,10 @@ fn formats_2_and_3_open_whole_and_format_1_keeps_its_old_sound() {
     let controls = [LookAhead, Hits, HitThreshold, Gaps, LevelPattern, LoopNote];
     assert_eq!(shown(newer, &controls), ["2 s", "Resync", "-20 dB", "Live", "30", "1 bar dotted"]);
     assert!(newer.contains(&newer.parse::<Preset>().unwrap().patterns[1].to_string()));
-    let slots = [ABaseline, BBaseline, AAntiAlias, BAntiAlias];
-    assert_eq!(shown(newer, &slots), ["Off", "Off", "Shared", "Shared"]);
+    let added = [ABaseline, BBaseline, AAntiAlias, BAntiAlias, Polarity];
+    assert_eq!(shown(newer, &added), ["Off", "Off", "Shared", "Shared", "Normal"]);
     let newest = include_str!("../../../tests/fixtures/preset-format-3.txt");
-    assert_eq!(shown(newest, &slots), ["Sinc 32", "Gaussian 4", "Shared", "Off"]);
+    assert_eq!(shown(newest, &added), ["Sinc 32", "Gaussian 4", "Shared", "Off", "Inverted"]);
     let older = include_str!("../../../tests/fixtures/preset-format-1.txt");
     assert_eq!(shown(older, &[Hits, Gaps]), ["Ignore", "Silent"]);
 }

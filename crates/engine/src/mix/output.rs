@@ -1,4 +1,5 @@
-//! The last stage: the difference's gain and limiter, Level Pattern, Mix, Keep Bass, Output and Bypass.
+//! The last stage: the difference's gain and limiter, Level Pattern, Polarity, Mix, Keep Bass,
+//! Output and Bypass.
 
 use super::keep_bass::KeepBass;
 use super::slot_mixer::Heard;
@@ -21,6 +22,7 @@ const LIMITER_RELEASE_MS: f64 = 200.0;
 #[derive(Clone, Copy, PartialEq)]
 struct Controls {
     difference_gain_db: f64,
+    is_inverted: bool,
     mix_percent: f64,
     output_db: f64,
     bypass: bool,
@@ -36,6 +38,7 @@ impl From<&Settings> for Controls {
             keep_bass_hz > 0.0 && (settings.pattern > 0 || settings.level_pattern > 0);
         Self {
             difference_gain_db,
+            is_inverted: settings.internal.is_inverted,
             mix_percent,
             output_db,
             bypass,
@@ -51,6 +54,8 @@ pub struct Output {
     cues: CueQueue<(Controls, i64)>,
     cued: Option<Controls>,
     difference_gain_db: Smoother,
+    /// 1 or −1. It passes through 0 on its way, so as not to click.
+    polarity: Smoother,
     wet_share: Smoother,
     gain: Smoother,
     bypassed_share: Smoother,
@@ -73,6 +78,7 @@ impl Output {
             cues: CueQueue::new(),
             cued: None,
             difference_gain_db: smoother,
+            polarity: smoother,
             wet_share: smoother,
             gain: smoother,
             bypassed_share: smoother,
@@ -109,6 +115,7 @@ impl Output {
 
     fn aim(&mut self, controls: Controls, frames: i64) {
         self.difference_gain_db.aim(controls.difference_gain_db, frames);
+        self.polarity.aim(if controls.is_inverted { -1.0 } else { 1.0 }, frames);
         self.wet_share.aim(controls.mix_percent / 100.0, frames);
         self.gain.aim(gain_from_db(controls.output_db), frames);
         self.bypassed_share.aim(f64::from(controls.bypass), frames);
@@ -178,6 +185,7 @@ impl Output {
             }
             self.add_difference(heard.difference.map(|difference| &difference[span.clone()]), out);
             Self::scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), out);
+            self.apply_polarity(out);
             self.mix(tape, start + span.start as i64, out);
             self.bypass(count, span, out);
         }
@@ -205,6 +213,16 @@ impl Output {
     fn scale_tape(levels: Option<&[f32]>, out: &mut [Frame]) {
         for (frame, level) in out.iter_mut().zip(levels.unwrap_or_default()) {
             *frame = frame.map(|sample| sample * level);
+        }
+    }
+
+    #[inline(always)]
+    fn apply_polarity(&mut self, out: &mut [Frame]) {
+        if self.polarity.settled() != Some(1.0) {
+            for out in out {
+                let gain = self.polarity.next() as f32;
+                *out = out.map(|sample| sample * gain);
+            }
         }
     }
 

@@ -42,5 +42,6 @@ fields! {
     key_semitones: Option<i8>;
     a_custom: bool, b_custom: bool, audition: Option<Audition>, look_ahead_ms: f64,
     hit_source: HitSource, loop_note: NoteValue, delay_note: NoteValue, stop_note: NoteValue,
-    start_note: NoteValue, baselines: [Option<Baseline>; 2], aliasing: [bool; 2]
+    start_note: NoteValue, baselines: [Option<Baseline>; 2], aliasing: [bool; 2],
+    is_inverted: bool
 }

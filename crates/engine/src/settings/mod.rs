@@ -136,6 +136,8 @@ pub struct InternalSettings {
     pub baselines: [Option<Baseline>; 2],
     /// For slots A and B: whether it does without the anti-alias filter, even if that is on.
     pub aliasing: [bool; 2],
+    /// Polarity, of the tape's signal.
+    pub is_inverted: bool,
 }
 
 /// Those of slots A and B. They stand apart from [`Settings`], which is `Copy`.
@@ -205,6 +207,7 @@ const DEFAULT: Settings = Settings {
         start_note: NoteValue::NEAREST,
         baselines: [None; 2],
         aliasing: [false; 2],
+        is_inverted: false,
     },
 };
 
