@@ -6,6 +6,7 @@ use rig::Frame;
 use rig::meter::worst_click;
 use std::cell::RefCell;
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
 
 pub const RATE: f64 = 48_000.0;
 const BLOCK: usize = 256;
@@ -29,6 +30,8 @@ pub enum Event {
     Rate(f64),
     Pitch(f64),
     TapeStop(bool),
+    StopTime(f64),
+    StartTime(f64),
     StopCurve(f64),
     MaxLag(f64),
     Splice(f64),
@@ -45,6 +48,8 @@ pub enum Event {
     Hold(bool),
     LoopLength(f64),
     Wow(f64),
+    WowFrequency(f64),
+    Flutter(f64),
     Sync(bool),
     Pattern(usize),
     PatternStart(PatternStart),
@@ -64,9 +69,13 @@ pub enum Event {
 pub type Scene = [(usize, Event)];
 
 thread_local! {
- /// Making a tape takes longer than playing a scene.
- static SPARE_ENGINES: RefCell<Vec<Engine>> = const { RefCell::new(Vec::new()) };
+    /// Making a tape takes longer than playing a scene.
+    static SPARE_ENGINES: RefCell<Vec<Engine>> = const { RefCell::new(Vec::new()) };
 }
+
+/// 50 ms of the tone, which is a whole number of periods.
+static TONE: LazyLock<[f64; 2400]> =
+    LazyLock::new(|| std::array::from_fn(|frame| 0.5 * (TAU * 220.0 * frame as f64 / RATE).sin()));
 
 struct Host {
     engine: Engine,
@@ -95,6 +104,8 @@ impl Host {
             Event::Rate(rate) => settings.rate = rate,
             Event::Pitch(semitones) => settings.pitch_semitones = semitones,
             Event::TapeStop(is_on) => settings.tape_stop = is_on,
+            Event::StopTime(ms) => settings.stop_time_ms = ms,
+            Event::StartTime(ms) => settings.start_time_ms = ms,
             Event::StopCurve(percent) => settings.stop_curve_percent = percent,
             Event::MaxLag(ms) => settings.max_lag_ms = ms,
             Event::Splice(ms) => settings.splice_ms = ms,
@@ -111,6 +122,8 @@ impl Host {
             Event::Hold(is_on) => settings.hold = is_on,
             Event::LoopLength(ms) => settings.loop_length_ms = ms,
             Event::Wow(cents) => settings.wow_cents = cents,
+            Event::WowFrequency(hz) => settings.wow_frequency_hz = hz,
+            Event::Flutter(cents) => settings.flutter_cents = cents,
             Event::Sync(is_on) => settings.sync = is_on,
             Event::Pattern(number) => settings.pattern = number,
             Event::PatternStart(start) => settings.pattern_start = start,
@@ -135,8 +148,9 @@ impl Host {
             }
             let (progress, direction) = self.fade;
             self.fade.0 = (progress + direction / INPUT_FADE_FRAMES).clamp(0.0, 1.0);
-            let level = 0.25 * (1.0 - (PI * progress).cos());
-            *sample = (level * (TAU * 220.0 * frame as f64 / RATE).sin()) as f32;
+            let is_fading = progress > 0.0 && progress < 1.0;
+            let level = if is_fading { 0.5 - 0.5 * (PI * progress).cos() } else { progress };
+            *sample = (level * TONE[frame % TONE.len()]) as f32;
         }
         self.engine.set_transport(&self.transport);
         self.engine.process_mono(samples);

@@ -75,6 +75,18 @@ fn timing_event(random: &mut Rng) -> Event {
     }
 }
 
+fn head_event(random: &mut Rng) -> Event {
+    match random.u8(..12) {
+        0 => Event::StopTime(number(random, &[10.0, 600.0])),
+        1 => Event::StartTime(number(random, &[10.0, 600.0])),
+        2 => Event::TapeStop(random.bool()),
+        3 => Event::WowFrequency(number(random, &[0.1, 20.0])),
+        4 => Event::Flutter(number(random, &[0.0, 50.0])),
+        5 => Event::Delay(number(random, &[0.0, 2000.0])),
+        _ => user_event(random),
+    }
+}
+
 /// Many of the user's changes fall on something that the host does, or just after it.
 pub fn random_scene(seed: u64) -> Vec<(usize, Event)> {
     let random = &mut Rng::with_seed(seed);
@@ -97,6 +109,14 @@ pub fn random_scene(seed: u64) -> Vec<(usize, Event)> {
             let frame =
                 if random.bool() { 0 } else { pick(random, &scene).0 + random.usize(..3) * 200 };
             scene.push((frame, timing_event(random)));
+        }
+    }
+    if random.u8(..4) == 0 {
+        // Automation: a run of changes of the head, close together.
+        let (mut frame, spacing) = (random.usize(..FRAMES), pick(random, &[100, 1000, 4000]));
+        for _ in 0..random.usize(4..40) {
+            scene.push((frame % FRAMES, head_event(random)));
+            frame += random.usize(..spacing);
         }
     }
     scene.sort_by_key(|(frame, _)| *frame);
