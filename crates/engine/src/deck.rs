@@ -28,6 +28,8 @@ pub struct Deck {
     /// What Level Pattern plays.
     pub level_score: Score,
     pub hits: Detectors,
+    /// How far the frames of cues, the score and the sidechain trail those that are being recorded.
+    pub cue_lag: i64,
     delayed_cues: DelayedCues,
     cues: CueQueue<Cue>,
     /// The settings in force at the heads.
@@ -49,6 +51,7 @@ impl Deck {
             score: Score::new(sample_rate),
             level_score: Score::of_levels(sample_rate),
             hits: Detectors::new(sample_rate),
+            cue_lag: 0,
             delayed_cues: DelayedCues::new(sample_rate.look_ahead_frames),
             cues: CueQueue::new(),
             settings: Settings::default(),
@@ -75,23 +78,25 @@ impl Deck {
         self.output.reset(settings);
     }
 
-    /// How far the frames of cues and of the score trail those that are being recorded.
-    pub fn control_lag(&self) -> i64 {
-        if self.score.stops_at_live { self.sample_rate.look_ahead_frames } else { 0 }
+    /// For a host whose changes have waited out Look Ahead already.
+    pub fn expect_late_cues(&mut self) {
+        self.cue_lag = self.sample_rate.look_ahead_frames;
+        self.score.stops_at_live = self.cue_lag > 0;
     }
 
     /// Schedules a change for a frame that the score has not reached.
     pub fn cue(&mut self, frame: i64, cue: &Cue) {
-        self.recorder.cue(frame + self.control_lag(), cue);
+        let recorded_at = frame + self.cue_lag;
+        self.recorder.cue(recorded_at, cue);
         self.hits.tune(&cue.settings);
         if cue.signals.start().is_some() {
-            self.hits.tape.begin_song(frame + self.control_lag());
+            self.hits.tape.begin_song(recorded_at);
             self.hits.sidechain.begin_song(frame);
         }
         self.heads.foresee(cue, frame);
-        match self.sample_rate.look_ahead_frames - self.control_lag() {
-            0 => self.cue_playback(frame, cue),
-            _ => self.delayed_cues.push(frame, cue),
+        match self.cue_lag == self.sample_rate.look_ahead_frames {
+            true => self.cue_playback(frame, cue),
+            false => self.delayed_cues.push(frame, cue),
         }
     }
 
@@ -127,6 +132,7 @@ impl Deck {
     ) {
         let (count, block_start) = (left.len(), self.now().block_start);
         let recorded = self.tape.written()..self.tape.written() + count as i64;
+        let cued = recorded.start - self.cue_lag..recorded.end - self.cue_lag;
         if self.sample_rate.look_ahead_frames > 0 {
             self.delayed_cues.admit(recorded.end - 1);
             let end = recorded.end - self.sample_rate.look_ahead_frames;
@@ -137,8 +143,7 @@ impl Deck {
         let input = &mut [SILENCE; BLOCK][..count];
         if let Some(sidechain) = sidechain {
             input.iter_mut().zip(sidechain).for_each(|(safe, frame)| *safe = frame.map(recordable));
-            // A host that is late with its changes is as late with a sidechain.
-            self.hits.sidechain.listen(input, recorded.start - self.control_lag());
+            self.hits.sidechain.listen(input, cued.start);
         }
         for (frame, (&left, &right)) in input.iter_mut().zip(left.iter().zip(right)) {
             *frame = [left, right];
@@ -146,13 +151,16 @@ impl Deck {
         self.output.keep_untouched(input);
         self.recorder.record(input, &mut self.tape);
         self.hits.tape.listen(input, recorded.start);
-        let lag = self.control_lag();
-        self.score.follow_tape(&self.tape, recorded.start - lag..recorded.end - lag);
+        self.score.follow_tape(&self.tape, cued);
 
         self.move_heads(block_start, count);
         let (is_heard, mut gap_gains) = (!self.output.ignores_heads(), None);
+        let gap_share = f64::from(self.settings.gaps == Gaps::Live);
+        self.gap_share.aim(gap_share, self.sample_rate.frames(gap::FADE_MS));
+        let fills_gaps = is_heard && self.gap_share.settled() != Some(0.0);
         for (head, fade_gains) in self.heads.audible() {
-            if head.anchor == Anchor::Live
+            if fills_gaps
+                && head.anchor == Anchor::Live
                 && let Some(shares) =
                     gap::along(&head.path, &head.asked_delays, head.visible, self.sample_rate)
             {
@@ -193,13 +201,7 @@ impl Deck {
     /// Adds live where heads have found no tape.
     #[inline(always)]
     fn fill_gaps(&mut self, gains: Option<[f32; BLOCK]>, block_start: i64, count: usize) {
-        self.gap_share.aim(
-            f64::from(self.settings.gaps == Gaps::Live),
-            self.sample_rate.frames(gap::FADE_MS),
-        );
-        let Some(gains) = gains.filter(|_| self.gap_share.settled() != Some(0.0)) else {
-            return self.gap_share.skip(count);
-        };
+        let Some(gains) = gains else { return self.gap_share.skip(count) };
         let mut shares = [0.0; BLOCK];
         shares[..count].fill_with(|| self.gap_share.next() as f32);
         self.slot_mixer.add_copy(&self.tape, block_start, [Some(&gains), Some(&shares)]);
@@ -229,7 +231,7 @@ impl Deck {
             }
             let (mut settings, mut earlier) = (&self.settings, None);
             if let Some(cue) = &cue {
-                let changes_course = self.heads.take_cue(cue, &self.tape, now);
+                let changes_course = self.heads.take_cue(cue, &mut self.tape, now);
                 if changes_course || self.slot_mixer.hears_change(settings, cue) {
                     if let Some(speeds) = unmixed.take() {
                         let speeds = self.speeds_of_tape(speeds);

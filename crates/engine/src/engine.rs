@@ -114,7 +114,7 @@ impl Engine {
 
     /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
     pub fn reset(&mut self) {
-        (self.frame, self.filled, self.outgoing) = (-self.deck.control_lag(), 0, [[0.0; BLOCK]; 2]);
+        (self.frame, self.filled, self.outgoing) = (-self.deck.cue_lag, 0, [[0.0; BLOCK]; 2]);
         self.count_blocks_from_here();
         self.player.reset();
         self.keyboard.release(Note::default());
@@ -142,9 +142,7 @@ impl Engine {
     /// As [`Engine::set`], but for a recalled state: speed and delay do not glide there.
     pub fn load(&mut self, settings: &Settings) {
         self.set(settings);
-        if self.signals().cut.is_none() {
-            self.cut(Cause::Load);
-        }
+        self.cut(Cause::Load);
     }
 
     /// Copies a pattern into place `number`, as [`Settings::pattern`] counts them: from 1 to 36.
@@ -211,14 +209,12 @@ impl Engine {
         }
         self.all_notes_off();
         self.bend(0.0);
-        if self.has_begun() {
-            self.cut(Cause::Start);
-        }
+        self.cut(Cause::Start);
         self.signals().rewinds_loop = true;
     }
 
     fn has_coming_loop(&self) -> bool {
-        self.coming_loop.is_some() || self.deck.heads.expects_guest()
+        self.coming_loop.is_some() || self.deck.tape.has_new_guest
     }
 
     /// The loop that is held, if it was recorded here.
@@ -249,11 +245,9 @@ impl Engine {
     /// input. They have then waited out the look-ahead already. They are still [`LATENCY_FRAMES`]
     /// late, but a change of pattern keeps the line that it was meant for. It resets the engine.
     pub(crate) fn expect_changes_late(&mut self) {
-        let frames = LATENCY_FRAMES;
-        self.deck.score.stops_at_live = self.deck.sample_rate.look_ahead_frames > 0;
+        self.deck.expect_late_cues();
         self.reset();
-        self.player.time.selector.late_frames = frames as i64;
-        self.player.level.selector.late_frames = frames as i64;
+        self.player.context.late_frames = LATENCY_FRAMES as i64;
     }
 
     /// Tells the engine where the host is at the next input frame. Call it before each block, or
@@ -268,7 +262,7 @@ impl Engine {
             self.all_notes_off();
         }
         match event {
-            Some(Event::Start) if self.has_begun() => self.cut(Cause::Start),
+            Some(Event::Start) => self.cut(Cause::Start),
             Some(Event::Break) if self.settings.resync != Resync::Off => {
                 self.signals().to_live = true
             }
@@ -289,27 +283,24 @@ impl Engine {
         )
     }
 
-    fn has_begun(&self) -> bool {
-        self.frame > -self.deck.control_lag()
-    }
-
     /// Cuts at the next frame.
     fn cut(&mut self, cause: Cause) {
-        let is_waiting =
-            |channel: &[f32; BLOCK]| channel[..self.filled].iter().any(|it| sanitised(*it) != 0.0);
-        let is_after_silence = match cause {
-            Cause::Load => false,
-            Cause::Start if self.deck.control_lag() > 0 => {
-                !self.deck.tape.sound().has_sound(self.frame - LIVE_LAG..self.frame)
-            }
-            Cause::Start => {
-                self.deck.tape.sound().end() <= self.frame - LIVE_LAG
-                    && !self.incoming.iter().any(is_waiting)
-            }
-            Cause::Reset => true,
-        };
+        if self.signals().cut.is_some_and(|cut| cut.cause > cause) {
+            return;
+        }
+        let is_after_silence =
+            cause == Cause::Reset || (cause == Cause::Start && self.is_after_silence());
         let fade_frames = self.deck.sample_rate.frames(CUT_FADE_MS);
         self.signals().cut = Some(Cut { cause, is_after_silence, fade_frames });
+    }
+
+    /// Whether the input just before the next frame is silent, on the tape or on its way there.
+    fn is_after_silence(&self) -> bool {
+        let tape = &self.deck.tape;
+        let unrecorded = (self.frame - tape.written()).clamp(0, self.filled as i64) as usize;
+        let mut waiting = self.incoming.iter().flat_map(|channel| &channel[..unrecorded]);
+        !tape.sound().has_sound(self.frame - LIVE_LAG..self.frame)
+            && waiting.all(|sample| sanitised(*sample) == 0.0)
     }
 
     /// Processes a block of any length in place. The output is [`Engine::latency_frames`] late.
@@ -407,14 +398,12 @@ impl Engine {
                 cue.signals.new_kernels = false;
                 self.deck.slot_mixer.reset_kernels(&self.custom_kernels);
                 self.deck.reset(&cue.settings);
-                self.deck.heads.expect_guest(false);
             }
             Some(Cause::Start) => self.count_blocks_from_here(),
             _ => {}
         }
         if let Some(audio) = self.coming_loop.take() {
             self.deck.tape.add_guest(audio);
-            self.deck.heads.expect_guest(true);
         }
         self.player.cue(&cue, std::mem::take(&mut self.picks), self.frame);
         if cue.signals.new_kernels {

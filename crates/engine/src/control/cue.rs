@@ -37,7 +37,8 @@ pub struct Cut {
     pub fade_frames: i64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// Where two fall on one frame, the later of these counts.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Cause {
     /// Saved state was loaded. The head stays where it is.
     Load,

@@ -6,7 +6,6 @@ use super::jump::{FADE_MS, Glides, Jump, RESYNC_FADE_MS, Reason};
 use super::matcher::{Matcher, Search};
 use super::scene::Scene;
 use crate::control::crossfade::Fade;
-use crate::input::visible::Visible;
 use crate::settings::{Keys, Settings};
 use polyspeed_resample::internals::{FRACTION_BITS, Fixed, ONE, real, whole_frames};
 
@@ -75,13 +74,9 @@ impl Hold {
     pub fn retrigger(&mut self, mut held: Loop, speed: Fixed, scene: &Scene) -> Jump {
         let drift = held.start(scene.settings, speed, scene.sample_rate);
         let first_frame = held.end - whole_frames(drift - speed + ONE / 2);
-        let edge = Visible::since(first_frame, &scene.played(held.visible), scene.sample_rate);
         let fade_frames = scene.frames(RESYNC_FADE_MS);
         let mut jump = scene.jump(Reason::Loop, drift, fade_frames);
-        // The edge was judged by one voice alone, which is not enough within a pattern's fade.
-        let mut voices = scene.score.voices_over(first_frame + 2..first_frame + 2);
-        let is_fading = voices.next().is_some_and(|it| !it.is_under) && voices.next().is_some();
-        if edge.full_from == edge.start && !is_fading {
+        if scene.played(held.visible).can_begin_at(first_frame) {
             jump.fade = Fade::Under(fade_frames);
         }
         held.slip = 0;

@@ -31,8 +31,6 @@ pub struct Policy {
     pub hold: Hold,
     /// The last hit for which the head has been brought to live.
     met_hit: i64,
-    /// Whether the tape has a loop from outside that has not been played yet.
-    pub has_new_guest: bool,
     /// What has been asked for and not yet done. It may have to wait for a fade to end.
     asked: Signals,
 }
@@ -42,7 +40,6 @@ impl Policy {
         Self {
             splicer: Splicer::new(Matcher::new(sample_rate, level)),
             met_hit: i64::MIN,
-            has_new_guest: false,
             hold: Hold::Off,
             asked: Signals::default(),
         }
@@ -59,7 +56,8 @@ impl Policy {
         if signals.start().is_some() {
             // A start puts the head on a line that falls there.
             let line = signals.line.filter(|&line| line > frame);
-            self.asked = Signals { line, ..signals };
+            let rewinds_loop = signals.rewinds_loop || self.asked.rewinds_loop;
+            self.asked = Signals { line, rewinds_loop, ..signals };
         } else {
             self.asked = self.asked.then(signals);
         }
@@ -91,10 +89,7 @@ impl Policy {
 
     /// Plays the held loop from its start. That takes the place of a cut at the same frame.
     fn rewind_loop(&mut self, scene: &Scene) -> Option<Jump> {
-        let guest = scene.tape.newest_guest().filter(|_| std::mem::take(&mut self.has_new_guest));
-        let held =
-            guest.map(|(audio, first_frame)| audio.placed_at(first_frame)).or(self.hold.held());
-        let held = held.filter(|_| scene.settings.hold)?;
+        let held = self.hold.held().filter(|_| scene.settings.hold)?;
         let jump = self.hold.retrigger(held, scene.motion.final_speed(), scene);
         let is_after_silence = self.asked.cut.take().is_some_and(|cut| cut.is_after_silence);
         let old_tape_ends = if is_after_silence { scene.now.frame() } else { i64::MAX };

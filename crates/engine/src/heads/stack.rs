@@ -2,6 +2,7 @@
 
 use super::head::{Anchor, Head, Moment};
 use super::held_loop::Loop;
+use super::hold::Hold;
 use super::jump::{Glides, Jump, Order, Reason};
 use super::policy::Policy;
 use super::scene::Scene;
@@ -96,21 +97,17 @@ impl Heads {
         self.policy.hold.held()
     }
 
-    pub fn expects_guest(&self) -> bool {
-        self.policy.has_new_guest
-    }
-
-    /// The next cue that rewinds the loop takes up the tape's newest guest.
-    pub fn expect_guest(&mut self, is_expected: bool) {
-        self.policy.has_new_guest = is_expected;
-    }
-
     /// Returns whether the cue changes how the heads move.
     #[inline(always)]
-    pub fn take_cue(&mut self, cue: &Cue, tape: &Tape, now: Moment) -> bool {
+    pub fn take_cue(&mut self, cue: &Cue, tape: &mut Tape, now: Moment) -> bool {
         if cue.signals.start().is_some() {
             self.since_start =
                 Visible::since(now.frame(), &tape.view(Visible::ALL), self.sample_rate);
+        }
+        if cue.signals.rewinds_loop
+            && let Some((audio, first_frame)) = tape.take_new_guest().filter(|_| cue.settings.hold)
+        {
+            self.policy.hold = Hold::Looping(audio.placed_at(first_frame));
         }
         self.policy.ask(cue.signals, now.frame());
         self.motion.aim(&cue.settings, now.frame())

@@ -22,7 +22,6 @@ const BAND_EDGES_HZ: [f64; 4] = [140.0, 300.0, 3000.0, 6000.0];
 const LANES: usize = 16;
 
 pub struct Meter {
-    sample_rate: SampleRate,
     pub step_frames: usize,
     gap: usize,
     pub band: HitBand,
@@ -41,7 +40,6 @@ impl Meter {
         let step_frames = sample_rate.frames(1.0) as usize;
         let tuning = |hz: f64| Tuning::new(Tuning::warp(hz / sample_rate.hz));
         Self {
-            sample_rate,
             step_frames,
             gap: ((sample_rate.hz / TREBLE_HZ / 2.0).round() as usize).clamp(1, MAX_GAP),
             band: HitBand::Full,
@@ -55,7 +53,8 @@ impl Meter {
     }
 
     pub fn reset(&mut self) {
-        *self = Self { band: self.band, ..Self::new(self.sample_rate) };
+        (self.band_filters, self.bass.0, self.sums, self.summed_frames) = Default::default();
+        self.frames.fill(SILENCE);
     }
 
     /// Calls `take` for each step that ends in the block, with the index of its end and its energies.

@@ -94,6 +94,8 @@ pub struct Tape {
     /// Loops from a project or a file. Whoever gave them keeps a clone, so that none is freed here.
     guests: [Option<Arc<LoopAudio>>; 2],
     newest_guest: usize,
+    /// Whether the heads have yet to take up the newest of those.
+    pub has_new_guest: bool,
     /// Whether only the left channel is played.
     pub is_mono: bool,
 }
@@ -121,25 +123,27 @@ impl Tape {
             run_out_frames: sample_rate.frames(RUN_OUT_MS),
             guests: [None, None],
             newest_guest: 0,
+            has_new_guest: false,
             is_mono: false,
         }
     }
 
     pub fn reset(&mut self) {
         (self.written, self.to_keep, self.kept) = (0, 0..0, 0..0);
-        self.guests = [None, None];
+        (self.guests, self.has_new_guest) = ([None, None], false);
         self.sound.clear();
         self.faint.clear();
     }
 
     pub fn add_guest(&mut self, audio: Arc<LoopAudio>) {
         self.newest_guest ^= 1;
-        self.guests[self.newest_guest] = Some(audio);
+        (self.guests[self.newest_guest], self.has_new_guest) = (Some(audio), true);
     }
 
-    /// The last that was added, and its first frame.
-    pub fn newest_guest(&self) -> Option<(&LoopAudio, i64)> {
-        Some((self.guests[self.newest_guest].as_deref()?, GUEST_STARTS[self.newest_guest]))
+    /// The loop that was added since the last call, if any, and its first frame.
+    pub fn take_new_guest(&mut self) -> Option<(&LoopAudio, i64)> {
+        let audio = self.guests[self.newest_guest].as_deref()?;
+        std::mem::take(&mut self.has_new_guest).then_some((audio, GUEST_STARTS[self.newest_guest]))
     }
 
     pub fn is_guest(frame: i64) -> bool {

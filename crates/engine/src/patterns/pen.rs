@@ -31,6 +31,8 @@ pub struct Context {
     pub patterns: Vec<Pattern>,
     pub song: Song,
     pub sample_rate: SampleRate,
+    /// How long after its place in the song the host may send a change.
+    pub late_frames: i64,
 }
 
 /// What one voice plays.

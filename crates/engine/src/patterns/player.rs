@@ -30,7 +30,8 @@ impl Player {
     pub fn new(sample_rate: SampleRate) -> Self {
         let mut patterns = Pattern::factory();
         patterns.iter_mut().for_each(Pattern::make_room);
-        let context = Context { patterns, song: Song::new(sample_rate), sample_rate };
+        let context =
+            Context { patterns, song: Song::new(sample_rate), sample_rate, late_frames: 0 };
         Self { context, time: Writer::new(), level: Writer::new() }
     }
 
@@ -41,8 +42,7 @@ impl Player {
     /// For scores that have been reset too.
     pub fn reset(&mut self) {
         self.context.song.reset();
-        self.time.reset();
-        self.level.reset();
+        (self.time, self.level) = (Writer::new(), Writer::new());
     }
 
     // Each of these is for the frame up to which the scores have been written.

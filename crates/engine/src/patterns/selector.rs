@@ -13,8 +13,6 @@ pub struct Selector {
     pub playing: Option<usize>,
     /// Where the last change took effect, in the tape's beats.
     pub triggered_at: f64,
-    /// How long after its place in the song the host may send a change.
-    pub late_frames: i64,
     /// A change that waits for its line.
     pub waiting: Option<Option<usize>>,
     /// With Pattern Play on Once, the pattern that has been fired and is not yet over.
@@ -34,10 +32,6 @@ pub struct Prompts {
 }
 
 impl Selector {
-    pub fn reset(&mut self) {
-        *self = Self { late_frames: self.late_frames, ..Self::default() };
-    }
-
     pub fn due(&self) -> i64 {
         self.due.unwrap_or(i64::MAX)
     }
@@ -95,8 +89,8 @@ impl Selector {
         true
     }
 
-    fn line_for_change(&self, choices: &Choices, Context { song, .. }: &Context, now: i64) -> f64 {
-        let meant = now - self.late_frames;
+    fn line_for_change(&self, choices: &Choices, context: &Context, now: i64) -> f64 {
+        let (song, meant) = (&context.song, now - context.late_frames);
         match choices.start {
             PatternStart::Now if meant == now => song.tempo.beats_at(now),
             // Not every change is late, so only one that closely follows a line is moved back to it.

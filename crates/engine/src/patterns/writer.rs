@@ -121,26 +121,20 @@ pub struct Writer {
 }
 
 impl Writer {
+    /// For a score that has only its first voice.
     pub fn new() -> Self {
+        let mut pens = [None; LANES];
+        pens[Voice::FIRST.lane] = Some((Pen::Idle, Voice::FIRST.number));
         Self {
             choices: Choices::of_level(&Settings::default()),
             selector: Selector::default(),
             prompts: Prompts::default(),
             need: Need::None,
             plan: Plan::DRY,
-            pens: [None; LANES],
+            pens,
             last_start: 0,
             due: i64::MAX,
         }
-    }
-
-    /// For a score that has been reset too.
-    pub fn reset(&mut self) {
-        self.selector.reset();
-        (self.need, self.plan) = (Need::None, Plan::DRY);
-        self.pens = [None; LANES];
-        self.pens[Voice::FIRST.lane] = Some((Pen::Idle, Voice::FIRST.number));
-        (self.prompts, self.due) = (Prompts::default(), i64::MAX);
     }
 
     // Each of these is for the frame up to which the score has been written.
