@@ -1,8 +1,7 @@
 //! One head: a place on the tape that follows the shared movement.
 
 use super::corner::Corner;
-use super::rest::Rest;
-use super::track::Track;
+use super::reading::Track;
 use crate::input::visible::Visible;
 use crate::motion::standstill::StandstillFade;
 use crate::motion::{Motion, Movement, Step};
@@ -59,10 +58,12 @@ pub struct Head {
     /// How far it moved at the last frame.
     last_step: Option<Fixed>,
     pub path: Path,
-    /// Set while any of the head is heard as a plain copy of the tape.
-    pub rest: Option<Rest>,
-    /// For each lane of the score.
-    pub tracks: [Option<Track>; LANES],
+    /// The frame of the block from which it moves. That is 0, except in its first block.
+    pub first_index: usize,
+    /// Whether the shared movement was a steady 1× at that frame.
+    pub is_unity: bool,
+    /// For each lane of the score, and then for what fills the patterns' gaps.
+    pub tracks: [Option<Track>; LANES + 1],
     levels: [f32; BLOCK],
     /// The level of the whole block so far, as long as it has not changed.
     steady_level: Option<f32>,
@@ -85,7 +86,6 @@ impl Head {
             }
             Anchor::Held(frame) => (frame, -drift),
         };
-        let path = Path::steady(origin, position, 0);
         Self {
             anchor,
             drift,
@@ -99,9 +99,10 @@ impl Head {
             braking_bits: Self::braking_bits(sample_rate),
             coasting: None,
             last_step: None,
-            rest: Rest::begin(&path, now.index, true, sample_rate).filter(|_| motion.is_unity()),
-            path,
-            tracks: [None; LANES],
+            path: Path::steady(origin, position, 0),
+            first_index: now.index,
+            is_unity: motion.is_unity(),
+            tracks: [None; LANES + 1],
             levels: [level; BLOCK],
             steady_level: Some(level),
         }
@@ -159,14 +160,7 @@ impl Head {
         }
         self.begin_path(position);
         self.corner.take_if(|corner| corner.is_over(block_start));
-        self.rest = self.rest.and_then(|rest| rest.after(count));
-    }
-
-    /// Call at the start of a block, if the shared movement is a steady 1×.
-    pub fn come_to_rest(&mut self, sample_rate: SampleRate) {
-        if self.rest.is_none() && self.last_step == Some(ONE) {
-            self.rest = Rest::begin(&self.path, 0, false, sample_rate);
-        }
+        self.first_index = 0;
     }
 
     fn begin_path(&mut self, position: Fixed) {
@@ -190,9 +184,6 @@ impl Head {
         }
         let last = now.index + frames;
         self.last_step = Some(self.path.positions[last] - self.path.positions[last - 1]);
-        if let Some(rest) = &mut self.rest {
-            rest.watch(&self.path, now.index..last);
-        }
     }
 
     #[inline(always)]

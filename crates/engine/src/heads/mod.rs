@@ -30,4 +30,3 @@ mod scene;
 mod splice;
 pub mod stack;
 mod timekeeping;
-mod track;

@@ -1,16 +1,18 @@
-//! What a head reads from the tape in one block. Over a pattern, that is one reading for each voice.
+//! What a head reads from the tape in one block: one reading for each voice of the score.
 
 use super::gap;
 use super::head::{Anchor, Head};
 use super::rest::Rest;
-use super::track::{MUTE_MS, Place, Track};
+use crate::control::smoother::Smoother;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
-use crate::patterns::part::{frames_of, scale};
+use crate::patterns::part::{Part, frames_of, scale};
 use crate::patterns::score::Score;
-use crate::patterns::voice::LANES;
-use crate::units::MAX_READ_SPEED;
-use polyspeed_resample::internals::{BLOCK, Path, TOP_SPEED, real};
+use crate::patterns::voice::{LANES, Sound};
+use crate::units::{MAX_READ_SPEED, SampleRate};
+use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, TOP_SPEED, real};
+
+const MUTE_MS: f64 = 5.0;
 
 pub struct Reading<'a> {
     pub path: &'a Path,
@@ -19,6 +21,22 @@ pub struct Reading<'a> {
     /// Their product counts, and `None` is unity.
     pub gains: [Option<&'a [f32; BLOCK]>; 2],
 }
+
+/// What a head remembers of a voice from block to block.
+#[derive(Clone, Copy)]
+pub struct Track {
+    /// The voice's family, and the head's place on the score at the end of the block.
+    goes_on_at: (u64, (i64, Fixed)),
+    /// The voice's number, unless the head is before its start.
+    voice_reached: Option<u64>,
+    /// As it will be at the start of the next block.
+    rest: Option<Rest>,
+    /// Falls to 0 while head and voice together are too fast, or too far back.
+    level: Smoother,
+}
+
+/// What fills the patterns' gaps has a track too, under a family that no voice has.
+const FILL_FAMILY: u64 = u64::MAX;
 
 impl Head {
     /// Calls `read` for each of its readings over a block of `count` frames.
@@ -30,53 +48,41 @@ impl Head {
         count: usize,
         mut read: impl FnMut(Reading),
     ) {
-        let places = [0, count].map(|index| self.place_at(index));
-        let newest = score.newest();
-        if self.ignores_score
-            || (score.is_dry_from(frames_of(&self.path).start)
-                && self.tracks[newest.lane].is_none_or(|it| it.level.settled() == Some(1.0)))
-        {
-            self.tracks = [None; LANES];
-            self.tracks[newest.lane] =
-                Some(Track::dry((newest.family, places[1]), self.rest, count));
+        let (newest, sample_rate) = (score.newest(), score.sample_rate);
+        let mut tracks = [None; LANES + 1];
+        let is_only_dry = score.is_dry_from(frames_of(&self.path).start)
+            && self.tracks[newest.lane].is_none_or(|it| it.level.settled() == Some(1.0));
+        if is_only_dry || self.ignores_score {
+            // The quick way to what the rest of this function would give.
+            let (track, rest) = self.follow(newest.family, &self.path, true, count, sample_rate);
+            self.tracks.fill(None);
+            self.tracks[newest.lane] = Some(track);
             let (path, gains) = (&self.path, [fade_gains, self.levels()]);
-            return read(Reading { path, visible: self.visible, rest: self.rest, gains });
+            return read(Reading { path, visible: self.visible, rest, gains });
         }
-        let oldest = tape.oldest_for(self.anchor != Anchor::Live);
-        let speed_along = |path: &Path| real(path.highest - path.lowest) / count as f64;
-        let (speed, mute_frames) = (speed_along(&self.path), score.sample_rate.frames(MUTE_MS));
-        let (mut tracks, mut own_rest) = ([None::<Track>; LANES], self.rest);
-        let mut gap_gains = None;
+        let (end, mut gap_gains) = (self.place_at(count), None);
         score.each_part(
             tape,
             &self.path,
             self.visible,
             #[inline(always)]
-            |mut part| {
-                let [from, to] = places.map(|place| (part.voice.family, place));
-                let can_play = |path: &Path| {
-                    speed_along(path) <= TOP_SPEED
-                        && frames_of(path).start >= oldest
-                        && !score.is_too_fast(part.voice, &self.path, speed, mute_frames)
-                };
+            |part| {
+                let (voice, is_dry) = (part.voice, part.voice.sound == Sound::Dry);
                 // Both sides of a handover with no fade must be read alike, or it would click.
-                let is_playable = match tracks.iter().flatten().find(|it| it.goes_on_at == to) {
+                let is_other_side = |it: &&Track| it.goes_on_at.0 == voice.family;
+                let is_playable = match tracks.iter().flatten().find(is_other_side) {
                     Some(other_side) => other_side.level.target() == 1.0,
-                    None => part.path.as_ref().is_none_or(can_play),
+                    None => is_dry || self.can_play(part, (tape, score), count),
                 };
-                let path = part.path.as_ref().unwrap_or(&self.path);
-                let track = self.follow_voice([from, to], (path, count), is_playable, score);
-                let track = tracks[part.voice.lane].insert(track);
-                track.is_dry = part.path.is_none();
-                track.voice_reached =
-                    (part.voice.start <= places[1].0).then_some(part.voice.number);
-                if track.is_dry {
-                    own_rest = track.rest;
-                }
-                if part.voice.fills_gaps
-                    && part.path.is_some()
-                    && let Some(shares) =
-                        gap::along(path, &[0; BLOCK], part.visible, score.sample_rate)
+                let path = &part.path;
+                let (track, rest) =
+                    self.follow(voice.family, path, is_playable, count, sample_rate);
+                let voice_reached = (voice.start <= end.0).then_some(voice.number);
+                let track = tracks[voice.lane].insert(Track { voice_reached, ..track });
+                // A gap in the dry voice is the head's own, which the deck fills.
+                if voice.fills_gaps
+                    && !is_dry
+                    && let Some(shares) = gap::along(path, &[0; BLOCK], part.visible, sample_rate)
                 {
                     gap::add(&mut gap_gains, shares, [part.gains.as_ref(), self.levels()]);
                 }
@@ -92,42 +98,60 @@ impl Head {
                     scale(&mut part.gains, *levels);
                 }
                 let gains = [fade_gains, part.gains.as_ref()];
-                read(Reading { path, visible: part.visible, rest: track.rest, gains });
+                read(Reading { path, visible: part.visible, rest, gains });
             },
         );
-        (self.tracks, self.rest) = (tracks, own_rest);
         if let Some(gap_gains) = &gap_gains {
+            let (track, rest) = self.follow(FILL_FAMILY, &self.path, true, count, sample_rate);
+            tracks[LANES] = Some(track);
             // The head's edge at a start is in the gains already.
             let visible = Visible { end: self.visible.end, ..Visible::ALL };
-            read(Reading {
-                path: &self.path,
-                visible,
-                rest: self.rest,
-                gains: [fade_gains, Some(gap_gains)],
-            });
+            read(Reading { path: &self.path, visible, rest, gains: [fade_gains, Some(gap_gains)] });
         }
+        self.tracks = tracks;
     }
 
-    /// Carries a voice's track over a block of `count` frames along `path`.
+    /// Whether a part is slow enough to be read, and on tape that is still there.
     #[inline(always)]
-    fn follow_voice(
+    fn can_play(&self, part: &Part, (tape, score): (&Tape, &Score), count: usize) -> bool {
+        let speed_along = |path: &Path| real(path.highest - path.lowest) / count as f64;
+        let (speed, mute_frames) = (speed_along(&self.path), score.sample_rate.frames(MUTE_MS));
+        speed_along(&part.path) <= TOP_SPEED
+            && frames_of(&part.path).start >= tape.oldest_for(self.anchor != Anchor::Live)
+            && !score.is_too_fast(part.voice, &self.path, speed, mute_frames)
+    }
+
+    /// Carries the track of a voice of this family over a block of `count` frames along `path`.
+    /// Also gives its rest during that block.
+    #[inline(always)]
+    fn follow(
         &self,
-        [from, to]: [Place; 2],
-        (path, count): (&Path, usize),
+        family: u64,
+        path: &Path,
         is_playable: bool,
-        score: &Score,
-    ) -> Track {
+        count: usize,
+        sample_rate: SampleRate,
+    ) -> (Track, Option<Rest>) {
         // After a handover, the side that the head is on goes on for both.
-        let family = self.tracks.iter().flatten().filter(|it| it.goes_on_at == from);
-        let known = family.max_by_key(|it| it.voice_reached).copied();
-        let mut track = Track::follow(known, (path, count), is_playable, to, score.sample_rate);
-        let is_live = || (path.origin, path.positions) == (self.path.origin, self.path.positions);
-        if known.is_none_or(|it| it.is_dry) && is_live() {
-            track.rest = self.rest;
-        } else if self.corner.is_some() && known.is_none_or(|it| it.rest.is_none()) {
-            // A head that waits for its line is about to set off.
-            track.rest = None;
+        let sides = self.tracks.iter().flatten();
+        let sides = sides.filter(|it| it.goes_on_at == (family, self.place_at(0)));
+        let known = sides.max_by_key(|it| it.voice_reached);
+        let mut level = known.map_or_else(Smoother::default, |known| known.level);
+        level.aim(is_playable.into(), known.map_or(0, |_| sample_rate.frames(MUTE_MS)));
+
+        let first = self.first_index;
+        let sets_off_at_1x = |path: &Path| path.positions[first + 1] - path.positions[first] == ONE;
+        // A head that is held to 1× by live, or by a coming line, is about to leave it.
+        let is_held_back = || !self.is_unity && sets_off_at_1x(&self.path);
+        let mut rest = known.and_then(|known| known.rest);
+        if rest.is_none() && sets_off_at_1x(path) && !is_held_back() {
+            rest = Rest::begin(path, first, known.is_none(), sample_rate);
         }
-        track
+        if let Some(rest) = &mut rest {
+            rest.watch(path, first..count);
+        }
+        let (goes_on_at, next) =
+            ((family, self.place_at(count)), rest.and_then(|it| it.after(count)));
+        (Track { goes_on_at, voice_reached: None, rest: next, level }, rest)
     }
 }

@@ -248,9 +248,9 @@ impl Heads {
     #[inline(always)]
     pub fn begin_block(&mut self, block_start: i64, count: usize) {
         self.stack.prune();
-        self.stack.items_mut().for_each(|head| head.begin_block(block_start, count));
-        if self.motion.is_unity() {
-            self.stack.current_mut().come_to_rest(self.sample_rate);
+        for head in self.stack.items_mut() {
+            head.begin_block(block_start, count);
+            head.is_unity = self.motion.is_unity();
         }
     }
 }

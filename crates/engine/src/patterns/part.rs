@@ -20,8 +20,7 @@ const SPEED_TOLERANCE: f64 = 1e-5;
 
 pub struct Part<'a> {
     pub voice: &'a Voice,
-    /// `None` for the dry voice, whose path is the one over the score.
-    pub path: Option<Path>,
+    pub path: Path,
     /// `None` for unity.
     pub gains: Option<[f32; BLOCK]>,
     pub visible: Visible,
@@ -45,7 +44,7 @@ impl Score {
         tape: &Tape,
         path: &Path,
         visible: Visible,
-        mut hear: impl FnMut(Part),
+        mut hear: impl FnMut(&mut Part),
     ) {
         let (frames, places) = (frames_of(path), &path.positions[1..]);
         let mut left = None;
@@ -56,16 +55,11 @@ impl Score {
                 false => left,
             };
             let visible = Visible { end: visible.end.min(voice.until), ..visible };
-            let mut part = Part { voice, path: None, gains, visible };
-            let is_heard = match voice.sound {
-                Sound::Dry => true,
-                Sound::Silent => false,
-                Sound::Drawn(..) => {
-                    voice.start >= visible.start && self.draw(&mut part, tape, path)
-                }
-            };
-            if is_heard {
-                hear(part);
+            let mut part = Part { voice, path: path.clone(), gains, visible };
+            if voice.sound == Sound::Dry
+                || (voice.start >= visible.start && self.draw(&mut part, tape, path))
+            {
+                hear(&mut part);
             }
             if !is_fading {
                 break;
@@ -96,7 +90,7 @@ impl Score {
         Some(levels)
     }
 
-    /// Returns whether it has any level.
+    /// Gives a part its voice's lag and level. Returns whether it has any level.
     #[inline(always)]
     fn draw(&self, part: &mut Part, tape: &Tape, over: &Path) -> bool {
         let (voice, frames) = (part.voice, frames_of(over));
@@ -114,7 +108,7 @@ impl Score {
                 scale(&mut part.gains, levels[1..].iter().map(|level| *level as f32));
             }
         }
-        let path = part.path.insert(over.clone());
+        let path = &mut part.path;
         let lag = match window.line {
             Some((lag, 0)) => lag,
             Some((lag, step)) => {
@@ -166,26 +160,23 @@ impl Score {
     #[inline(always)]
     pub fn speeds(&self, path: &Path, head: SpeedRange) -> Option<SpeedRange> {
         let frames = frames_of(path);
-        let speeds = |voice: &Voice| match voice.sound {
-            Sound::Dry => Some(head),
-            Sound::Silent => None,
-            Sound::Drawn(slowest, fastest) => {
-                let here = self.speeds_in(&self.window(voice, frames.clone()));
-                // The whole run is provided for, as the score does not go far enough ahead.
-                let slowest = here.slowest.min(slowest.into()) * head.slowest;
-                let foreseen = (f64::from(fastest) * head.fastest).min(FULL_BAND_SPEED);
-                let fastest = foreseen.max((here.fastest - SPEED_TOLERANCE) * head.fastest);
-                let own = (here.slowest * head.slowest <= TOP_SPEED)
-                    .then_some(SpeedRange { slowest, fastest });
-                // A gap is filled along the head's own path. At 1× that is a copy, on any route.
-                let is_near_gap = || {
-                    let read = frames.start - whole_frames(self.near(voice, frames.start).lag);
-                    !is_clear_of(voice.since.max(0), read, self.sample_rate)
-                };
-                let fills =
-                    voice.fills_gaps && (head.slowest, head.fastest) != (1.0, 1.0) && is_near_gap();
-                own.into_iter().chain(fills.then_some(head)).reduce(SpeedRange::with)
-            }
+        let speeds = |voice: &Voice| {
+            let (slowest, fastest) = voice.sound.speeds()?;
+            let here = self.speeds_in(&self.window(voice, frames.clone()));
+            // The whole run is provided for, as the score does not go far enough ahead.
+            let slowest = here.slowest.min(slowest) * head.slowest;
+            let foreseen = (fastest * head.fastest).min(FULL_BAND_SPEED);
+            let fastest = foreseen.max((here.fastest - SPEED_TOLERANCE) * head.fastest);
+            let own = (here.slowest * head.slowest <= TOP_SPEED)
+                .then_some(SpeedRange { slowest, fastest });
+            // A gap is filled along the head's own path. At 1× that is a copy, on any route.
+            let is_near_gap = || {
+                let read = frames.start - whole_frames(self.near(voice, frames.start).lag);
+                !is_clear_of(voice.since.max(0), read, self.sample_rate)
+            };
+            let fills =
+                voice.fills_gaps && (head.slowest, head.fastest) != (1.0, 1.0) && is_near_gap();
+            own.into_iter().chain(fills.then_some(head)).reduce(SpeedRange::with)
         };
         self.voices_over(frames.start - 1..frames.end).filter_map(speeds).reduce(SpeedRange::with)
     }
@@ -201,19 +192,15 @@ impl Score {
     /// Whether a voice is too fast for a head at `speed`, within `reach_frames` of a path.
     #[inline(always)]
     pub fn is_too_fast(&self, voice: &Voice, path: &Path, speed: f64, reach_frames: i64) -> bool {
-        let Sound::Drawn(_, fastest) = voice.sound else { return false };
         let (frames, reach) = (frames_of(path), (speed * reach_frames as f64) as i64);
         let around = || self.window(voice, frames.start - reach..frames.end + reach);
-        f64::from(fastest) * speed > TOP_SPEED
+        voice.sound.speeds().is_some_and(|(_, fastest)| fastest * speed > TOP_SPEED)
             && self.speeds_in(&around()).fastest * speed > TOP_SPEED
     }
 
     /// The lag and the speed of the newest voice at a frame, near enough to show.
     pub fn lag_and_speed(&self, frame: i64) -> (f64, f64) {
-        let voice = self.voices_over(frame - 1..frame).next();
-        let Some(voice) = voice.filter(|it| matches!(it.sound, Sound::Drawn(..))) else {
-            return (0.0, 1.0);
-        };
+        let Some(voice) = self.voices_over(frame - 1..frame).next() else { return (0.0, 1.0) };
         let [lag, next] = [frame, frame + 1].map(|frame| real(self.near(voice, frame).lag));
         (lag, 1.0 - (next - lag))
     }

@@ -149,11 +149,10 @@ impl Pen {
             Self::Drawing { task, .. } => draw(task, score.knot_frame(voice, knot), context).0,
             Self::Coasting { least_lag } => {
                 let reach = fixed(context.sample_rate.exact_frames(PATTERN_REACH_MS));
-                let growth = voice.step.saturating_mul(knot + 1 - voice.next_knot);
-                let lag = voice.last.lag.saturating_add(growth);
+                let lag = voice.in_line(knot).lag;
                 Knot { lag: lag.clamp(*least_lag, reach.max(voice.last.lag)), ..voice.last }
             }
-            Self::Idle => Knot { lag: 0, level: (voice.sound == Sound::Dry).into() },
+            Self::Idle => voice.last,
         }
     }
 }

@@ -193,13 +193,11 @@ impl Score {
 
     #[inline(always)]
     fn has_sound(&self, voice: &Voice, frames: &Range<i64>, tape: &SoundMap) -> bool {
-        let lag = match voice.sound {
-            Sound::Silent => return false,
-            Sound::Dry => 0,
-            Sound::Drawn(..) if voice.last.level == 0.0 => return false,
-            Sound::Drawn(..) => whole_frames(voice.last.lag),
-        };
+        if voice.last.level == 0.0 {
+            return false;
+        }
         // The last knot is near enough.
+        let lag = whole_frames(voice.last.lag);
         let read = (frames.start - lag).max(voice.since)..(frames.end - lag).min(voice.until);
         let is_filled = voice.fills_gaps && frames.start - lag < voice.since.max(0);
         // What is ahead of live has not been recorded yet, and may have sound.
@@ -240,12 +238,15 @@ impl Score {
 
     #[inline(always)]
     pub fn knot(&self, voice: &Voice, knot: i64) -> Knot {
+        if knot >= voice.straight_from {
+            return voice.in_line(knot);
+        }
         let rows = if knot < self.oldest_knot { &self.safe } else { &self.rows };
         let row = &rows[knot.rem_euclid(rows.len() as i64) as usize];
         Knot { lag: row.lags[voice.lane], level: row.levels[voice.lane] }
     }
 
-    /// A drawn voice at a frame, on the straight line through its nearest knots.
+    /// A voice at a frame, on the straight line through its nearest knots.
     pub fn near(&self, voice: &Voice, frame: i64) -> Knot {
         let before = self.first_knot(voice, frame.min(voice.end)) + REACH_KNOTS - 1;
         let before = before.min(voice.next_knot - 2);
@@ -254,7 +255,7 @@ impl Score {
         Knot { lag: first.lag + slope * (frame - self.knot_frame(voice, before)), ..first }
     }
 
-    /// For as much of these frames as a drawn voice sounds in. They may have fractions.
+    /// For as much of these frames as a voice sounds in. They may have fractions.
     #[inline(always)]
     pub fn window(&self, voice: &Voice, frames: Range<i64>) -> Window {
         let newest = voice.next_knot - 1;
@@ -263,7 +264,7 @@ impl Score {
         let count = last_knot.clamp(first_knot, newest) + 1 - first_knot;
         if first_knot >= voice.straight_from {
             let (step, level) = (voice.step, Some(voice.last.level));
-            let line = Some((voice.last.lag - (newest - first_knot) * step, step));
+            let line = Some((voice.in_line(first_knot).lag, step));
             return Window { first_knot, count, line, level, steps: (step, step) };
         }
         let first = self.knot(voice, first_knot);

@@ -13,13 +13,25 @@ pub struct Knot {
     pub level: f32,
 }
 
+/// A dry or silent voice is a straight line at live, so its knots are never written.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sound {
-    /// The tape as it is.
+    /// No pattern plays. Such a voice alone runs on through starts of the host.
     Dry,
     Silent,
-    /// It has knots. With the slowest and the fastest that it was drawn.
+    /// With the slowest and the fastest that it was drawn.
     Drawn(f32, f32),
+}
+
+impl Sound {
+    /// The slowest and the fastest, unless it is silent.
+    pub fn speeds(self) -> Option<(f64, f64)> {
+        match self {
+            Self::Dry => Some((1.0, 1.0)),
+            Self::Silent => None,
+            Self::Drawn(slowest, fastest) => Some((slowest.into(), fastest.into())),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -67,7 +79,7 @@ impl Voice {
         knot_offset: 0,
         next_knot: 0,
         last: Knot { lag: 0, level: 1.0 },
-        straight_from: 0,
+        straight_from: i64::MIN,
         step: 0,
     };
 
@@ -79,6 +91,13 @@ impl Voice {
             self.straight_from = self.straight_from.max(self.next_knot - 1);
         }
         (self.last, self.step, self.next_knot) = (knot, step, self.next_knot + 1);
+    }
+
+    /// A knot on the straight line through its last two.
+    #[inline(always)]
+    pub fn in_line(&self, knot: i64) -> Knot {
+        let growth = self.step.saturating_mul(knot + 1 - self.next_knot);
+        Knot { lag: self.last.lag.saturating_add(growth), ..self.last }
     }
 
     /// The first frame that it has to itself.

@@ -19,7 +19,6 @@ pub const HINDSIGHT_MS: f64 = 60.0;
 const SHORTEST_FADE_MS: f64 = 2.5;
 /// How long a voice that sets off from live at a start may hear the tape with no edge there.
 const OPEN_MS: f64 = 50.0;
-const SETTLED_MS: f64 = 10.0;
 /// No head comes nearer to the input.
 const HEAD_MARGIN_FRAMES: i64 = LIVE_LAG - MAX_FINE_FRAMES - 8;
 
@@ -358,6 +357,7 @@ impl Writer {
             since: if sound == Sound::Dry { i64::MIN } else { self.last_start },
             fills_gaps: self.choices.mode == Mode::FillsGaps,
             knot_offset: chosen_at.rem_euclid(score.knot_frames),
+            last: Knot { lag: 0, level: (sound != Sound::Silent).into() },
             ..Voice::FIRST
         };
         let mut renew_at = i64::MAX;
@@ -376,7 +376,9 @@ impl Writer {
             voice = Voice { fade_frames: 1, family: older.family, ..same_knots };
         }
         voice.next_knot = score.first_knot(&voice, now - 1);
-        voice.straight_from = voice.next_knot;
+        if !matches!(pen, Pen::Idle) {
+            voice.straight_from = voice.next_knot;
+        }
         score.add_voice(voice, pen.least_lag() < 0 || (score.stops_at_live && sound != Sound::Dry));
         self.pens[lane] = Some((pen, voice.number));
         let calm_until = if is_jump { chosen_at } else { now };
@@ -409,9 +411,9 @@ impl Writer {
     ) -> bool {
         let Some((older_pen, _)) = &self.pens[older.lane] else { return false };
         let is_same = |knot: i64| {
-            let old = match older.sound {
-                Sound::Drawn(..) if knot < older.next_knot => score.knot(older, knot),
-                _ => older_pen.foresee(older, knot, score, context),
+            let old = match knot < older.next_knot {
+                true => score.knot(older, knot),
+                false => older_pen.foresee(older, knot, score, context),
             };
             let Knot { lag, level } = pen.foresee(voice, knot, score, context);
             let place = score.knot_frame(voice, knot) - whole_frames(lag);
@@ -421,13 +423,6 @@ impl Writer {
                     || is_clear_of(self.last_start, place, context.sample_rate))
         };
         let first = score.first_knot(voice, voice.start - 1);
-        // The dry voice takes over a drawn one's rest, which must by then be complete and at live.
-        let has_settled = voice.sound != Sound::Dry
-            || score.knot_frame(older, older.straight_from)
-                + context.sample_rate.frames(SETTLED_MS)
-                < voice.start;
-        older.full_from() < voice.start
-            && has_settled
-            && (first..=first + 2 * REACH_KNOTS).all(is_same)
+        older.full_from() < voice.start && (first..=first + 2 * REACH_KNOTS).all(is_same)
     }
 }
