@@ -4,10 +4,10 @@ use super::control::cue::Cue;
 use super::control::cue_queue::CueQueue;
 use super::control::delayed_cues::DelayedCues;
 use super::control::smoother::Smoother;
-use super::heads::gap;
 use super::heads::head::{Anchor, Moment};
 use super::heads::stack::Heads;
 use super::hits::Detectors;
+use super::input::gap;
 use super::input::recorder::{Recorder, recordable};
 use super::input::tape::Tape;
 use super::mix::output::Output;
@@ -224,6 +224,8 @@ impl Deck {
         while now.index < count {
             let (mut cue, span) = self.cues.next_span(block_start, now.index, count);
             if let Some(cut) = cue.as_mut().and_then(|cue| cue.signals.cut.as_mut()) {
+                // A pattern that leads may begin in the middle of a note, whatever the input does.
+                cut.is_after_silence &= !self.score.is_fading_at(now.frame());
                 if cut.is_after_silence && !self.heads.may_sound(&self.score, now) {
                     cut.fade_frames = 0;
                 }

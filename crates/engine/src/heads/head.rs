@@ -7,10 +7,12 @@ use crate::motion::standstill::StandstillFade;
 use crate::motion::{Motion, Movement, Step};
 use crate::patterns::voice::LANES;
 use crate::units::{MAX_FINE_FRAMES, SampleRate};
-use polyspeed_resample::internals::{BLOCK, FRACTION_BITS, Fixed, ONE, Path, whole_frames};
+use polyspeed_resample::internals::{BLOCK, FRACTION_BITS, Fixed, ONE, Path, real, whole_frames};
 
 /// Roughly the time constant with which a head eases up to live.
 const BRAKING_MS: f64 = 2.0;
+/// A faster head would click if it braked all at once, so its brake comes on gradually.
+const GENTLE_BRAKING_FROM: Fixed = 2 * ONE;
 
 /// What a head's drift is measured from.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,8 +45,9 @@ pub struct Head {
     pub lead: Fixed,
     /// Delay, Fine, Wow and Flutter. A held head counts them as drift instead.
     pub delay: Fixed,
-    /// The same, as it was before the head began to coast.
+    /// The same, as it would be if the head did not coast, and its growth at the last frame.
     asked_delay: Fixed,
+    asked_growth: Fixed,
     /// That at each frame of the block.
     pub asked_delays: [Fixed; BLOCK],
     /// Set on a head that is ahead of the score, and so must not hear what is written there.
@@ -92,6 +95,7 @@ impl Head {
             lead: 0,
             delay,
             asked_delay: delay,
+            asked_growth: 0,
             asked_delays: [delay; BLOCK],
             ignores_score: false,
             visible,
@@ -108,7 +112,7 @@ impl Head {
         }
     }
 
-    /// Speed is capped at `1 + room / 2^braking_bits`, which eases a head up to the end of its lead and
+    /// Speed is capped at about `1 + room / 2^braking_bits`, which eases a head up to the end of its lead and
     /// never past it.
     pub fn braking_bits(sample_rate: SampleRate) -> u32 {
         sample_rate.frames(BRAKING_MS).ilog2()
@@ -233,6 +237,7 @@ impl Head {
             return false;
         }
         self.asked_delays[now.index..].fill(self.asked_delay);
+        self.asked_growth = 0;
         let path = &mut self.path;
         let start = path.positions[now.index];
         let (mut position, mut step) = (start, speed);
@@ -261,16 +266,16 @@ impl Head {
         for (index, step) in (now.index..BLOCK).zip(steps) {
             let position = match self.anchor {
                 Anchor::Live => {
-                    let growth = ONE
-                        - step
-                            .speed
-                            .min(ONE + ((self.drift + self.lead).max(0) >> self.braking_bits));
+                    let growth = ONE - self.braked(step.speed, self.drift + self.lead);
                     self.drift += match &mut self.corner {
                         Some(corner) => corner.round(now.block_start + index as i64, growth),
                         None => growth,
                     };
                     self.delay += step.delay_growth;
-                    self.asked_delay += step.delay_growth;
+                    if self.coasting.is_none() {
+                        self.asked_growth = step.delay_growth;
+                    }
+                    self.asked_delay += self.asked_growth;
                     self.asked_delays[index] = self.asked_delay;
                     let lag = (self.drift + self.delay)
                         .max((-(MAX_FINE_FRAMES + 1) << FRACTION_BITS) - self.lead);
@@ -278,8 +283,7 @@ impl Head {
                 }
                 Anchor::Held(_) => {
                     let room = self.room_when_held(now.block_start + index as i64 - 1) + self.drift;
-                    self.drift -= (step.speed - step.delay_growth)
-                        .min(ONE + (room.max(0) >> self.braking_bits));
+                    self.drift -= self.braked(step.speed - step.delay_growth, room);
                     -self.drift
                 }
             };
@@ -287,6 +291,17 @@ impl Head {
             path.positions[index + 1] = position;
             (path.lowest, path.highest) = (path.lowest.min(position), path.highest.max(position));
         }
+    }
+
+    /// As much of `speed` as the head may have with this much `room` in front of it.
+    #[inline(always)]
+    fn braked(&self, speed: Fixed, room: Fixed) -> Fixed {
+        let limit = ONE + (room.max(0) >> self.braking_bits);
+        if speed <= limit || limit <= GENTLE_BRAKING_FROM {
+            return speed.min(limit);
+        }
+        let share = real(limit - GENTLE_BRAKING_FROM) / real(speed - GENTLE_BRAKING_FROM);
+        limit + ((speed - limit) as f64 * share * share) as Fixed
     }
 
     /// How far past its anchor a held head can read at live frame `frame`.

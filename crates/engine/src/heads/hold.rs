@@ -1,5 +1,6 @@
 //! Hold: which stretch of tape becomes the loop, and the jumps into it, round it and out of it.
 
+use super::attack::needs_no_fade_in;
 use super::head::Anchor;
 use super::held_loop::{self, Loop, SEAM_SEARCH_MS, Seam};
 use super::jump::{FADE_MS, Glides, Jump, RESYNC_FADE_MS, Reason};
@@ -76,7 +77,7 @@ impl Hold {
         let first_frame = held.end - whole_frames(drift - speed + ONE / 2);
         let fade_frames = scene.frames(RESYNC_FADE_MS);
         let mut jump = scene.jump(Reason::Loop, drift, fade_frames);
-        if scene.played(held.visible).can_begin_at(first_frame) {
+        if needs_no_fade_in(first_frame, held.visible, scene) {
             jump.fade = Fade::Under(fade_frames);
         }
         held.slip = 0;

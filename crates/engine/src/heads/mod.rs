@@ -16,8 +16,8 @@
 //! [`reading`] turns a head's path into what the slots read, and [`rest`] makes that a plain copy
 //! at 1×.
 
+mod attack;
 mod corner;
-pub mod gap;
 pub mod head;
 pub mod held_loop;
 mod hold;

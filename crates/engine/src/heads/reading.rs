@@ -1,9 +1,9 @@
 //! What a head reads from the tape in one block: one reading for each voice of the score.
 
-use super::gap;
 use super::head::{Anchor, Head};
 use super::rest::Rest;
 use crate::control::smoother::Smoother;
+use crate::input::gap;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
 use crate::patterns::part::{Part, frames_of, scale};
@@ -79,11 +79,7 @@ impl Head {
                     self.follow(voice.family, path, is_playable, count, sample_rate);
                 let voice_reached = (voice.start <= end.0).then_some(voice.number);
                 let track = tracks[voice.lane].insert(Track { voice_reached, ..track });
-                // A gap in the dry voice is the head's own, which the deck fills.
-                if voice.fills_gaps
-                    && !is_dry
-                    && let Some(shares) = gap::along(path, &[0; BLOCK], part.visible, sample_rate)
-                {
+                if let Some(shares) = part.gap(sample_rate) {
                     gap::add(&mut gap_gains, shares, [part.gains.as_ref(), self.levels()]);
                 }
                 match track.level.settled() {
@@ -114,11 +110,17 @@ impl Head {
     /// Whether a part is slow enough to be read, and on tape that is still there.
     #[inline(always)]
     fn can_play(&self, part: &Part, (tape, score): (&Tape, &Score), count: usize) -> bool {
-        let speed_along = |path: &Path| real(path.highest - path.lowest) / count as f64;
-        let (speed, mute_frames) = (speed_along(&self.path), score.sample_rate.frames(MUTE_MS));
+        let frames = (count - self.first_index) as f64;
+        let speed_along = |path: &Path| real(path.highest - path.lowest) / frames;
+        let step = |index: usize| self.path.positions[index + 1] - self.path.positions[index];
+        let growth = real(step(count - 1) - step(self.first_index)).abs() / frames;
+        // The fade must be over by the time that the head gets to a stretch that is too fast.
+        let (speed, mute_frames) =
+            (speed_along(&self.path), score.sample_rate.exact_frames(MUTE_MS));
+        let reach = (speed + growth * mute_frames).min(TOP_SPEED) * mute_frames;
         speed_along(&part.path) <= TOP_SPEED
             && frames_of(&part.path).start >= tape.oldest_for(self.anchor != Anchor::Live)
-            && !score.is_too_fast(part.voice, &self.path, speed, mute_frames)
+            && !score.is_too_fast(part.voice, &self.path, speed, reach as i64)
     }
 
     /// Carries the track of a voice of this family over a block of `count` frames along `path`.

@@ -1,5 +1,6 @@
 //! What goes onto the tape, and the tape itself.
 
+pub mod gap;
 pub mod marks;
 pub mod recorder;
 pub mod sound_map;

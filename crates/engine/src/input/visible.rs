@@ -8,6 +8,8 @@ use polyspeed_resample::internals::{Frame, Recording, SILENCE, overlap};
 const FADE_IN_MS: f64 = 10.0;
 /// A click is measured by the third difference, which spans this many frames before its own.
 const ORDER: usize = 3;
+/// A cut is judged by this many frames, of which a third come before it.
+pub const AROUND_CUT: usize = 3 * ORDER;
 /// The cut must click this many times harder than the input did there, in energy.
 const WORSE_THAN_INPUT: f32 = 16.0;
 /// A note that begins with a step is this much smoother afterwards. An attack is not.
@@ -29,7 +31,7 @@ impl Visible {
     /// The tape from a start of the host on. A note that the start cuts into fades in, or it would
     /// click each time a head crossed there. A hit that begins on the start keeps its attack.
     pub fn since(start: i64, tape: &impl Recording, sample_rate: SampleRate) -> Self {
-        let mut around = [SILENCE; 3 * ORDER];
+        let mut around = [SILENCE; AROUND_CUT];
         tape.copy(start - ORDER as i64, &mut around);
         let fade_frames =
             if cuts_into_a_note(around) { Self::longest_fade_frames(sample_rate) } else { 0 };
@@ -51,8 +53,8 @@ impl Visible {
     }
 }
 
-/// `around` begins [`ORDER`] frames before the cut.
-fn cuts_into_a_note(around: [Frame; 3 * ORDER]) -> bool {
+/// Whether it would click to begin in the middle of these frames, and not just because of a hit.
+pub fn cuts_into_a_note(around: [Frame; AROUND_CUT]) -> bool {
     let energy = |sample: &dyn Fn(usize) -> f32| sample(0).powi(2) + sample(1).powi(2);
     let click = |frames: &[Frame]| -> f32 {
         let third = |four: &[Frame], channel: usize| {

@@ -4,7 +4,7 @@
 //! A crossfade would cut a hole where the all-pass turns the phase over. Instead the crossover
 //! slides up out of the audible band, and is an all-pass all the way.
 
-use crate::control::fade::smooth_step;
+use crate::control::fade::{smooth_step, smoother_step};
 use crate::control::smoother::Smoother;
 use crate::filter::{Section, Tuning};
 use crate::units::SampleRate;
@@ -135,6 +135,9 @@ impl KeepBass {
         }
         let slid = smooth_step((presence - FADED_PART) / (1.0 - FADED_PART));
         let slid_tuning = (slid / tuning + (1.0 - slid) / TOP).recip();
-        (smooth_step(presence / FADED_PART), Tuning::new(slid_tuning))
+        (
+            smoother_step((presence / FADED_PART).clamp(0.0, 1.0) as f32).into(),
+            Tuning::new(slid_tuning),
+        )
     }
 }

@@ -4,6 +4,7 @@ use super::score::{Score, Window};
 use super::spline::Spline;
 use super::voice::{Sound, Voice};
 use crate::control::fade::smooth_step;
+use crate::input::gap;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
 use crate::motion::SpeedRange;
@@ -24,6 +25,16 @@ pub struct Part<'a> {
     /// `None` for unity.
     pub gains: Option<[f32; BLOCK]>,
     pub visible: Visible,
+}
+
+impl Part<'_> {
+    /// How much of the dry signal takes its place at each frame, if any does.
+    #[inline(always)]
+    pub fn gap(&self, sample_rate: SampleRate) -> Option<[f32; BLOCK]> {
+        // A gap in the dry voice is the head's own, which the deck fills.
+        let is_filled = self.voice.fills_gaps && self.voice.sound != Sound::Dry;
+        is_filled.then(|| gap::along(&self.path, &[0; BLOCK], self.visible, sample_rate))?
+    }
 }
 
 #[inline(always)]
@@ -189,12 +200,12 @@ impl Score {
         SpeedRange { slowest, fastest: first.abs().max(last.abs()) }
     }
 
-    /// Whether a voice is too fast for a head at `speed`, within `reach_frames` of a path.
+    /// Whether a voice is too fast for a head at `speed`, within `reach` frames of a path.
     #[inline(always)]
-    pub fn is_too_fast(&self, voice: &Voice, path: &Path, speed: f64, reach_frames: i64) -> bool {
-        let (frames, reach) = (frames_of(path), (speed * reach_frames as f64) as i64);
+    pub fn is_too_fast(&self, voice: &Voice, path: &Path, speed: f64, reach: i64) -> bool {
+        let frames = frames_of(path);
         let around = || self.window(voice, frames.start - reach..frames.end + reach);
-        voice.sound.speeds().is_some_and(|(_, fastest)| fastest * speed > TOP_SPEED)
+        real(voice.longest_stride) * speed > TOP_SPEED * self.knot_frames as f64
             && self.speeds_in(&around()).fastest * speed > TOP_SPEED
     }
 

@@ -176,10 +176,10 @@ fn draw(task: &Task, frame: i64, context: &Context) -> (Knot, Option<Ruler>) {
     let mut lag = lag_beats * tempo.frames_per_beat();
     // The tape from before a start is not heard, and its tempo must make no difference either.
     let steady_frames = match tempo.steady_from() {
-        change if change > last_start => (frame - change) as f64 - lag,
+        change if change > last_start => (frame - change) as f64 - lag.max(0.0),
         _ => f64::INFINITY,
     };
-    if steady_frames < 0.0 && lag > 0.0 {
+    if steady_frames < 0.0 && lag != 0.0 {
         lag = -tempo.frames_until(beats - lag_beats, frame);
     } else if slope == 0.0 && lags.from.bend == 0.0 {
         // On a whole sample the tape can be copied.

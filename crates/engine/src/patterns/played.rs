@@ -20,15 +20,6 @@ pub struct Played<'a> {
 }
 
 impl Played<'_> {
-    /// Whether it can be played from this frame with no fade in, and not click.
-    pub fn can_begin_at(&self, frame: i64) -> bool {
-        let edge = Visible::since(frame, self, self.score.sample_rate);
-        // Within a fade this recording has only the louder voice, so it cannot vouch for the other.
-        let mut voices = self.score.voices_over(frame + 2..frame + 2);
-        let is_fading = voices.next().is_some_and(|it| !it.is_under) && voices.next().is_some();
-        edge.full_from == edge.start && !is_fading
-    }
-
     /// The tape itself, if no pattern plays from this frame on.
     fn dry(&self, frame: i64) -> Option<View<'_>> {
         self.score.is_dry_from(frame).then(|| self.tape.view(self.visible))

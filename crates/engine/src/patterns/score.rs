@@ -151,7 +151,7 @@ impl Score {
         let place = voice.next_knot.rem_euclid(self.rows.len() as i64) as usize;
         let row = &mut self.rows[place];
         (row.lags[voice.lane], row.levels[voice.lane]) = (knot.lag, knot.level);
-        voice.add(knot);
+        voice.add(knot, self.knot_frames);
     }
 
     /// Keeps the longest possible loop that ends at `loop_end`.
@@ -224,6 +224,12 @@ impl Score {
             false => self.voices.partition_point(|voice| voice.start <= frames.end),
         };
         self.voices.range(..begun).rev().take_while(move |voice| voice.end > frames.start + 1)
+    }
+
+    /// Whether a voice is fading in over another just after this frame.
+    pub fn is_fading_at(&self, frame: i64) -> bool {
+        let mut voices = self.voices_over(frame + 2..frame + 2);
+        voices.next().is_some_and(|it| !it.is_under) && voices.next().is_some()
     }
 
     pub fn knot_frame(&self, voice: &Voice, knot: i64) -> i64 {

@@ -60,6 +60,8 @@ pub struct Voice {
     /// From this knot to the last, the level is steady and the lag grows by `step` at each.
     pub straight_from: i64,
     pub step: Fixed,
+    /// The most tape between two of its knots so far. A rise in tempo makes it faster than drawn.
+    pub longest_stride: Fixed,
 }
 
 impl Voice {
@@ -81,10 +83,12 @@ impl Voice {
         last: Knot { lag: 0, level: 1.0 },
         straight_from: i64::MIN,
         step: 0,
+        longest_stride: 0,
     };
 
-    pub fn add(&mut self, knot: Knot) {
+    pub fn add(&mut self, knot: Knot, knot_frames: i64) {
         let step = knot.lag - self.last.lag;
+        self.longest_stride = self.longest_stride.max((knot_frames * ONE - step).abs());
         if knot.level != self.last.level {
             self.straight_from = self.next_knot;
         } else if step != self.step {

@@ -198,7 +198,9 @@ impl Writer {
             let written_ahead =
                 if score.stops_at_live { 0 } else { score.sample_rate.look_ahead_frames };
             let hindsight = frames(HINDSIGHT_MS).min(written_ahead);
-            let earliest = (now - hindsight).max(score.newest().start + 1).min(now);
+            // No head hears a voice from before the host's last start.
+            let after = self.last_start.max(score.newest().start + 1);
+            let earliest = (now - hindsight).max(after).min(now);
             self.prompts.hit = Some(hit);
             self.due = (hit - frames(self.choices.smooth_ms)).clamp(earliest, now);
         }
@@ -378,6 +380,7 @@ impl Writer {
         voice.next_knot = score.first_knot(&voice, now - 1);
         if !matches!(pen, Pen::Idle) {
             voice.straight_from = voice.next_knot;
+            voice.last = pen.foresee(&voice, voice.next_knot - 1, score, context);
         }
         score.add_voice(voice, pen.least_lag() < 0 || (score.stops_at_live && sound != Sound::Dry));
         self.pens[lane] = Some((pen, voice.number));

@@ -1,7 +1,7 @@
 //! Gaps: where a head or a pattern wants tape from before the host started.
 
+use super::visible::Visible;
 use crate::control::fade::smoother_step;
-use crate::input::visible::Visible;
 use crate::units::SampleRate;
 use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, real, whole_frames};
 
