@@ -7,6 +7,7 @@ use crate::Frame;
 use crate::signal::TONE_LEVEL;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
+use std::cell::RefCell;
 use std::f64::consts::{PI, TAU};
 
 /// Half the width of a line under the window, in bins.
@@ -132,29 +133,35 @@ pub fn click_db(frames: &[Frame], cutoff: f64) -> f64 {
 /// The frame and the level of the peak above `cutoff`, for a search in which silence is allowed.
 pub fn worst_click(frames: &[Frame], cutoff: f64) -> (usize, f64) {
     const TAPS: usize = 255;
-    const CHUNK: usize = 512;
+    // The filter runs by fast convolution, on overlapping chunks of this length.
+    const CHUNK: usize = 4096;
     let lowpass = |tap: usize| {
         let time = tap as f64 - (TAPS / 2) as f64;
         window(tap, TAPS)
             * if time == 0.0 { 2.0 * cutoff } else { (TAU * cutoff * time).sin() / (PI * time) }
     };
-    let taps: Vec<f64> = (0..TAPS).map(|tap| f64::from(tap == TAPS / 2) - lowpass(tap)).collect();
+    thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new()));
+    let (forward, inverse) =
+        PLANNER.with_borrow_mut(|it| (it.plan_fft_forward(CHUNK), it.plan_fft_inverse(CHUNK)));
+    let spectrum = |mut samples: Vec<f64>| {
+        let mut bins = forward.make_output_vec();
+        samples.resize(CHUNK, 0.0);
+        forward.process(&mut samples, &mut bins).unwrap();
+        bins
+    };
+    let highpass = |tap| (f64::from(tap == TAPS / 2) - lowpass(tap)) / CHUNK as f64;
+    let response = spectrum((0..TAPS).map(highpass).collect());
     assert!(frames.len() > TAPS);
-    let mut worst = (0, 0.0);
+    let (mut worst, mut filtered) = ((0, 0.0), inverse.make_output_vec());
     for frames in each_channel_as_left(frames) {
-        let samples: Vec<f64> = frames.iter().map(|frame| frame[0].into()).collect();
-        for first in (0..=samples.len() - TAPS).step_by(CHUNK) {
-            let sums = &mut [0.0; CHUNK][..CHUNK.min(samples.len() - TAPS + 1 - first)];
-            // The taps are symmetrical, and the middle one is met twice.
-            for (early, tap) in taps[..=TAPS / 2].iter().enumerate() {
-                let weight = if early == TAPS / 2 { tap / 2.0 } else { *tap };
-                let pairs =
-                    samples[first + early..].iter().zip(&samples[first + TAPS - 1 - early..]);
-                sums.iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += weight * (a + b));
-            }
-            for (index, sum) in sums.iter().enumerate() {
-                if sum.abs() > worst.1 {
-                    worst = (first + index + TAPS / 2, sum.abs());
+        for first in (0..=frames.len() - TAPS).step_by(CHUNK + 1 - TAPS) {
+            let chunk = &frames[first..frames.len().min(first + CHUNK)];
+            let mut bins = spectrum(chunk.iter().map(|frame| frame[0].into()).collect());
+            bins.iter_mut().zip(&response).for_each(|(bin, gain)| *bin *= gain);
+            inverse.process(&mut bins, &mut filtered).unwrap();
+            for (index, sample) in filtered[TAPS - 1..chunk.len()].iter().enumerate() {
+                if sample.abs() > worst.1 {
+                    worst = (first + index + TAPS / 2, sample.abs());
                 }
             }
         }
@@ -208,12 +215,13 @@ mod tests {
 
     #[test]
     fn a_click_is_found_in_either_channel_at_its_level() {
-        for channel in 0..2 {
-            let mut frames = tone(0.005, 2000);
-            frames[1000][channel] += 0.001;
+        // Some of these lie where two of the meter's chunks meet.
+        for (channel, place) in [(0, 127), (1, 1000), (0, 3968), (1, 3969), (0, 9872)] {
+            let mut frames = tone(0.005, 10_000);
+            frames[place][channel] += 0.001;
             // An impulse has three quarters of its spectrum above an eighth of the sample rate.
             let (frame, level_db) = worst_click(&frames, 0.125);
-            assert_eq!(frame, 1000);
+            assert_eq!(frame, place);
             assert_close(level_db, db(0.00075), 0.01, channel);
         }
     }
