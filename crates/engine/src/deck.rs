@@ -1,6 +1,6 @@
 //! The signal path, one block at a time: recorder, tape, score, heads, slot mixer, output.
 
-use super::control::cue::Cue;
+use super::control::cue::{Cue, Signals};
 use super::control::cue_queue::CueQueue;
 use super::control::delayed_cues::DelayedCues;
 use super::control::smoother::Smoother;
@@ -223,12 +223,8 @@ impl Deck {
         let (mut unmixed_from, mut unmixed, mut cut) = (0, None::<Speeds>, None);
         while now.index < count {
             let (mut cue, span) = self.cues.next_span(block_start, now.index, count);
-            if let Some(cut) = cue.as_mut().and_then(|cue| cue.signals.cut.as_mut()) {
-                // A pattern that leads may begin in the middle of a note, whatever the input does.
-                cut.is_after_silence &= !self.score.is_fading_at(now.frame());
-                if cut.is_after_silence && !self.heads.may_sound(&self.score, now) {
-                    cut.fade_frames = 0;
-                }
+            if let Some(Cue { settings, signals: Signals { cut: Some(cut), .. } }) = &mut cue {
+                *cut = self.heads.settle(*cut, settings, &self.score, now);
                 self.output.obey_cut(now.frame(), *cut);
             }
             let (mut settings, mut earlier) = (&self.settings, None);

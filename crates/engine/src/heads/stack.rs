@@ -7,7 +7,7 @@ use super::jump::{Glides, Jump, Order, Reason};
 use super::policy::Policy;
 use super::scene::Scene;
 use crate::control::crossfade::Crossfade;
-use crate::control::cue::Cue;
+use crate::control::cue::{Cue, Cut};
 use crate::hits::Detectors;
 use crate::input::marks::Marks;
 use crate::input::tape::Tape;
@@ -123,14 +123,22 @@ impl Heads {
         &self.motion
     }
 
-    /// Whether any head may be reading sound just before `now`.
-    pub fn may_sound(&self, score: &Score, now: Moment) -> bool {
-        self.stack.layers().any(|(head, _)| {
-            let place = head.place(now).0 + 1;
-            let around = place - LIVE_LAG..(place + LIVE_LAG).min(now.frame().max(place));
+    /// The cut at `now`, corrected for what the heads play. So far it has gone by the input alone.
+    pub fn settle(&self, cut: Cut, settings: &Settings, score: &Score, now: Moment) -> Cut {
+        let heads = || self.stack.layers().map(|(head, _)| (head.anchor, head.place(now).0));
+        // A pattern that leads may already be playing what follows the silence.
+        let live = now.frame() - 1 - settings.fine_samples.min(0.0).floor() as i64;
+        let mut places = heads().map(|(_, place)| place).chain([live]);
+        let is_after_silence =
+            cut.is_after_silence && !places.any(|place| score.leads_past(now.frame(), place));
+        let sounds = |(anchor, place): (Anchor, i64)| {
+            let next = place + 1;
+            let around = next - LIVE_LAG..(next + LIVE_LAG).min(now.frame().max(next));
             // A held loop may be older than anything that the map of sound remembers.
-            head.anchor != Anchor::Live || score.sound().has_sound(around)
-        })
+            anchor != Anchor::Live || score.sound().has_sound(around)
+        };
+        let is_silent = is_after_silence && !heads().any(sounds);
+        Cut { is_after_silence, fade_frames: if is_silent { 0 } else { cut.fade_frames }, ..cut }
     }
 
     /// Each head that can be heard in this block, with its crossfade gains unless it is alone.

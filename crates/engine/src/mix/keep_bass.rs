@@ -4,7 +4,7 @@
 //! A crossfade would cut a hole where the all-pass turns the phase over. Instead the crossover
 //! slides up out of the audible band, and is an all-pass all the way.
 
-use crate::control::fade::{smooth_step, smoother_step};
+use crate::control::fade::smooth_step;
 use crate::control::smoother::Smoother;
 use crate::filter::{Section, Tuning};
 use crate::units::SampleRate;
@@ -13,10 +13,11 @@ use std::f64::consts::{PI, SQRT_2};
 
 /// How long the tape must equal the dry signal for the plugin to count as idle.
 const IDLE_MS: f64 = 600.0;
-/// The slide to or from the top takes this many periods of the crossover's frequency, and at least
-/// this long. Any quicker, and tones near that frequency would dip.
+/// The slide to or from the top takes this many periods of the crossover's frequency. Any quicker,
+/// and tones near that frequency would dip.
 const SLIDE_PERIODS: f64 = 8.0;
-const SHORTEST_SLIDE_MS: f64 = 20.0;
+/// A fifth of a slide's time goes to its fade, which would click in a shorter one.
+const SHORTEST_SLIDE_MS: f64 = 28.0;
 const FADE_MS: f64 = 10.0;
 /// The outermost part of a slide, over which the crossover is faded.
 const FADED_PART: f64 = 0.1;
@@ -135,9 +136,6 @@ impl KeepBass {
         }
         let slid = smooth_step((presence - FADED_PART) / (1.0 - FADED_PART));
         let slid_tuning = (slid / tuning + (1.0 - slid) / TOP).recip();
-        (
-            smoother_step((presence / FADED_PART).clamp(0.0, 1.0) as f32).into(),
-            Tuning::new(slid_tuning),
-        )
+        (smooth_step(presence / FADED_PART), Tuning::new(slid_tuning))
     }
 }

@@ -226,10 +226,10 @@ impl Score {
         self.voices.range(..begun).rev().take_while(move |voice| voice.end > frames.start + 1)
     }
 
-    /// Whether a voice is fading in over another just after this frame.
-    pub fn is_fading_at(&self, frame: i64) -> bool {
-        let mut voices = self.voices_over(frame + 2..frame + 2);
-        voices.next().is_some_and(|it| !it.is_under) && voices.next().is_some()
+    /// Whether a voice is ahead of live at `frame`, and free to play the tape beyond `cut`.
+    pub fn leads_past(&self, cut: i64, frame: i64) -> bool {
+        let leads = |voice: &Voice| voice.until > cut && self.near(voice, frame).lag < 0;
+        self.voices_over(frame - 1..frame).any(leads)
     }
 
     pub fn knot_frame(&self, voice: &Voice, knot: i64) -> i64 {

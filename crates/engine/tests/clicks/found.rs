@@ -40,7 +40,7 @@ pub const SCENES: &[&Scene] = &[
     &[(0, LookAhead(20.0)), (0, Pattern(36)), (12_048, Tempo(20.0)), (16_581, Delay(145.13))],
     // Tape from a slower tempo makes a voice too fast: unforeseen, for a new head, and for one that speeds up.
     &[(0, Rate(3.27)), (0, Pitch(20.86)), (0, Pattern(36)), (10_488, Tempo(300.0))],
-    &[(0, LookAhead(20.0)), (3, Pattern(5)), (18_801, Rate(4.0)), (25_069, Tempo(300.0)), (37_590, Loop(0.25))],
+    &[(0, LookAhead(20.0)), (3, Pattern(5)), (18_801, Rate(4.0)), (25_069, Tempo(300.0)), (37_590, Loop(0.25)), (45_000, Pattern(0))],
     &[(0, LookAhead(20.0)), (5527, Pattern(5)), (13_469, Tempo(285.56)), (28_309, Rate(2.81)), (28_901, CatchUp(true)), (29_764, Rate(2.0)), (31_358, Delay(132.99))],
     // A key strikes a held loop whose start is a pattern's gap, filled with the input.
     &[(0, Gaps(engine::Gaps::Live)), (0, LoopLength(300.0)), (0, Pattern(2)), (0, Keys(engine::Keys::Pitch)), (42_014, Hold(true)), (56_184, Press(44))],
