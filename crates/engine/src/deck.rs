@@ -3,6 +3,7 @@
 use super::control::cue::{Cue, Signals};
 use super::control::cue_queue::CueQueue;
 use super::control::delayed_cues::DelayedCues;
+use super::control::gains::{Gains, add_product};
 use super::control::smoother::Smoother;
 use super::heads::head::{Anchor, Moment};
 use super::heads::stack::Heads;
@@ -164,7 +165,7 @@ impl Deck {
                 && let Some(shares) =
                     gap::along(&head.path, &head.asked_delays, head.visible, self.sample_rate)
             {
-                gap::add(&mut gap_gains, shares, [fade_gains, head.levels()]);
+                add_product(&mut gap_gains, [Some(&shares), fade_gains, head.levels()]);
             }
             head.read(
                 (&self.tape, &self.score),
@@ -200,10 +201,9 @@ impl Deck {
 
     /// Adds live where heads have found no tape.
     #[inline(always)]
-    fn fill_gaps(&mut self, gains: Option<[f32; BLOCK]>, block_start: i64, count: usize) {
+    fn fill_gaps(&mut self, gains: Option<Gains>, block_start: i64, count: usize) {
         let Some(gains) = gains else { return self.gap_share.skip(count) };
-        let mut shares = [0.0; BLOCK];
-        shares[..count].fill_with(|| self.gap_share.next() as f32);
+        let shares = self.gap_share.gains(count);
         self.slot_mixer.add_copy(&self.tape, block_start, [Some(&gains), Some(&shares)]);
     }
 

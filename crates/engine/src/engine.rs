@@ -7,7 +7,6 @@ use crate::heads::jump::RESYNC_FADE_MS;
 use crate::input::recorder::sanitised;
 use crate::input::tape::Tape;
 use crate::loop_audio::{LoopAudio, LoopCopier, RecordedLoop};
-use crate::mix::bus::SHORTEST_BLOCK;
 use crate::pattern::{PATTERNS, Pattern};
 use crate::patterns::player::{Picks, Player};
 use crate::settings::CustomKernels;
@@ -63,9 +62,6 @@ pub struct Engine {
     /// The sidechain for the block being filled, if there is one.
     sidechain: ([Frame; BLOCK], bool),
     filled: usize,
-    /// The frames that the block being filled still takes, and the length of the one after it.
-    block_room: usize,
-    next_block_frames: usize,
 }
 
 impl Engine {
@@ -100,8 +96,6 @@ impl Engine {
             incoming: [[0.0; BLOCK]; 2],
             outgoing: [[0.0; BLOCK]; 2],
             filled: 0,
-            block_room: 0,
-            next_block_frames: 0,
         };
         engine.reset();
         Ok(engine)
@@ -115,7 +109,6 @@ impl Engine {
     /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
     pub fn reset(&mut self) {
         (self.frame, self.filled, self.outgoing) = (-self.deck.cue_lag, 0, [[0.0; BLOCK]; 2]);
-        self.count_blocks_from_here();
         self.player.reset();
         self.keyboard.release(Note::default());
         (self.pending, self.picks, self.coming_loop) = Default::default();
@@ -343,7 +336,7 @@ impl Engine {
             if let Some(signals) = self.pending.take() {
                 self.send(signals);
             }
-            let count = (left.len() - done).min(self.block_room).min(quiet_frames);
+            let count = (left.len() - done).min(block_frames - self.filled).min(quiet_frames);
             let (span, staged) = (done..done + count, self.filled..self.filled + count);
             self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
             self.incoming[1][staged.clone()]
@@ -363,9 +356,7 @@ impl Engine {
                 (done + count, self.filled + count, self.frame + count as i64);
             quiet_frames -= count;
             self.player.advance(&mut self.deck.score, &mut self.deck.level_score, self.frame);
-            self.block_room -= count;
-            if self.block_room == 0 {
-                self.block_room = std::mem::replace(&mut self.next_block_frames, block_frames);
+            if self.filled == block_frames {
                 self.run_block();
             }
         }
@@ -399,7 +390,8 @@ impl Engine {
                 self.deck.slot_mixer.reset_kernels(&self.custom_kernels);
                 self.deck.reset(&cue.settings);
             }
-            Some(Cause::Start) => self.count_blocks_from_here(),
+            // Blocks count from a start, so that every pass over a song makes the same decisions.
+            Some(Cause::Start) if self.filled > 0 => self.run_block(),
             _ => {}
         }
         if let Some(audio) = self.coming_loop.take() {
@@ -410,18 +402,6 @@ impl Engine {
             self.deck.slot_mixer.expect_kernels(&self.custom_kernels);
         }
         self.deck.cue(self.frame, &cue);
-    }
-
-    /// Blocks count from a start, so that every pass makes the same decisions. A block needs
-    /// three frames. Fewer may be left over at a start, so the first block after it is split to take them in.
-    fn count_blocks_from_here(&mut self) {
-        if self.filled >= SHORTEST_BLOCK {
-            self.run_block();
-        }
-        (self.block_room, self.next_block_frames) = match self.deck.sample_rate.block_frames() {
-            frames if frames < 2 * SHORTEST_BLOCK => (frames, frames),
-            frames => (SHORTEST_BLOCK, frames - SHORTEST_BLOCK),
-        };
     }
 
     fn run_block(&mut self) {

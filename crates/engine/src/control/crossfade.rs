@@ -1,29 +1,14 @@
-//! A stack of crossfades. Each new layer fades in over all the older ones together, so a change
-//! that falls due during a crossfade need not wait for it or cut it short.
+//! A stack of layers, each of which fades in over all the older ones.
 
-use polyspeed_resample::internals::BLOCK;
+use super::fade::{Fade, smooth_step};
+use super::gains::{FULL, Gains, SILENT};
 use std::ops::Range;
-
-#[derive(Clone, Copy)]
-pub enum Fade {
-    /// Over this many frames; 0 is a cut.
-    Cross(i64),
-    /// The older layers fade out over this many frames, but the new one is at full level at once.
-    Under(i64),
-}
 
 struct Layer<T> {
     item: T,
     fade: Fade,
     elapsed_frames: i64,
-    gains: [f32; BLOCK],
-}
-
-impl<T> Layer<T> {
-    fn fade_frames(&self) -> i64 {
-        let (Fade::Cross(frames) | Fade::Under(frames)) = self.fade;
-        frames
-    }
+    gains: Gains,
 }
 
 pub struct Crossfade<T> {
@@ -41,12 +26,7 @@ impl<T> Crossfade<T> {
 
     pub fn reset(&mut self, item: T) {
         self.layers.clear();
-        self.layers.push(Layer {
-            item,
-            fade: Fade::Cross(0),
-            elapsed_frames: 0,
-            gains: [1.0; BLOCK],
-        });
+        self.layers.push(Layer { item, fade: Fade::CUT, elapsed_frames: 1, gains: FULL });
     }
 
     pub fn depth(&self) -> usize {
@@ -60,7 +40,7 @@ impl<T> Crossfade<T> {
     /// Does nothing unless there is room.
     pub fn push(&mut self, item: T, fade: Fade) {
         if self.has_room() {
-            self.layers.push(Layer { item, fade, elapsed_frames: 0, gains: [0.0; BLOCK] });
+            self.layers.push(Layer { item, fade, elapsed_frames: 0, gains: SILENT });
         }
     }
 
@@ -78,14 +58,14 @@ impl<T> Crossfade<T> {
     }
 
     /// Each layer, with its gains over the block unless it is alone.
-    pub fn layers(&self) -> impl Iterator<Item = (&T, Option<&[f32; BLOCK]>)> {
+    pub fn layers(&self) -> impl Iterator<Item = (&T, Option<&Gains>)> {
         self.layers
             .iter()
             .map(|layer| (&layer.item, (self.layers.len() > 1).then_some(&layer.gains)))
     }
 
     /// As [`Crossfade::layers`].
-    pub fn layers_mut(&mut self) -> impl Iterator<Item = (&mut T, Option<&[f32; BLOCK]>)> {
+    pub fn layers_mut(&mut self) -> impl Iterator<Item = (&mut T, Option<&Gains>)> {
         let is_fading = self.layers.len() > 1;
         self.layers.iter_mut().map(move |it| (&mut it.item, is_fading.then_some(&it.gains)))
     }
@@ -96,30 +76,22 @@ impl<T> Crossfade<T> {
         if self.layers.len() == 1 {
             return;
         }
-        let left_for_older = &mut [1.0_f32; BLOCK][span.clone()];
-        for layer in self.layers.iter_mut().rev() {
-            let step = (layer.fade_frames().max(1) as f32).recip();
-            let first = layer.elapsed_frames as i32 + 1;
-            let at_least = f32::from(matches!(layer.fade, Fade::Under(_)));
-            for (index, (gain, left)) in
-                layer.gains[span.clone()].iter_mut().zip(&mut *left_for_older).enumerate()
-            {
-                let progress = ((first + index as i32) as f32 * step).min(1.0);
-                let share = progress * progress * (3.0 - 2.0 * progress);
-                *gain = *left * share.max(at_least);
-                *left *= 1.0 - share;
-            }
-            layer.elapsed_frames =
-                (layer.elapsed_frames + span.len() as i64).min(layer.fade_frames() + 1);
+        let (mut left, entries) = (FULL, span.start..span.end + 1);
+        for Layer { fade, elapsed_frames, gains, .. } in self.layers.iter_mut().rev() {
+            let shape = |progress: f32| smooth_step(progress.into()) as f32;
+            let first = *elapsed_frames as i32;
+            let elapsed = (0..entries.len()).map(|index| (first + index as i32) as f32);
+            fade.take_share(shape, elapsed, &mut gains[entries.clone()], &mut left);
+            *elapsed_frames = (*elapsed_frames + span.len() as i64).min(fade.frames);
         }
     }
 
     /// Drops the layers that have faded out. Call it between blocks.
     pub fn prune(&mut self) {
-        let complete = |layer: &Layer<T>| layer.elapsed_frames >= layer.fade_frames();
+        let complete = |layer: &Layer<T>| layer.elapsed_frames == layer.fade.frames;
         if let Some(newest @ 1..) = self.layers.iter().rposition(complete) {
             self.layers.drain(..newest);
-            self.layers[0].gains = [1.0; BLOCK];
+            self.layers[0].gains = FULL;
         }
     }
 }

@@ -5,5 +5,6 @@ pub mod cue;
 pub mod cue_queue;
 pub mod delayed_cues;
 pub mod fade;
+pub mod gains;
 pub mod keyboard;
 pub mod smoother;

@@ -1,3 +1,6 @@
+use super::gains::Gains;
+use polyspeed_resample::internals::BLOCK;
+
 /// Takes a value to its target in a fixed time, with no corner even if the target moves on the way.
 #[derive(Clone, Copy, Default)]
 pub struct Smoother {
@@ -30,6 +33,13 @@ impl Smoother {
         for _ in 0..self.remaining_frames.min(frames as i64) {
             self.next();
         }
+    }
+
+    /// Moves on over a block of `count` frames.
+    pub fn gains(&mut self, count: usize) -> Gains {
+        let mut gains = [self.value as f32; BLOCK + 1];
+        gains[1..=count].fill_with(|| self.next() as f32);
+        gains
     }
 
     /// One step along the cubic that arrives at the target with no slope.

@@ -2,6 +2,7 @@
 
 use super::corner::Corner;
 use super::reading::Track;
+use crate::control::gains::Gains;
 use crate::input::visible::Visible;
 use crate::motion::standstill::StandstillFade;
 use crate::motion::{Motion, Movement, Step};
@@ -48,8 +49,8 @@ pub struct Head {
     /// The same, as it would be if the head did not coast, and its growth at the last frame.
     asked_delay: Fixed,
     asked_growth: Fixed,
-    /// That at each frame of the block.
-    pub asked_delays: [Fixed; BLOCK],
+    /// That at each position of the path.
+    pub asked_delays: [Fixed; BLOCK + 1],
     /// Set on a head that is ahead of the score, and so must not hear what is written there.
     pub ignores_score: bool,
     pub visible: Visible,
@@ -67,7 +68,7 @@ pub struct Head {
     pub is_unity: bool,
     /// For each lane of the score, and then for what fills the patterns' gaps.
     pub tracks: [Option<Track>; LANES + 1],
-    levels: [f32; BLOCK],
+    levels: Gains,
     /// The level of the whole block so far, as long as it has not changed.
     steady_level: Option<f32>,
 }
@@ -96,7 +97,7 @@ impl Head {
             delay,
             asked_delay: delay,
             asked_growth: 0,
-            asked_delays: [delay; BLOCK],
+            asked_delays: [delay; BLOCK + 1],
             ignores_score: false,
             visible,
             corner: None,
@@ -107,7 +108,7 @@ impl Head {
             first_index: now.index,
             is_unity: motion.is_unity(),
             tracks: [None; LANES + 1],
-            levels: [level; BLOCK],
+            levels: [level; BLOCK + 1],
             steady_level: Some(level),
         }
     }
@@ -129,7 +130,7 @@ impl Head {
         (self.path.origin + whole_frames(position), position & (ONE - 1))
     }
 
-    pub fn levels(&self) -> Option<&[f32; BLOCK]> {
+    pub fn levels(&self) -> Option<&Gains> {
         (self.steady_level != Some(1.0)).then_some(&self.levels)
     }
 
@@ -164,6 +165,7 @@ impl Head {
         }
         self.begin_path(position);
         self.corner.take_if(|corner| corner.is_over(block_start));
+        (self.levels[0], self.asked_delays[0]) = (self.levels[count], self.asked_delay);
         self.first_index = 0;
     }
 
@@ -195,9 +197,9 @@ impl Head {
         match movement {
             Movement::Line { speed, slope, level } => {
                 if now.index == 0 && self.steady_level != Some(level) {
-                    (self.levels, self.steady_level) = ([level; BLOCK], Some(level));
+                    (self.levels, self.steady_level) = ([level; BLOCK + 1], Some(level));
                 } else if self.steady_level != Some(level) {
-                    self.levels[now.index..].fill(level);
+                    self.levels[now.index + 1..].fill(level);
                     self.steady_level = None;
                 }
                 if self.corner.is_some() || !self.travel_line(speed, slope, now, frames) {
@@ -210,7 +212,7 @@ impl Head {
                 }
             }
             Movement::Steps(steps) => {
-                self.levels[now.index..]
+                self.levels[now.index + 1..]
                     .iter_mut()
                     .zip(steps)
                     .for_each(|(level, step)| *level = step.level);
@@ -276,7 +278,7 @@ impl Head {
                         self.asked_growth = step.delay_growth;
                     }
                     self.asked_delay += self.asked_growth;
-                    self.asked_delays[index] = self.asked_delay;
+                    self.asked_delays[index + 1] = self.asked_delay;
                     let lag = (self.drift + self.delay)
                         .max((-(MAX_FINE_FRAMES + 1) << FRACTION_BITS) - self.lead);
                     ((index as i64) << FRACTION_BITS) - lag

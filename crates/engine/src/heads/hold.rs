@@ -6,7 +6,6 @@ use super::held_loop::{self, Loop, SEAM_SEARCH_MS, Seam};
 use super::jump::{FADE_MS, Glides, Jump, RESYNC_FADE_MS, Reason};
 use super::matcher::{Matcher, Search};
 use super::scene::Scene;
-use crate::control::crossfade::Fade;
 use crate::settings::{Keys, Settings};
 use polyspeed_resample::internals::{FRACTION_BITS, Fixed, ONE, real, whole_frames};
 
@@ -75,11 +74,8 @@ impl Hold {
     pub fn retrigger(&mut self, mut held: Loop, speed: Fixed, scene: &Scene) -> Jump {
         let drift = held.start(scene.settings, speed, scene.sample_rate);
         let first_frame = held.end - whole_frames(drift - speed + ONE / 2);
-        let fade_frames = scene.frames(RESYNC_FADE_MS);
-        let mut jump = scene.jump(Reason::Loop, drift, fade_frames);
-        if needs_no_fade_in(first_frame, held.visible, scene) {
-            jump.fade = Fade::Under(fade_frames);
-        }
+        let mut jump = scene.jump(Reason::Loop, drift, scene.frames(RESYNC_FADE_MS));
+        jump.fade.keeps_attack = needs_no_fade_in(first_frame, held.visible, scene);
         held.slip = 0;
         self.enter((held, jump))
     }

@@ -2,7 +2,7 @@
 
 use super::corner::Corner;
 use super::head::Anchor;
-use crate::control::crossfade::Fade;
+use crate::control::fade::Fade;
 use crate::input::visible::Visible;
 use crate::units::SampleRate;
 use polyspeed_resample::internals::Fixed;

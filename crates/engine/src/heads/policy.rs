@@ -10,7 +10,6 @@ use super::matcher::Matcher;
 use super::scene::Scene;
 use super::splice::{ATTACK_MS, Splicer};
 use super::timekeeping;
-use crate::control::crossfade::Fade;
 use crate::control::cue::{CUT_FADE_MS, Cause, Cut, Signals};
 use crate::input::visible::Visible;
 use crate::settings::{DelayChange, Resync, Settings};
@@ -113,8 +112,7 @@ impl Policy {
         let (speed, delay) = (motion.final_speed(), motion.delay_setting());
         let (stays_clear, since_start) = (scene.stays_clear(speed, delay), scene.since_start);
         // Even in silence the old head fades out, as it may be about to reach a sound.
-        let fade_frames = scene.frames(CUT_FADE_MS);
-        let mut jump = Jump { ends: Glides::All, ..scene.same_place(fade_frames) };
+        let mut jump = Jump { ends: Glides::All, ..scene.same_place(scene.frames(CUT_FADE_MS)) };
         if to_live {
             // The first frame is read at the start itself. A fast head would splice at once.
             let splice_distance = scene.frames(settings.splice_ms) << FRACTION_BITS;
@@ -131,7 +129,7 @@ impl Policy {
             }
             if cut.is_after_silence {
                 // The new head is at full level at once, so the old ones must not play the same tape.
-                (jump.fade, jump.old_tape_ends) = (Fade::Under(fade_frames), scene.now.frame());
+                (jump.fade.keeps_attack, jump.old_tape_ends) = (true, scene.now.frame());
             }
         }
         let is_there = (jump.anchor, jump.drift, delay, speed)

@@ -2,11 +2,11 @@
 
 use super::head::{Anchor, Head};
 use super::rest::Rest;
+use crate::control::gains::{Gains, add_product, scale};
 use crate::control::smoother::Smoother;
-use crate::input::gap;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
-use crate::patterns::part::{Part, frames_of, scale};
+use crate::patterns::part::{Part, frames_of};
 use crate::patterns::score::Score;
 use crate::patterns::voice::{LANES, Sound};
 use crate::units::{MAX_READ_SPEED, SampleRate};
@@ -19,7 +19,7 @@ pub struct Reading<'a> {
     pub visible: Visible,
     pub rest: Option<Rest>,
     /// Their product counts, and `None` is unity.
-    pub gains: [Option<&'a [f32; BLOCK]>; 2],
+    pub gains: [Option<&'a Gains>; 2],
 }
 
 /// What a head remembers of a voice from block to block.
@@ -44,7 +44,7 @@ impl Head {
     pub fn read(
         &mut self,
         (tape, score): (&Tape, &Score),
-        fade_gains: Option<&[f32; BLOCK]>,
+        fade_gains: Option<&Gains>,
         count: usize,
         mut read: impl FnMut(Reading),
     ) {
@@ -80,12 +80,15 @@ impl Head {
                 let voice_reached = (voice.start <= end.0).then_some(voice.number);
                 let track = tracks[voice.lane].insert(Track { voice_reached, ..track });
                 if let Some(shares) = part.gap(sample_rate) {
-                    gap::add(&mut gap_gains, shares, [part.gains.as_ref(), self.levels()]);
+                    add_product(
+                        &mut gap_gains,
+                        [Some(&shares), part.gains.as_ref(), self.levels()],
+                    );
                 }
                 match track.level.settled() {
                     Some(0.0) => return,
                     Some(_) => {}
-                    None => scale(&mut part.gains, (0..count).map(|_| track.level.next() as f32)),
+                    None => scale(&mut part.gains, track.level.gains(count)),
                 }
                 if real(path.highest - path.lowest) > MAX_READ_SPEED * BLOCK as f64 {
                     return;

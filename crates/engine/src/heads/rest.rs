@@ -5,8 +5,9 @@
 //! head itself is heard to move from the first frame.
 
 use crate::control::fade::smooth_step;
+use crate::control::gains::Gains;
 use crate::units::SampleRate;
-use polyspeed_resample::internals::{BLOCK, ONE, Path, whole_frames};
+use polyspeed_resample::internals::{ONE, Path, whole_frames};
 use std::ops::Range;
 
 const FADE_MS: f64 = 5.0;
@@ -26,11 +27,11 @@ pub struct Rest {
 
 /// The gains of three reads, which add up to the head during a fade.
 pub struct RestGains {
-    pub copy: [f32; BLOCK],
+    pub copy: Gains,
     /// Filtered, where the head is.
-    pub head: [f32; BLOCK],
+    pub head: Gains,
     /// Filtered, where the copy is.
-    pub cancel: [f32; BLOCK],
+    pub cancel: Gains,
 }
 
 impl Rest {
@@ -81,12 +82,12 @@ impl Rest {
 
     pub fn gains(&self) -> RestGains {
         let share = |frames: i64| smooth_step(frames as f64 / self.fade_frames as f64);
-        let copy: [f32; BLOCK] = std::array::from_fn(|index| {
-            let (faded, gone) = self.fades_after(index + 1);
+        let copy: Gains = std::array::from_fn(|index| {
+            let (faded, gone) = self.fades_after(index);
             (share(faded) * share(self.fade_frames - gone)) as f32
         });
         // While the two filtered reads are the same they are taken as one, which cancels exactly.
-        let has_left = |index: usize| self.left_at.is_some_and(|left_at| index >= left_at);
+        let has_left = |index: usize| self.fades_after(index).1 > 0;
         RestGains {
             copy,
             head: std::array::from_fn(

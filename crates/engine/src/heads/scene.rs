@@ -2,7 +2,7 @@
 
 use super::head::{Anchor, Head, Moment};
 use super::jump::{Glides, Jump, Reason};
-use crate::control::crossfade::Fade;
+use crate::control::fade::Fade;
 use crate::hits::Detectors;
 use crate::input::marks::Marks;
 use crate::input::tape::Tape;
@@ -70,7 +70,7 @@ impl Scene<'_> {
             drift,
             visible: self.since_start,
             corner: None,
-            fade: Fade::Cross(fade_frames),
+            fade: Fade::over(fade_frames),
             ends: Glides::None,
             old_tape_ends: i64::MAX,
         }

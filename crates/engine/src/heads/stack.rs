@@ -8,6 +8,7 @@ use super::policy::Policy;
 use super::scene::Scene;
 use crate::control::crossfade::Crossfade;
 use crate::control::cue::{Cue, Cut};
+use crate::control::gains::Gains;
 use crate::hits::Detectors;
 use crate::input::marks::Marks;
 use crate::input::tape::Tape;
@@ -142,7 +143,7 @@ impl Heads {
     }
 
     /// Each head that can be heard in this block, with its crossfade gains unless it is alone.
-    pub fn audible(&mut self) -> impl Iterator<Item = (&mut Head, Option<&[f32; BLOCK]>)> {
+    pub fn audible(&mut self) -> impl Iterator<Item = (&mut Head, Option<&Gains>)> {
         self.stack.layers_mut().filter(|(head, _)| head.is_audible())
     }
 

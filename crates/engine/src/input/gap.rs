@@ -2,6 +2,7 @@
 
 use super::visible::Visible;
 use crate::control::fade::smoother_step;
+use crate::control::gains::Gains;
 use crate::units::SampleRate;
 use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, real, whole_frames};
 
@@ -13,10 +14,10 @@ pub const FADE_MS: f64 = 20.0;
 #[inline(always)]
 pub fn along(
     path: &Path,
-    delays: &[Fixed; BLOCK],
+    delays: &[Fixed; BLOCK + 1],
     tape: Visible,
     sample_rate: SampleRate,
-) -> Option<[f32; BLOCK]> {
+) -> Option<Gains> {
     // A delay shrinks by less than this within a block.
     let least_delay = delays[0] - 8 * BLOCK as Fixed * ONE;
     if path.origin + whole_frames(path.lowest + least_delay) >= tape.full_from {
@@ -25,23 +26,10 @@ pub fn along(
     // The tape may begin with a hit, so what fills the gap is gone once the tape is at full level.
     let (full_from, fade_frames) =
         ((tape.full_from - path.origin) as f64, sample_rate.exact_frames(FADE_MS));
-    let shares: [f32; BLOCK] = std::array::from_fn(|index| {
+    let shares: Gains = std::array::from_fn(|index| {
         // A head that is early reaches the tape early, and the two must not add up to more than one.
-        let to_go = full_from - real(path.positions[index + 1] + delays[index].max(0));
+        let to_go = full_from - real(path.positions[index] + delays[index].max(0));
         smoother_step((to_go / fade_frames).clamp(0.0, 1.0) as f32)
     });
     shares.iter().any(|share| *share > 0.0).then_some(shares)
-}
-
-/// Adds the product of `shares` and `gains` to `sum`.
-#[inline(always)]
-pub fn add(
-    sum: &mut Option<[f32; BLOCK]>,
-    mut shares: [f32; BLOCK],
-    gains: [Option<&[f32; BLOCK]>; 2],
-) {
-    for gains in gains.into_iter().flatten() {
-        shares.iter_mut().zip(gains).for_each(|(share, gain)| *share *= gain);
-    }
-    sum.get_or_insert([0.0; BLOCK]).iter_mut().zip(shares).for_each(|(sum, share)| *sum += share);
 }

@@ -1,15 +1,10 @@
 //! Where the reads of all heads meet, so that crossfades share one anti-alias filter.
 
+use crate::control::gains::{FULL, Gains};
 use fearless_simd::{Level, dispatch};
 use polyspeed_resample::internals::{
     BLOCK, DECIMATOR_REACH, Decimator, DelayLine, Frame, Reads, Route, SILENCE,
 };
-
-/// A second difference beyond this is a step in the gains, and no part of a fade.
-const MAX_BEND: f32 = 0.003;
-
-/// A fade clicks in a shorter block, since the gain before a block is guessed from its first three.
-pub const SHORTEST_BLOCK: usize = 3;
 
 /// The sum of the reads on one route, during one block.
 struct Inlet {
@@ -67,7 +62,7 @@ impl Bus {
     pub fn feed(
         &mut self,
         route: Route,
-        gains: Option<&[f32; BLOCK]>,
+        gains: Option<&Gains>,
         scratch: &mut Reads,
         read: impl FnOnce(&mut Reads) -> bool,
     ) {
@@ -81,7 +76,7 @@ impl Bus {
             if !std::mem::replace(&mut inlet.fed, true) {
                 inlet.sum = Reads::SILENT;
             }
-            let gains = gains.unwrap_or(&[1.0; BLOCK]);
+            let gains = gains.unwrap_or(&FULL);
             dispatch!(self.level, _ => add_scaled(&mut inlet.sum, scratch, gains, phases));
         }
     }
@@ -103,14 +98,11 @@ impl Bus {
 }
 
 #[inline(always)]
-fn add_scaled(sum: &mut Reads, reads: &Reads, gains: &[f32; BLOCK], phases: usize) {
-    // The gain before the block is not known. A straight guess would click in a quick fade.
-    let bend = (gains[0] - 2.0 * gains[1] + gains[2]).clamp(-MAX_BEND, MAX_BEND);
-    let mut between = [1.5 * gains[0] - 0.5 * gains[1] + 0.5 * bend; BLOCK];
-    for index in 1..BLOCK {
-        between[index] = 0.5 * (gains[index - 1] + gains[index]);
-    }
-    for ((sum, reads), gains) in sum.0.iter_mut().zip(&reads.0).zip([gains, &between]).take(phases)
+fn add_scaled(sum: &mut Reads, reads: &Reads, gains: &Gains, phases: usize) {
+    let on_frames: [f32; BLOCK] = std::array::from_fn(|index| gains[index + 1]);
+    let between = std::array::from_fn(|index| 0.5 * (gains[index] + gains[index + 1]));
+    for ((sum, reads), gains) in
+        sum.0.iter_mut().zip(&reads.0).zip([&on_frames, &between]).take(phases)
     {
         for index in 0..BLOCK {
             sum[index][0] += reads[index][0] * gains[index];

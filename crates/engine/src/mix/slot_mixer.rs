@@ -1,8 +1,10 @@
 //! What is listened to: which slots read the heads, and by which route. Any change is a crossfade.
 
 use super::bus::Bus;
-use crate::control::crossfade::{Crossfade, Fade};
+use crate::control::crossfade::Crossfade;
 use crate::control::cue::{Cue, Cut};
+use crate::control::fade::Fade;
+use crate::control::gains::{Gains, product};
 use crate::heads::reading::Reading;
 use crate::input::tape::{Tape, View};
 use crate::input::visible::Visible;
@@ -166,7 +168,7 @@ impl SlotMixer {
             let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
             let fade_ms = if is_quick { PATTERN_ROUTE_FADE_MS } else { FADE_MS };
             let frames = cut.map_or(self.sample_rate.frames(fade_ms), |cut| cut.fade_frames);
-            self.setups.push(wanted, Fade::Cross(frames));
+            self.setups.push(wanted, Fade::over(frames));
         }
         self.dip_frames = (self.dip_frames - span.len() as i64).max(0);
         self.setups.advance(span);
@@ -214,7 +216,7 @@ impl SlotMixer {
                     weights.map(|weights| weights[index]),
                 );
                 let (reader, scratch) = (&mut self.reader, &mut self.scratch);
-                let mut filter = |path: &Path, gains: Option<&[f32; BLOCK]>| {
+                let mut filter = |path: &Path, gains: Option<&Gains>| {
                     let read = |out: &mut Reads| reader.read(&view, path, slot, route, out);
                     bus.feed(route, gains, scratch, read);
                 };
@@ -236,7 +238,7 @@ impl SlotMixer {
     }
 
     /// Adds the tape as it is, from this frame on. The two slots do not differ in that.
-    pub fn add_copy(&mut self, tape: &Tape, first_frame: i64, gains: [Option<&[f32; BLOCK]>; 2]) {
+    pub fn add_copy(&mut self, tape: &Tape, first_frame: i64, gains: [Option<&Gains>; 2]) {
         for (setup, setup_gains) in self.setups.layers() {
             let weight = match &setup.blend {
                 Blend::One(_) => None,
@@ -280,20 +282,4 @@ fn anti_aliased(settings: &Settings) -> [bool; 2] {
 fn copy(tape: &View, first_frame: i64, out: &mut Reads) -> bool {
     tape.copy_exactly(first_frame, &mut out.0[0]);
     true
-}
-
-/// `None` stands for unity.
-#[inline(always)]
-fn product<const N: usize>(
-    gains: [Option<&[f32; BLOCK]>; N],
-    weight: Option<f32>,
-) -> Option<[f32; BLOCK]> {
-    if weight.is_none() && gains.iter().all(Option::is_none) {
-        return None;
-    }
-    let mut product = [weight.unwrap_or(1.0); BLOCK];
-    for gains in gains.into_iter().flatten() {
-        product.iter_mut().zip(gains).for_each(|(product, gain)| *product *= gain);
-    }
-    Some(product)
 }

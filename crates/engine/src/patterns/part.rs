@@ -4,6 +4,7 @@ use super::score::{Score, Window};
 use super::spline::Spline;
 use super::voice::{Sound, Voice};
 use crate::control::fade::smooth_step;
+use crate::control::gains::{FULL, Gains, scale};
 use crate::input::gap;
 use crate::input::tape::Tape;
 use crate::input::visible::Visible;
@@ -23,28 +24,23 @@ pub struct Part<'a> {
     pub voice: &'a Voice,
     pub path: Path,
     /// `None` for unity.
-    pub gains: Option<[f32; BLOCK]>,
+    pub gains: Option<Gains>,
     pub visible: Visible,
 }
 
 impl Part<'_> {
     /// How much of the dry signal takes its place at each frame, if any does.
     #[inline(always)]
-    pub fn gap(&self, sample_rate: SampleRate) -> Option<[f32; BLOCK]> {
+    pub fn gap(&self, sample_rate: SampleRate) -> Option<Gains> {
         // A gap in the dry voice is the head's own, which the deck fills.
         let is_filled = self.voice.fills_gaps && self.voice.sound != Sound::Dry;
-        is_filled.then(|| gap::along(&self.path, &[0; BLOCK], self.visible, sample_rate))?
+        is_filled.then(|| gap::along(&self.path, &[0; BLOCK + 1], self.visible, sample_rate))?
     }
 }
 
 #[inline(always)]
 pub fn frames_of(path: &Path) -> Range<i64> {
     path.origin + whole_frames(path.lowest)..path.origin + whole_frames(path.highest) + 1
-}
-
-#[inline(always)]
-pub fn scale(gains: &mut Option<[f32; BLOCK]>, by: impl IntoIterator<Item = f32>) {
-    gains.get_or_insert([1.0; BLOCK]).iter_mut().zip(by).for_each(|(gain, by)| *gain *= by);
 }
 
 impl Score {
@@ -57,12 +53,11 @@ impl Score {
         visible: Visible,
         mut hear: impl FnMut(&mut Part),
     ) {
-        let (frames, places) = (frames_of(path), &path.positions[1..]);
-        let mut left = None;
+        let (frames, mut left) = (frames_of(path), None);
         for voice in self.voices_over(frames.start - 1..frames.end) {
             let is_fading = frames.start < voice.full_from();
             let gains = match is_fading {
-                true => Some(voice.fade(path.origin, places, left.get_or_insert([1.0; BLOCK]))),
+                true => Some(voice.fade_along(path, left.get_or_insert(FULL))),
                 false => left,
             };
             let visible = Visible { end: visible.end.min(voice.until), ..visible };
@@ -92,10 +87,13 @@ impl Score {
             &path,
             Visible { start: i64::MIN, full_from: i64::MIN, ..Visible::ALL },
             |part| {
-                let gains = part.gains.unwrap_or([1.0; BLOCK]);
+                let gains = part.gains.unwrap_or(FULL);
                 // After a start in silence, the new voice is at full level at once.
                 let frames = part.voice.until.saturating_sub(start).clamp(0, BLOCK as i64) as usize;
-                levels[..frames].iter_mut().zip(gains).for_each(|(level, gain)| *level += gain);
+                levels[..frames]
+                    .iter_mut()
+                    .zip(&gains[1..])
+                    .for_each(|(level, gain)| *level += gain);
             },
         );
         Some(levels)
@@ -112,11 +110,11 @@ impl Score {
         match window.level {
             Some(0.0) => return false,
             Some(1.0) => {}
-            Some(level) => scale(&mut part.gains, [level; BLOCK]),
+            Some(level) => scale(&mut part.gains, [level; BLOCK + 1]),
             None => {
                 let spline = Spline::new(knots().map(|it| it.level.into()), self.knot_frames);
                 let levels = spline.along(&over.positions, zero);
-                scale(&mut part.gains, levels[1..].iter().map(|level| *level as f32));
+                scale(&mut part.gains, levels.map(|level| level as f32));
             }
         }
         let path = &mut part.path;
@@ -157,7 +155,7 @@ impl Score {
             let start = (edge.start - over.origin) << FRACTION_BITS;
             let length = (edge.full_from - edge.start) as f64;
             let fade = |place: &Fixed| smooth_step(real(place - start) / length) as f32;
-            scale(&mut part.gains, over.positions[1..].iter().map(fade));
+            scale(&mut part.gains, over.positions.iter().map(fade));
         }
         let own = match is_clear_of(voice.since, read_from, self.sample_rate) {
             true => Visible::ALL,

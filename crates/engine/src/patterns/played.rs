@@ -29,7 +29,7 @@ impl Played<'_> {
     /// if that is silent.
     fn copy_piece(&self, first: i64, out: &mut [Frame]) {
         let (score, count) = (self.score, out.len() as i64);
-        let is_loudest = |voice: &&Voice| voice.start + voice.fade_frames / 2 <= first;
+        let is_loudest = |voice: &&Voice| voice.start + voice.fade.frames / 2 <= first;
         let Some(voice) = score.voices_over(first - 1..first).find(is_loudest) else { return };
         let (from, to, start) = match voice.sound {
             Sound::Dry => return self.tape.view(self.visible).copy(first, out),

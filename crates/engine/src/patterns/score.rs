@@ -120,7 +120,7 @@ impl Score {
         self.leads_until = if leads { i64::MAX } else { self.leads_until.min(voice.full_from()) };
         for older in self.voices.iter_mut().rev().take_while(|it| it.end > voice.start) {
             older.end = older.end.min(voice.full_from() + 1);
-            if voice.is_under {
+            if voice.fade.keeps_attack {
                 older.until = older.until.min(voice.start);
             }
         }

@@ -1,7 +1,8 @@
 //! A voice: an unbroken path over the tape, which fades in over all the voices before it.
 
-use crate::control::fade::smoother_step;
-use polyspeed_resample::internals::{BLOCK, FRACTION_BITS, Fixed, ONE};
+use crate::control::fade::{Fade, smoother_step};
+use crate::control::gains::{Gains, SILENT};
+use polyspeed_resample::internals::{FRACTION_BITS, Fixed, ONE, Path};
 
 /// How many voices can sound at once.
 pub const LANES: usize = 4;
@@ -44,9 +45,7 @@ pub struct Voice {
     /// Its first frame, and the one from which later voices have covered it.
     pub start: i64,
     pub end: i64,
-    pub fade_frames: i64,
-    /// Whether it is at full level at once, while the others fade out.
-    pub is_under: bool,
+    pub fade: Fade,
     /// It hears only the tape between these starts of the host.
     pub since: i64,
     pub until: i64,
@@ -73,8 +72,7 @@ impl Voice {
         sound: Sound::Dry,
         start: -1 << 40,
         end: i64::MAX,
-        fade_frames: 1,
-        is_under: false,
+        fade: Fade::CUT,
         since: i64::MIN,
         until: i64::MAX,
         fills_gaps: false,
@@ -106,24 +104,15 @@ impl Voice {
 
     /// The first frame that it has to itself.
     pub fn full_from(&self) -> i64 {
-        self.start + self.fade_frames - 1
+        self.start + self.fade.frames - 1
     }
 
-    /// Its gains at these distances from frame `origin`. `left` is what later voices have left over,
-    /// and is reduced to what this one leaves.
+    /// Its gains along a path over the score. It takes them from what later voices have `left`.
     #[inline(always)]
-    pub fn fade(&self, origin: i64, places: &[Fixed], left: &mut [f32; BLOCK]) -> [f32; BLOCK] {
-        let before = (self.start - 1 - origin) << FRACTION_BITS;
-        let length = (self.fade_frames * ONE) as f32;
-        let step = length.recip();
-        let mut gains = [0.0; BLOCK];
-        for ((gain, left), place) in gains.iter_mut().zip(left).zip(places) {
-            let elapsed = (place - before) as f32;
-            let share =
-                smoother_step(if elapsed >= length { 1.0 } else { (elapsed * step).max(0.0) });
-            *gain = *left * if self.is_under && elapsed > 0.0 { 1.0 } else { share };
-            *left *= 1.0 - share;
-        }
+    pub fn fade_along(&self, path: &Path, left: &mut Gains) -> Gains {
+        let (before, mut gains) = ((self.start - 1 - path.origin) << FRACTION_BITS, SILENT);
+        let elapsed = path.positions.iter().map(|place| (place - before) as f32 / ONE as f32);
+        self.fade.take_share(smoother_step, elapsed, &mut gains, left);
         gains
     }
 }

@@ -7,6 +7,7 @@ use super::selector::{Prompts, Selector};
 use super::spline::REACH_KNOTS;
 use super::voice::{Knot, LANES, Sound, Voice};
 use crate::control::cue::{CUT_FADE_MS, Cause, Cut};
+use crate::control::fade::Fade;
 use crate::settings::{Gaps, PatternClock, PatternPlay, PatternStart, PatternTrigger, Settings};
 use crate::transport::report::JITTER_FRAMES;
 use crate::units::{LIVE_LAG, MAX_FINE_FRAMES};
@@ -354,8 +355,7 @@ impl Writer {
             lane,
             sound,
             start: now,
-            fade_frames: fade,
-            is_under: start == Some(true),
+            fade: Fade { keeps_attack: start == Some(true), ..Fade::over(fade) },
             since: if sound == Sound::Dry { i64::MIN } else { self.last_start },
             fills_gaps: self.choices.mode == Mode::FillsGaps,
             knot_offset: chosen_at.rem_euclid(score.knot_frames),
@@ -367,15 +367,15 @@ impl Writer {
             score.start_faded_by = now + fade;
             // Ahead of live it may begin in the middle of a note, and must fade in.
             let knot = score.first_knot(&voice, now) + REACH_KNOTS;
-            voice.is_under &=
+            voice.fade.keeps_attack &=
                 pen.foresee(&voice, knot, score, context).lag >= -score.knot_frames * ONE;
             if self.sets_off_from_live(&pen, &voice, score, context) {
                 (voice.since, renew_at) = (older.since, now + context.sample_rate.frames(OPEN_MS));
             }
         }
         let same_knots = Voice { knot_offset: older.knot_offset, ..voice };
-        if !voice.is_under && self.continues(&older, (&pen, &same_knots), score, context) {
-            voice = Voice { fade_frames: 1, family: older.family, ..same_knots };
+        if !voice.fade.keeps_attack && self.continues(&older, (&pen, &same_knots), score, context) {
+            voice = Voice { fade: Fade::CUT, family: older.family, ..same_knots };
         }
         voice.next_knot = score.first_knot(&voice, now - 1);
         if !matches!(pen, Pen::Idle) {
