@@ -8,6 +8,9 @@ use crate::units::{MAX_SPEED, SampleRate};
 use polyspeed_resample::internals::{Fixed, fixed};
 
 const SPREAD_MS: f64 = 10.0;
+/// A fast pattern multiplies the head's acceleration, and would click where that steps. So over a
+/// pattern each move's spread begins and ends with a ramp this long: one period of 6 kHz.
+const RAMP_MS: f64 = 1.0 / 6.0;
 
 pub struct Delay {
     glide: Glide,
@@ -16,10 +19,12 @@ pub struct Delay {
     /// The delay in force.
     pub value: Fixed,
     spread_frames: i64,
-    /// The sum of the moves that are being spread.
+    ramp_frames: i64,
+    /// The sum of the moves that are being spread, and its change at the next frame.
     velocity: Fixed,
-    /// A ring of what leaves that sum at each coming frame.
-    expiring: Vec<Fixed>,
+    acceleration: Fixed,
+    /// A ring of how the acceleration changes at each coming frame.
+    coming: Vec<Fixed>,
     cursor: usize,
     /// Frames until the ring is empty.
     busy_frames: i64,
@@ -27,39 +32,45 @@ pub struct Delay {
 
 impl Delay {
     pub fn new(sample_rate: SampleRate) -> Self {
-        let expiring = vec![0; (sample_rate.frames(SPREAD_MS) as usize + 1).next_power_of_two()];
         Self {
             glide: Glide::at(0),
             limited: 0,
             value: 0,
             spread_frames: 1,
+            ramp_frames: 1,
             velocity: 0,
-            expiring,
+            acceleration: 0,
+            coming: vec![0; (sample_rate.frames(SPREAD_MS) as usize + 2).next_power_of_two()],
             cursor: 0,
             busy_frames: 0,
         }
     }
 
-    pub fn aim(&mut self, target: Fixed, now: i64, inertia_frames: i64, sample_rate: SampleRate) {
+    pub fn aim(
+        &mut self,
+        target: Fixed,
+        now: i64,
+        inertia_frames: i64,
+        has_pattern: bool,
+        sample_rate: SampleRate,
+    ) {
         if target != self.glide.target {
             self.spread_frames = (inertia_frames / 2).clamp(1, sample_rate.frames(SPREAD_MS));
+            let ramp_frames = if has_pattern { sample_rate.frames(RAMP_MS) } else { 1 };
+            self.ramp_frames = ramp_frames.min(self.spread_frames);
             // The spreading is part of the Inertia.
-            self.glide.aim(
-                target,
-                now,
-                (inertia_frames + 1 - self.spread_frames).min(inertia_frames),
-                sample_rate,
-            );
+            let glide_frames = (inertia_frames + 1 - self.spread_frames).min(inertia_frames);
+            self.glide.aim(target, now, glide_frames, sample_rate);
         }
     }
 
     pub fn jump_to(&mut self, target: Fixed) {
         if self.busy_frames > 0 {
-            self.expiring.fill(0);
+            self.coming.fill(0);
         }
         self.glide = Glide::at(target);
         (self.limited, self.value) = (target, target);
-        (self.velocity, self.busy_frames) = (0, 0);
+        (self.velocity, self.acceleration, self.busy_frames) = (0, 0, 0);
     }
 
     pub fn is_steady(&self) -> bool {
@@ -73,17 +84,22 @@ impl Delay {
         let growth = within_limit(self.glide.advance(1) - self.limited);
         self.limited += growth;
 
-        let mask = self.expiring.len() - 1;
-        self.cursor = (self.cursor + 1) & mask;
-        self.velocity -= std::mem::take(&mut self.expiring[self.cursor]);
+        let mask = self.coming.len() - 1;
+        let (ramp, fall) = (self.ramp_frames, self.spread_frames + 1 - self.ramp_frames);
         self.busy_frames = (self.busy_frames - 1).max(0);
         if growth != 0 {
-            let share = growth / self.spread_frames;
-            self.velocity += share;
-            self.expiring[(self.cursor + self.spread_frames as usize) & mask] += share;
+            // The move's share of the velocity rises over one ramp, holds, and falls over another.
+            let share = growth / (ramp * fall);
+            self.acceleration += share;
+            for (frames, change) in [(ramp, -share), (fall, -share), (fall + ramp, share)] {
+                self.coming[(self.cursor + frames as usize) & mask] += change;
+            }
             self.busy_frames = self.busy_frames.max(self.spread_frames);
         }
-        let wanted = self.velocity + growth % self.spread_frames;
+        self.velocity += self.acceleration;
+        self.cursor = (self.cursor + 1) & mask;
+        self.acceleration += std::mem::take(&mut self.coming[self.cursor]);
+        let wanted = self.velocity + growth % (ramp * fall);
 
         // The speed may have changed since these moves began. What no longer fits goes round again.
         let growth = within_limit(wanted);

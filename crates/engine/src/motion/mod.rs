@@ -137,7 +137,8 @@ impl Motion {
         let old_delay = self.delay_setting;
         self.delay_setting = self.delay_of(settings);
         if settings.delay_change == DelayChange::Glide {
-            self.delay.aim(self.delay_setting, now, inertia_frames, self.sample_rate);
+            let has_pattern = settings.pattern > 0;
+            self.delay.aim(self.delay_setting, now, inertia_frames, has_pattern, self.sample_rate);
         }
         let wobble_changes = self.wobble.aim(settings, real(self.speed_after(0)), self.sample_rate);
         speed_changes || wobble_changes || self.delay_setting != old_delay

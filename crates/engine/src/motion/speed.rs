@@ -3,10 +3,12 @@
 use super::glide::Glide;
 use crate::settings::Settings;
 use crate::units::SampleRate;
-use polyspeed_resample::internals::{Fixed, ONE, fixed};
+use polyspeed_resample::internals::{Fixed, ONE, fixed, real};
 
 /// At a Stop Curve of ±100 %, the ends of a stop are this many times steeper or flatter.
 const STEEPEST: f64 = 5.0;
+/// The most that the motor changes the speed in a millisecond. To set off any harder would click.
+const MAX_ACCELERATION: f64 = 0.8;
 
 pub struct Speed {
     glide: Glide,
@@ -47,8 +49,12 @@ impl Speed {
         let is_reshaped = self.shape(settings.stop_curve_percent);
         // Even, so that the reads between frames are evenly spaced too.
         self.glide.aim(fixed(settings.speed()) & !1, now, inertia_frames, sample_rate);
-        let wind_ms =
-            if settings.tape_stop { -settings.stop_time_ms } else { settings.start_time_ms };
+        let steepness = self.curve.1.max(self.curve.1.recip());
+        let shortest_ms = real(self.glide.target).abs() * steepness / MAX_ACCELERATION;
+        let wind_ms = match settings.tape_stop {
+            true => -settings.stop_time_ms.max(shortest_ms),
+            false => settings.start_time_ms.max(shortest_ms),
+        };
         self.motor_slope = sample_rate.exact_frames(wind_ms).recip();
         self.glide.target != old_target
             || ((self.motor_slope != old_slope || is_reshaped) && self.motor != self.motor_target())

@@ -16,8 +16,8 @@ use polyspeed_resample::internals::{ONE, whole_frames};
 /// With Look Ahead, a pattern that a hit restarts is written this far into the past, at most, so
 /// that its fade is over by the hit. Heads keep that far from the newest tape.
 pub const HINDSIGHT_MS: f64 = 60.0;
-/// Jumps that come close together shorten their fades, but not below this.
-const SHORTEST_FADE_MS: f64 = 2.5;
+/// Jumps that come close together shorten their fades. Below this, a head at 4× would click.
+const SHORTEST_FADE_MS: f64 = 3.0;
 /// How long a voice that sets off from live at a start may hear the tape with no edge there.
 const OPEN_MS: f64 = 50.0;
 /// No head comes nearer to the input.

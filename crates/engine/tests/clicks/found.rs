@@ -42,6 +42,12 @@ pub const SCENES: &[&Scene] = &[
     &[(0, Rate(3.27)), (0, Pitch(20.86)), (0, Pattern(36)), (10_488, Tempo(300.0))],
     &[(0, LookAhead(20.0)), (3, Pattern(5)), (18_801, Rate(4.0)), (25_069, Tempo(300.0)), (37_590, Loop(0.25)), (45_000, Pattern(0))],
     &[(0, LookAhead(20.0)), (5527, Pattern(5)), (13_469, Tempo(285.56)), (28_309, Rate(2.81)), (28_901, CatchUp(true)), (29_764, Rate(2.0)), (31_358, Delay(132.99))],
+    // The motor stops a head at 4× as hard as it can.
+    &[(0, Pitch(24.0)), (0, StopCurve(100.0)), (0, StopTime(10.0)), (31_403, TapeStop(true))],
+    // A fast pattern multiplies the jolt with which a delay sets off.
+    &[(15_814, Pitch(-18.32)), (20_238, Tempo(200.0)), (21_930, Stop), (21_932, Pattern(19)), (50_710, Delay(226.37))],
+    // The host's loop crowds a gate's edge, and a fast head shortens that fade again.
+    &[(21_875, Rate(4.0)), (25_513, Pattern(25)), (31_864, Loop(0.25))],
     // A key strikes a held loop whose start is a pattern's gap, filled with the input.
     &[(0, Gaps(engine::Gaps::Live)), (0, LoopLength(300.0)), (0, Pattern(2)), (0, Keys(engine::Keys::Pitch)), (42_014, Hold(true)), (56_184, Press(44))],
 ];
