@@ -162,9 +162,8 @@ proptest! {
 
     #[test]
     fn a_tone_never_clicks(take in takes()) {
-        // At default Inertia, Hits and Gaps; the engine's search for clicks moves those two.
-        // The tone fades in, as its own onset would count as a click.
-        let controls = HEAD_CONTROLS.iter().chain(&HOLD_CONTROLS).filter(|name| !["Inertia", "Hits", "Gaps"].contains(name));
+        // At default Inertia. The tone fades in, as its own onset would count as a click.
+        let controls = HEAD_CONTROLS.iter().chain(&HOLD_CONTROLS).filter(|name| **name != "Inertia");
         let mut tone = signal::tone(220.0 / RATE, FRAMES);
         for (index, frame) in tone[..2000].iter_mut().enumerate() {
             *frame = frame.map(|sample| sample * (index as f32 / 2000.0 * std::f32::consts::FRAC_PI_2).sin().powi(2));

@@ -95,3 +95,28 @@ impl<T> Crossfade<T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overlapping_fades_add_up_to_one_and_run_on_through_blocks_of_any_length() {
+        let mut stack = Crossfade::new(0, 3);
+        let mut last_gains = [1.0, 0.0, 0.0];
+        for (block, count) in [64, 1, 2, 64, 1, 40, 64, 64, 64].into_iter().enumerate() {
+            if let 1 | 4 = block {
+                stack.push(stack.current() + 1, Fade::over(200));
+            }
+            stack.advance(0..count);
+            let layers = || stack.layers().map(|(item, gains)| (*item, gains.unwrap_or(&FULL)));
+            for (item, gains) in layers() {
+                assert_eq!(gains[0], std::mem::replace(&mut last_gains[item], gains[count]));
+            }
+            let sum_at = |index: usize| layers().map(|(_, gains)| gains[index]).sum::<f32>();
+            assert!((0..=count).all(|index| (sum_at(index) - 1.0).abs() < 1e-6));
+            stack.prune();
+        }
+        assert_eq!((stack.depth(), last_gains[2]), (1, 1.0));
+    }
+}

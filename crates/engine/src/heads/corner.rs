@@ -53,3 +53,18 @@ impl Corner {
         growth - (settled - std::mem::replace(&mut self.settled, settled))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use polyspeed_resample::internals::ONE;
+
+    #[test]
+    fn the_head_ends_up_exactly_where_a_sharp_corner_would_put_it_though_its_speed_changes() {
+        let mut corner = Corner::at(240, SampleRate::new(48_000.0));
+        let growth = |frame: i64| ONE / 2 + frame * (ONE / 300);
+        let end = (0..).find(|frame| corner.is_over(*frame)).unwrap();
+        let drift: Fixed = (0..end).map(|frame| corner.round(frame, growth(frame))).sum();
+        assert_eq!(drift, (240..end).map(growth).sum::<Fixed>());
+    }
+}

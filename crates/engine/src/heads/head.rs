@@ -311,3 +311,44 @@ impl Head {
         ((frame + MAX_FINE_FRAMES + 1 - self.path.origin).min(1 << 24) << FRACTION_BITS) + self.lead
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A head at 48 kHz that is `drift` behind live, after `blocks` of this movement.
+    fn after(blocks: i64, drift: Fixed, movement: Movement, look: impl Fn(&Head)) -> Head {
+        let sample_rate = SampleRate::new(48_000.0);
+        let (motion, mut now) = (Motion::new(sample_rate), Moment { block_start: 0, index: 0 });
+        let mut head = Head::new(Anchor::Live, drift, Visible::ALL, &motion, now, sample_rate);
+        for _ in 0..blocks {
+            head.begin_block(now.block_start, if now.block_start == 0 { 0 } else { BLOCK });
+            head.advance(movement, now, BLOCK);
+            look(&head);
+            now.block_start += BLOCK as i64;
+        }
+        head
+    }
+
+    #[test]
+    fn the_quick_way_along_a_line_gives_the_same_places_as_frame_by_frame() {
+        for (speed, slope) in [(ONE / 3, 0), (-3 * ONE, 12_345), (7 * ONE / 2, -99_999)] {
+            let step =
+                |index| Step { speed: speed + index as i64 * slope, delay_growth: 0, level: 1.0 };
+            let steps: [Step; BLOCK] = std::array::from_fn(step);
+            let [quick, slow] =
+                [Movement::Line { speed, slope, level: 1.0 }, Movement::Steps(&steps)]
+                    .map(|movement| after(3, 5000 * ONE, movement, |_| {}));
+            assert_eq!((quick.path.positions, quick.drift), (slow.path.positions, slow.drift));
+        }
+    }
+
+    #[test]
+    fn a_fast_head_eases_up_to_live_and_never_passes_it() {
+        for speed in [ONE + ONE / 25, 2 * ONE, 4 * ONE] {
+            let line = Movement::Line { speed, slope: 0, level: 1.0 };
+            let head = after(500, 1000 * ONE, line, |head| assert!(head.drift >= 0));
+            assert!(head.drift < ONE / 1000);
+        }
+    }
+}

@@ -108,3 +108,31 @@ impl Delay {
         growth
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use polyspeed_resample::internals::ONE;
+
+    /// The growth at each frame of a glide of 20 ms, under a head at 1×.
+    fn glide(target: Fixed, has_pattern: bool) -> Vec<Fixed> {
+        let sample_rate = SampleRate::new(48_000.0);
+        let mut delay = Delay::new(sample_rate);
+        delay.aim(target, 0, 960, has_pattern, sample_rate);
+        std::iter::from_fn(|| (!delay.is_steady()).then(|| delay.next(ONE))).take(99_999).collect()
+    }
+
+    #[test]
+    fn a_glide_arrives_exactly_and_takes_its_inertia_unless_that_needs_more_than_4x() {
+        for has_pattern in [false, true] {
+            for target in [fixed(0.001), fixed(-31.7), fixed(1234.567)] {
+                let growths = glide(target, has_pattern);
+                assert_eq!(growths.iter().sum::<Fixed>(), target);
+                assert!(growths.len().abs_diff(960) <= 1, "{}", growths.len());
+            }
+            let growths = glide(96_000 * ONE, has_pattern);
+            assert_eq!(growths.iter().sum::<Fixed>(), 96_000 * ONE);
+            assert_eq!(growths.iter().max(), Some(&(5 * ONE)));
+        }
+    }
+}

@@ -69,3 +69,22 @@ impl Spline {
         values
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A B-spline reproduces a parabola, raised by its own variance: six twelfths for the quintic.
+    #[test]
+    fn it_is_exact_on_a_line_and_raises_a_parabola_by_half() {
+        let places = std::array::from_fn(|index| 64 * ONE + index as i64 * (7 * ONE / 4));
+        let along = |curve: fn(f64) -> f64| {
+            Spline::new((0..12).map(|knot| curve(knot.into())), 32).along(&places, 0)
+        };
+        let (line, parabola) = (along(|x| 3.0 * x - 1.0), along(|x| x * x));
+        for (index, x) in places.map(|place| place as f64 / (32 * ONE) as f64).iter().enumerate() {
+            assert!((line[index] - (3.0 * x - 1.0)).abs() < 1e-12);
+            assert!((parabola[index] - (x * x + 0.5)).abs() < 1e-12);
+        }
+    }
+}

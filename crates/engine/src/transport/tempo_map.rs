@@ -111,3 +111,19 @@ impl TempoMap {
         (mark.frame - frame) as f64 + (beats - mark.beats) * frames_per_beat
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn beats_run_on_through_changes_of_tempo_and_convert_back_to_their_frames() {
+        let mut tempo = TempoMap::new(SampleRate::new(48_000.0));
+        tempo.reset(24_000.0);
+        tempo.change(48_000, 16_000.0);
+        tempo.change(96_000, 32_000.0);
+        for (frame, beats) in [(12_000, 0.5), (48_000, 2.0), (56_000, 2.5), (112_000, 5.5)] {
+            assert_eq!((tempo.beats_at(frame), tempo.frames_until(beats, frame)), (beats, 0.0));
+        }
+    }
+}
