@@ -183,7 +183,7 @@ impl Deck {
         let heard = self.slot_mixer.finish(count, self.tape.is_mono);
         self.heads.begin_block(block_start + count as i64, count);
 
-        // The input is on the tape by now, so its room is free.
+        // The input is on the tape by now, so its buffer can take the output.
         let block = input;
         let start = block_start - DECIMATOR_REACH as i64;
         self.output.render(
@@ -199,7 +199,7 @@ impl Deck {
         }
     }
 
-    /// Adds live where heads have found no tape.
+    /// Adds the live input where heads have found no tape, as far as Gaps is on Live.
     #[inline(always)]
     fn fill_gaps(&mut self, gains: Option<Gains>, block_start: i64, count: usize) {
         let Some(gains) = gains else { return self.gap_share.skip(count) };
@@ -207,7 +207,7 @@ impl Deck {
         self.slot_mixer.add_copy(&self.tape, block_start, [Some(&gains), Some(&shares)]);
     }
 
-    /// The heads' own speeds, and those with the pattern's if there is one.
+    /// How fast the heads move, and how fast the tape passes them if they are over a pattern.
     #[inline(always)]
     fn speeds_of_tape(&self, speeds: Speeds) -> (SpeedRange, Option<SpeedRange>) {
         let own = speeds.range();
@@ -219,7 +219,7 @@ impl Deck {
     #[inline(always)]
     fn move_heads(&mut self, block_start: i64, count: usize) {
         let mut now = Moment { block_start, index: 0 };
-        // What the slot mixer has yet to move over.
+        // The slot mixer is moved on only when a cue concerns it, so spans gather here until then.
         let (mut unmixed_from, mut unmixed, mut cut) = (0, None::<Speeds>, None);
         while now.index < count {
             let (mut cue, span) = self.cues.next_span(block_start, now.index, count);

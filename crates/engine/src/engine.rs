@@ -44,7 +44,7 @@ pub struct Engine {
     pub(crate) deck: Box<Deck>,
     pub(crate) player: Box<Player>,
     keyboard: Keyboard,
-    /// As given, before Sync.
+    /// As the caller gave them, before Sync and the keys are applied.
     settings: Settings,
     custom_kernels: CustomKernels,
     /// What has happened since the last frame. If it is set, the settings are sent with it.
@@ -318,7 +318,7 @@ impl Engine {
         self.pending.get_or_insert_default()
     }
 
-    /// All channels have the same length.
+    /// Processes in place. Every channel, the sidechain's too, must have the same length.
     pub(crate) fn process(
         &mut self,
         left: &mut [f32],

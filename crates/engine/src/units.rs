@@ -21,7 +21,7 @@ pub struct SampleRate {
     /// How much further live trails the input, so that a head may run ahead of it.
     pub look_ahead_frames: i64,
     frames_per_ms: f64,
-    /// The same with 16 bits of fraction, so that a constant time converts in one multiplication.
+    /// Frames per millisecond with 16 bits of fraction, so that a constant time converts in one multiplication.
     fixed_frames_per_ms: i64,
 }
 
@@ -35,7 +35,7 @@ impl SampleRate {
         }
     }
 
-    /// NaN counts as 0.
+    /// A Look Ahead of NaN counts as none.
     pub fn with_look_ahead(self, ms: f64) -> Self {
         let look_ahead_frames = self.exact_frames(ms.clamp(0.0, MAX_LOOK_AHEAD_MS)).round() as i64;
         Self { look_ahead_frames, ..self }
@@ -54,7 +54,7 @@ impl SampleRate {
         ms * self.frames_per_ms
     }
 
-    /// At least one. For times up to a minute.
+    /// The nearest whole number of frames, and at least one. For times up to a minute.
     #[inline(always)]
     pub fn frames(self, ms: f64) -> i64 {
         (((ms * 65_536.0) as i64 * self.fixed_frames_per_ms + ONE / 2) >> FRACTION_BITS).max(1)

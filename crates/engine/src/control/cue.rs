@@ -37,7 +37,7 @@ pub struct Cut {
     pub fade_frames: i64,
 }
 
-/// Where two fall on one frame, the later of these counts.
+/// Why there is a cut. If two fall on one frame, the one further down this list counts.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Cause {
     /// Saved state was loaded. The head stays where it is.
@@ -48,11 +48,11 @@ pub enum Cause {
     Reset,
 }
 
-/// Short, to spare the sound on both sides.
+/// Short, so that little of the sound on either side of a cut is lost.
 pub const CUT_FADE_MS: f64 = 5.0;
 
 impl Signals {
-    /// These and `later` ones, as if they had come together.
+    /// Merges these signals with `later` ones, as if they had come on one frame.
     pub fn then(self, later: Self) -> Self {
         Self {
             to_live: self.to_live || later.to_live,

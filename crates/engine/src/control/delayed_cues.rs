@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 /// The fewest frames between cues once the queue is half full, and once it is three quarters full.
 /// The last quarter has room for every field to change at that spacing.
 const SPACINGS: [i64; 2] = [16, 4 * MOST_ENTRIES as i64];
-/// For one cue.
+/// The most entries that one cue takes, not counting the one that begins it.
 const MOST_ENTRIES: usize = FIELDS + 6;
 
 #[derive(Clone, Copy)]
@@ -33,7 +33,7 @@ pub struct DelayedCues {
     newest: (Settings, i64),
     /// The settings of the last cue that was taken out.
     taken: Settings,
-    /// What found no room yet.
+    /// A cue that is waiting for room in the queue. Later ones are merged into it.
     postponed: Option<Cue>,
 }
 

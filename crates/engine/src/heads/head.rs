@@ -46,10 +46,11 @@ pub struct Head {
     pub lead: Fixed,
     /// Delay, Fine, Wow and Flutter. A held head counts them as drift instead.
     pub delay: Fixed,
-    /// The same, as it would be if the head did not coast, and its growth at the last frame.
+    /// The delay as it would be if the head did not coast, and its growth at the last frame.
+    /// What fills a gap follows this one, so that it does not step when the head begins to coast.
     asked_delay: Fixed,
     asked_growth: Fixed,
-    /// That at each position of the path.
+    /// `asked_delay` at each position of the path.
     pub asked_delays: [Fixed; BLOCK + 1],
     /// Set on a head that is ahead of the score, and so must not hear what is written there.
     pub ignores_score: bool,
@@ -64,7 +65,7 @@ pub struct Head {
     pub path: Path,
     /// The frame of the block from which it moves. That is 0, except in its first block.
     pub first_index: usize,
-    /// Whether the shared movement was a steady 1× at that frame.
+    /// Whether the shared movement was a steady 1× at `first_index`.
     pub is_unity: bool,
     /// For each lane of the score, and then for what fills the patterns' gaps.
     pub tracks: [Option<Track>; LANES + 1],
@@ -124,7 +125,7 @@ impl Head {
         self.place_at(now.index)
     }
 
-    /// The same, for a frame of the block.
+    /// As [`Head::place`], for the frame before `index` in the block.
     pub fn place_at(&self, index: usize) -> (i64, Fixed) {
         let position = self.path.positions[index];
         (self.path.origin + whole_frames(position), position & (ONE - 1))
@@ -149,7 +150,7 @@ impl Head {
         self.corner = None;
     }
 
-    /// Only at the start of a block.
+    /// Moves a silent head to live, with no fade. Call it only at the start of a block.
     pub fn slip_to_live(&mut self) {
         let position = self.path.positions[0] + std::mem::take(&mut self.drift);
         self.begin_path(position);

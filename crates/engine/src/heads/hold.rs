@@ -130,7 +130,7 @@ fn loop_behind_head(scene: &Scene) -> Result<(Loop, Jump), Hold> {
     }
 }
 
-/// With room for a seam to move, unless Sync keeps it on its line.
+/// The frames that a loop needs: its length, and room for its seam to move unless Sync fixes that.
 fn recording_needed(settings: &Settings, scene: &Scene) -> i64 {
     let room = if settings.sync { 0 } else { scene.frames(SEAM_SEARCH_MS) + 2 };
     whole_frames(held_loop::length(settings, scene.sample_rate)) + room

@@ -8,7 +8,7 @@ use crate::units::SampleRate;
 use polyspeed_resample::internals::Fixed;
 
 pub const FADE_MS: f64 = 10.0;
-/// Short, to spare the sound on both sides of a beat.
+/// Short, so that little of the sound on either side of a beat is lost.
 pub const RESYNC_FADE_MS: f64 = 5.0;
 /// Any shorter would click.
 pub const SHORTEST_FADE_MS: f64 = 4.0;
@@ -31,7 +31,7 @@ pub enum Order {
 }
 
 pub struct Jump {
-    /// `None` if it is not worth telling.
+    /// What the editor shows. `None` for a jump that goes nowhere.
     pub reason: Option<Reason>,
     pub anchor: Anchor,
     pub drift: Fixed,
@@ -62,7 +62,7 @@ pub enum Glides {
     All,
 }
 
-/// For jumps that come `spacing_frames` apart.
+/// The length of the crossfade for jumps that come `spacing_frames` apart.
 pub fn fade_frames(spacing_frames: f64, sample_rate: SampleRate) -> i64 {
     ((MAX_FADE_SHARE * spacing_frames) as i64)
         .clamp(sample_rate.frames(SHORTEST_FADE_MS), sample_rate.frames(FADE_MS))

@@ -20,7 +20,7 @@ const SPARE_FRAMES: usize = VECTORS * MAX_LANES;
 pub struct Search {
     /// The first frame of the window that is to be matched.
     pub reference: i64,
-    /// The same for the landing place that is preferred.
+    /// The first frame of the window at the landing place that is preferred.
     pub preferred: i64,
     /// How far from there it may be.
     pub shifts: RangeInclusive<i64>,
@@ -38,7 +38,7 @@ pub struct Matcher {
     /// Unevenly spaced, so that no tone can hide between them.
     probes: [usize; PROBES],
     window_frames: usize,
-    /// For tape that does not lie in one piece.
+    /// Room to copy tape that does not lie in one piece.
     copy: Vec<Frame>,
 }
 

@@ -21,9 +21,9 @@ const DELAY_FADE_MS: (f64, f64) = (5.0, 50.0);
 /// At this speed the ±4× limit leaves a glide in the same direction almost no room, so it fades instead.
 const GLIDE_STALLS_FROM: Fixed = 15 * ONE / 4;
 
-/// A head that is within the first of these times of live waits for up to the second, in ms, for a
-/// moment to return that is clear of hits.
-const HIT_WAIT: (f64, f64) = (150.0, 800.0);
+/// A head this near to live puts off its return while that would skip or repeat a hit.
+const WAITS_WITHIN_MS: f64 = 150.0;
+const LONGEST_WAIT_MS: f64 = 800.0;
 
 pub struct Policy {
     splicer: Splicer,
@@ -139,7 +139,7 @@ impl Policy {
         Some(if is_there { Order::Arrive } else { Order::Jump(jump) })
     }
 
-    /// While no loop is held. The first of these that is due wins.
+    /// The order that is due while no loop is held. If several are, the first here wins.
     #[inline(always)]
     fn follow_live(&mut self, scene: &Scene) -> Option<Order> {
         self.asked.is_struck = false;
@@ -244,12 +244,12 @@ fn waits_for_hit(scene: &Scene) -> bool {
     let (first, last) = (place.min(place + distance), place.max(place + distance));
     let hit = scene.hits.tape.hits.first_after(first - scene.frames(ATTACK_MS));
     scene.keeps_hits()
-        && distance.abs() < scene.frames(HIT_WAIT.0)
-        && scene.motion.unity_frames < scene.frames(HIT_WAIT.1)
+        && distance.abs() < scene.frames(WAITS_WITHIN_MS)
+        && scene.motion.unity_frames < scene.frames(LONGEST_WAIT_MS)
         && hit.is_some_and(|hit| hit < last + scene.frames(RESYNC_FADE_MS))
 }
 
-/// For a head that ran on through a start of the host, and so can still hear what came before.
+/// Hides the tape from before the host's start, from a head that ran on through that start.
 fn keep_from_old_tape(scene: &Scene) -> Option<Order> {
     let clear_from = scene.since_start.full_from + REACH_FRAMES;
     if scene.place() > clear_from.max(scene.score.start_faded_by) {

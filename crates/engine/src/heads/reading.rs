@@ -25,11 +25,12 @@ pub struct Reading<'a> {
 /// What a head remembers of a voice from block to block.
 #[derive(Clone, Copy)]
 pub struct Track {
-    /// The voice's family, and the head's place on the score at the end of the block.
+    /// The voice's family, and the head's place on the score at the end of the block. The next
+    /// block takes up this track only if it has the same two at its start.
     goes_on_at: (u64, (i64, Fixed)),
     /// The voice's number, unless the head is before its start.
     voice_reached: Option<u64>,
-    /// As it will be at the start of the next block.
+    /// Set while the voice is heard as a copy of the tape. It is ready for the next block.
     rest: Option<Rest>,
     /// Falls to 0 while head and voice together are too fast, or too far back.
     level: Smoother,

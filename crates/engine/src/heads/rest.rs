@@ -19,7 +19,7 @@ pub struct Rest {
     fade_frames: i64,
     /// How far the copy had faded in before the block.
     faded_frames: i64,
-    /// And out. The two fades are multiplied, as turning back halfway would leave a corner.
+    /// How far it had faded out. The two fades are multiplied, as turning back halfway would leave a corner.
     gone_frames: i64,
     /// The first frame of the block at which the head is no longer at rest.
     left_at: Option<usize>,
@@ -35,8 +35,8 @@ pub struct RestGains {
 }
 
 impl Rest {
-    /// For a head that goes on at 1× from frame `index` of its path, if it is on a whole sample.
-    /// One that has not been heard yet needs no fade.
+    /// The rest of a head that goes on at 1× from frame `index` of its path, if it is on a whole
+    /// sample. A head that `is_new` has not been heard yet, so its copy needs no fade in.
     pub fn begin(path: &Path, index: usize, is_new: bool, sample_rate: SampleRate) -> Option<Self> {
         let (position, fade_frames) = (path.positions[index], sample_rate.frames(FADE_MS));
         (position & (ONE - 1) == 0).then_some(Self {
@@ -48,7 +48,7 @@ impl Rest {
         })
     }
 
-    /// Call once the head has moved over `span`.
+    /// Notes where in `span` the head leaves 1×, if it does.
     #[inline(always)]
     pub fn watch(&mut self, path: &Path, mut span: Range<usize>) {
         let excess = |index: usize| path.positions[index + 1] - path.positions[index] - ONE;
@@ -57,7 +57,7 @@ impl Rest {
         }
     }
 
-    /// For the next block, after one of `count` frames. `None` once the copy has faded out.
+    /// The rest in the next block, after one of `count` frames. `None` once the copy has faded out.
     pub fn after(self, count: usize) -> Option<Self> {
         let (faded_frames, gone_frames) = self.fades_after(count);
         (gone_frames < self.fade_frames).then_some(Self {

@@ -41,8 +41,9 @@ pub struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    /// For what falls due gradually, which is looked for once a block. In between, a change of
-    /// settings counts only if it is the cause, or a control with no effect would move the jump.
+    /// Applies a rule that says when a jump is due. Rules are tried once a block, and at each cue.
+    /// At a cue, the jump counts only if the earlier settings would not have called for it too.
+    /// Otherwise moving a control that has no effect would make the jump come sooner.
     #[inline(always)]
     pub fn due<T>(&self, rule: impl Fn(&Settings) -> Option<T>) -> Option<T> {
         rule(self.settings).filter(|_| self.has_jumped || self.earlier.and_then(&rule).is_none())

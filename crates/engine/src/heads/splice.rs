@@ -39,7 +39,7 @@ impl Splicer {
         self.waiting_since = None;
     }
 
-    /// For a head at more than 1×, which is about to run out of tape.
+    /// The jump back for a head at more than 1×, if it is about to run out of tape.
     #[inline(always)]
     pub fn back_from_live(&mut self, speed: Fixed, scene: &Scene) -> Option<Jump> {
         let (drift, gain_on_live) = (scene.head.drift, speed - ONE);
@@ -102,7 +102,7 @@ impl Splicer {
         Some(self.matched_jump_back(back, fade_frames.min(spacing), speed, scene))
     }
 
-    /// By `back` frames, give or take a quarter.
+    /// A jump back by `back` frames, give or take a quarter, to where the waveform matches.
     pub fn matched_jump_back(
         &mut self,
         back: i64,
@@ -123,7 +123,7 @@ impl Splicer {
         scene.jump(Reason::Splice, scene.head.drift + (back << FRACTION_BITS), fade_frames)
     }
 
-    /// For a slow or reversed head, which has fallen as far behind as it may.
+    /// The jump forwards for a slow or reversed head, if it has fallen Max Lag behind.
     #[inline(always)]
     pub fn up_from_max_lag(&mut self, scene: &Scene) -> Option<Jump> {
         self.stop_waiting();

@@ -33,10 +33,11 @@ pub struct Heads {
     policy: Policy,
     /// The tape since the host last started.
     since_start: Visible,
-    /// What has been recorded and may still lie ahead: the last start, and the lines to resync on.
+    /// The last start that was recorded, and whether it follows silence. Live may not be there yet.
     recorded_start: (i64, bool),
+    /// The beats or bars to resync on that have been recorded.
     lines: Marks,
-    /// With the frame at which it was made.
+    /// Why the head last jumped, and at which frame.
     pub last_jump: Option<(Reason, i64)>,
 }
 

@@ -13,7 +13,7 @@ use polyspeed_resample::internals::Frame;
 
 /// The longest that a rise may take.
 const RISE_STEPS: usize = 6;
-/// What it is compared with: a whole period of the lowest note, before the rise.
+/// What a rise is compared with: a whole period of the lowest note, before the rise.
 const PAST_STEPS: usize = 44;
 const KEPT_STEPS: usize = 64;
 /// A hit is known by this long after it begins.
@@ -74,7 +74,7 @@ impl Detector {
         self.hits.clear();
     }
 
-    /// For a start of the host. What came before counts as silence, so that every pass over a song
+    /// Call at a start of the host. What came before counts as silence, so that every pass over a song
     /// has the same hits.
     pub fn begin_song(&mut self, frame: i64) {
         self.meter.reset();

@@ -6,7 +6,7 @@ use crate::control::gains::Gains;
 use crate::units::SampleRate;
 use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, real, whole_frames};
 
-/// In the tape's time, so it is long enough to be crossed at 4×.
+/// This is a length of tape, and is long enough not to click when a head crosses it at 4×.
 pub const FADE_MS: f64 = 20.0;
 
 /// For each frame of a path, from 0 where there is tape to 1 where there is none. `None` if there

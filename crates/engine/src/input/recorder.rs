@@ -34,7 +34,7 @@ pub fn recordable(sample: f32) -> f32 {
 struct SourceChange {
     source: Source,
     sine_hz: f64,
-    /// Of the host, which the built-in sources follow.
+    /// Set at a start of the host, where the built-in sources start over too.
     start: Option<Cut>,
 }
 

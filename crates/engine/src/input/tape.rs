@@ -13,7 +13,7 @@ pub const REACH_MS: f64 = 19_000.0;
 /// The longest loop, with room for its seam at both ends.
 pub const KEPT_BEFORE_MS: f64 = 8200.0;
 pub const KEPT_AFTER_MS: f64 = 150.0;
-/// So that a head at its furthest can still hold a loop. A pattern may reach into all of it.
+/// The tape is long enough for a head at its furthest to hold a loop. A pattern may use all of it.
 pub const LENGTH_MS: f64 = REACH_MS + KEPT_BEFORE_MS;
 /// The largest lag that a pattern can have. Over the next [`PATTERN_FADE_MS`] it falls silent.
 pub const PATTERN_REACH_MS: f64 = 16_000.0;
@@ -33,7 +33,7 @@ pub const QUIETEST: f32 = 1e-15;
 const GUEST_STARTS: [i64; 2] = [-1 << 30, -1 << 29];
 const GUESTS_END: i64 = -1 << 28;
 
-/// With every page touched, or the audio thread would wait for the system to map them.
+/// A vector with every page touched, or the audio thread would wait for the system to map them.
 pub fn touched<T: Copy + Default>(count: usize) -> Vec<T> {
     let mut items = vec![T::default(); count];
     std::hint::black_box(&mut items).fill(T::default());
@@ -94,7 +94,7 @@ pub struct Tape {
     /// Loops from a project or a file. Whoever gave them keeps a clone, so that none is freed here.
     guests: [Option<Arc<LoopAudio>>; 2],
     newest_guest: usize,
-    /// Whether the heads have yet to take up the newest of those.
+    /// Whether the heads have yet to take up the newest guest.
     pub has_new_guest: bool,
     /// Whether only the left channel is played.
     pub is_mono: bool,

@@ -43,14 +43,14 @@ pub enum Movement<'a> {
 pub struct Speeds {
     first: Fixed,
     soon: Fixed,
-    /// Of the frames that were not on a straight line from `first` to `soon`, without their sign.
+    /// The extremes, without their sign, of any frames off the line from `first` to `soon`.
     slowest: Fixed,
     fastest: Fixed,
-    /// Of Wow and Flutter, as a share of the speed.
+    /// How far Wow and Flutter move the speed, as a share of it.
     swing: f64,
 }
 
-/// Without their sign.
+/// The slowest and the fastest of some speeds, without their sign.
 #[derive(Clone, Copy)]
 pub struct SpeedRange {
     pub slowest: f64,
@@ -126,7 +126,7 @@ impl Motion {
         fixed(self.sample_rate.exact_frames(settings.delay_ms) + settings.fine_samples)
     }
 
-    /// Returns whether that changes the movement.
+    /// Sets off towards these settings. Returns whether that changes the movement.
     pub fn aim(&mut self, settings: &Settings, now: i64) -> bool {
         let inertia_frames = if settings.inertia_ms > 0.0 {
             self.sample_rate.frames(settings.inertia_ms)

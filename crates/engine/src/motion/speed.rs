@@ -32,7 +32,7 @@ impl Speed {
         }
     }
 
-    /// Returns whether that changes the speed at any frame to come.
+    /// Sets off towards these settings. Returns whether that changes the speed at any frame to come.
     pub fn aim(
         &mut self,
         settings: &Settings,
@@ -70,7 +70,7 @@ impl Speed {
         percent != old_percent
     }
 
-    /// Once the glide and the motor have arrived.
+    /// The speed once the glide and the motor have arrived.
     pub fn target(&self) -> Fixed {
         self.glide.target * self.motor_target() as Fixed
     }

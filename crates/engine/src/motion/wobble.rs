@@ -35,7 +35,7 @@ impl Partial {
         self.swing == 0.0 && self.depth == 0.0
     }
 
-    /// From no delay, at full depth.
+    /// Starts the swing over from no delay, at its full depth.
     fn restart(&mut self, speed: f64) {
         let depth = self.depth_per_speed * speed.abs();
         (self.turns, self.turns_per_frame) = (0.0, self.target_turns_per_frame);
@@ -83,7 +83,7 @@ impl Wobble {
         Self { partials: Default::default(), smoothing, aimed: [0.0; 3], value: 0 }
     }
 
-    /// Returns whether that changes the delay at any frame to come.
+    /// Sets off towards these settings. Returns whether that changes the delay at any frame to come.
     #[inline(always)]
     pub fn aim(&mut self, settings: &Settings, speed: f64, sample_rate: SampleRate) -> bool {
         let aimed = [settings.wow_cents, settings.wow_frequency_hz, settings.flutter_cents];

@@ -27,7 +27,7 @@ pub struct Cycle {
 
 /// What knots are worked out from.
 pub struct Context {
-    /// Each has room for any pattern.
+    /// Each has room for the largest pattern, so that an edit never allocates.
     pub patterns: Vec<Pattern>,
     pub song: Song,
     pub sample_rate: SampleRate,
@@ -73,7 +73,7 @@ pub struct Ruler {
 }
 
 impl Pen {
-    /// For the run that plays at `beats`. Also gives its sound, and where it ends.
+    /// The pen for the run that plays at `beats`, its voice's sound, and the beats at which it ends.
     pub fn begin(
         cycle: Cycle,
         beats: f64,
@@ -101,7 +101,7 @@ impl Pen {
         (Self::Drawing { task, ruler: None }, Sound::Drawn(slowest as f32, fastest as f32), end)
     }
 
-    /// Below 0 if its voice may go ahead of live.
+    /// The least lag that it writes. That is below 0 if its voice may go ahead of live.
     pub fn least_lag(&self) -> Fixed {
         match *self {
             Self::Drawing { task, .. } => fixed(task.least_lag.unwrap_or(0.0)),

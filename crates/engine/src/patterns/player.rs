@@ -39,13 +39,13 @@ impl Player {
         &self.context.song
     }
 
-    /// For scores that have been reset too.
+    /// The scores must be reset along with it.
     pub fn reset(&mut self) {
         self.context.song.reset();
         (self.time, self.level) = (Writer::new(), Writer::new());
     }
 
-    // Each of these is for the frame up to which the scores have been written.
+    // In each of these methods, `now` is the frame up to which the scores have been written.
 
     pub fn set_pattern(&mut self, index: usize, pattern: &Pattern, now: i64) {
         let own = self.context.patterns.get_mut(index);

@@ -6,11 +6,12 @@ use crate::pattern::curve::{Curve, Stretch};
 use crate::units::MAX_SPEED;
 use polyspeed_resample::internals::fixed;
 
-/// In cycles. It keeps a phase on the right side of a break.
+/// A tiny share of a cycle, which keeps a rounded phase on the right side of a break.
 const HAIR: f64 = 1e-12;
 const TOO_FAST: f64 = MAX_SPEED + 1e-9;
 
-/// In cycles from the one in which it was chosen. A pattern with no break is one endless run.
+/// Its ends are in cycles, counted from the start of the cycle in which it was chosen. A pattern
+/// with no break is one endless run.
 #[derive(Clone, Copy)]
 pub struct Run {
     pub from: f64,
@@ -79,7 +80,7 @@ impl Run {
         cycles.min(self.to - hair).max(self.from + hair)
     }
 
-    /// The slowest and the fastest, without their sign. `None` if it is too fast to play.
+    /// Its slowest and fastest speeds, without their sign. `None` if it is too fast to play.
     pub fn speeds(&self, pattern: &Pattern) -> Option<(f64, f64)> {
         let (mut slowest, mut fastest) = (f64::INFINITY, 0.0_f64);
         for stretch in pattern.lag.stretches() {

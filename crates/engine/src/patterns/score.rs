@@ -11,12 +11,12 @@ use std::ops::Range;
 
 /// Nearly all of a corner's rounding lies within three of these.
 const KNOT_SPACING_MS: f64 = 2.0 / 3.0;
-/// Over the length of the tape, 75 a second. Beyond that the oldest fall silent.
+/// Enough for 75 voices a second over the whole tape. With more, the oldest fall silent.
 const MAX_VOICES: usize = 2048;
 /// A score of levels is read only just behind live.
 const LEVELS_LENGTH_MS: f64 = 100.0;
 
-/// A knot for each lane, without the padding.
+/// A knot for each lane. An array of knots would take a third more memory, for padding.
 #[derive(Clone, Copy, Default)]
 struct Row {
     lags: [Fixed; LANES],
@@ -28,9 +28,9 @@ struct Row {
 pub struct Window {
     pub first_knot: i64,
     pub count: i64,
-    /// If the lag is a straight line: the first, and its growth at each knot.
+    /// If the lag is a straight line: its first value, and its growth at each knot.
     pub line: Option<(Fixed, Fixed)>,
-    /// If it is steady.
+    /// The level, if it is steady.
     pub level: Option<f32>,
     /// The least and the most that the lag grows from knot to knot.
     pub steps: (Fixed, Fixed),
@@ -61,12 +61,12 @@ pub struct Score {
 }
 
 impl Score {
-    /// For heads to move over.
+    /// A score as long as the tape, for heads to move over.
     pub fn new(sample_rate: SampleRate) -> Self {
         Self::of_length(sample_rate, LENGTH_MS, KEPT_BEFORE_MS + KEPT_AFTER_MS)
     }
 
-    /// For Level Pattern.
+    /// A short score, for Level Pattern.
     pub fn of_levels(sample_rate: SampleRate) -> Self {
         Self::of_length(sample_rate, LEVELS_LENGTH_MS, 0.0)
     }
@@ -133,7 +133,7 @@ impl Score {
         self.dry_from = if voice.sound == Sound::Dry { voice.full_from() } else { i64::MAX };
     }
 
-    /// Only for a voice that is still being written.
+    /// The voice with this number, which must be one that is still being written.
     #[inline(always)]
     pub fn voice(&self, number: u64) -> &Voice {
         &self.voices[self.index_of(number)]
@@ -261,7 +261,7 @@ impl Score {
         Knot { lag: first.lag + slope * (frame - self.knot_frame(voice, before)), ..first }
     }
 
-    /// For as much of these frames as a voice sounds in. They may have fractions.
+    /// The knots that a voice needs for any place within these frames, as far as it sounds there.
     #[inline(always)]
     pub fn window(&self, voice: &Voice, frames: Range<i64>) -> Window {
         let newest = voice.next_knot - 1;

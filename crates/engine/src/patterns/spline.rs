@@ -5,7 +5,7 @@ use polyspeed_resample::internals::{BLOCK, Fixed, ONE};
 /// A place depends on this many knots to each side.
 pub const REACH_KNOTS: i64 = 3;
 const POINTS: usize = 2 * REACH_KNOTS as usize;
-/// More than the fastest head passes in a block.
+/// More knots than the fastest head passes in a block.
 const MAX_KNOTS: usize = 64;
 /// A read between two frames may straddle a handover, and then needs each voice at both.
 const RUN_ON_KNOTS: f64 = 0.25;

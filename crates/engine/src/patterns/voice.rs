@@ -20,12 +20,12 @@ pub enum Sound {
     /// No pattern plays. Such a voice alone runs on through starts of the host.
     Dry,
     Silent,
-    /// With the slowest and the fastest that it was drawn.
+    /// It follows a pattern, whose slowest and fastest speeds in this run are given.
     Drawn(f32, f32),
 }
 
 impl Sound {
-    /// The slowest and the fastest, unless it is silent.
+    /// Its slowest and fastest speeds, unless it is silent.
     pub fn speeds(self) -> Option<(f64, f64)> {
         match self {
             Self::Dry => Some((1.0, 1.0)),
@@ -40,6 +40,7 @@ pub struct Voice {
     pub number: u64,
     /// The number of the first of the voices that took over from each other with no fade.
     pub family: u64,
+    /// Its place in each row of knots. No two voices that sound together have the same.
     pub lane: usize,
     pub sound: Sound,
     /// Its first frame, and the one from which later voices have covered it.

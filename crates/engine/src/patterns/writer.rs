@@ -20,7 +20,7 @@ pub const HINDSIGHT_MS: f64 = 60.0;
 const SHORTEST_FADE_MS: f64 = 3.0;
 /// How long a voice that sets off from live at a start may hear the tape with no edge there.
 const OPEN_MS: f64 = 50.0;
-/// No head comes nearer to the input.
+/// The nearest that any head comes to the newest input.
 const HEAD_MARGIN_FRAMES: i64 = LIVE_LAG - MAX_FINE_FRAMES - 8;
 
 /// The settings that a writer follows.
@@ -67,7 +67,7 @@ impl Choices {
     }
 }
 
-/// Why a new voice is needed. The later of these go first.
+/// Why a new voice is needed. If there are two reasons, the one further down this list counts.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Need {
     None,
@@ -92,7 +92,7 @@ struct Plan {
     calm_until: i64,
     /// The frame at which to hand over to a voice that knows of the last start.
     renew_at: i64,
-    /// Whether it is for a change that came before the last fade was over.
+    /// Whether the voice is for a change that came before the last fade was over.
     is_hurried: bool,
 }
 
@@ -121,7 +121,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// For a score that has only its first voice.
+    /// A writer for a score that has only its first voice.
     pub fn new() -> Self {
         let mut pens = [None; LANES];
         pens[Voice::FIRST.lane] = Some((Pen::Idle, Voice::FIRST.number));
@@ -137,7 +137,7 @@ impl Writer {
         }
     }
 
-    // Each of these is for the frame up to which the score has been written.
+    // In each of these methods, `now` is the frame up to which the score has been written.
 
     /// The voices that play these cycles go straight on, and a new one fades in over them.
     pub fn redraw(&mut self, is_outdated: impl Fn(&Cycle) -> bool, now: i64) {
@@ -152,7 +152,7 @@ impl Writer {
         }
     }
 
-    /// For when the song is not as it was foreseen.
+    /// Decides again at `now`, since the song has not gone as it was foreseen.
     pub fn look_again(&mut self, now: i64, has_new_tempo: bool) {
         self.due = now;
         if has_new_tempo {
@@ -310,7 +310,7 @@ impl Writer {
         ((line - smooth).max(self.plan.calm_until).min(line - shortest), line)
     }
 
-    /// Or else the frame at which one will be.
+    /// A lane that is free at `now`, or else the frame at which one will be.
     fn free_lane(&mut self, score: &Score, now: i64) -> Result<usize, i64> {
         // The last knots of one voice must not meet the first of the next.
         let gap_frames = 2 * (score.reach_frames() + score.knot_frames);

@@ -73,7 +73,7 @@ impl Song {
         self.known.playing && self.known.beats.is_some() && self.known.tempo_bpm.is_some()
     }
 
-    /// If its last report had one.
+    /// The host's tempo, if its last report had one.
     pub fn hosts_tempo_bpm(&self) -> Option<f64> {
         self.known.tempo_bpm
     }
@@ -160,7 +160,7 @@ impl Song {
         }
     }
 
-    /// For a report that does not say where its bar began. A new metre begins on a bar line.
+    /// Works out where a bar began, for a report that does not say. A new metre begins on a bar line.
     fn carried_bar_start(&self, report: &Transport) -> Option<f64> {
         if report.time_signature == self.known.time_signature {
             return Some(self.first_bar_beats);
@@ -170,7 +170,7 @@ impl Song {
         ((line - report.beats?).abs() <= self.jitter_beats()).then_some(line)
     }
 
-    /// Returns whether the song is not as it was foreseen.
+    /// Puts the report in force at `frame`. Returns whether the song is not as it was foreseen.
     fn lay_along_tape(
         &mut self,
         report: Transport,
@@ -291,7 +291,7 @@ impl Song {
         self.line_before_second_wrap(frame, spacing_beats).unwrap_or_else(|wrap| wrap)
     }
 
-    /// Or else where the host will next go round a loop that holds no line.
+    /// As [`Song::next_line`]. In a loop that holds no line, the error is where the host next goes round.
     fn line_before_second_wrap(&self, frame: i64, spacing_beats: f64) -> Result<f64, f64> {
         let first_from = |beats: f64| {
             let origin = self.origin_at(beats);
