@@ -11,8 +11,8 @@ use std::collections::VecDeque;
 /// The fewest frames between cues once the queue is half full, and once it is three quarters full.
 /// The last quarter has room for every field to change at that spacing.
 const SPACINGS: [i64; 2] = [16, 4 * MOST_ENTRIES as i64];
-/// The most entries that one cue takes, not counting the one that begins it.
-const MOST_ENTRIES: usize = FIELDS + 6;
+/// The most entries that one cue takes: its frame, every field, and six signals.
+const MOST_ENTRIES: usize = 1 + FIELDS + 6;
 
 #[derive(Clone, Copy)]
 enum Entry {
