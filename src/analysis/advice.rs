@@ -28,6 +28,10 @@ pub fn warning(slot: &AnySlot) -> Option<String> {
                 )
             });
         }
+        AnyKernel::Custom(_) if ratio == 1 => {
+            let words = "Pre-emphasis makes it another kernel. One for 1x is used as it stands: turn it off.";
+            return slot.is_emphasised().then(|| words.to_owned());
+        }
         AnyKernel::Custom(_) => false,
         AnyKernel::Baseline(_) => return None,
         AnyKernel::Listed(kernel) => kernel.is_designed_per_ratio(),

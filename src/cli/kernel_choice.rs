@@ -1,5 +1,6 @@
 //! `--kernel`: an id from the catalogue, or a file.
 
+use crate::design::listing;
 use crate::{CustomKernel, Kernel, Oversampling, text};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use polyspeed_resample::internals::{AnyKernel, Baseline, MAX_KERNEL_BYTES};
@@ -12,6 +13,8 @@ pub struct KernelChoice {
     pub kernel: AnyKernel,
     /// Where a custom kernel came from, which no output may replace.
     pub file: Option<PathBuf>,
+    /// The band that the file of a kernel for 1x gives.
+    pub band: Option<f64>,
 }
 
 pub fn parser() -> impl TypedValueParser<Value = KernelChoice> {
@@ -27,7 +30,7 @@ fn choose(typed: OsString) -> Result<KernelChoice, String> {
     let baselines = Baseline::ALL.map(|baseline| (baseline.id(), AnyKernel::Baseline(baseline)));
     let (ids, kernels): (Vec<_>, Vec<_>) = listed.into_iter().chain(baselines).unzip();
     if let Some(index) = ids.iter().position(|id| text::name_key(id) == key).filter(|_| !is_path) {
-        return Ok(KernelChoice { kernel: kernels[index].clone(), file: None });
+        return Ok(KernelChoice { kernel: kernels[index].clone(), file: None, band: None });
     }
     let mut bytes = Vec::new();
     let read = |file: std::fs::File| file.take(MAX_KERNEL_BYTES as u64 + 1).read_to_end(&mut bytes);
@@ -37,11 +40,17 @@ fn choose(typed: OsString) -> Result<KernelChoice, String> {
         }
         _ => format!("cannot read it: {error}"),
     })?;
-    let kernel = CustomKernel::from_json(bytes).map_err(|error| error.to_string())?;
-    Ok(KernelChoice { kernel: AnyKernel::Custom(kernel), file: Some(path) })
+    let kernel = CustomKernel::from_json(&bytes).map_err(|error| error.to_string())?;
+    let band = listing::band_in(&bytes).filter(|_| kernel.oversampling() == Oversampling::X1);
+    Ok(KernelChoice { kernel: AnyKernel::Custom(kernel), file: Some(path), band })
 }
 
 impl KernelChoice {
+    /// A kernel with a band was judged as it stands, and pre-emphasis would make it another.
+    pub fn wants_pre_emphasis(&self, oversampling: Oversampling) -> bool {
+        self.band.is_none() || oversampling != Oversampling::X1
+    }
+
     /// The ratio that a custom kernel was designed for, or the nearest. A baseline has only 1x.
     pub fn own_oversampling(&self) -> Option<Oversampling> {
         match &self.kernel {

@@ -1,4 +1,5 @@
-use super::listing::{self, Design};
+use super::delay_error::{USUAL_BAND, worst_error_db};
+use super::listing::{self, Design, Precision};
 use crate::{Audio, CustomKernel, Kernel, Oversampling, Resampler, Slot};
 use polyspeed_resample::internals::{CustomKernelInternals, KernelInternals, PASSBAND_EDGE};
 use rig::kernel::gain_of;
@@ -9,24 +10,40 @@ pub fn b_spline(points: usize, ratio: usize) -> CustomKernel {
     CustomKernel::from_json(rig::kernel::b_spline_json(points, ratio)).unwrap()
 }
 
+fn design_of(kernel: &CustomKernel) -> Design {
+    Design::new(kernel.polynomial().clone(), kernel.ratio(), USUAL_BAND)
+}
+
 fn exported(kernel: &CustomKernel) -> String {
-    listing::json(&Design::new(kernel.polynomial().clone(), kernel.ratio()))
+    listing::json(&design_of(kernel))
 }
 
 #[test]
 fn a_listed_kernel_comes_back_from_its_exported_json() {
     for kernel in &Kernel::ALL[1..] {
-        for oversampling in &Oversampling::ALL[1..] {
+        for oversampling in &Oversampling::ALL {
             let polynomial = kernel.polynomial(*oversampling);
-            let json = listing::json(&Design::new(polynomial.clone(), oversampling.ratio()));
-            assert_eq!(CustomKernel::from_json(json).unwrap().polynomial(), &polynomial);
+            let json =
+                listing::json(&Design::new(polynomial.clone(), oversampling.ratio(), USUAL_BAND));
+            let read = CustomKernel::from_json(json).unwrap();
+            assert_eq!((read.polynomial(), read.oversampling()), (&polynomial, *oversampling));
         }
     }
 }
 
 #[test]
+fn linear_interpolation_has_the_error_that_mathematics_gives() {
+    // It is worst halfway between two samples, where a tone is scaled by cos(ω/2).
+    for band in [0.01, 0.3, 0.49] {
+        let expected = rig::meter::db(1.0 - (TAU * band / 2.0).cos());
+        let actual = worst_error_db(&Kernel::Linear.polynomial(Oversampling::X1), band);
+        rig::meter::assert_close(actual, expected, 1e-6, band);
+    }
+}
+
+#[test]
 fn fuzz_exported_kernels() {
-    let designs = [b_spline(10, 2), b_spline(4, 3)].map(|kernel| exported(&kernel));
+    let designs = [b_spline(10, 2), b_spline(4, 3), b_spline(2, 1)].map(|kernel| exported(&kernel));
     rig::fuzz::run(&designs.each_ref().map(String::as_bytes), 1500, |bytes| {
         let Ok(kernel) = CustomKernel::from_json(bytes) else { return false };
         assert!(!exported(&kernel).contains("null"), "a figure is not finite");
@@ -51,7 +68,7 @@ fn exported_rust_and_c_compile_and_give_what_the_resampler_does() {
     let files = [
         include_str!("../../tests/fixtures/kernel-10p9o-2x.json"),
         include_str!("../../tests/fixtures/kernel-10p3o-2x.json"),
-        r#"{"oversampling": 1, "z_form": [[0.55, -0.05]]}"#,
+        r#"{"oversampling": 2, "z_form": [[0.55, -0.05]]}"#,
     ];
     let listed =
         Kernel::ALL[1..].iter().map(|it| CustomKernel::new(it.polynomial(Oversampling::X4), 4));
@@ -60,7 +77,7 @@ fn exported_rust_and_c_compile_and_give_what_the_resampler_does() {
     let (mut rust, mut rust_main, mut c, mut c_main) =
         <(String, String, String, String)>::default();
     for (index, kernel) in kernels.iter().enumerate() {
-        let design = Design::new(kernel.polynomial().clone(), kernel.ratio());
+        let design = design_of(kernel);
         let stem = format!("{}_{}x", design.polynomial.size_name(), design.ratio);
         // Kernels of one size have one name.
         let rename = |code: String| {
@@ -68,11 +85,11 @@ fn exported_rust_and_c_compile_and_give_what_the_resampler_does() {
                 .replace(&stem.to_uppercase(), &index.to_string())
         };
         let y = format!("{:?}", &POINTS[..design.polynomial.points]);
-        rust += &rename(listing::rust(&design));
+        rust += &rename(listing::rust(&design, Precision::Double));
         rust_main += &format!(
             "print!(\"{{}}\", interpolate_{index}(&{y}, 0.25)); for tap in PRE_EMPHASIS_{index} {{ print!(\" {{tap}}\"); }} println!();\n"
         );
-        c += &rename(listing::c(&design));
+        c += &rename(listing::c(&design, Precision::Double));
         c_main += &format!(
             "printf(\"%.17g\", interpolate_{index}((double[]){{{}}}, 0.25)); for (unsigned i = 0; i < sizeof PRE_EMPHASIS_{index} / sizeof(double); i++) printf(\" %.17g\", PRE_EMPHASIS_{index}[i]); puts(\"\");\n",
             y.trim_matches(['[', ']'])
@@ -108,7 +125,7 @@ fn exported_rust_and_c_compile_and_give_what_the_resampler_does() {
                 numbers[0]
             );
             for share in [0.0, 0.17, 0.35, PASSBAND_EDGE] {
-                let radians = TAU * share / kernel.ratio().max(2) as f64;
+                let radians = TAU * share / kernel.ratio() as f64;
                 let gain = gain_of(&numbers[1..], radians) * kernel.response(radians);
                 assert!(
                     (20.0 * gain.log10()).abs() < 0.005,

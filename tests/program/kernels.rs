@@ -5,6 +5,7 @@ use crate::common::program::Desk;
 use polyspeed::{Engine, Kernel, LATENCY_FRAMES, Oversampling, Settings, Slot};
 use rig::meter::{assert_below, assert_close};
 use serde_json::Value;
+use std::f64::consts::TAU;
 
 fn json(arguments: &str) -> Value {
     serde_json::from_str(&Desk::new().succeeds(arguments)).unwrap()
@@ -198,6 +199,118 @@ fn the_rust_and_c_listings_compile_and_agree_with_the_engine() {
     }
 }
 
+/// The worst error of tones up to `band`, in dB, straight from the JSON's formula.
+fn delay_error_db(design: &Value, band: f64) -> f64 {
+    let z_form: Vec<Vec<f64>> = serde_json::from_value(design["z_form"].clone()).unwrap();
+    let error = |radians: f64, x: f64, phase: f64| {
+        let (y, mut result) = (|time: f64| (radians * time + phase).cos(), 0.0);
+        for (power, weights) in (0..).zip(&z_form) {
+            for (pair, weight) in (0..).map(f64::from).zip(weights) {
+                let pair = y(pair + 1.0) + (-1.0_f64).powi(power) * y(-pair);
+                result += weight * pair * (x - 0.5).powi(power);
+            }
+        }
+        result - y(x)
+    };
+    let steps = || (0..=200).map(|step| f64::from(step) / 200.0);
+    let places = steps().flat_map(|share| steps().map(move |x| (TAU * band * share, x)));
+    let errors =
+        places.map(|(radians, x)| error(radians, x, 0.0).hypot(error(radians, x, TAU / 4.0)));
+    rig::meter::db(errors.fold(0.0, f64::max))
+}
+
+#[test]
+fn a_design_for_1x_has_the_least_worst_error_and_says_what_it_is() {
+    // Halfway between two samples, one weight w reads 2w·cos(ω/2), so none can do better than this.
+    let edge = (TAU * 0.3 / 2.0).cos();
+    let two_points = json("design --points 2 --order 5 --oversampling 1 --band 0.3");
+    let least_db = rig::meter::db((1.0 - edge) / (1.0 + edge));
+    assert_close(delay_error_db(&two_points, 0.3), least_db, 0.02, &two_points);
+
+    for (points, order, band) in [(4, 3, 0.3), (6, 5, 0.45), (8, 2, 0.05), (10, 9, 0.1)] {
+        let design = json(&format!(
+            "design --points {points} --order {order} --oversampling 1x --band {band}"
+        ));
+        let error_db = delay_error_db(&design, band);
+        assert_close(number(&design, "worst_error_db"), error_db, 0.05, &design);
+        assert!(design["oversampling"] == 1 && design.get("pre_emphasis").is_none(), "{design}");
+        // At an optimum of a convex measure, no small change of one weight helps.
+        for (power, step) in (0..=order).flat_map(|power| [(power, -0.5), (power, 0.5)]) {
+            let mut changed = design.clone();
+            let weight = &mut changed["z_form"][power][0];
+            *weight = (weight.as_f64().unwrap() + step * 10_f64.powf(error_db / 20.0)).into();
+            assert_below(error_db - 0.1, delay_error_db(&changed, band), &changed);
+        }
+    }
+}
+
+#[test]
+fn a_design_for_1x_is_rendered_as_it_was_designed() {
+    let desk = Desk::new();
+    desk.put("k.json", desk.succeeds("design --points 6 --order 3 --band 0.4"));
+    desk.tool("sox", "-n -r 48000 -e float in.wav synth 0.1 whitenoise vol 0.3");
+    for (name, flag) in [("usual", ""), ("plain", " --no-pre-emphasis")] {
+        desk.succeeds(&format!("render in.wav {name}.wav --rate 0.7 --kernel k.json{flag}"));
+    }
+    assert!(desk.bytes("usual.wav") == desk.bytes("plain.wav"));
+}
+
+#[test]
+fn by_quality_it_finds_the_smallest_size_that_is_good_enough() {
+    // In the paper at 2x, 4p2o reaches 45.1 dB and 4p3o 65.9 dB; at 4x, 4p2o reaches 64.6 dB.
+    for (flag, ratio, order) in [("", 2, 3), (" --oversampling 4", 4, 2)] {
+        let design = json(&format!("design --min-snr 60dB{flag}"));
+        assert!(
+            design["points"] == 4 && design["order"] == order && design["oversampling"] == ratio
+        );
+    }
+    assert_below(delay_error_db(&json("design --min-snr 40 --band 25%"), 0.25), -40.0, "at 1x");
+}
+
+#[test]
+fn a_listed_kernel_is_written_with_the_papers_figure() {
+    let design = json("design --kernel optimal-4p4o --oversampling 4");
+    assert_close(number(&design, "modified_snr_db"), 101.1, 0.05, &design);
+    let design = json("design --kernel linear --oversampling 1");
+    assert!(design["z_form"] == serde_json::json!([[0.5], [1.0]]) && design["oversampling"] == 1);
+}
+
+#[test]
+fn two_files_that_each_include_the_c_twice_link_in_either_precision() {
+    let desk = Desk::new();
+    let export = |arguments: &str| desk.succeeds(&format!("design --kernel {arguments}"));
+    desk.put("double.h", export("lagrange-4p3o --oversampling 4 --format c"));
+    desk.put("float.h", export("lagrange-4p3o --oversampling 4 --format c --precision float"));
+    desk.put("plain.h", export("linear --oversampling 1 --format c --precision float"));
+    let includes = ["double", "float", "plain"].map(|it| format!("#include \"{it}.h\"\n"));
+    let includes = includes.concat().repeat(2);
+    // Lagrange reads a cubic exactly: these are 1, 2, 3 and 4 cubed, and 2.25 cubed is 11.390625.
+    let other = "float other(void) { const float y[] = {1, 8, 27, 64}; return interpolate_4p3o_4x_f32(y, 0.25f); }";
+    let main = "#include <stdio.h>
+        float other(void);
+        int main(void) {
+            const double y[] = {1, 8, 27, 64};
+            return printf(\"%.4f %.9f\", (double)other(), interpolate_4p3o_4x(y, 0.25)) < 0;
+        }";
+    desk.put("other.c", format!("{includes}{other}\n"));
+    desk.put("main.c", format!("{includes}{main}\n"));
+    let strict = "-Wall -Wextra -Wpedantic -Wdouble-promotion -Wconversion -Werror";
+    desk.tool("cc", &format!("-std=c99 {strict} main.c other.c -o kernel"));
+    assert_eq!(desk.tool(desk.path("kernel").to_str().unwrap(), ""), "11.3906 11.390625000");
+
+    let main =
+        "fn main() { print!(\"{:.4}\", interpolate_4p3o_4x_f32(&[1.0, 8.0, 27.0, 64.0], 0.25)) }";
+    desk.put(
+        "main.rs",
+        export("lagrange-4p3o --oversampling 4 --format rust --precision f32") + main,
+    );
+    desk.tool("rustc", "-D warnings main.rs -o kernel");
+    assert_eq!(desk.tool(desk.path("kernel").to_str().unwrap(), ""), "11.3906");
+
+    let guard = |id| export(&format!("{id} --format c")).lines().next().unwrap().to_owned();
+    assert_ne!(guard("lagrange-4p3o"), guard("hermite-4p3o"), "one would hide the other");
+}
+
 #[test]
 fn an_impossible_request_gets_one_line() {
     let desk = Desk::new();
@@ -206,6 +319,14 @@ fn an_impossible_request_gets_one_line() {
     desk.refuses("design --points 4 --order 10 --oversampling 2", "--order must be");
     desk.refuses("design --points 4 --order 3 --oversampling 1", "not defined");
     desk.refuses("design --points 4 --order 3 --oversampling 2 --method magic", "minimax, de");
+    desk.refuses("design --points 4 --order 3 --oversampling 2 --band 0.3", "--band is for");
+    desk.refuses("design --points 4 --order 3 --band 15kHz", "share of the sample rate");
+    desk.refuses("design --points 4 --order 3 --band 0.3 --method de", "--oversampling 2 or more");
+    desk.refuses("design --points 4 --oversampling 2", "give a size");
+    desk.refuses("design --min-snr 100 --band 0.45", "narrower band");
+    desk.refuses("design --min-snr 100 --points 4", "cannot be used with");
+    desk.refuses("design --kernel drop-sample", "no polynomial");
+    desk.refuses("design --kernel optimal-4p4o --oversampling 3", "has weights only for");
     desk.refuses("table --min-snr NaN", "decibels");
     desk.refuses("plot --kernel sinc --oversampling 2 --output k.svg", "optimal-6p5o");
     desk.refuses("plot --kernel linear --oversampling 3 --output k.svg", "the ratios are");

@@ -57,8 +57,12 @@ pub fn design(shape: Shape, seed: u64, watch: &mut Watch) -> Polynomial {
 
 fn random_member(problem: &Problem, random: &mut Rng) -> Member {
     loop {
-        let weights: Vec<f64> =
-            problem.plain_weights().iter().map(|weight| weight + random.f64() - 0.5).collect();
+        let weights: Vec<f64> = problem
+            .shape
+            .plain_weights()
+            .iter()
+            .map(|weight| weight + random.f64() - 0.5)
+            .collect();
         let member = assess(problem, &weights, f64::INFINITY);
         if member.cost.is_finite() {
             return member;

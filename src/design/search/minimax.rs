@@ -3,12 +3,11 @@
 //! The measure is a ratio of two linear functions of the weights, so the differential correction
 //! algorithm of rational approximation finds its global optimum.
 
+use super::ideal_delay;
 use super::problem::{MAX_GAIN, Problem, Row, Shape, dot, largest_gain, scaled};
+use super::solver::{self, Program};
 use super::watch::{Brake, Step, Watch};
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{
-    DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, ZeroConeT,
-};
+use clarabel::solver::{NonnegativeConeT, ZeroConeT};
 use polyspeed_resample::internals::{Polynomial, snr};
 
 const MAX_ROUNDS: usize = 40;
@@ -20,7 +19,7 @@ const GRID_ALLOWANCE: f64 = 0.99;
 /// The tones' gain may not sink below this, since pre-emphasis has to make up for it.
 const MIN_PASSBAND_GAIN: f64 = 0.1;
 
-/// Reports after each round.
+/// Reports after each round. At 1x, which has no modified SNR, the goal is an ideal delay.
 pub fn design(shape: Shape, watch: &mut Watch) -> Polynomial {
     design_until(shape, &|_| false, watch)
 }
@@ -31,6 +30,9 @@ pub fn design_until(
     will_do: &dyn Fn(&Polynomial) -> bool,
     watch: &mut Watch,
 ) -> Polynomial {
+    if shape.ratio == 1 {
+        return ideal_delay::design_until(shape, will_do, watch);
+    }
     let (polynomial, snr_db) = search(shape, will_do, watch);
     if watch.brake.is_pulled()
         || will_do(&polynomial)
@@ -51,7 +53,7 @@ fn search(
     watch: &mut Watch,
 ) -> (Polynomial, f64) {
     let problem = problem_for(shape);
-    let mut weights = problem.plain_weights();
+    let mut weights = shape.plain_weights();
     let mut worst = problem.worst_image(&weights, f64::INFINITY);
     for round in 1..=MAX_ROUNDS {
         let constraints = limits_on_images(&problem, &weights, worst, 1.0);
@@ -136,87 +138,14 @@ fn solve(
     constraints: &[Constraint],
     brake: &Brake,
 ) -> Option<Vec<f64>> {
-    let directions =
-        whitened_directions(constraints.iter().map(|(row, ..)| row), weights.len(), brake)?;
-    let in_directions = |row: &Row, factor: f64| -> Row {
-        directions.iter().map(|direction| dot(row, direction)).chain([factor]).collect()
-    };
-    let mut rows = vec![in_directions(&problem.dc_gain, 0.0)];
-    let mut limits = vec![1.0 - dot(&problem.dc_gain, weights)];
+    let mut program = Program::default();
+    program.push(problem.dc_gain.clone(), 0.0, 1.0 - dot(&problem.dc_gain, weights));
     for (row, factor, limit) in constraints {
-        rows.push(in_directions(row, *factor));
-        limits.push(limit - dot(row, weights));
+        program.push(row.clone(), *factor, limit - dot(row, weights));
     }
-
-    let steps = minimise_last_variable(&rows, &limits, brake)?;
-    let moved = |(index, weight): (usize, &f64)| {
-        weight
-            + directions
-                .iter()
-                .zip(&steps)
-                .map(|(direction, step)| direction[index] * step)
-                .sum::<f64>()
-    };
-    let weights: Vec<f64> = weights.iter().enumerate().map(moved).collect();
+    let cones = [ZeroConeT(1), NonnegativeConeT(constraints.len())];
+    let weights = solver::with_least_margin(weights, &program, 1, &cones, brake)?;
     // Where precision runs out, the solver can return a point that breaks its constraints.
     (largest_gain(&problem.bounded, &weights) <= MAX_GAIN * dot(&problem.dc_gain, &weights))
         .then_some(weights)
-}
-
-/// Changes of the weights whose effects on `rows` are orthonormal. In the weights themselves the
-/// program is too ill-conditioned for any solver beyond about −120 dB.
-fn whitened_directions<'a>(
-    rows: impl Iterator<Item = &'a Row> + Clone,
-    count: usize,
-    brake: &Brake,
-) -> Option<Vec<Row>> {
-    let mut found: Vec<(Row, Row)> = Vec::new();
-    for index in 0..count {
-        if brake.is_pulled() {
-            return None;
-        }
-        let mut direction: Row = (0..count).map(|other| f64::from(other == index)).collect();
-        let mut effect: Row = rows.clone().map(|row| row[index]).collect();
-        // Gram–Schmidt, twice over to stay orthogonal in floating point.
-        for (earlier_direction, earlier_effect) in found.iter().chain(&found) {
-            let overlap = dot(&effect, earlier_effect);
-            for (values, earlier) in
-                [(&mut effect, earlier_effect), (&mut direction, earlier_direction)]
-            {
-                values
-                    .iter_mut()
-                    .zip(earlier)
-                    .for_each(|(value, earlier)| *value -= overlap * earlier);
-            }
-        }
-        let scale = dot(&effect, &effect).sqrt().recip();
-        found.push((scaled(&direction, scale), scaled(&effect, scale)));
-    }
-    Some(found.into_iter().map(|(direction, _)| direction).collect())
-}
-
-/// The first row is an equality, and the others are upper limits.
-fn minimise_last_variable(rows: &[Row], limits: &[f64], brake: &Brake) -> Option<Vec<f64>> {
-    let goes_on = || (!brake.is_pulled()).then_some(());
-    goes_on()?;
-    let count = rows[0].len();
-    let objective: Row = (1..=count).map(|index| f64::from(index == count)).collect();
-    let cones = [ZeroConeT(1), NonnegativeConeT(rows.len() - 1)];
-    let settings = DefaultSettings { verbose: false, max_iter: 60, ..DefaultSettings::default() };
-    let no_quadratic_cost = CscMatrix::zeros((count, count));
-    let mut solver = DefaultSolver::new(
-        &no_quadratic_cost,
-        &objective,
-        &CscMatrix::from(rows),
-        limits,
-        &cones,
-        settings,
-    )
-    .ok()?;
-    goes_on()?;
-    let its_brake = brake.clone();
-    solver.set_termination_callback(move |_: &DefaultInfo<f64>| its_brake.is_pulled());
-    solver.solve();
-    goes_on()?;
-    Some(solver.solution.x).filter(|steps| steps.iter().all(|step| step.is_finite()))
 }

@@ -1,8 +1,9 @@
 //! Searching for the best kernel of a size.
 
-#[cfg(feature = "plugin")]
 pub mod cheapest;
 pub mod evolution;
+mod ideal_delay;
 pub mod minimax;
 pub mod problem;
+mod solver;
 pub mod watch;

@@ -14,6 +14,20 @@ pub struct Shape {
     pub points: usize,
     pub order: usize,
     pub ratio: usize,
+    /// At 1x, the share of the sample rate up to which the error counts.
+    pub band: f64,
+}
+
+impl Shape {
+    /// Linear interpolation, or its average over `z` for order 0: a valid kernel of any shape.
+    pub fn plain_weights(self) -> Vec<f64> {
+        let mut weights = vec![0.0; (self.order + 1) * self.points / 2];
+        weights[0] = 0.5;
+        if self.order > 0 {
+            weights[self.points / 2] = 1.0;
+        }
+        weights
+    }
 }
 
 /// A gain, as one factor for each weight.
@@ -67,16 +81,6 @@ impl Problem {
             }
         }
         worst
-    }
-
-    /// Linear interpolation, or its average over `z` for order 0: a valid kernel of any shape.
-    pub fn plain_weights(&self) -> Vec<f64> {
-        let mut weights = vec![0.0; self.dc_gain.len()];
-        weights[0] = 0.5;
-        if self.shape.order > 0 {
-            weights[self.shape.points / 2] = 1.0;
-        }
-        weights
     }
 
     /// The kernel with these weights, scaled to unity gain at DC.

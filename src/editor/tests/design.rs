@@ -124,6 +124,9 @@ fn any_listed_kernel_can_be_copied_and_a_bad_paste_changes_nothing() {
     assert!(session.text("Optimal 4p4o at 4x: 101.1 dB").is_some());
     let (json, c) = (session.copy_as("JSON"), session.copy_as("C"));
     assert!(c.contains("double interpolate_4p4o_4x("));
+    session.choose("Precision", "float");
+    assert!(session.copy_as("C").contains("float interpolate_4p4o_4x_f32("));
+    session.choose("Precision", "double");
     assert!(session.copy_as("Rust").contains("pub fn interpolate_4p4o_4x("));
 
     session.paste_kernel(&c);
@@ -138,6 +141,47 @@ fn any_listed_kernel_can_be_copied_and_a_bad_paste_changes_nothing() {
     session.plugin.set(Control::AKernel, "Drop-sample");
     session.choose("Open a kernel", "Slot A's kernel");
     assert!(session.text("Drop-sample has no polynomial").is_some());
+}
+
+#[test]
+fn a_kernel_for_1x_stays_one_when_it_is_pasted_opened_copied_and_loaded() {
+    let mut session = Session::designing();
+    session.choose("Open a kernel", "Slot B's kernel");
+    // 1 − cos(0.3π), halfway between two samples.
+    assert!(session.text("Linear at 1x: −7.7 dB. Worst error up to 0.3").is_some());
+    assert!(session.copy_as("Rust").contains("interpolate_2p1o_1x"));
+
+    let hermite = r#"{"oversampling": 1, "band": 0.1,
+        "z_form": [[0.5625, -0.0625], [1.375, -0.125], [-0.25, 0.25], [-1.5, 0.5]]}"#;
+    session.paste_kernel(hermite);
+    assert!(session.text("Custom 4p3o at 1x").is_some_and(|it| it.contains("up to 0.1")));
+    let (json, c) = (session.copy_as("JSON"), session.copy_as("C"));
+    assert_eq!(CustomKernel::from_json(&json), CustomKernel::from_json(hermite));
+    assert!(!json.contains("pre_emphasis") && !c.contains("PRE_EMPHASIS"), "{json}{c}");
+    session.click("Load into A");
+    let slot = &session.plugin.parameters().slots()[0];
+    assert_eq!((slot.oversampling, slot.pre_emphasis), (Oversampling::X1, false));
+    session.click("A Pre-emphasis");
+    assert!(session.text("Pre-emphasis makes it another kernel").is_some());
+}
+
+#[test]
+fn a_design_for_1x_is_judged_up_to_its_band_beside_the_papers_best() {
+    let mut session = Session::designing();
+    for (menu, item) in [("Points", "4"), ("Order", "3"), ("Oversampling", "1x")] {
+        session.choose(menu, item);
+    }
+    session.click("Band");
+    session.window.event(Event::Text("20 %".to_owned()));
+    session.press(Key::Enter);
+    session.click("Design it");
+    session.finish_design();
+    let [ours, papers] = ["Custom 4p3o at 1x", "The paper's "].map(|title| {
+        let text = session.text(title).unwrap();
+        assert!(text.contains("Worst error up to 0.2"), "{text}");
+        text.split_once('−').unwrap().1.split(' ').next().unwrap().parse::<f64>().unwrap()
+    });
+    assert!(ours > papers + 6.0, "{ours} and {papers}");
 }
 
 #[test]
@@ -160,7 +204,7 @@ fn a_preset_brings_its_custom_kernel_and_one_without_leaves_the_users_alone() {
 #[test]
 #[ignore = "a benchmark: `cargo xtask bench` runs it"]
 fn bench_cancelling_a_design() {
-    let (plugin, shape) = (Bench::new(), Shape { points: 10, order: 9, ratio: 2 });
+    let (plugin, shape) = (Bench::new(), Shape { points: 10, order: 9, ratio: 2, band: 0.3 });
     println!(
         "\nCancelling the largest design: ms to join its thread, median and worst (limit 100)"
     );

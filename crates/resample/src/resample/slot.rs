@@ -93,9 +93,11 @@ impl AnySlot {
         crate::kernel::snr::modified_snr_db(&polynomial, self.oversampling.ratio())
     }
 
-    /// At the kernel's own ratio, with pre-emphasis.
+    /// At the kernel's own ratio, with pre-emphasis. A kernel for 1x is used as it stands.
     pub fn made_for(kernel: &CustomKernel) -> Self {
-        Self::new(Slot { oversampling: kernel.oversampling(), ..Slot::CLEAN }, Some(kernel))
+        let oversampling = kernel.oversampling();
+        let pre_emphasis = oversampling != Oversampling::X1;
+        Self { kernel: AnyKernel::Custom(kernel.clone()), oversampling, pre_emphasis }
     }
 
     /// What the kernel alone loses at the top of the passband.

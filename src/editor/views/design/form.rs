@@ -1,6 +1,8 @@
 //! What to design.
 
 use super::job::Request;
+use crate::design::delay_error::{BANDS, SHARE, USUAL_BAND};
+use crate::design::search::cheapest::{MOST_DB, Wish};
 use crate::design::search::problem::Shape;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme::{BODY, NOTE};
@@ -12,8 +14,6 @@ use polyspeed_resample::internals::{MAX_RATIO, Polynomial};
 
 pub const HEIGHT: f32 = 160.0;
 const FIELD_WIDTH: f32 = 100.0;
-/// Beyond this, 64-bit floats cannot tell a better design from a worse one.
-const MOST_DB: f64 = 260.0;
 const METHODS: [&str; 2] = ["Minimax", "Evolution"];
 
 pub struct Form {
@@ -28,16 +28,26 @@ pub struct Form {
 
 impl Form {
     pub fn new() -> Self {
-        let shape = Shape { points: 6, order: 5, ratio: 2 };
+        let shape = Shape { points: 6, order: 5, ratio: 2, band: USUAL_BAND };
         Self { is_by_quality: false, shape, method: 0, snr_db: 120.0, cheapest_ratio: None }
     }
 
     pub fn request(&self) -> Request {
+        let wish = Wish { snr_db: self.snr_db, ratio: self.cheapest_ratio, band: self.band() };
         match (self.is_by_quality, self.method) {
-            (true, _) => Request::Cheapest { snr_db: self.snr_db, ratio: self.cheapest_ratio },
-            (false, 0) => Request::Minimax(self.shape),
-            (false, _) => Request::Evolution(self.shape),
+            (true, _) => Request::Cheapest(wish),
+            (false, 1) if self.shape.ratio > 1 => Request::Evolution(self.shape),
+            (false, _) => Request::Minimax(self.shape),
         }
+    }
+
+    pub fn band(&self) -> f64 {
+        self.shape.band
+    }
+
+    /// Brings Band into view, with this value.
+    pub fn turn_to_1x(&mut self, band: f64) {
+        (self.shape.ratio, self.cheapest_ratio, self.shape.band) = (1, Some(1), band);
     }
 
     pub fn ratio(&self) -> usize {
@@ -64,8 +74,8 @@ impl Form {
         if self.is_by_quality { self.by_quality(canvas, room) } else { self.by_size(canvas, room) }
     }
 
-    fn by_size(&mut self, canvas: &Canvas, mut room: Rect) {
-        let Shape { points, order, ratio } = &mut self.shape;
+    fn by_size(&mut self, canvas: &mut Canvas, mut room: Rect) {
+        let Shape { points, order, ratio, .. } = &mut self.shape;
         let help = "How many samples the kernel reads.";
         let pairs = pick(
             canvas,
@@ -83,19 +93,28 @@ impl Form {
             (*order, Polynomial::MAX_ORDER + 1),
             |index| index.to_string(),
         );
-        let help = "The ratio of its input. A slot has 2x, 4x, 8x, 16x and 32x.";
-        *ratio = 2 + pick(
-            canvas,
-            &mut room,
-            ("Oversampling", help),
-            (*ratio - 2, MAX_RATIO - 1),
-            |index| format!("{}x", index + 2),
-        );
+        let help = "The ratio of its input. 1x is for an engine that cannot oversample. A slot has the powers of two up to 32x.";
+        *ratio =
+            1 + pick(canvas, &mut room, ("Oversampling", help), (*ratio - 1, MAX_RATIO), |index| {
+                format!("{}x", index + 1)
+            });
+        if *ratio == 1 {
+            return self.band_field(canvas, &mut room);
+        }
         let help = "Minimax solves for the optimum. Differential Evolution is the paper's method, and slower.";
         self.method =
             pick(canvas, &mut room, ("Method", help), (self.method, METHODS.len()), |index| {
                 METHODS[index].to_owned()
             });
+    }
+
+    fn band_field(&mut self, canvas: &mut Canvas, room: &mut Rect) {
+        let rect = labelled(canvas, room, "Band") * canvas.scale;
+        let field = DragValue::new(&mut self.shape.band).range(BANDS).speed(0.002).max_decimals(3);
+        let field = field.custom_parser(|typed| text::quantity(typed, SHARE));
+        canvas.ui.place(rect, field).accessible_name("Band").on_hover_text(
+            "The share of the sample rate up to which the error counts. At 48 kHz, 0.3 is 14.4 kHz.",
+        );
     }
 
     fn by_quality(&mut self, canvas: &mut Canvas, mut room: Rect) {
@@ -110,16 +129,19 @@ impl Form {
             field.custom_parser(|typed| text::quantity(typed, text::DECIBELS)),
         );
         field.accessible_name("At least").on_hover_text(
-            "The modified SNR to reach: 90 dB is enough for 16 bits, and 138 dB for 24.",
+            "The modified SNR to reach, or at 1x how far the worst error must lie below the signal: 90 dB is enough for 16 bits, and 138 dB for 24.",
         );
         let help = "The ratio of its input. Lowest takes the first of 2x to 32x that can reach it.";
-        let selected = self.cheapest_ratio.map_or(0, |ratio| ratio - 1);
-        let name = |index| if index == 0 { "Lowest".to_owned() } else { format!("{}x", index + 1) };
-        let index = pick(canvas, &mut room, ("Oversampling", help), (selected, MAX_RATIO), name);
-        self.cheapest_ratio = (index > 0).then_some(index + 1);
+        let choices = (self.cheapest_ratio.unwrap_or(0), MAX_RATIO + 1);
+        let name = |index| if index == 0 { "Lowest".to_owned() } else { format!("{index}x") };
+        let index = pick(canvas, &mut room, ("Oversampling", help), choices, name);
+        self.cheapest_ratio = (index > 0).then_some(index);
+        if index == 1 {
+            self.band_field(canvas, &mut room);
+        }
         canvas.paragraph(
             room,
-            "Finds the size with the fewest operations that reaches this modified SNR.",
+            "Finds the size with the fewest operations that reaches this.",
             NOTE,
         );
     }

@@ -1,7 +1,7 @@
 //! A design on a thread of its own. Dropping the job cancels it, and joins the thread.
 
-use crate::Oversampling;
 use crate::analysis::candidate::{Candidate, Portrait};
+use crate::design::search::cheapest::Wish;
 use crate::design::search::problem::Shape;
 use crate::design::search::watch::{Brake, Step, Watch};
 use crate::design::search::{cheapest, evolution, minimax};
@@ -19,11 +19,7 @@ const SEED: u64 = 1;
 pub enum Request {
     Minimax(Shape),
     Evolution(Shape),
-    /// At this ratio, or else at the lowest that can.
-    Cheapest {
-        snr_db: f64,
-        ratio: Option<usize>,
-    },
+    Cheapest(Wish),
 }
 
 /// The best kernel so far.
@@ -94,8 +90,8 @@ fn run(request: Request, brake: Brake, link: &Link, mailbox: &Mailbox) {
             brake.pull();
         } else if reported.is_none_or(|then| then.elapsed() >= REPORT_INTERVAL) {
             let name = format!("Custom {}", polynomial.size_name());
-            let portrait = Portrait::new(&name, &polynomial, shape.ratio);
-            let papers = Portrait::of_the_papers(&polynomial, shape.ratio);
+            let portrait = Portrait::new(&name, &polynomial, shape.ratio, shape.band);
+            let papers = Portrait::of_the_papers(&polynomial, shape.ratio, shape.band);
             send(News::Progress(Box::new(Progress { portrait, papers, round, most_rounds })));
             reported = Some(Instant::now());
         }
@@ -104,18 +100,14 @@ fn run(request: Request, brake: Brake, link: &Link, mailbox: &Mailbox) {
     let found = match request {
         Request::Minimax(shape) => Ok((minimax::design(shape, watch), shape.ratio)),
         Request::Evolution(shape) => Ok((evolution::design(shape, SEED, watch), shape.ratio)),
-        Request::Cheapest { snr_db, ratio } => {
-            let every_ratio = Oversampling::ALL.map(Oversampling::ratio);
-            let ratios = if ratio.is_some() { ratio.as_slice() } else { &every_ratio[1..] };
-            cheapest::design(snr_db, ratios, watch).ok_or_else(|| match ratio {
-                Some(ratio) => format!("No kernel reaches {snr_db:.0} dB at {ratio}x. Ask for less, or oversample more."),
-                None => format!("No kernel reaches {snr_db:.0} dB. Ask for less."),
-            })
-        }
+        Request::Cheapest(wish) => cheapest::design(wish, watch),
     };
+    let (Request::Minimax(Shape { band, .. })
+    | Request::Evolution(Shape { band, .. })
+    | Request::Cheapest(Wish { band, .. })) = request;
     if !brake.is_pulled() {
         send(found.map_or_else(News::Failed, |(kernel, ratio)| {
-            News::Done(Box::new(Candidate::designed(kernel, ratio)))
+            News::Done(Box::new(Candidate::designed(kernel, ratio, band)))
         }));
     }
 }

@@ -5,8 +5,7 @@ pub mod job;
 mod picture;
 
 use crate::analysis::candidate::Candidate;
-use crate::design::listing;
-use crate::design::listing::Design;
+use crate::design::listing::{self, Design, Precision};
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
 use crate::editor::theme;
@@ -22,9 +21,15 @@ use polyspeed_resample::internals::AnyKernel;
 use polyspeed_resample::internals::nearest_oversampling;
 use std::sync::Arc;
 
-type Writer = fn(&Design) -> String;
-const FORMATS: [(&str, Writer); 3] =
-    [("Rust", listing::rust), ("C", listing::c), ("JSON", listing::json)];
+type Writer = fn(&Design, Precision) -> String;
+/// Each with the width of its button.
+const FORMATS: [(&str, f32, Writer); 3] = [
+    ("Rust", 44.0, listing::rust),
+    ("C", 28.0, listing::c),
+    ("JSON", 50.0, |design, _| listing::json(design)),
+];
+const PRECISIONS: [(&str, Precision); 2] =
+    [("double", Precision::Double), ("float", Precision::Float)];
 
 enum Notice {
     Plain(String),
@@ -40,11 +45,21 @@ pub struct DesignView {
     /// The candidate, if it was picked from the list. It then follows the form's ratio.
     listed: Option<(Kernel, Oversampling)>,
     notice: Option<Notice>,
+    /// An index into [`PRECISIONS`].
+    precision: usize,
 }
 
 impl DesignView {
     pub fn new(link: Arc<Link>) -> Self {
-        Self { link, form: Form::new(), running: None, candidate: None, listed: None, notice: None }
+        Self {
+            link,
+            form: Form::new(),
+            running: None,
+            candidate: None,
+            listed: None,
+            notice: None,
+            precision: 0,
+        }
     }
 
     /// Takes what a running design has found since the last call. Returns whether there was any.
@@ -67,6 +82,10 @@ impl DesignView {
         let mut side = room.cut_left(200.0, 14.0);
         let (form_room, is_idle) = (side.cut_top(form::HEIGHT, 4.0), self.running.is_none());
         canvas.enabled_if(is_idle, "design form", |canvas| self.form.show(canvas, form_room));
+        if let Some(judged) = self.candidate.as_ref().and_then(|it| it.with_band(self.form.band()))
+        {
+            self.candidate = Some(judged);
+        }
         self.start_or_cancel(canvas, side.cut_top(30.0, 8.0));
         let sources = side.cut_bottom(28.0, 6.0);
         canvas.enabled_if(is_idle, "design sources", |canvas| self.sources(canvas, sources, edits));
@@ -88,22 +107,28 @@ impl DesignView {
     fn open(&mut self, candidate: Candidate) {
         let fault = |error| Notice::Fault(format!("It can be copied, but not loaded: {error}."));
         self.notice = candidate.slot.as_ref().err().map(fault);
+        if candidate.design.ratio == 1 {
+            self.form.turn_to_1x(candidate.design.band);
+        }
         (self.candidate, self.running, self.listed) = (Some(candidate), None, None);
     }
 
     fn open_listed(&mut self, kernel: Kernel, oversampling: Oversampling) {
-        match Candidate::listed(kernel, oversampling) {
+        match Candidate::listed(kernel, oversampling, self.form.band()) {
             Some(candidate) => self.open(candidate),
-            None => {
-                self.notice =
-                    Some(Notice::Fault(format!("{} has no polynomial to copy.", kernel.name())))
-            }
+            None => self.refuse(kernel.name()),
         }
+    }
+
+    fn refuse(&mut self, name: &str) {
+        self.notice = Some(Notice::Fault(format!("{name} has no polynomial to copy.")));
     }
 
     fn take_paste(&mut self, canvas: &Canvas) {
         let pasted = |event: &Event| match event {
-            Event::Paste(text) => Some(CustomKernel::from_json(text)),
+            Event::Paste(text) => {
+                Some((CustomKernel::from_json(text), listing::band_in(text.as_bytes())))
+            }
             _ => None,
         };
         let context = canvas.ui.ctx();
@@ -111,12 +136,14 @@ impl DesignView {
             return;
         }
         match context.input(|input| input.events.iter().find_map(pasted)) {
-            Some(Ok(kernel)) => {
-                self.open(Candidate::custom(&kernel));
+            Some((Ok(kernel), band)) => {
+                self.open(Candidate::custom(&kernel, band.unwrap_or(self.form.band())));
                 self.notice =
                     Some(Notice::Plain("Pasted. Load it into a slot to hear it.".to_owned()));
             }
-            Some(Err(error)) => self.notice = Some(Notice::Fault(format!("Not pasted: {error}."))),
+            Some((Err(error), _)) => {
+                self.notice = Some(Notice::Fault(format!("Not pasted: {error}.")))
+            }
             None => {}
         }
     }
@@ -189,9 +216,8 @@ impl DesignView {
         if let Some(slot) = picked.and_then(|index| slots.get(index)) {
             match &slot.kernel {
                 AnyKernel::Listed(kernel) => self.open_listed(*kernel, slot.oversampling),
-                AnyKernel::Custom(kernel) => self.open(Candidate::custom(kernel)),
-                // A table is no polynomial, so there is nothing to open.
-                AnyKernel::Baseline(_) => {}
+                AnyKernel::Custom(kernel) => self.open(Candidate::custom(kernel, self.form.band())),
+                AnyKernel::Baseline(baseline) => self.refuse(baseline.name()),
             }
         } else if let Some(kernel) = picked.map(|index| listed[index - slots.len()]).or(outdated) {
             self.open_listed(kernel, oversampling);
@@ -214,29 +240,39 @@ impl DesignView {
             let label = format!("Load into {}", SLOT_NAMES[index]);
             let button = Button::new(
                 &label,
-                "Loads it at its own ratio, with pre-emphasis, in place of the slot's kernel.",
+                "Loads it in place of the slot's kernel, at its own ratio, and from 2x up with pre-emphasis.",
             );
             let button = button.lit(slot == Some(loaded)).coloured(SLOT_COLOURS[index]);
             if let (true, Some(slot)) =
-                (button.show(canvas, row.cut_left(98.0, 5.0)).clicked(), slot)
+                (button.show(canvas, row.cut_left(86.0, 5.0)).clicked(), slot)
             {
                 edits.load_slot(index, slot);
             }
         }
-        for (format, write) in FORMATS.into_iter().rev() {
+        for (format, width, write) in FORMATS.into_iter().rev() {
             let name = format!("Copy as {format}");
             let button = Button::new(
                 format,
-                "Copies it with its pre-emphasis filter, as polyspeed design writes it.",
+                "Copies it as polyspeed design writes it: from 2x up, with its pre-emphasis filter.",
             )
             .named(&name);
             if let (true, Some(candidate)) =
-                (button.show(canvas, row.cut_right(52.0, 5.0)).clicked(), &self.candidate)
+                (button.show(canvas, row.cut_right(width, 4.0)).clicked(), &self.candidate)
             {
-                canvas.ui.ctx().copy_text(write(&candidate.design));
+                canvas.ui.ctx().copy_text(write(&candidate.design, PRECISIONS[self.precision].1));
                 self.notice = Some(Notice::Plain(format!("Copied as {format}.")));
             }
         }
+        let menu = Menu {
+            name: "Precision",
+            help: "The numbers that Rust or C computes with. float serves up to about 140 dB.",
+            shown: PRECISIONS[self.precision].0,
+            selected: Some(self.precision),
+            count: PRECISIONS.len(),
+        };
+        let item = |index: usize| Item::plain(PRECISIONS[index].0.to_owned());
+        self.precision =
+            menu.show(canvas, row.cut_right(74.0, 2.0), item).0.unwrap_or(self.precision);
         canvas.text(
             row.right_center() - egui::vec2(3.0, 0.0),
             Align2::RIGHT_CENTER,

@@ -44,9 +44,10 @@ impl CustomKernel {
     pub(crate) fn new(polynomial: Polynomial, ratio: usize) -> Result<Self, KernelError> {
         check_size(&polynomial)?;
         let emphases = Oversampling::ALL.map(|it| flatten::for_each_band(&polynomial, it.ratio()));
-        let own = Oversampling::nearest(ratio.max(2));
-        if let Err(cause) = emphases[own as usize] {
-            return Err(KernelError::not_flat(cause, own.ratio()));
+        let own = Oversampling::nearest(ratio);
+        // A kernel for 1x is used as it stands, so it need not take pre-emphasis anywhere.
+        if let (2.., Err(cause)) = (ratio, &emphases[own as usize]) {
+            return Err(KernelError::not_flat(*cause, own.ratio()));
         }
         let filters = Oversampling::ALL.map(|oversampling| {
             let emphasis = emphases[oversampling as usize].as_deref().unwrap_or_default();
@@ -55,7 +56,8 @@ impl CustomKernel {
         Ok(Self(Arc::new(Prepared { polynomial, ratio, filters })))
     }
 
-    /// The ratio that it was designed for, or the nearest that there is.
+    /// The ratio that it was designed for, or the nearest that there is. A kernel for 1x is meant
+    /// for a slot with no pre-emphasis.
     pub fn oversampling(&self) -> Oversampling {
         Oversampling::nearest(self.0.ratio)
     }

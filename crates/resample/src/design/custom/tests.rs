@@ -81,6 +81,12 @@ fn a_bad_file_is_refused_with_its_cause() {
 }
 
 #[test]
+fn a_kernel_for_1x_is_not_judged_at_2x() {
+    let kernel = CustomKernel::from_json(r#"{"oversampling": 1, "z_form": [[0, 0.5]]}"#).unwrap();
+    assert_eq!(kernel.oversampling(), Oversampling::X1);
+}
+
+#[test]
 fn a_ratio_that_no_slot_has_becomes_the_nearest() {
     for (designed, nearest) in [(1, 1), (3, 4), (5, 4), (6, 8), (11, 8), (24, 32), (64, 32)] {
         assert_eq!(b_spline(4, designed).oversampling().ratio(), nearest);
@@ -102,7 +108,7 @@ fn a_listed_kernel_comes_back_from_json_with_its_own_filters() {
 
 /// Between the steps at which the design checks itself.
 fn assert_flat(kernel: &CustomKernel) {
-    let ratio = kernel.oversampling().ratio().max(2);
+    let ratio = kernel.oversampling().ratio();
     let each = flatten::for_each_band(kernel.polynomial(), ratio).unwrap();
     for (band, taps) in Band::all().zip(each) {
         for share in (0..=37).map(|step| f64::from(step) / 37.0 * band.pass()) {
@@ -135,7 +141,9 @@ fn fuzz_kernel_files() {
     let samples = [LINEAR, uneven, &designs[0], &designs[1]].map(str::as_bytes);
     rig::fuzz::run(&samples, 3000, |bytes| match CustomKernel::from_json(bytes) {
         Ok(kernel) => {
-            assert_flat(&kernel);
+            if kernel.ratio() > 1 {
+                assert_flat(&kernel);
+            }
             true
         }
         Err(error) => {
