@@ -240,6 +240,19 @@ fn a_knob_shows_its_modulation() {
 }
 
 #[test]
+fn a_host_that_cannot_be_told_of_a_change_gets_no_edit_in_its_place() {
+    in_child("unmarkable", Display::Usual, || {
+        let library = Library::load(Format::Vst3);
+        let mut track = Track::new(library.instance_in(Habits::Unmarkable));
+        track.open_and_wait(None);
+        track.click(map::LAG_ON_BEAT_4);
+        let is_told = || track.plugin.heard().rereads.load(SeqCst) > 0;
+        track.wait_for("word of the point", || is_told() || !track.edits().is_empty());
+        assert_eq!(track.edits(), []);
+    });
+}
+
+#[test]
 fn a_drawn_point_marks_the_project_modified_is_saved_and_goes_over_the_clipboard() {
     in_each_format(Display::Usual, |format| {
         let library = Library::load(format);

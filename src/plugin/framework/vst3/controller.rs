@@ -175,22 +175,6 @@ impl Controller {
         self.is_modified.store(true, Ordering::Relaxed);
     }
 
-    /// A host that cannot be told so takes a gesture as a change, even one that moves nothing.
-    fn send_modified(&self, handler: &ComPtr<IComponentHandler>) {
-        if let Some(handler) = handler.cast::<IComponentHandler2>() {
-            // SAFETY: the handler is counted, and this is the UI thread.
-            unsafe { handler.setDirty(1) };
-            return;
-        }
-        let (parameters, control) = (&self.instance.parameters, Control::PatternClock);
-        let travel = parameters.travel_of(control, parameters.value(control));
-        lock(&self.edits).extend([
-            Edit::Begin(control),
-            Edit::Set(control, travel),
-            Edit::End(control),
-        ]);
-    }
-
     pub fn push(&self, edit: Edit) {
         lock(&self.edits).push_back(edit);
     }
@@ -206,7 +190,7 @@ impl Controller {
         let handler = lock(&self.handler).clone().map(|(handler, _)| handler);
         if let Some(handler) = &handler {
             if self.is_modified.swap(false, Ordering::Relaxed) {
-                self.send_modified(handler);
+                send_modified(handler);
             }
             if self.is_loaded.swap(false, Ordering::Relaxed) {
                 // SAFETY: the handler is counted, and this is the UI thread.
@@ -256,4 +240,16 @@ impl Controller {
             };
         }
     }
+}
+
+/// A host that cannot be told so is asked to read the values again, which is the nearest thing. An
+/// edit that moves nothing would be written to a lane, and make its control the last one touched.
+fn send_modified(handler: &ComPtr<IComponentHandler>) {
+    // SAFETY: the handler is counted, and this is the UI thread.
+    unsafe {
+        match handler.cast::<IComponentHandler2>() {
+            Some(handler) => handler.setDirty(1),
+            None => handler.restartComponent(RestartFlags_::kParamValuesChanged),
+        }
+    };
 }

@@ -93,6 +93,8 @@ pub enum Habits {
     Bare,
     /// In VST3 it accepts a timer, and never runs it.
     Drowsy,
+    /// In VST3 it has no call for a change to anything but a parameter.
+    Unmarkable,
 }
 
 #[derive(Clone)]

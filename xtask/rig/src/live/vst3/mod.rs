@@ -6,7 +6,7 @@ mod objects;
 
 use super::{Habits, Heard, Hosted, Parameter, Pipe, Processor};
 use libloading::Library;
-use objects::{Host, Stream};
+use objects::{FirstHandler, Host, Stream};
 use std::ffi::c_void;
 use std::mem::zeroed;
 use std::path::{Path, PathBuf};
@@ -65,7 +65,13 @@ impl Instance {
             let controller: ComPtr<IEditController> = component.cast().unwrap();
             let host = ComWrapper::new(Host { habits, ..Host::default() });
             host.plugin.replace(Some(controller.clone()));
-            controller.setComponentHandler(pointer(&host));
+            let first_only = ComWrapper::new(FirstHandler(host.to_com_ptr().unwrap()));
+            let is_markable = habits != Habits::Unmarkable;
+            controller.setComponentHandler(if is_markable {
+                pointer(&host)
+            } else {
+                pointer(&first_only)
+            });
             component.activateBus(MediaTypes_::kAudio as _, BusDirections_::kInput as _, 1, 1);
             let processor = component.cast().unwrap();
             Self { view: None, component, controller, processor, host }

@@ -66,6 +66,31 @@ impl IComponentHandlerTrait for Host {
     }
 }
 
+/// The host with only the first of its two handlers.
+pub struct FirstHandler(pub ComPtr<IComponentHandler>);
+
+impl Class for FirstHandler {
+    type Interfaces = (IComponentHandler,);
+}
+
+impl IComponentHandlerTrait for FirstHandler {
+    unsafe fn beginEdit(&self, id: ParamID) -> tresult {
+        unsafe { self.0.beginEdit(id) }
+    }
+
+    unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
+        unsafe { self.0.performEdit(id, value) }
+    }
+
+    unsafe fn endEdit(&self, id: ParamID) -> tresult {
+        unsafe { self.0.endEdit(id) }
+    }
+
+    unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        unsafe { self.0.restartComponent(flags) }
+    }
+}
+
 impl IComponentHandler2Trait for Host {
     unsafe fn setDirty(&self, _: TBool) -> tresult {
         self.heard.modifications.fetch_add(1, std::sync::atomic::Ordering::SeqCst);
