@@ -1,5 +1,7 @@
 //! Reading numbers as people type them.
 
+use polyspeed_engine::internals::text::plain;
+
 /// A unit's spellings, in lower case and without spaces, and how it converts to the plain unit.
 pub type Units = &'static [(&'static [&'static str], fn(f64) -> f64)];
 
@@ -46,6 +48,7 @@ pub const PITCH_CENTS: Units =
 /// A finite number or fraction with one of these units, in any letter case and spacing, with a
 /// decimal point or comma.
 pub fn quantity(text: &str, units: Units) -> Option<f64> {
+    let text = plain(text);
     // A space between digits may group thousands. Any other, as in "1 1/2", is not to be dropped.
     let words: Vec<&str> = text.split_whitespace().collect();
     let leading_digits = |word: &str| word.chars().take_while(char::is_ascii_digit).count();
@@ -54,12 +57,7 @@ pub fn quantity(text: &str, units: Units) -> Option<f64> {
     }) {
         return None;
     }
-    let text: String = text
-        .chars()
-        .filter(|letter| !is_blank(*letter))
-        .map(plain_form)
-        .flat_map(char::to_lowercase)
-        .collect();
+    let text = words.concat().to_lowercase();
     let (number, unit) = match text.strip_prefix(['x', '×']) {
         Some(number) => (number, "x"),
         None => text.split_at(
@@ -121,8 +119,7 @@ pub fn fader_doubt(text: &str) -> Option<String> {
 
 /// The number of a percentage that is written with its sign.
 fn signed_percent(text: &str) -> Option<f64> {
-    let first = text.chars().find(|letter| !is_blank(*letter)).map(plain_form);
-    first.filter(|sign| matches!(sign, '+' | '-'))?;
+    plain(text).trim_start().strip_prefix(['+', '-'])?;
     quantity(text, &[(&["%"], |percent| percent)])
 }
 
@@ -143,20 +140,6 @@ pub fn name_key(name: &str) -> String {
         .filter(|letter| letter.is_alphanumeric())
         .flat_map(char::to_lowercase)
         .collect()
-}
-
-fn is_blank(letter: char) -> bool {
-    letter.is_whitespace() || matches!(letter, '\u{200b}' | '\u{feff}')
-}
-
-fn plain_form(letter: char) -> char {
-    match letter {
-        '−' | '–' | '—' | '‐' | '‑' => '-',
-        '⁄' => '/',
-        // Full-width forms, as East Asian keyboards type them.
-        '！'..='～' => char::from_u32(letter as u32 - '！' as u32 + '!' as u32).unwrap_or(letter),
-        _ => letter,
-    }
 }
 
 fn decimal(text: &str) -> Option<f64> {

@@ -13,6 +13,7 @@ use crate::editor::widgets::menu::{Item, Menu};
 use crate::editor::widgets::{field, menu};
 use egui::{Align2, Event, Key, Modifiers, Rect, ViewportCommand};
 use polyspeed_engine::internals::PatternInternals;
+use polyspeed_engine::internals::text::repeats;
 use polyspeed_engine::internals::{Lane, Length, PATTERNS};
 
 const NAME: &str = "Pattern name";
@@ -97,8 +98,10 @@ pub fn show(
         let old = edits.parameters.patterns.get(*shown);
         let first = drawing.selection(&old).map(|(lane, points)| (lane, points[0].phase));
         drawing.deselect();
-        drawing.notice =
-            transform::pasted(&old, &text, first).map(|new| edits.set_pattern(*shown, new)).err();
+        let outcome =
+            transform::pasted(&old, &text, first).map(|new| edits.set_pattern(*shown, new));
+        let repeat = || repeats(&text).pop().map(|repeat| format!("Pasted, but {repeat}."));
+        drawing.notice = outcome.err().or_else(repeat);
     }
 }
 

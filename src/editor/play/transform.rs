@@ -1,7 +1,7 @@
 //! What the ••• menu and the clipboard do to a pattern.
 
 use crate::Pattern;
-use polyspeed_engine::internals::text::{lines, read_number};
+use polyspeed_engine::internals::text::{lines, read_number, uncommented};
 use polyspeed_engine::internals::{Curve, Lane, Length, MAX_POINTS, PatternInternals, Point};
 
 const LANES: [(&str, Lane); 2] = [("lag", Lane::Lag), ("level", Lane::Level)];
@@ -67,6 +67,7 @@ pub fn print_points(lane: Lane, points: impl IntoIterator<Item = Point>) -> Stri
 
 fn read_points(text: &str) -> Option<(Lane, Vec<Point>)> {
     let line = |(_, line): (usize, &str)| {
+        let line = uncommented(line);
         let (key, words) = line.split_once(':')?;
         let (_, lane) = LANES.into_iter().find(|(its, _)| key.trim().eq_ignore_ascii_case(its))?;
         let numbers: Option<Vec<_>> =

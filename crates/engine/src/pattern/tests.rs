@@ -74,6 +74,42 @@ fn a_pattern_typed_by_hand_is_read_and_a_wrong_one_names_its_fault() {
 }
 
 #[test]
+fn any_dash_glyph_or_comment_reads_as_its_plain_form() {
+    let read = |body: &str| format!("Polyspeed pattern 2 # mine\n{body}").parse::<Pattern>();
+    let lag = |value: &str| read(&format!("lag: 0 0\nlag: 1 {value}"));
+    for dash in "‐‑‒–—―−﹘﹣－".chars() {
+        assert_eq!(lag(&format!("{dash}1/32")), Ok(lag("-0.03125").unwrap()), "{dash}");
+    }
+    for (typed, plain) in [
+        ("½", "0.5"),
+        ("–⅜", "-0.375"),
+        ("1¾", "1.75"),
+        ("1⁄16", "0.0625"),
+        ("\u{a0}０．５\u{200b}", "0.5"),
+        ("1/2 # half time: 1 2", "0.5"),
+        ("1/2// half time\n// The end", "0.5"),
+    ] {
+        assert_eq!(lag(typed), Ok(lag(plain).unwrap()), "{typed}");
+    }
+    assert!(["0.1½", "½5", "1/½", "½½", "1 ½"].iter().all(|typed| lag(typed).is_err()));
+    assert_eq!(read("length： ⅛\ttriplet # fast").unwrap().length.name(), "1/8 triplet");
+    assert_eq!(read("name: Fill #2 – ½ // end").unwrap().name(), "Fill #2 – ½ // end");
+}
+
+#[test]
+fn a_line_that_is_given_twice_is_named() {
+    let text = "Polyspeed pattern 1\nlength: 2 bars\nlag: 0 0\nlevel: 0 0\nlag: 1 ½\nlag: 1 0.5\n\
+        level: 1 1\nLENGTH: 1 bar";
+    let warnings = [
+        "line 6 repeats the point of line 5",
+        "line 8 gives the length again, and replaces line 2",
+    ];
+    assert_eq!(super::text::repeats(text), warnings);
+    assert_eq!(text.parse::<Pattern>().unwrap().length.name(), "1 bar");
+    assert!(Pattern::factory().iter().all(|it| super::text::repeats(&it.to_string()).is_empty()));
+}
+
+#[test]
 fn fuzz_patterns() {
     let texts: Vec<_> = Pattern::factory().iter().skip(10).map(Pattern::to_string).collect();
     let samples: Vec<_> = texts.iter().map(String::as_bytes).collect();

@@ -3,6 +3,7 @@
 use super::Pattern;
 use super::curve::{Curve, Lane, MAX_POINTS, Point};
 use super::length::Length;
+use std::collections::HashMap;
 use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
 
@@ -12,6 +13,14 @@ const FORMAT_VERSION: u32 = 2;
 /// A number that is a fraction of this is printed as one. It covers triplets of 1/64 in 8 bars.
 pub const FINEST_FRACTION: f64 = 3072.0;
 const LANES: [(&str, Lane); 2] = [("lag", Lane::Lag), ("level", Lane::Level)];
+/// Spaces of no width, which come along with text that is copied from a page.
+const INVISIBLE: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
+#[rustfmt::skip]
+const FRACTION_GLYPHS: [(char, u64, u64); 18] = [
+    ('½', 1, 2), ('⅓', 1, 3), ('⅔', 2, 3), ('¼', 1, 4), ('¾', 3, 4), ('⅕', 1, 5), ('⅖', 2, 5),
+    ('⅗', 3, 5), ('⅘', 4, 5), ('⅙', 1, 6), ('⅚', 5, 6), ('⅐', 1, 7), ('⅛', 1, 8), ('⅜', 3, 8),
+    ('⅝', 5, 8), ('⅞', 7, 8), ('⅑', 1, 9), ('⅒', 1, 10),
+];
 
 /// Why a text is not a pattern.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,9 +75,45 @@ fn print(number: f64) -> String {
     }
 }
 
+/// Typed text with ASCII in place of any dash, fraction glyph or full-width form. `1½` is `3/2`.
+pub fn plain(typed: &str) -> String {
+    let mut letters = typed.chars().filter(|letter| !INVISIBLE.contains(letter)).peekable();
+    let mut text = String::new();
+    while let Some(letter) = letters.next() {
+        let glyph = FRACTION_GLYPHS.iter().find(|(glyph, ..)| *glyph == letter);
+        let before = text.trim_end_matches(|it: char| it.is_ascii_digit());
+        let whole = format!("0{}", &text[before.len()..]).parse::<u32>();
+        // Amid another number, a glyph is left as it is, to be refused.
+        let stands_alone = !before.ends_with(['.', ',', '/'])
+            && !letters.peek().is_some_and(|it| it.is_numeric() || ['.', ','].contains(it));
+        if let (Some((_, above, below)), Ok(whole), true) = (glyph, whole, stands_alone) {
+            text.truncate(before.len());
+            text += &format!("{}/{below}", u64::from(whole) * below + above);
+            continue;
+        }
+        text.push(match letter {
+            '‐'..='―' | '−' | '﹘' | '﹣' | '➖' => '-',
+            '⁄' | '∕' => '/',
+            // As East Asian keyboards type them.
+            '！'..='～' => char::from((letter as u32 - '！' as u32) as u8 + b'!'),
+            _ if letter.is_whitespace() => ' ',
+            _ => letter,
+        });
+    }
+    text
+}
+
+/// A line in its plain form, without any comment at its end.
+pub fn uncommented(line: &str) -> String {
+    let line = plain(line);
+    let end = ["#", "//"].iter().filter_map(|mark| line.find(mark)).min();
+    line[..end.unwrap_or(line.len())].trim().to_owned()
+}
+
 /// A decimal or a fraction.
 pub fn read_number(word: &str) -> Option<f64> {
-    let plain = |word: &str| word.trim().replace(',', ".").replace('−', "-").parse::<f64>().ok();
+    let word = &plain(word);
+    let plain = |word: &str| word.trim().replace(',', ".").parse::<f64>().ok();
     let number = match word.split_once('/') {
         Some((above, below)) => plain(above)? / plain(below)?,
         None => plain(word)?,
@@ -79,12 +124,37 @@ pub fn read_number(word: &str) -> Option<f64> {
 /// The lines that are not blank or comments, each with its number.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let lines = text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r'));
-    (1..).zip(lines.map(str::trim)).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
+    (1..).zip(lines.map(str::trim)).filter(|(_, line)| !uncommented(line).is_empty())
+}
+
+/// A line's key, in lower case, and its value. A name is any text, so it is taken as it stands.
+fn key_and_value(line: &str) -> (String, String) {
+    let (key, value) = line.split_once([':', '：']).unwrap_or((line, ""));
+    let key = uncommented(key).to_lowercase();
+    let value = if key == "name" { value.to_owned() } else { uncommented(value) };
+    (key, value)
+}
+
+/// Warnings of the lines in a pattern's text that give again what an earlier one gave.
+pub fn repeats(text: &str) -> Vec<String> {
+    let mut seen = HashMap::new();
+    let warning = |(line, text)| {
+        let (key, value) = key_and_value(text);
+        let is_point = LANES.iter().any(|(its, _)| *its == key);
+        let numbers = value.split_whitespace().filter_map(read_number).filter(|_| is_point);
+        let earlier =
+            seen.insert((key.clone(), Vec::from_iter(numbers.map(f64::to_bits))), line)?;
+        Some(match is_point {
+            true => format!("line {line} repeats the point of line {earlier}"),
+            false => format!("line {line} gives the {key} again, and replaces line {earlier}"),
+        })
+    };
+    lines(text).filter_map(warning).collect()
 }
 
 /// Checks a first line, which is `heading` and a version up to `newest`. Returns the version.
 pub fn check_heading(line: &str, heading: &str, newest: u32) -> Result<u32, String> {
-    let line = line.to_lowercase();
+    let line = uncommented(line).to_lowercase();
     match line.strip_prefix(&heading.to_lowercase()).and_then(|rest| rest.trim().parse().ok()) {
         Some(version) if (1..=newest).contains(&version) => Ok(version),
         Some(version @ 1..) => Err(format!("it is in format {version}, from a newer Polyspeed")),
@@ -115,8 +185,8 @@ pub fn read<'a>(
     let (mut pattern, mut points) = (Pattern::empty(), [Vec::new(), Vec::new()]);
     let mut last_lines = [line; 2];
     for (line, text) in lines {
-        let (key, value) = text.split_once(':').unwrap_or((text, ""));
-        let key = key.trim().to_lowercase();
+        let (key, value) = key_and_value(text);
+        let value = value.as_str();
         let outcome = match (key.as_str(), LANES.iter().position(|(its, _)| *its == key)) {
             ("name", _) => {
                 pattern.rename(value);

@@ -66,7 +66,7 @@ fn typed_point(
         let (text, about) = (&(short(number) + unit), [pattern, index]);
         let field = Field { name: &name, about, text, style: BODY.sized(12.0) };
         field.show(canvas, rect, |typed| {
-            read_number(typed.trim_end_matches(|it: char| !it.is_ascii_digit()))
+            read_number(typed.trim_end_matches(|it: char| !it.is_numeric()))
         })
     };
     let phase = typed("Beat", 1.0 + point.phase * plot.cycle_beats, "", 48.0)
