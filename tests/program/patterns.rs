@@ -46,6 +46,19 @@ fn a_pattern_file_loads_however_an_editor_saved_it_and_rate_acts_on_its_result()
 }
 
 #[test]
+fn a_pattern_is_read_as_it_was_typed_and_a_line_given_twice_is_named() {
+    let desk = Desk::new();
+    desk.put_wav("in.wav", 48_000, &ramp(ms(2000.0)));
+    desk.put("plain.txt", "Polyspeed pattern 1\nlag: 0 0 bend -1/32\nlag: 1 1/2");
+    let typed = "Polyspeed pattern 1\nlength: 2 bars\nlag: 0 0 bend –1/32\nlag: 1 ½ # half time";
+    desk.put("typed.txt", format!("{typed}\nlength: 1 bar"));
+    let warning = "typed.txt: line 5 gives the length again, and replaces line 2";
+    desk.warns("render in.wav out.wav --tempo 120 --pattern typed.txt", warning);
+    let plain = desk.render_samples("in.wav --tempo 120 --pattern plain.txt").1;
+    assert!(desk.read_wav("out.wav").1 == plain);
+}
+
+#[test]
 fn every_channel_of_a_compressed_file_gets_the_pattern() {
     let desk = Desk::new();
     let spec = hound::WavSpec {

@@ -52,7 +52,8 @@ pub fn run(options: &Options) -> Result<()> {
     let mut input = Input::open(&options.input).with_context(|| cannot_read(options))?;
     input.check_interrupt = interrupt::check;
     let mut warnings = Vec::new();
-    let pattern = options.pattern.as_deref().map(pattern::find).transpose()?;
+    let pattern =
+        options.pattern.as_deref().map(|it| pattern::find(it, &mut warnings)).transpose()?;
 
     let name = options.output.display();
     for source in [&options.input]

@@ -4,6 +4,7 @@ use super::options::Options;
 use crate::{Engine, Pattern, Settings, Transport, text};
 use anyhow::{Context, Result, bail, ensure};
 use polyspeed_audio_file::internals::{Input, Spool};
+use polyspeed_engine::internals::text::repeats;
 use polyspeed_engine::internals::{EngineInternals, MAX_LOOK_AHEAD_MS, PatternInternals};
 use polyspeed_resample::internals::AnyKernel;
 use std::io::Read;
@@ -17,7 +18,7 @@ const MAX_SAMPLES_PER_SECOND: f64 = 32.0 * 48_000.0;
 const STRIDE_FRAMES: u64 = 1 << 14;
 
 /// One of the factory's, by name or number, or else a file.
-pub fn find(name_or_file: &Path) -> Result<Pattern> {
+pub fn find(name_or_file: &Path, warnings: &mut Vec<String>) -> Result<Pattern> {
     let (typed, factory) = (name_or_file.to_string_lossy(), Pattern::factory());
     let filled = || (1..).zip(&factory).filter(|(_, pattern)| !pattern.name().is_empty());
     let is_meant = |(number, pattern): &(usize, &Pattern)| {
@@ -37,7 +38,9 @@ pub fn find(name_or_file: &Path) -> Result<Pattern> {
         .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read the pattern {typed}"))?;
     ensure!(bytes.len() as u64 <= MAX_BYTES, "the pattern {typed} is larger than 1 MiB");
-    text::decode(&bytes).parse().with_context(|| format!("the pattern {typed}"))
+    let written = text::decode(&bytes);
+    warnings.extend(repeats(&written).iter().map(|repeat| format!("{typed}: {repeat}")));
+    written.parse().with_context(|| format!("the pattern {typed}"))
 }
 
 /// As long as the input, whose first frame is the first of a bar.
