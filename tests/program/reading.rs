@@ -37,11 +37,11 @@ fn encode(desk: &Desk, options_and_name: &str) {
     desk.tool("ffmpeg", &format!("-v error -y -i in.wav {options_and_name}"));
 }
 
-fn floats(bytes: &[u8]) -> Vec<f32> {
+pub fn floats(bytes: &[u8]) -> Vec<f32> {
     bytes.as_chunks().0.iter().map(|sample| f32::from_le_bytes(*sample)).collect()
 }
 
-fn by_ffmpeg(desk: &Desk, name: &str) -> Vec<f32> {
+pub fn by_ffmpeg(desk: &Desk, name: &str) -> Vec<f32> {
     desk.tool("ffmpeg", &format!("-v error -y -i {name} -f f32le decoded.raw"));
     floats(&desk.bytes("decoded.raw"))
 }
@@ -52,7 +52,7 @@ fn by_libsndfile(desk: &Desk, name: &str) -> Vec<f32> {
 }
 
 #[track_caller]
-fn assert_same(ours: &[f32], theirs: &[f32], limit_db: f64, what: &str) {
+pub fn assert_same(ours: &[f32], theirs: &[f32], limit_db: f64, what: &str) {
     assert_eq!(ours.len(), theirs.len(), "{what}");
     let error =
         ours.iter().zip(theirs).map(|(ours, theirs)| (ours - theirs).abs()).fold(0.0, f32::max);
@@ -288,6 +288,43 @@ fn an_m4a_with_odd_timestamps_is_read_to_its_last_packet() {
 }
 
 #[test]
+fn an_m4a_that_ffmpeg_converted_from_another_format_is_no_oddity() {
+    let desk = Desk::new();
+    for sample_rate in [8000, 22_050, 44_100, 96_000] {
+        put_tones(&desk, 2, sample_rate, 4 * FRAMES);
+        let names = ["a.ogg", "a.opus", "a.mp3", "a.webm", "a.mka"];
+        encode(&desk, &names.join(" "));
+        let inputs = names.map(|name| format!("-i {name}")).join(" ");
+        let outputs: String = (0..5).map(|at| format!(" -map {at} {}.m4a", names[at])).collect();
+        desk.tool("ffmpeg", &format!("-v error -y {inputs}{outputs}"));
+        names.iter().for_each(|name| desk.warns(&format!("render --force {name}.m4a out.wav"), ""));
+    }
+}
+
+#[test]
+fn an_aac_configuration_is_read_past_stray_flags_or_refused_for_its_true_cause() {
+    let desk = desk();
+    encode(&desk, "-aac_pns 0 a.m4a");
+    let (m4a, samples) = (desk.bytes("a.m4a"), desk.render_samples("a.m4a").1);
+    // Five bits of profile, four of sample rate, four of speakers, and three flags.
+    let at = find(&m4a, b"\x11\x90\x56\xe5");
+    for flags in 1..=3 {
+        desk.put("odd.m4a", patched(&m4a, at, &[0x11, 0x90 | flags]));
+        assert_reads(&desk, "odd.m4a", &samples, "");
+    }
+    for (configuration, cause) in [
+        (&b"\x11\x94"[..], "frames of 960 samples"),
+        (b"\x11\xb0", "more than two channels"),
+        (b"\x09\x90", "a profile other than AAC-LC"),
+        (b"\x2b\x11\x88\0\0", "HE-AAC"),
+        (b"\x13\x10\x56\xe5\x98", "HE-AAC"),
+    ] {
+        desk.put("odd.m4a", patched(&m4a, at, configuration));
+        desk.refuses("render odd.m4a new.wav", cause);
+    }
+}
+
+#[test]
 fn a_change_of_format_within_an_m4a_is_named() {
     let desk = desk();
     put_tones(&desk, 2, 48_000, 4 * FRAMES);
@@ -336,7 +373,7 @@ fn vorbis_joined_or_cut_without_encoding_is_read() {
     assert_reads(&desk, "cut.ogg", &one[..2 * 30_870], "past the length that it gives");
 }
 
-fn patched(bytes: &[u8], at: usize, new: &[u8]) -> Vec<u8> {
+pub fn patched(bytes: &[u8], at: usize, new: &[u8]) -> Vec<u8> {
     [&bytes[..at], new, &bytes[at + new.len()..]].concat()
 }
 
@@ -458,6 +495,42 @@ fn a_flac_is_believed_by_its_frames() {
     }
 }
 
+/// A frame of 16-bit mono at 48 kHz, with its samples as they are. `first` counts samples.
+fn flac_frame(is_flagged: bool, first: usize, samples: &[i16]) -> Vec<u8> {
+    let checksum = |bytes: &[u8], polynomial: u16| {
+        let step = |sum: u16, _| (sum << 1) ^ ((sum >> 15) * polynomial);
+        bytes.iter().fold(0, |sum, byte| (0..8).fold(sum ^ u16::from(*byte) << 8, step))
+    };
+    let mut frame = vec![0xff, 0xf8 | u8::from(is_flagged), 0x7a, 0x08];
+    // The number is coded as UTF-8 is.
+    frame.extend(char::from_u32(first as u32).unwrap().to_string().bytes());
+    frame.extend((samples.len() as u16 - 1).to_be_bytes());
+    frame.extend([checksum(&frame, 0x0700).to_be_bytes()[0], 0x02]);
+    frame.extend(samples.iter().flat_map(|sample| sample.to_be_bytes()));
+    frame.extend(checksum(&frame, 0x8005).to_be_bytes());
+    frame
+}
+
+#[test]
+fn flac_blocks_of_varying_size_are_read_with_or_without_their_flag() {
+    let (desk, ramp) = (Desk::new(), Vec::from_iter(0..4032_i16));
+    let samples: Vec<f32> = ramp.iter().map(|sample| f32::from(*sample) / 32_768.0).collect();
+    let head =
+        [&b"fLaC\x80\0\0\x22\0\x10\x09\0\0\0\0\0\0\0\x0b\xb8\0\xf0\0\0\x0f\xc0"[..], &[0; 16]];
+    for is_flagged in [false, true] {
+        let mut frames = [0..1152, 1152..1168, 1168..1728, 1728..4032]
+            .map(|part| flac_frame(is_flagged, part.start, &ramp[part]));
+        desk.put("a.flac", [head.concat(), frames.concat()].concat());
+        desk.tool("flac", "--silent --test a.flac");
+        assert_reads(&desk, "a.flac", &samples, "");
+        desk.put("bare.flac", frames.concat());
+        desk.refuses("render bare.flac new.wav", "FLAC with no header");
+        frames[1].clear();
+        desk.put("lost.flac", [head.concat(), frames.concat()].concat());
+        desk.refuses("render lost.flac new.wav", "audio is missing at 0:00.024");
+    }
+}
+
 #[test]
 fn a_chain_of_ogg_streams_is_read_whole_and_a_lost_page_is_refused() {
     let desk = desk();
@@ -539,6 +612,7 @@ fn another_format_is_named_with_a_command_that_converts_it() {
         ("a.au", "Sun AU"),
         ("a.ac3", "AC-3"),
         ("a.aac", "ADTS"),
+        ("-write_mpeg2 1 b.aac", "ADTS"),
         ("a.mp2", "MP2"),
         ("a.ts", "transport stream"),
         ("-c:a libmp3lame a.wav", "MP3 or MP2 in WAV"),

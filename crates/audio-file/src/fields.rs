@@ -35,8 +35,5 @@ pub fn position(bytes: &[u8], pattern: &[u8]) -> Option<usize> {
 
 /// Little-endian, and 32 bits each.
 pub fn words<const N: usize>(values: [u64; N]) -> Vec<u8> {
-    values
-        .iter()
-        .flat_map(|value| u32::try_from(*value).unwrap_or(u32::MAX).to_le_bytes())
-        .collect()
+    values.map(|value| u32::try_from(value).unwrap_or(u32::MAX).to_le_bytes()).concat()
 }

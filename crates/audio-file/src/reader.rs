@@ -15,7 +15,7 @@ pub struct Reader {
 impl Reader {
     /// Reads the file's header. Damage further in is found by [`Self::read`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self, ReadError> {
-        let input = Input::open(path.as_ref()).map_err(ReadError::new)?;
+        let input = Input::open(path.as_ref()).map_err(explain)?;
         Ok(Self { input, next_frame: 0, failure: None })
     }
 
@@ -37,7 +37,7 @@ impl Reader {
         let (start, mut samples) = (self.next_frame, Vec::new());
         if self.failure.is_none() {
             let outcome = self.input.read(start..start.saturating_add(frames as u64), &mut samples);
-            self.failure = outcome.map_err(ReadError::new).err();
+            self.failure = outcome.map_err(explain).err();
             self.next_frame += (samples.len() / self.channels()) as u64;
         }
         self.failure.clone().map_or(Ok(samples), Err)
@@ -64,10 +64,8 @@ impl Debug for Reader {
 #[derive(Clone, Debug)]
 pub struct ReadError(String);
 
-impl ReadError {
-    fn new(cause: anyhow::Error) -> Self {
-        Self(format!("{cause:#}"))
-    }
+fn explain(cause: anyhow::Error) -> ReadError {
+    ReadError(format!("{cause:#}"))
 }
 
 impl Display for ReadError {

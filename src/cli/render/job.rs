@@ -67,8 +67,8 @@ impl Job<'_> {
         let mut guarded = options.guard.then(|| self.play_to_spool(&mut play)).transpose()?;
         let lowered_db = guarded.as_ref().and_then(|(_, peaks)| level.make_room_for(*peaks));
         let keeps_level = keeps_samples && lowered_db.is_none();
-        let change =
-            Change { timing: travel, input_frames, keeps_level, bits: format.bits.count() };
+        let (bits, is_flac) = (format.bits.count(), self.container == Container::Flac);
+        let change = Change { timing: travel, input_frames, keeps_level, bits, is_flac };
         let mut warnings = metadata.follow(&change);
 
         let mut sent = 0;

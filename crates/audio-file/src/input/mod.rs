@@ -16,6 +16,7 @@ use anyhow::{Result, ensure};
 use source::Source;
 use std::ops::Range;
 use std::path::Path;
+use symphonia::core::codecs::audio::AudioCodecParameters;
 
 const MAX_CHANNELS: usize = 32;
 const MAX_SAMPLE_RATE_HZ: u32 = 768_000;
@@ -29,6 +30,22 @@ pub struct Format {
     pub speakers: u32,
     /// The depth, if the samples are whole numbers.
     pub integer_bits: Option<u32>,
+}
+
+impl Format {
+    fn new(sample_rate: u32, channels: usize, integer_bits: Option<u32>) -> Self {
+        Self { sample_rate, channels, speakers: 0, integer_bits }
+    }
+
+    fn of(codec: &AudioCodecParameters) -> Self {
+        let channels = codec.channels.as_ref().map_or(0, |channels| channels.count());
+        Self::new(codec.sample_rate.unwrap_or(0), channels, None)
+    }
+
+    /// What may not change within a file.
+    fn layout(self) -> (u32, usize) {
+        (self.sample_rate, self.channels)
+    }
 }
 
 /// What a reader finds beside the audio.
@@ -64,6 +81,12 @@ struct Opened {
     audio: Audio,
 }
 
+impl Opened {
+    fn compressed(format: Format, frames: Option<u64>, decoder: impl Decoder + 'static) -> Self {
+        Self { format, declared_frames: frames, audio: Audio::Compressed(Box::new(decoder)) }
+    }
+}
+
 pub struct Input {
     pub format: Format,
     pub notes: Notes,
@@ -71,61 +94,49 @@ pub struct Input {
     pub check_interrupt: fn() -> Result<()>,
     declared_frames: Option<u64>,
     audio: Audio,
-    /// So far. Stored audio counts as decoded already.
-    decoded_frames: u64,
+    decoded: Decoded,
+}
+
+/// How far compressed audio has come.
+#[derive(Default)]
+struct Decoded {
+    frames: u64,
     reached_end: bool,
-    /// The last frames decoded, until they are read.
+    /// The last frames, until they are read.
     unread: Vec<f32>,
-    /// All that was decoded, if the head may come back for it.
+    /// All of them, if the head may come back.
     spool: Option<Spool>,
 }
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
-        let mut notes = Notes::default();
-        let Opened { format, declared_frames, audio } =
-            signature::open(&Source::open(path)?, &mut notes)?;
-        let Format { sample_rate, channels, .. } = format;
-        ensure!(
-            (1..=MAX_CHANNELS).contains(&channels),
-            "it has {channels} channels, and the limit is {MAX_CHANNELS}"
-        );
-        ensure!(sample_rate > 0, "it gives no sample rate");
-        ensure!(
-            sample_rate <= MAX_SAMPLE_RATE_HZ,
-            "its sample rate of {sample_rate} Hz is above 768 kHz"
-        );
-        let (decoded_frames, reached_end) = match &audio {
-            Audio::Stored(pcm) => (pcm.frames(), true),
-            Audio::Compressed(_) => (0, false),
-        };
-        ensure!(decoded_frames > 0 || !reached_end, NO_AUDIO);
-        let (unread, spool) = (Vec::new(), None);
-        Ok(Self {
-            format,
-            notes,
-            check_interrupt: || Ok(()),
-            declared_frames,
-            audio,
-            decoded_frames,
-            reached_end,
-            unread,
-            spool,
-        })
+        let (source, mut notes) = (Source::open(path)?, Notes::default());
+        let Opened { format, declared_frames, audio } = signature::open(&source, &mut notes)?;
+        // These come last, since they may be cut short.
+        id3::read_trailing(&source, &mut notes.metadata)?;
+        let (hz, count) = format.layout();
+        let is_few = (1..=MAX_CHANNELS).contains(&count);
+        ensure!(is_few, "it has {count} channels, and the limit is {MAX_CHANNELS}");
+        ensure!(hz > 0, "it gives no sample rate");
+        ensure!(hz <= MAX_SAMPLE_RATE_HZ, "its sample rate of {hz} Hz is above 768 kHz");
+        ensure!(!matches!(&audio, Audio::Stored(pcm) if pcm.frames() == 0), NO_AUDIO);
+        let decoded = Decoded::default();
+        Ok(Self { format, notes, check_interrupt: || Ok(()), declared_frames, audio, decoded })
     }
 
     /// Lets frames be read in any order. Compressed audio is kept in `folder` as it is decoded:
     /// unlike seeking, that gives the very same samples and checks in both directions.
     pub fn allow_going_back(&mut self, folder: &Path) -> Result<()> {
-        if matches!(self.audio, Audio::Compressed(_)) && self.spool.is_none() {
-            self.spool = Some(Spool::new(folder)?);
+        if matches!(self.audio, Audio::Compressed(_)) && self.decoded.spool.is_none() {
+            self.decoded.spool = Some(Spool::new(folder)?);
         }
         Ok(())
     }
 
     /// The length, once it is certain.
     pub fn frames(&self) -> Option<u64> {
-        self.reached_end.then_some(self.decoded_frames)
+        let Audio::Compressed(_) = self.audio else { return self.declared_frames };
+        self.decoded.reached_end.then_some(self.decoded.frames)
     }
 
     /// The length, or else what the header says of it.
@@ -138,34 +149,32 @@ impl Input {
         if let Audio::Stored(pcm) = &self.audio {
             return pcm.read(frames, samples);
         }
-        while !self.reached_end && self.decoded_frames < frames.end {
-            if self.decoded_frames <= frames.start {
+        while !self.decoded.reached_end && self.decoded.frames < frames.end {
+            if self.decoded.frames <= frames.start {
                 (self.check_interrupt)()?;
-                self.unread.clear();
+                self.decoded.unread.clear();
             }
             self.decode_more()?;
         }
-        let [start, end] = [frames.start, frames.end]
-            .map(|frame| frame.min(self.decoded_frames) * self.format.channels as u64);
-        if let Some(spool) = &mut self.spool {
+        let (decoded, channels) = (&mut self.decoded, self.format.channels as u64);
+        let [start, end] = [frames.start, frames.end].map(|at| at.min(decoded.frames) * channels);
+        if let Some(spool) = &mut decoded.spool {
             return spool.read(start..end, samples);
         }
-        let first = self.decoded_frames * self.format.channels as u64 - self.unread.len() as u64;
-        samples.extend(self.unread.drain(..(end - first) as usize).skip((start - first) as usize));
+        let first = decoded.frames * channels - decoded.unread.len() as u64;
+        let passed = decoded.unread.drain(..(end - first) as usize);
+        samples.extend(passed.skip((start - first) as usize));
         Ok(())
     }
 
     /// Decodes a little further.
     pub fn decode_more(&mut self) -> Result<()> {
         let Audio::Compressed(decoder) = &mut self.audio else { return Ok(()) };
-        let before = self.unread.len();
-        self.reached_end = !decoder.decode(&mut self.unread, &mut self.notes)?;
-        self.decoded_frames += ((self.unread.len() - before) / self.format.channels) as u64;
-        ensure!(self.decoded_frames > 0 || !self.reached_end, NO_AUDIO);
-        if let Some(spool) = &mut self.spool {
-            spool.append(&self.unread)?;
-            self.unread.clear();
-        }
-        Ok(())
+        let Decoded { frames, reached_end, unread, spool } = &mut self.decoded;
+        let before = unread.len();
+        *reached_end = !decoder.decode(unread, &mut self.notes)?;
+        *frames += ((unread.len() - before) / self.format.channels) as u64;
+        ensure!(*frames > 0 || !*reached_end, NO_AUDIO);
+        spool.as_mut().map_or(Ok(()), |spool| spool.append(&std::mem::take(unread)))
     }
 }

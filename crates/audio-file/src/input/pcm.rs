@@ -1,8 +1,7 @@
 //! Samples that stand alone, and so can be read from anywhere.
 
-use super::Opened;
 use super::refusal::{BAD_HEADER, needs_converting};
-use super::source::Source;
+use super::{Audio, Format, Opened, Source};
 use anyhow::{Result, bail, ensure};
 use std::ops::Range;
 
@@ -32,13 +31,7 @@ pub struct Pcm {
 
 impl Encoding {
     /// `bits` is how many of each sample's bits the header says are used.
-    pub fn open(
-        self,
-        source: Source,
-        sample_rate: u32,
-        channels: u64,
-        bits: u64,
-    ) -> Result<Opened> {
+    pub fn open(self, source: Source, hertz: u32, channels: u64, bits: u64) -> Result<Opened> {
         ensure!(channels > 0 && (1..=8).contains(&self.sample_bytes), BAD_HEADER);
         let integer_bits = match (self.coding, self.sample_bytes) {
             (Coding::Signed, _) | (Coding::Unsigned, 1) => Some(bits as u32),
@@ -48,16 +41,8 @@ impl Encoding {
             (_, bytes) => bail!(needs_converting(&format!("an unusual {}-bit PCM", 8 * bytes))),
         };
         let pcm = Pcm { source, encoding: self, frame_bytes: channels * self.sample_bytes };
-        Ok(Opened {
-            format: super::Format {
-                sample_rate,
-                channels: channels as usize,
-                speakers: 0,
-                integer_bits,
-            },
-            declared_frames: Some(pcm.frames()),
-            audio: super::Audio::Stored(pcm),
-        })
+        let format = Format::new(hertz, channels as usize, integer_bits);
+        Ok(Opened { format, declared_frames: Some(pcm.frames()), audio: Audio::Stored(pcm) })
     }
 }
 
@@ -77,12 +62,10 @@ impl Pcm {
             (Coding::Float, _) => {
                 convert(&bytes, big_endian, samples, |sample| f64::from_le_bytes(sample) as f32)
             }
-            (Coding::Unsigned, _) => {
-                convert(&bytes, false, samples, |[byte]| signed([byte ^ 0x80]))
+            (Coding::Unsigned, _) => convert(&bytes, false, samples, |[it]| signed([it ^ 0x80])),
+            (Coding::LowAligned, _) => {
+                convert(&bytes, false, samples, |[a, b, c, _]| signed([a, b, c]))
             }
-            (Coding::LowAligned, _) => convert(&bytes, false, samples, |[low, middle, high, _]| {
-                signed([low, middle, high])
-            }),
             (Coding::ALaw, _) => convert(&bytes, false, samples, a_law),
             (Coding::MuLaw, _) => convert(&bytes, false, samples, mu_law),
             (Coding::Signed, 1) => convert(&bytes, big_endian, samples, signed::<1>),

@@ -1,13 +1,13 @@
 //! Telling a file's format by its first bytes, whatever its name.
 
 use super::refusal::needs_converting;
-use super::source::Source;
-use super::{Notes, Opened, chunked, compressed, id3};
+use super::{Notes, Opened, Source, chunked, compressed, id3};
 use crate::fields::{big, field};
 use anyhow::{Result, bail};
 
 /// How far past a tag of the wrong length the audio is looked for.
 const SEARCH_BYTES: u64 = 1 << 20;
+const HEAD_BYTES: u64 = 1 << 14;
 
 const OTHER_FORMATS: [(&[u8], &str); 20] = [
     (b"riff\x2e\x91\xcf\x11", "Wave64"),
@@ -36,13 +36,13 @@ type Reader = fn(&Source, &mut Notes) -> Result<Opened>;
 
 pub fn open(file: &Source, notes: &mut Notes) -> Result<Opened> {
     let start = id3::read_leading(file, 0, &mut notes.metadata)?;
-    if let Some(reader) = reader_for(&file.bytes_at(start, 512)?)? {
+    if let Some(reader) = reader_for(&file.bytes_at(start, HEAD_BYTES)?)? {
         return reader(&file.part(start..file.size()), notes);
     }
     for marker in [&b"fLaC\0\0\0\x22"[..], b"fLaC\x80\0\0\x22", b"OggS\0\x02", b"RIFF"] {
         let is_audio = |at| Ok(marker != b"RIFF" || file.bytes_at(at + 8, 4)? == b"WAVE");
         if let Some(at) = file.find(0..start + SEARCH_BYTES, marker, is_audio)?
-            && let Some(reader) = reader_for(&file.bytes_at(at, 512)?)?
+            && let Some(reader) = reader_for(&file.bytes_at(at, HEAD_BYTES)?)?
         {
             notes.warn("stray bytes before its audio were skipped");
             return reader(&file.part(at..file.size()), notes);
@@ -54,6 +54,9 @@ pub fn open(file: &Source, notes: &mut Notes) -> Result<Opened> {
 
 fn reader_for(head: &[u8]) -> Result<Option<Reader>> {
     let is_transport_stream = (0..3).all(|packet| head.get(188 * packet) == Some(&0x47));
+    // Raw AAC may have FLAC's sync word, but it gives its frame's length, and then repeats itself.
+    let next_frame = field(head, (big(head, 3, 3) as usize >> 5 & 0x1fff).max(7), 3);
+    let is_adts = next_frame == field(head, 0, 3);
     Ok(Some(match (field(head, 0, 4), field(head, 4, 4), field(head, 8, 4)) {
         (b"RIFF" | b"RF64" | b"BW64", _, b"WAVE") => chunked::wav::open,
         (b"FORM", _, b"AIFF" | b"AIFC") => chunked::aiff::open,
@@ -71,6 +74,7 @@ fn reader_for(head: &[u8]) -> Result<Option<Reader>> {
         (b"PK\x03\x04", ..) => bail!("it is a ZIP archive; unpack it first"),
         (_, b"moov" | b"mdat" | b"wide", _) => bail!(needs_converting("an old QuickTime movie")),
         _ if is_transport_stream => bail!(needs_converting("an MPEG transport stream")),
+        ([0xff, 0xf8 | 0xf9, ..], ..) if !is_adts => bail!(needs_converting("FLAC with no header")),
         // MPEG audio's sync word, and the layer.
         _ => match big(head, 0, 2) & 0xffe6 {
             0xffe2 => compressed::mp3::open,

@@ -68,14 +68,9 @@ fn fuzz(outputs: &[&str], extend: impl Fn(&mut Vec<u8>)) {
         assert_eq!(audio.len() as u64, frames * input.format.channels as u64);
 
         let (rate, is_steady) = [(0.3, true), (-2.0, true), (1.0, false)][bytes.len() % 3];
-        let timing = Playing { rate, is_steady };
         let metadata = &mut input.notes.metadata;
-        metadata.follow(&Change {
-            timing: &timing,
-            input_frames: Some(frames),
-            keeps_level: false,
-            bits: 24,
-        });
+        let (timing, input_frames, bits) = (&Playing { rate, is_steady }, Some(frames), 24);
+        metadata.follow(&Change { timing, input_frames, keeps_level: false, bits, is_flac: true });
         let chunks = [riff::leading(metadata), riff::trailing(metadata, 8000, frames)].concat();
         assert!(chunks.iter().all(|chunk| chunk.len().is_multiple_of(2)));
         true

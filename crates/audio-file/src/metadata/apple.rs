@@ -1,20 +1,13 @@
 //! Metadata from AIFF's and CAF's chunks.
 
 use super::riff::plain_acid;
-use super::{Chunk, Cue, Loop, Metadata};
+use super::{Chunk, Cue, Loop, Metadata, body};
 use crate::fields::{big, field, rest, text, until_zero};
 use std::collections::HashMap;
 
-fn body<'a>(chunks: &'a [Chunk], name: &[u8; 4]) -> &'a [u8] {
-    chunks.iter().find(|(found, _)| found == name).map_or(&[], |(_, body)| body)
-}
-
 pub fn read_aiff(chunks: &[Chunk], seconds: f64, metadata: &mut Metadata) {
-    for (name, tag) in
-        [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"(c) ", "COPYRIGHT"), (b"ANNO", "COMMENT")]
-    {
-        metadata.add_tag(tag, &text(body(chunks, name)));
-    }
+    let tags = chunks.iter().filter(|(id, _)| [b"NAME", b"AUTH", b"(c) ", b"ANNO"].contains(&id));
+    metadata.add_tags(tags.map(|(id, body)| (text(id), until_zero(body))).collect());
     let mut markers = rest(body(chunks, b"MARK"), 2);
     while markers.len() >= 7 {
         let label = field(markers, 7, markers[6].into());
@@ -48,16 +41,9 @@ pub fn read_aiff(chunks: &[Chunk], seconds: f64, metadata: &mut Metadata) {
 }
 
 pub fn read_caf(chunks: &[Chunk], metadata: &mut Metadata) {
-    let mut strings = rest(body(chunks, b"info"), 4).split(|byte| *byte == 0).map(text);
-    while let (Some(key), Some(value)) = (strings.next(), strings.next()) {
-        let name = match key.as_str() {
-            "tempo" => "BPM",
-            "comments" => "COMMENT",
-            "recorded date" | "year" => "DATE",
-            same => same,
-        };
-        metadata.add_tag(name, &value);
-    }
+    let strings = Vec::from_iter(rest(body(chunks, b"info"), 4).split(|byte| *byte == 0));
+    let tags = strings.chunks_exact(2).map(|pair| (text(pair[0]), pair[1].into()));
+    metadata.add_tags(tags.collect());
     // A count, each string's number and offset, and then the strings.
     let table = body(chunks, b"strg");
     let (index, strings) =

@@ -2,6 +2,7 @@
 
 use super::Change;
 use crate::fields::little;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// In `bext`, as EBU Tech 3285 lays it out.
@@ -28,7 +29,7 @@ pub fn follow_bext(bext: &mut [u8], change: &Change) {
 }
 
 /// Returns how many sync points were dropped.
-pub fn follow_ixml(ixml: &mut Vec<u8>, change: &Change, warnings: &mut Vec<String>) -> usize {
+pub fn follow_ixml(ixml: &mut Vec<u8>, change: &Change, warnings: &mut BTreeSet<String>) -> usize {
     // One letter for each byte, so that any encoding comes through.
     let mut xml: String = ixml.iter().copied().map(char::from).collect();
     let (input_hz, output_hz) = change.timing.sample_rates();
@@ -56,22 +57,19 @@ pub fn follow_ixml(ixml: &mut Vec<u8>, change: &Change, warnings: &mut Vec<Strin
     }
 
     // Steinberg's programs and Sony's ASWG fields each keep a tempo here.
-    let mut lost_tempo = false;
     let mut follow_tempo = |xml: &mut String, name: &str| {
-        match (number(xml, name), change.timing.steady_rate()) {
-            (Some(tempo), Some(rate)) => set(xml, name, tempo * rate.abs()),
-            (Some(_), None) => lost_tempo = true,
-            (None, _) => return true,
-        }
-        change.timing.steady_rate().is_some()
+        let Some(tempo) = number(xml, name) else { return true };
+        let Some(rate) = change.timing.steady_rate() else {
+            warnings.insert("the tempo in its iXML cannot follow a curve, and was dropped".into());
+            return false;
+        };
+        set(xml, name, tempo * rate.abs());
+        true
     };
     rewrite_each(&mut xml, "tempo", |tempo| follow_tempo(tempo, "tempo"));
     rewrite_each(&mut xml, "ATTR", |attribute| {
         !attribute.contains(">MusicalTempo<") || follow_tempo(attribute, "VALUE")
     });
-    if lost_tempo {
-        warnings.push("the tempo in its iXML cannot follow a curve, and was dropped".to_owned());
-    }
     *ixml = xml.chars().map(|letter| letter as u8).collect();
     lost
 }

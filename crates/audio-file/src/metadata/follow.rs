@@ -1,6 +1,7 @@
 //! Moving positions, tempo and pitch with the audio.
 
-use super::{END_OF_FILE, Metadata, broadcast};
+use super::{Cue, END_OF_FILE, Loop, Metadata, broadcast};
+use std::mem::take;
 
 const HIGHEST_NOTE: f64 = 127.0;
 /// In `acid`'s first byte.
@@ -27,6 +28,7 @@ pub struct Change<'a> {
     pub input_frames: Option<u64>,
     pub keeps_level: bool,
     pub bits: u32,
+    pub is_flac: bool,
 }
 
 impl Change<'_> {
@@ -40,10 +42,8 @@ impl Change<'_> {
     /// The start and end of a stretch, if it is all heard.
     pub(super) fn stretch(&self, start: u64, end: u64) -> Option<(u64, u64)> {
         // Some programs give a loop's end as the frame after it, which may be past the file.
-        let last = end
-            .min(self.input_frames.unwrap_or(u64::MAX))
-            .checked_sub(1)
-            .filter(|last| *last >= start)?;
+        let end = end.min(self.input_frames.unwrap_or(u64::MAX));
+        let last = end.checked_sub(1).filter(|last| *last >= start)?;
         let [from, to] = [self.point(start)?, self.point(last)?];
         let (from, to) = (from.min(to), from.max(to));
         // A loop's length is its pitch, so that is rounded, and not each end.
@@ -51,9 +51,8 @@ impl Change<'_> {
             Some(speed) => ((last + 1 - start) as f64 / speed.abs()).round() as u64,
             None => to + 1 - from,
         };
-        let room = self
-            .input_frames
-            .map_or(u64::MAX, |frames| self.timing.output_frames(frames as f64) as u64);
+        let output_frames = |frames| self.timing.output_frames(frames as f64) as u64;
+        let room = self.input_frames.map_or(u64::MAX, output_frames);
         let length = length.clamp(1, room.max(1));
         let from = from.min(room.saturating_sub(length));
         Some((from, from + length))
@@ -63,88 +62,69 @@ impl Change<'_> {
 impl Metadata {
     /// Returns warnings of what could not follow.
     pub fn follow(&mut self, change: &Change) -> Vec<String> {
-        let mut warnings = Vec::new();
-        let rate = change.timing.steady_rate().map(f64::abs);
-        match rate {
-            Some(rate) => self.transpose(rate, &mut warnings),
-            None => self.drop_what_needs_one_rate(&mut warnings),
+        self.sift_tags(change);
+        match change.timing.steady_rate().map(f64::abs) {
+            Some(rate) => self.transpose(rate),
+            None => self.drop_what_needs_one_rate(),
         }
-        let markers = self.cues.len() + self.loops.len();
-        self.cues.retain_mut(|cue| {
+        let mut lost = 0;
+        for cue in take(&mut self.cues) {
             let region = change.stretch(cue.frame, cue.frame.saturating_add(cue.length));
             let moved = region.or_else(|| change.point(cue.frame).map(|frame| (frame, frame)));
             if region.is_none() && moved.is_some() && cue.length > 0 {
-                warnings.push(format!(
-                    "the region of cue {} runs past the output, and became a point",
-                    cue.id
-                ));
+                let region = format!("the region of cue {}", cue.id);
+                self.warn(format!("{region} runs past the output, and became a point"));
             }
-            moved.map(|(start, end)| (cue.frame, cue.length) = (start, end - start)).is_some()
-        });
-        self.loops.retain_mut(|looped| {
-            let moved = change.stretch(looped.start, looped.end);
-            let overruns =
-                change.input_frames.is_some_and(|frames| looped.end > frames.saturating_add(1));
-            if moved.is_some() && overruns && looped.end != END_OF_FILE {
-                warnings
-                    .push("a loop runs past the end of the input, and was shortened".to_owned());
-            }
-            moved.map(|ends| (looped.start, looped.end) = ends).is_some()
-        });
-        let mut lost = markers - self.cues.len() - self.loops.len();
-        if let Some(bext) = &mut self.bext {
-            broadcast::follow_bext(bext, change);
+            lost += usize::from(moved.is_none());
+            self.cues.extend(moved.map(|(frame, end)| Cue { frame, length: end - frame, ..cue }));
         }
+        let overrun = change.input_frames.map_or(END_OF_FILE, |frames| frames.saturating_add(2));
+        for looped in take(&mut self.loops) {
+            let moved = change.stretch(looped.start, looped.end);
+            if moved.is_some() && (overrun..END_OF_FILE).contains(&looped.end) {
+                self.warn("a loop runs past the end of the input, and was shortened");
+            }
+            lost += usize::from(moved.is_none());
+            self.loops.extend(moved.map(|(start, end)| Loop { start, end, ..looped }));
+        }
+        self.bext.iter_mut().for_each(|bext| broadcast::follow_bext(bext, change));
         if let Some(ixml) = &mut self.ixml {
-            lost += broadcast::follow_ixml(ixml, change, &mut warnings);
+            lost += broadcast::follow_ixml(ixml, change, &mut self.warnings);
         }
         if lost > 0 {
-            warnings
-                .push(format!("cues or loops that lie outside the output were dropped: {lost}"));
+            self.warn(format!("cues or loops that lie outside the output were dropped: {lost}"));
         }
-        warnings
+        Vec::from_iter(take(&mut self.warnings))
     }
 
-    fn transpose(&mut self, rate: f64, warnings: &mut Vec<String>) {
+    fn transpose(&mut self, rate: f64) {
         let semitones = 12.0 * rate.log2();
         let key = |key: u8| (f64::from(key) + semitones).round().clamp(0.0, HIGHEST_NOTE) as u8;
         self.tempo = self.tempo.map(|tempo| tempo * rate);
-        self.root_note = self.root_note.map(|note| note + semitones);
         // Rounding must not leave a whole note a hair flat, which is written as the note below.
-        if let Some(note) =
-            self.root_note.as_mut().filter(|note| (**note - note.round()).abs() < 1e-6)
-        {
-            *note = note.round();
-        }
+        let snap = |note: f64| if (note - note.round()).abs() < 1e-6 { note.round() } else { note };
+        self.root_note = self.root_note.map(|note| snap(note + semitones));
         if self.root_note.take_if(|note| !(0.0..=HIGHEST_NOTE).contains(note)).is_some() {
-            warnings
-                .push("the root note would be outside MIDI's range, and was dropped".to_owned());
+            self.warn("the root note would be outside MIDI's range, and was dropped");
             self.zone = None;
         }
         // A range that runs to an end of the keyboard still does.
-        for end in self
-            .zone
-            .iter_mut()
-            .flat_map(|zone| &mut zone[1..3])
-            .filter(|end| (1..127).contains(*end))
-        {
-            *end = key(*end);
-        }
+        let ends = self.zone.iter_mut().flat_map(|zone| &mut zone[1..3]);
+        ends.filter(|end| (1..127).contains(*end)).for_each(|end| *end = key(*end));
         if let Some(acid) = self.acid.as_mut().filter(|acid| acid[0] & HAS_ROOT_NOTE != 0) {
             acid[4] = key(acid[4]);
         }
     }
 
-    fn drop_what_needs_one_rate(&mut self, warnings: &mut Vec<String>) {
+    fn drop_what_needs_one_rate(&mut self) {
         let dropped = [
-            ("loop points", !std::mem::take(&mut self.loops).is_empty()),
+            ("loop points", !take(&mut self.loops).is_empty()),
             ("root note", self.root_note.take().is_some() | self.zone.take().is_some()),
             ("tempo", self.tempo.take().is_some() | self.acid.take().is_some()),
         ];
-        let names: Vec<&str> =
-            dropped.iter().filter(|(_, had)| *had).map(|(name, _)| *name).collect();
+        let names = Vec::from_iter(dropped.iter().filter(|(_, had)| *had).map(|(name, _)| *name));
         if !names.is_empty() {
-            warnings.push(format!("what cannot follow a curve was dropped: {}", names.join(", ")));
+            self.warn(format!("what cannot follow a curve was dropped: {}", names.join(", ")));
         }
     }
 }

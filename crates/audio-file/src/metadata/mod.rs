@@ -3,35 +3,35 @@
 pub mod apple;
 mod broadcast;
 mod follow;
+pub mod id3;
 pub mod riff;
+mod tags;
 pub mod xiph;
 
 pub use follow::{Change, Timing};
 
 use super::fields::position;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// The tags that are kept, by their names in FLAC and in WAV.
-const TAGS: [(&str, &[u8; 4]); 7] = [
-    ("TITLE", b"INAM"),
-    ("ARTIST", b"IART"),
-    ("ALBUM", b"IPRD"),
-    ("DATE", b"ICRD"),
-    ("GENRE", b"IGNR"),
-    ("COMMENT", b"ICMT"),
-    ("COPYRIGHT", b"ICOP"),
-];
 const MIDDLE_C: f64 = 60.0;
 const END_OF_FILE: u64 = u64::MAX;
 
 /// A name and a body, as in WAV, AIFF and CAF.
 pub type Chunk = ([u8; 4], Vec<u8>);
 
+/// Empty if there is no such chunk.
+pub fn body<'a>(chunks: &'a [Chunk], name: &[u8; 4]) -> &'a [u8] {
+    chunks.iter().find(|(found, _)| found == name).map_or(&[], |(_, body)| body)
+}
+
 #[derive(Default)]
 pub struct Metadata {
-    /// Each with its name in FLAC.
-    tags: Vec<(&'static str, String)>,
-    /// A WAV's tags as it spelled them, in a code page that it does not name.
-    wav_spellings: Vec<Vec<u8>>,
+    /// Each name, as in FLAC, with its values.
+    tags: BTreeMap<String, Vec<String>>,
+    /// The bytes of each value that came in an old code page. WAV names none, so it keeps them.
+    old_spellings: BTreeMap<String, Vec<u8>>,
+    /// Of what was lost or guessed. They matter only if this is written out again.
+    warnings: BTreeSet<String>,
     cues: Vec<Cue>,
     loops: Vec<Loop>,
     /// The pitch that is heard, as a MIDI note with a fraction.
@@ -69,30 +69,13 @@ struct Loop {
 }
 
 impl Metadata {
-    /// Takes a tag by its name in FLAC, unless it has one of that name already.
-    pub fn add_tag(&mut self, name: &str, value: &str) {
-        if name.eq_ignore_ascii_case("BPM") {
-            return self.add_tempo(value.trim().replace(',', ".").parse().unwrap_or(0.0));
-        }
-        if let Some((name, _)) = TAGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))
-            && !value.is_empty()
-            && self.tags.iter().all(|(kept, _)| kept != name)
-        {
-            self.tags.push((name, value.to_owned()));
-        }
+    pub fn tags_and_tempo(&self) -> impl Iterator<Item = (String, Vec<String>)> {
+        let tempo = self.tempo.map(|tempo| ((tempo * 1e3).round() / 1e3).to_string());
+        self.tags.clone().into_iter().chain(tempo.map(|tempo| ("BPM".to_owned(), vec![tempo])))
     }
 
-    /// As [`Self::add_tag`], for tags from one place, where a name may repeat: a duet has two artists.
-    pub fn add_tags(&mut self, tags: &[(String, String)]) {
-        for name in TAGS.map(|(name, _)| name) {
-            let named = tags
-                .iter()
-                .filter(|(found, value)| found.eq_ignore_ascii_case(name) && !value.is_empty());
-            let mut values: Vec<&str> = named.map(|(_, value)| value.as_str()).collect();
-            values.dedup();
-            self.add_tag(name, &values.join("; "));
-        }
-        tags.iter().for_each(|(name, value)| self.add_tag(name, value));
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.insert(warning.into());
     }
 
     fn add_tempo(&mut self, tempo: f64) {
@@ -108,10 +91,7 @@ impl Metadata {
 
     /// Whether it has more than FLAC's own tags can say.
     pub fn needs_wav_chunks(&self) -> bool {
-        !(self.cues.is_empty() && self.loops.is_empty())
-            || self.root_note.is_some()
-            || self.acid.is_some()
-            || self.bext.is_some()
-            || self.ixml.is_some()
+        let has_chunks = self.acid.is_some() || self.bext.is_some() || self.ixml.is_some();
+        has_chunks || self.has_positions() || self.root_note.is_some()
     }
 }

@@ -1,6 +1,7 @@
 //! Metadata as WAV's chunks.
 
-use super::{Chunk, Cue, Loop, MIDDLE_C, Metadata, TAGS};
+use super::tags::{INFO, name_in};
+use super::{Chunk, Cue, Loop, MIDDLE_C, Metadata, id3};
 use crate::fields::{field, little, rest, text, until_zero, words};
 use std::collections::HashMap;
 
@@ -15,11 +16,8 @@ pub fn read(chunks: &[Chunk], metadata: &mut Metadata) {
                 let points = rest(body, 4).chunks_exact(24).take(word(body, 0) as usize);
                 // Some programs fill in only the place in the playlist.
                 let frame = |cue| Some(word(cue, 5)).filter(|at| *at > 0).unwrap_or(word(cue, 1));
-                metadata.cues.extend(points.map(|cue| Cue {
-                    id: word(cue, 0),
-                    frame: frame(cue),
-                    ..Cue::default()
-                }));
+                let cue = |point| Cue { id: word(point, 0), frame: frame(point), ..Cue::default() };
+                metadata.cues.extend(points.map(cue));
             }
             b"smpl" if body.len() >= 36 => {
                 metadata.root_note = Some(word(body, 3) as f64 + word(body, 4) as f64 / SEMITONE);
@@ -49,11 +47,12 @@ pub fn read(chunks: &[Chunk], metadata: &mut Metadata) {
     }
     // Labels may come before their cues.
     for (_, list) in chunks.iter().filter(|(name, _)| name == b"LIST") {
-        read_list(rest(list, 4), metadata);
+        read_list(list, metadata);
     }
 }
 
-fn read_list(mut items: &[u8], metadata: &mut Metadata) {
+fn read_list(list: &[u8], metadata: &mut Metadata) {
+    let (mut items, mut tags) = (rest(list, 4), Vec::new());
     let places: HashMap<u64, usize> = metadata.cues.iter().map(|cue| cue.id).zip(0..).collect();
     while items.len() >= 8 {
         let (name, length) = (&items[..4], little(items, 4, 4) as usize);
@@ -62,16 +61,13 @@ fn read_list(mut items: &[u8], metadata: &mut Metadata) {
             (b"labl", Some(cue)) => cue.label = until_zero(rest(body, 4)),
             (b"note", Some(cue)) => cue.note = until_zero(rest(body, 4)),
             (b"ltxt", Some(cue)) => cue.length = little(body, 4, 4),
-            _ => {
-                if let Some((tag, _)) = TAGS.iter().find(|(_, known)| *known == name) {
-                    metadata.add_tag(tag, &text(body));
-                    metadata.wav_spellings.push(until_zero(body));
-                }
-            }
+            _ if list.starts_with(b"INFO") => tags.push((text(name), until_zero(body))),
+            _ => {}
         }
         items = rest(&items[8..], length);
         items = items.strip_prefix(b"\0").unwrap_or(items);
     }
+    metadata.add_tags(tags);
 }
 
 /// A chunk's bytes, with the zero that makes an odd length even.
@@ -82,10 +78,12 @@ pub fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
 /// What belongs before the audio. Its lengths are even, since not every reader skips padding.
 pub fn leading(metadata: &Metadata) -> Vec<Vec<u8>> {
     let bext = metadata.bext.iter().map(|bext| [bext, &[0][..bext.len() % 2]].concat());
-    let tags = TAGS.iter().filter_map(|(name, id)| {
-        let (_, value) = metadata.tags.iter().find(|(kept, _)| kept == name)?;
-        let spelling = metadata.wav_spellings.iter().find(|bytes| text(bytes) == *value);
-        Some(chunk(id, &[spelling.map_or(value.as_bytes(), Vec::as_slice), b"\0"].concat()))
+    let tags = metadata.tags.iter().filter_map(|(name, values)| {
+        // A tag that came from `INFO`, and has no name in FLAC, kept its own.
+        let id = name_in(INFO, name).or(name.starts_with('I').then_some(name))?;
+        let value = values.join("; ");
+        let spelling = metadata.old_spellings.get(&value).map_or(value.as_bytes(), Vec::as_slice);
+        Some(chunk(id.as_bytes().try_into().ok()?, &[spelling, b"\0"].concat()))
     });
     bext.map(|bext| chunk(b"bext", &bext)).chain(list(b"INFO", tags)).collect()
 }
@@ -121,6 +119,10 @@ pub fn trailing(metadata: &Metadata, sample_rate: u32, frames: u64) -> Vec<Vec<u
         chunks.push(chunk(b"acid", &[&rest[..], &(tempo as f32).to_le_bytes()].concat()));
     }
     chunks.extend(ixml.iter().map(|ixml| chunk(b"iXML", ixml)));
+    // `INFO` has names for few tags. Taggers and DJs' programs look for the rest in ID3.
+    if metadata.tags.keys().any(|name| name_in(INFO, name).is_none()) {
+        chunks.extend(id3::write(metadata).map(|tag| chunk(b"id3 ", &tag)));
+    }
     chunks
 }
 

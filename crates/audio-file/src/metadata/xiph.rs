@@ -15,23 +15,22 @@ pub fn read_comments(block: &[u8], metadata: &mut Metadata) -> Option<u32> {
     let (mut loop_start, mut loop_length, mut loop_end) = (None, None, None);
     let mut tags = Vec::new();
     while comments.len() >= 4 {
-        let comment = text(field(comments, 4, little(comments, 0, 4) as usize));
-        let (name, value) = comment.split_once('=').unwrap_or_default();
+        let comment = field(comments, 4, little(comments, 0, 4) as usize);
+        let name = comment.split(|byte| *byte == b'=').next().unwrap_or_default();
+        let (name, bytes) = (text(name), rest(comment, name.len() + 1));
+        let value = text(bytes);
         let number = value.trim().parse::<u32>().ok().map(u64::from);
         match name.to_ascii_uppercase().as_str() {
-            SPEAKERS_TAG => {
-                speakers = value.get(2..).and_then(|hex| u32::from_str_radix(hex, 16).ok())
-            }
+            SPEAKERS_TAG => speakers = u32::from_str_radix(value.get(2..).unwrap_or(""), 16).ok(),
             // As game engines mark a loop.
             "LOOPSTART" => loop_start = number,
             "LOOPLENGTH" => loop_length = number,
             "LOOPEND" => loop_end = number,
-            "DESCRIPTION" => tags.push(("COMMENT".to_owned(), value.to_owned())),
-            _ => tags.push((name.to_owned(), value.to_owned())),
+            _ => tags.push((name, bytes.to_vec())),
         }
         comments = after(comments);
     }
-    metadata.add_tags(&tags);
+    metadata.add_tags(tags);
     if let Some(start) = loop_start {
         let end = loop_length.filter(|length| *length > 0).map(|length| start + length);
         let end = end.or(loop_end.filter(|end| *end > 0)).unwrap_or(END_OF_FILE);
@@ -60,9 +59,4 @@ pub fn read_cue_sheet(block: &[u8], metadata: &mut Metadata) {
         }
         tracks = rest(tracks, 36 + indexes.len());
     }
-}
-
-pub fn comments(metadata: &Metadata) -> impl Iterator<Item = (&'static str, String)> {
-    let tempo = metadata.tempo.map(|tempo| ("BPM", ((tempo * 1e3).round() / 1e3).to_string()));
-    metadata.tags.iter().cloned().chain(tempo)
 }

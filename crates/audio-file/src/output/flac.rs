@@ -22,8 +22,8 @@ pub fn write(
 ) -> Result<()> {
     let format = layout.format;
     let mut options = Options::default().fast_channel_correlation(true).padding(PADDING_BYTES)?;
-    for (name, value) in xiph::comments(layout.metadata) {
-        options = options.tag(name, value);
+    for (name, values) in layout.metadata.tags_and_tempo() {
+        options = values.iter().fold(options, |options, value| options.tag(&name, value));
     }
     if format.channels > 2 {
         options = options.tag(xiph::SPEAKERS_TAG, format!("0x{:04X}", format.speakers));

@@ -9,24 +9,18 @@ use anyhow::{Result, bail, ensure};
 use std::fs::File;
 use std::path::Path;
 
-const CENTRE: u32 = 0b100;
-const LEFT_AND_RIGHT: u32 = 0b11;
 const MAX_FLAC_CHANNELS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Bits {
-    Integer16,
-    Integer24,
-    Float32,
+    Integer16 = 16,
+    Integer24 = 24,
+    Float32 = 32,
 }
 
 impl Bits {
     pub fn count(self) -> u32 {
-        match self {
-            Self::Integer16 => 16,
-            Self::Integer24 => 24,
-            Self::Float32 => 32,
-        }
+        self as u32
     }
 }
 
@@ -92,20 +86,14 @@ impl Format {
             (Container::Flac, _) => Bits::Integer24,
         });
         if container == Container::Flac {
-            ensure!(
-                bits != Bits::Float32,
-                "FLAC cannot hold floats; use --bits 24, or write a .wav"
-            );
-            ensure!(
-                channels <= MAX_FLAC_CHANNELS,
-                "FLAC holds up to {MAX_FLAC_CHANNELS} channels, and there are {channels}; write a .wav"
-            );
+            let (has_floats, most) = (bits == Bits::Float32, MAX_FLAC_CHANNELS);
+            ensure!(!has_floats, "FLAC cannot hold floats; use --bits 24, or write a .wav");
+            if channels > most {
+                bail!("FLAC holds up to {most} channels, and there are {channels}; write a .wav");
+            }
         }
-        let speakers = match channels {
-            1 => CENTRE,
-            2 => LEFT_AND_RIGHT,
-            _ => speakers,
-        };
+        // One channel is for the centre, and two are for left and right.
+        let speakers = *[0, 0b100, 0b11].get(channels).unwrap_or(&speakers);
         Ok(Self { container, sample_rate, channels, speakers, bits })
     }
 
@@ -114,10 +102,7 @@ impl Format {
     }
 
     pub fn least_bytes(self, frames: u64) -> u64 {
-        match self.container {
-            Container::Wav => frames * self.frame_bytes(),
-            Container::Flac => 0,
-        }
+        if self.container == Container::Wav { frames * self.frame_bytes() } else { 0 }
     }
 
     /// Writes chunks of interleaved frames.

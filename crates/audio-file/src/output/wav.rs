@@ -108,15 +108,11 @@ pub fn write(
     let (mut bytes, mut frames) = (Vec::new(), 0);
     for mut samples in chunks {
         match layout.format.bits {
-            Bits::Integer16 => {
-                pack::<2, _>(quantiser.integers(&samples), i32::to_le_bytes, &mut bytes)
-            }
-            Bits::Integer24 => {
-                pack::<3, _>(quantiser.integers(&samples), i32::to_le_bytes, &mut bytes)
-            }
+            Bits::Integer16 => pack::<2>(quantiser.integers(&samples), &mut bytes),
+            Bits::Integer24 => pack::<3>(quantiser.integers(&samples), &mut bytes),
             Bits::Float32 => {
                 quantiser.floats(&mut samples);
-                pack::<4, _>(&samples, f32::to_le_bytes, &mut bytes);
+                pack::<4>(bytemuck::cast_slice(&samples), &mut bytes);
             }
         }
         file.write_all(&bytes)?;
@@ -126,14 +122,10 @@ pub fn write(
 }
 
 /// The first `N` bytes of each sample.
-fn pack<const N: usize, T: Copy>(
-    samples: &[T],
-    to_bytes: impl Fn(T) -> [u8; 4],
-    bytes: &mut Vec<u8>,
-) {
+fn pack<const N: usize>(samples: &[i32], bytes: &mut Vec<u8>) {
     bytes.resize(N * samples.len(), 0);
     for (packed, sample) in bytes.as_chunks_mut::<N>().0.iter_mut().zip(samples) {
-        packed.copy_from_slice(&to_bytes(*sample)[..N]);
+        packed.copy_from_slice(&sample.to_le_bytes()[..N]);
     }
 }
 
@@ -148,13 +140,8 @@ mod tests {
     /// The silence is a hole in the file, so that nothing large is written.
     #[test]
     fn past_4_gib_it_is_rf64_that_others_read_whole() {
-        let format = Format {
-            container: Container::Wav,
-            sample_rate: 48_000,
-            channels: 2,
-            speakers: 3,
-            bits: Bits::Integer16,
-        };
+        let (container, bits) = (Container::Wav, Bits::Integer16);
+        let format = Format { container, sample_rate: 48_000, channels: 2, speakers: 3, bits };
         let metadata = Metadata::default();
         for (frames, is_certain, form) in [
             ((1 << 30) - 10, true, b"RIFF"),

@@ -6,9 +6,8 @@ use super::{audio_length, speakers, whole_sample_rate};
 use crate::fields::{big, field, text};
 use crate::input::pcm::{Coding, Encoding};
 use crate::input::refusal::{BAD_HEADER, needs_converting};
-use crate::input::source::Source;
-use crate::input::{Notes, Opened};
-use crate::metadata::apple;
+use crate::input::{Notes, Opened, Source};
+use crate::metadata::{apple, body};
 use anyhow::{Result, bail, ensure};
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
@@ -52,7 +51,7 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
             "its header gives {declared} frames, but it holds {frames}, which were all read"
         ));
     }
-    opened.format.speakers = speakers::mask(contents.body(b"CHAN"), channels, notes);
+    opened.format.speakers = speakers::mask(body(&contents.others, b"CHAN"), channels, notes);
     apple::read_aiff(&contents.others, frames as f64 / hertz, &mut notes.metadata);
     Ok(opened)
 }

@@ -7,9 +7,8 @@ use crate::fields::{big, field, rest, text};
 use crate::input::compressed::aac_alac::{self, Gapless};
 use crate::input::pcm::{Coding, Encoding};
 use crate::input::refusal::{BAD_HEADER, CUT_OFF, needs_converting};
-use crate::input::source::Source;
-use crate::input::{Notes, Opened};
-use crate::metadata::apple;
+use crate::input::{Notes, Opened, Source};
+use crate::metadata::{apple, body};
 use anyhow::{Result, bail, ensure};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_ALAC};
@@ -31,26 +30,21 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
         b"lpcm" => Coding::Float,
         b"alaw" => Coding::ALaw,
         b"ulaw" => Coding::MuLaw,
-        b"aac " => return open_packets(&contents, CODEC_ID_AAC, sample_rate, channels),
-        b"alac" => return open_packets(&contents, CODEC_ID_ALAC, sample_rate, channels),
+        b"aac " => return packets(&contents, CODEC_ID_AAC, sample_rate, channels),
+        b"alac" => return packets(&contents, CODEC_ID_ALAC, sample_rate, channels),
         other => bail!(needs_converting(&format!("CAF compressed as {:?}", text(other)))),
     };
     let encoding =
         Encoding { coding, sample_bytes: frame_bytes / channels, big_endian: flags & 2 == 0 };
     let audio = contents.audio.part(AUDIO_OFFSET..u64::MAX);
     let mut opened = encoding.open(audio, sample_rate, channels, bits)?;
-    opened.format.speakers = speakers::mask(contents.body(b"chan"), channels, notes);
+    opened.format.speakers = speakers::mask(body(&contents.others, b"chan"), channels, notes);
     Ok(opened)
 }
 
-fn open_packets(
-    contents: &Contents,
-    codec: AudioCodecId,
-    sample_rate: u32,
-    channels: u64,
-) -> Result<Opened> {
+fn packets(contents: &Contents, codec: AudioCodecId, hz: u32, channels: u64) -> Result<Opened> {
     // The counts of packets, frames, and frames of delay and padding; then each packet's size.
-    let table = contents.body(b"pakt");
+    let table = body(&contents.others, b"pakt");
     ensure!(table.len() > 24, "{CUT_OFF}: it lacks its table of packets");
     let gapless = Gapless { delay: big(table, 16, 4), length: Some(big(table, 8, 8)) };
     // Seven bits to a byte, whose top bit says that another follows.
@@ -61,12 +55,10 @@ fn open_packets(
         .collect();
 
     let mut parameters = AudioCodecParameters::new();
-    parameters
-        .for_codec(codec)
-        .with_sample_rate(sample_rate)
-        .with_channels(Channels::Discrete(channels.min(255) as u16));
+    let channels = Channels::Discrete(channels.min(255) as u16);
+    parameters.for_codec(codec).with_sample_rate(hz).with_channels(channels);
     if codec == CODEC_ID_ALAC {
-        parameters.with_extra_data(contents.body(b"kuki").into());
+        parameters.with_extra_data(body(&contents.others, b"kuki").into());
     }
     let (audio, mut sizes, mut at) =
         (contents.audio.clone(), sizes.into_iter().map(u64::from), AUDIO_OFFSET);
@@ -77,5 +69,5 @@ fn open_packets(
         at += size;
         Ok(Some(Packet::new(0, 0.into(), 0_u64.into(), bytes)))
     };
-    aac_alac::open(Box::new(next_packet), parameters, sample_rate, gapless)
+    aac_alac::open(Box::new(next_packet), parameters, hz, gapless)
 }

@@ -4,10 +4,9 @@ use super::audio_length;
 use super::chunks::{Chunks, Dialect, is_kept};
 use crate::fields::{big, little};
 use crate::input::refusal::{BAD_HEADER, CUT_OFF};
-use crate::input::source::Source;
-use crate::input::{Notes, id3};
+use crate::input::{Notes, Source, id3};
+use crate::metadata::Chunk;
 use anyhow::{Result, bail, ensure};
-use std::io::Cursor;
 
 const MAX_KEPT_BYTES: u64 = 32 << 20;
 /// How far past a chunk of the wrong length the next one is looked for.
@@ -16,15 +15,7 @@ const SEARCH_BYTES: u64 = 16 << 20;
 pub struct Contents {
     pub format: Vec<u8>,
     pub audio: Source,
-    /// The names and bodies of the rest.
-    pub others: Vec<([u8; 4], Vec<u8>)>,
-}
-
-impl Contents {
-    /// Empty if there is none.
-    pub fn body(&self, name: &[u8; 4]) -> &[u8] {
-        self.others.iter().find(|(other, _)| other == name).map_or(&[], |(_, body)| body)
-    }
+    pub others: Vec<Chunk>,
 }
 
 pub fn read(source: &Source, dialect: Dialect, notes: &mut Notes) -> Result<Contents> {
@@ -35,9 +26,8 @@ pub fn read(source: &Source, dialect: Dialect, notes: &mut Notes) -> Result<Cont
         Dialect::Caf => (source.size(), 8, [b"desc", b"data"]),
     };
     // A tag after the file counts for nothing if it lies within it.
-    let tagged = id3::read_trailing(source, &mut Default::default())?;
-    let has_trailer = tagged < source.size() && outer_end.abs_diff(source.size()) > 1;
-    let source = source.part(0..if has_trailer { tagged } else { source.size() });
+    let untagged = id3::without_trailing(source)?;
+    let source = if outer_end.abs_diff(source.size()) > 1 { untagged } else { source.clone() };
     let chunks = Chunks { source, dialect, outer_end };
     let contents = walk(&chunks, first, names, notes)?;
     let outer_is_wrong = ![chunks.source.size(), contents.audio.size()]
@@ -47,7 +37,7 @@ pub fn read(source: &Source, dialect: Dialect, notes: &mut Notes) -> Result<Cont
         notes.warn("its header gives the wrong size for the file, but its audio is whole");
     }
     for (_, tag) in contents.others.iter().filter(|(name, _)| name.eq_ignore_ascii_case(b"id3 ")) {
-        id3::read_version_2(Cursor::new(tag.clone()), &mut notes.metadata);
+        id3::read_version_2(tag, &mut notes.metadata);
     }
     Ok(contents)
 }

@@ -6,9 +6,8 @@ use crate::fields::little;
 use crate::input::compressed::adpcm::{self, Blocks};
 use crate::input::pcm::{Coding, Encoding};
 use crate::input::refusal::{BAD_HEADER, needs_converting};
-use crate::input::source::Source;
-use crate::input::{Notes, Opened};
-use crate::metadata::riff;
+use crate::input::{Notes, Opened, Source};
+use crate::metadata::{body, riff};
 use anyhow::{Result, bail, ensure};
 
 const EXTENSIBLE: u64 = 0xfffe;
@@ -21,10 +20,8 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     let (channels, block_bytes, bits) = (word(2), word(12), word(14));
     let sample_rate = little(&contents.format, 4, 4) as u32;
     let is_extensible = word(0) == EXTENSIBLE;
-    ensure!(
-        channels > 0 && contents.format.len() >= if is_extensible { 26 } else { 16 },
-        BAD_HEADER
-    );
+    let least_bytes = if is_extensible { 26 } else { 16 };
+    ensure!(channels > 0 && contents.format.len() >= least_bytes, BAD_HEADER);
 
     let sample_bytes = (block_bytes / channels).min(8).max(bits.div_ceil(8));
     let coding = match if is_extensible { word(24) } else { word(0) } {
@@ -40,7 +37,7 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
         7 => Coding::MuLaw,
         tag @ (2 | 0x11) if bits == 4 && channels <= 2 => {
             let blocks = Blocks { is_microsoft: tag == 2, channels, bytes: block_bytes };
-            let declared_frames = little(contents.body(b"fact"), 0, 4);
+            let declared_frames = little(body(&contents.others, b"fact"), 0, 4);
             return adpcm::open(contents.audio, blocks, sample_rate, declared_frames);
         }
         0x31 => bail!(needs_converting("GSM in WAV")),

@@ -4,9 +4,8 @@ use super::packets::PacketDecoder;
 use super::timeline::Timeline;
 use crate::fields::{field, position};
 use crate::input::refusal::{CUT_OFF, format_change, needs_converting};
-use crate::input::{Audio, Decoder, Format, Notes, Opened};
+use crate::input::{Decoder, Format, Notes, Opened};
 use anyhow::{Result, bail, ensure};
-use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::{
     CODEC_ID_AAC, CODEC_ID_AC3, CODEC_ID_ALAC, CODEC_ID_EAC3, CODEC_ID_OPUS,
@@ -38,8 +37,8 @@ struct Stream {
     decoded_frames: u64,
     timeline: Timeline,
     format: Format,
-    /// Whether ALAC's first packet began with a lone channel (0) or a pair (1).
-    first_element: Option<u8>,
+    /// Whether the first packet began with a lone channel (0) or a pair (1).
+    element: Option<u8>,
 }
 
 pub fn open(
@@ -49,28 +48,19 @@ pub fn open(
     gapless: Gapless,
 ) -> Result<Opened> {
     let (decoder, integer_bits) = match parameters.codec {
-        CODEC_ID_AAC => (PacketDecoder::new(&parameters).ok(), None),
+        CODEC_ID_AAC => (aac_decoder(parameters, ticks_per_second)?, None),
         CODEC_ID_ALAC => {
             let cookie = parameters.extra_data.take().unwrap_or_default();
             // Other boxes may surround it. The name of its own is followed by a version.
             let start = position(&cookie, b"alac\0\0\0\0").map_or(0, |at| at + 8);
             let cookie = field(&cookie, start, ALAC_COOKIE_BYTES);
             let decoder = PacketDecoder::new(parameters.with_extra_data(cookie.into()))?;
-            (Some(decoder), cookie.get(5).map(|bits| u32::from(*bits)))
+            (decoder, cookie.get(5).map(|bits| u32::from(*bits)))
         }
         CODEC_ID_OPUS => bail!(needs_converting("Opus in MP4")),
         CODEC_ID_AC3 | CODEC_ID_EAC3 => bail!(needs_converting("Dolby AC-3 in MP4")),
         _ => bail!(needs_converting("an MP4 or MOV whose audio is neither AAC nor ALAC")),
     };
-    // HE-AAC may pass for plain AAC at half the rate, and would then lose its top octave.
-    let decoder = decoder
-        .filter(|decoder| {
-            let doubled = decoder.format(None).sample_rate.checked_mul(2);
-            integer_bits.is_some()
-                || ![Some(ticks_per_second), parameters.sample_rate].contains(&doubled)
-        })
-        .ok_or_else(|| needs_converting("HE-AAC, or AAC with more than two channels"))?;
-
     let mut format = decoder.format(integer_bits);
     format.speakers = ALAC_SPEAKERS.get(format.channels).copied().unwrap_or(0);
     // For these two the decoder takes the surround pair for other speakers than Apple does.
@@ -82,21 +72,34 @@ pub fn open(
     let timeline = Timeline::new(format.sample_rate, ticks_per_second);
     let frames = |ticks| timeline.frames(ticks);
     let gapless = Gapless { delay: frames(gapless.delay), length: gapless.length.map(frames) };
-    let stream = Stream {
-        next_packet,
-        decoder,
-        order,
-        gapless,
-        decoded_frames: 0,
-        timeline,
-        format,
-        first_element: None,
-    };
-    Ok(Opened {
-        format,
-        declared_frames: gapless.length,
-        audio: Audio::Compressed(Box::new(stream)),
-    })
+    let (decoded_frames, element) = (0, None);
+    let stream =
+        Stream { next_packet, decoder, order, gapless, decoded_frames, timeline, format, element };
+    Ok(Opened::compressed(format, gapless.length, stream))
+}
+
+/// The configuration begins with five bits of profile, four of sample rate, four of speakers, and
+/// three flags. The first flag is for short frames.
+fn aac_decoder(mut parameters: AudioCodecParameters, tick_hz: u32) -> Result<PacketDecoder> {
+    let mut channels = Format::of(&parameters).channels as u8;
+    // Speakers and flags stand elsewhere after a sample rate that is spelled out.
+    if let Some([first, second, ..]) = parameters.extra_data.as_deref_mut()
+        && (*first & 7, *second >> 7) != (7, 1)
+    {
+        ensure!(!matches!(*first >> 3, 5 | 29), needs_converting("HE-AAC"));
+        ensure!(*first >> 3 == 2, needs_converting("AAC in a profile other than AAC-LC"));
+        ensure!(*second & 4 == 0, needs_converting("AAC with frames of 960 samples"));
+        // The other two flags mean nothing in this profile, but some encoders set them.
+        (channels, *second) = (*second >> 3 & 15, *second & !3);
+    }
+    ensure!(channels > 0, needs_converting("AAC with its own layout of speakers"));
+    ensure!(channels <= 2, needs_converting("AAC with more than two channels"));
+    let decoder = PacketDecoder::new(&parameters)?;
+    // HE-AAC may pass for plain AAC at half the rate, and would then lose its top octave.
+    let doubled = decoder.format(None).sample_rate.checked_mul(2);
+    let is_doubled = [Some(tick_hz), parameters.sample_rate].contains(&doubled);
+    ensure!(!is_doubled, needs_converting("HE-AAC"));
+    Ok(decoder)
 }
 
 impl Stream {
@@ -107,27 +110,11 @@ impl Stream {
         format_change(heard, (sample_rate, channels), (sample_rate, 3 - channels))
     }
 
-    /// ALAC's decoder would fill what channels it can, and say nothing.
-    fn alac_changes_channels(&mut self, packet: &Packet) -> bool {
-        let is_narrow_alac = self.format.integer_bits.is_some() && self.format.channels <= 2;
-        let element = packet.data.first().map(|byte| byte >> 5).filter(|element| *element <= 1);
-        is_narrow_alac
-            && element.is_some_and(|element| *self.first_element.get_or_insert(element) != element)
-    }
-
-    /// Whether an AAC packet that failed is sound with the other count of channels.
-    fn aac_changes_channels(&self, packet: &Packet) -> bool {
-        let Format { sample_rate, channels: channels @ 1..=2, integer_bits: None, .. } =
-            self.format
-        else {
-            return false;
-        };
-        let mut parameters = AudioCodecParameters::new();
-        parameters
-            .for_codec(CODEC_ID_AAC)
-            .with_sample_rate(sample_rate)
-            .with_channels(Channels::Discrete(3 - channels as u16));
-        PacketDecoder::new(&parameters).is_ok_and(|mut other| other.decode(packet).is_ok())
+    /// Whether it begins with a lone channel where the first began with a pair, or the reverse.
+    fn changes_channels(&mut self, packet: &Packet) -> bool {
+        let element = packet.data.first().map(|byte| byte >> 5);
+        let element = element.filter(|element| *element <= 1 && self.format.channels <= 2);
+        element.is_some_and(|element| *self.element.get_or_insert(element) != element)
     }
 }
 
@@ -142,12 +129,16 @@ impl Decoder for Stream {
             );
             return Ok(false);
         };
-        ensure!(!self.alac_changes_channels(&packet), self.channel_change());
+        // ALAC's decoder would fill what channels it can, and say nothing.
+        let is_alac = self.format.integer_bits.is_some();
+        ensure!(!(self.changes_channels(&packet) && is_alac), self.channel_change());
         let decoded = match self.decoder.decode(&packet) {
             Ok(decoded) => decoded.chunks_exact(self.order.len()),
             Err(error) => {
-                ensure!(!self.aac_changes_channels(&packet), self.channel_change());
-                return Err(error);
+                // The next packet tells a change from damage.
+                let next = (self.next_packet)()?;
+                let is_change = next.is_some_and(|next| self.changes_channels(&next));
+                return Err(if is_change { self.channel_change() } else { error });
             }
         };
         let frames = decoded.len() as u64;

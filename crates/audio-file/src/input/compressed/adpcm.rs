@@ -2,8 +2,7 @@
 
 use super::packets::PacketDecoder;
 use crate::input::refusal::BAD_HEADER;
-use crate::input::source::Source;
-use crate::input::{Audio, Decoder, Notes, Opened};
+use crate::input::{Decoder, Notes, Opened, Source};
 use anyhow::{Result, ensure};
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
@@ -40,22 +39,17 @@ pub fn open(audio: Source, blocks: Blocks, sample_rate: u32, declared: u64) -> R
     let held =
         audio.size() / blocks.bytes * block_frames + blocks.frames_in(audio.size() % blocks.bytes);
     // The header's count may only trim the last block; any other is stale.
-    let frames = if (1..=held).contains(&declared) && held - declared < block_frames {
-        declared
-    } else {
-        held
-    };
+    let trims = (1..=held).contains(&declared) && held - declared < block_frames;
+    let frames = if trims { declared } else { held };
     let mut parameters = AudioCodecParameters::new();
-    parameters
-        .for_codec(if blocks.is_microsoft { CODEC_ID_ADPCM_MS } else { CODEC_ID_ADPCM_IMA_WAV })
-        .with_sample_rate(sample_rate)
-        .with_channels(Channels::Discrete(blocks.channels as u16))
-        .with_max_frames_per_packet(block_frames)
-        .with_frames_per_block(block_frames);
+    let codec = if blocks.is_microsoft { CODEC_ID_ADPCM_MS } else { CODEC_ID_ADPCM_IMA_WAV };
+    let channels = Channels::Discrete(blocks.channels as u16);
+    parameters.for_codec(codec).with_sample_rate(sample_rate).with_channels(channels);
+    parameters.with_max_frames_per_packet(block_frames).with_frames_per_block(block_frames);
     let decoder = PacketDecoder::new(&parameters)?;
     let format = decoder.format(Some(16));
     let adpcm = Adpcm { audio, blocks, decoder, position: 0, frames_left: frames };
-    Ok(Opened { format, declared_frames: Some(frames), audio: Audio::Compressed(Box::new(adpcm)) })
+    Ok(Opened::compressed(format, Some(frames), adpcm))
 }
 
 impl Decoder for Adpcm {

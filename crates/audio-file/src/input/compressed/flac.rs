@@ -3,8 +3,7 @@
 use super::flac_frames::{FrameDecoder, HEAD_BYTES, MAX_FRAME_HEADER_BYTES};
 use crate::fields::big;
 use crate::input::refusal::{CUT_OFF, clock, format_change};
-use crate::input::source::Source;
-use crate::input::{Audio, Decoder, Format, Notes, Opened, id3};
+use crate::input::{Decoder, Notes, Opened, Source, id3};
 use anyhow::{Result, bail, ensure};
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 
@@ -18,21 +17,18 @@ struct Flac {
     /// Of all the streams so far, which may be joined end to end.
     declared_frames: u64,
     frames: u64,
-    next_number: Option<u64>,
+    /// The last frame's number, and how many frames of audio it held.
+    last: Option<(u64, u64)>,
 }
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     let (decoder, start) = read_head(source, 0, notes)?;
-    let source = source.part(0..id3::read_trailing(source, &mut notes.metadata)?);
+    let source = id3::without_trailing(source)?;
     let mut reader = BufReader::with_capacity(1 << 20, source.clone());
     reader.seek(SeekFrom::Start(start))?;
     let (format, declared_frames) = (decoder.format, decoder.declared_frames);
-    let flac = Flac { source, reader, decoder, declared_frames, frames: 0, next_number: None };
-    Ok(Opened {
-        format,
-        declared_frames: Some(declared_frames).filter(|frames| *frames > 0),
-        audio: Audio::Compressed(Box::new(flac)),
-    })
+    let flac = Flac { source, reader, decoder, declared_frames, frames: 0, last: None };
+    Ok(Opened::compressed(format, Some(declared_frames).filter(|frames| *frames > 0), flac))
 }
 
 /// Reads the metadata of the stream at `start`. Also returns where its first frame is.
@@ -85,20 +81,15 @@ impl Flac {
         let (frames, declared, format) = (self.frames, self.declared_frames, self.decoder.format);
         let mut discarded = Notes::default();
         let at = self.reader.stream_position()?;
-        let is_tag = |at| anyhow::Ok(self.source.bytes_at(at, 3)? == b"TAG");
-        let at = if is_tag(at)? { at + 128 } else { at };
+        let at = if self.source.bytes_at(at, 3)? == b"TAG" { at + 128 } else { at };
         let at = id3::read_leading(&self.source, at, &mut discarded.metadata)?;
         if self.source.bytes_at(at, 4)? == b"fLaC" {
             let (decoder, start) = read_head(&self.source, at, &mut discarded)?;
-            let layout = |format: Format| (format.sample_rate, format.channels);
-            ensure!(
-                (layout(decoder.format), decoder.format.integer_bits)
-                    == (layout(format), format.integer_bits),
-                format_change(frames, layout(format), layout(decoder.format))
-            );
+            let [from, to] = [format, decoder.format].map(|it| (it.layout(), it.integer_bits));
+            ensure!(from == to, format_change(frames, from.0, to.0));
             notes.warn("it is several files joined end to end, which were all read");
             self.declared_frames += decoder.declared_frames;
-            self.next_number = None;
+            self.last = None;
             self.reader.seek(SeekFrom::Start(start))?;
             return Ok(true);
         }
@@ -131,16 +122,15 @@ impl Decoder for Flac {
             return self.pass_end_of_stream(&next, notes);
         };
         let (number, frames) = (header.frame_number.0, u64::from(u16::from(header.block_size)));
-        ensure!(
-            self.next_number.is_none_or(|expected| number <= expected),
-            "it is damaged: audio is missing at {}",
-            clock(self.frames, self.decoder.format.sample_rate)
-        );
+        // Where blocks vary in size, numbers count audio. Before 2007, no flag said that they do.
+        let follows = |(last, held)| number <= last + 1 || number == last + held;
+        let time = || clock(self.frames, self.decoder.format.sample_rate);
+        ensure!(self.last.is_none_or(follows), "it is damaged: audio is missing at {}", time());
         match self.decoder.decode_quickly(self.reader.buffer(), samples) {
             Some(length) => self.reader.consume(length),
             None => self.decoder.decode(&mut self.reader, self.frames, samples)?,
         }
-        self.next_number = Some(number + if header.blocking_strategy { frames } else { 1 });
+        self.last = Some((number, frames));
         self.frames += frames;
         Ok(true)
     }

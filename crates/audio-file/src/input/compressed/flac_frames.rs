@@ -45,12 +45,8 @@ impl FrameDecoder {
         head[22..].fill(0);
         let info = contained(|| read_info(&head[..]))?.ok().context(BAD_HEADER)?;
         let channels = usize::from(info.channels.get());
-        let format = Format {
-            sample_rate: info.sample_rate,
-            channels,
-            speakers: usual_speakers(channels),
-            integer_bits: Some(info.bits_per_sample.into()),
-        };
+        let format = Format::new(info.sample_rate, channels, Some(info.bits_per_sample.into()));
+        let format = Format { speakers: usual_speakers(channels), ..format };
         let mut parameters = AudioCodecParameters::new();
         parameters.for_codec(CODEC_ID_FLAC).with_extra_data(head[8..].into());
         let quick =
@@ -83,11 +79,7 @@ impl FrameDecoder {
             && let Ok(header) = contained(|| FrameHeader::read_subset(&mut bytes))?
         {
             let to = (header.sample_rate.into(), header.channel_assignment.count().into());
-            bail!(format_change(
-                frames_before,
-                (self.format.sample_rate, self.format.channels),
-                to
-            ));
+            bail!(format_change(frames_before, self.format.layout(), to));
         }
         Ok(())
     }
@@ -107,20 +99,15 @@ impl FrameDecoder {
         Some(length)
     }
 
-    /// Reads exactly one frame, and appends its samples.
-    pub fn decode(
-        &self,
-        frame: impl Read,
-        frames_before: u64,
-        samples: &mut Vec<f32>,
-    ) -> Result<()> {
+    /// Reads exactly one frame, which begins at `start` in the audio, and appends its samples.
+    pub fn decode(&self, frame: impl Read, start: u64, samples: &mut Vec<f32>) -> Result<()> {
         let scale = 0.5_f32.powi(u32::from(self.info.bits_per_sample) as i32 - 1);
         let decoded = contained(|| {
             let mut reader = FlacSampleReader::new(self.head.chain(frame))?;
             samples.extend(reader.fill_buf()?.iter().map(|sample| *sample as f32 * scale));
             Ok(())
         })?;
-        let time = || clock(frames_before, self.format.sample_rate);
+        let time = || clock(start, self.format.sample_rate);
         match decoded {
             Ok(()) => Ok(()),
             Err(Error::Io(error)) if error.kind() == ErrorKind::UnexpectedEof => {

@@ -6,6 +6,7 @@ pub mod flac;
 mod flac_frames;
 pub mod mp3;
 pub mod mp4;
+mod mp4_boxes;
 pub mod ogg;
 mod ogg_pages;
 mod packets;

@@ -1,66 +1,90 @@
 //! MP3, without the encoder's delay if its tag gives that.
+//!
+//! Symphonia finds the frames, and `rusty_mp3` decodes them: Symphonia garbles mixed blocks.
 
-use super::packets::{PacketDecoder, explained};
-use crate::fields::big;
-use crate::input::refusal::{CUT_OFF, NOT_AUDIO, contained, format_change};
-use crate::input::source::Source;
-use crate::input::{Audio, Decoder, Notes, Opened, id3};
+use super::packets::{explained, probe};
+use crate::fields::{big, rest};
+use crate::input::refusal::{self, CUT_OFF, NOT_AUDIO, clock, contained, format_change};
+use crate::input::{Decoder, Format, Notes, Opened, Source, id3};
 use anyhow::{Context, Result, bail, ensure};
+use rusty_mp3::{Mp3Decode, decode::sideinfo, frame::BlockType, header::FrameHeader};
 use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
 use symphonia::core::formats::FormatReader;
-use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
+use symphonia::core::io::ReadOnlySource;
 
 struct Mp3 {
     source: Source,
     reader: Box<dyn FormatReader>,
-    decoder: PacketDecoder,
+    decoder: Mp3Decode,
+    format: Format,
     /// The encoder's own count of frames, and of those that it added at the end.
     declared: Option<(u64, u64)>,
     frames: u64,
-    /// How much of the file is accounted for, once the first packet is found. The reader passes
-    /// over anything else in silence.
-    explained_bytes: Option<u64>,
+    /// How much of the file is accounted for. The reader passes over anything else in silence.
+    known_bytes: u64,
+    /// What the decoder has been given, apart from headers. A frame's data may begin within that.
+    data_bytes: usize,
 }
 
-pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
-    let source = source.part(0..id3::read_trailing(source, &mut notes.metadata)?);
+pub fn open(source: &Source, _: &mut Notes) -> Result<Opened> {
+    let source = id3::without_trailing(source)?;
     let head = source.bytes_at(0, 3)?;
     let begins_as_mp3 = head == b"ID3" || big(&head, 0, 2) & 0xffe6 == 0xffe2;
     // Given a source that can seek, the reader would guess a length, and trim the audio to it.
-    let stream =
-        MediaSourceStream::new(Box::new(ReadOnlySource::new(source.clone())), Default::default());
-    let probe = symphonia::default::get_probe();
-    let probed = contained(|| {
-        probe.probe(&Default::default(), stream, Default::default(), Default::default())
-    })?;
-    let reader = match probed {
-        Ok(reader) => reader,
-        Err(_) if begins_as_mp3 => bail!("{CUT_OFF} or damaged before its audio begins"),
-        Err(_) => bail!(NOT_AUDIO),
-    };
+    let reader = probe(ReadOnlySource::new(source.clone())).ok();
+    ensure!(reader.is_some() || !begins_as_mp3, "{CUT_OFF} or damaged before its audio begins");
+    let reader = reader.context(NOT_AUDIO)?;
     let track = reader.tracks().first().context(NOT_AUDIO)?;
     let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
-    let decoder = PacketDecoder::new(
-        parameters.filter(|parameters| parameters.codec == CODEC_ID_MP3).context(NOT_AUDIO)?,
-    )?;
+    let format = Format::of(parameters.filter(|it| it.codec == CODEC_ID_MP3).context(NOT_AUDIO)?);
     let declared_frames = track.num_frames.filter(|frames| *frames > 0);
     let declared = declared_frames.zip(track.padding.map(u64::from));
-    let format = decoder.format(None);
-    let mp3 = Mp3 { source, reader, decoder, declared, frames: 0, explained_bytes: None };
-    Ok(Opened { format, declared_frames, audio: Audio::Compressed(Box::new(mp3)) })
+    let (decoder, frames, known_bytes, data_bytes) = Default::default();
+    let mp3 = Mp3 { source, reader, decoder, format, declared, frames, known_bytes, data_bytes };
+    Ok(Opened::compressed(format, declared_frames, mp3))
 }
 
-/// The sample rate and the count of channels, from a frame's header.
-fn layout(frame: &[u8]) -> (u32, usize) {
-    let header = big(frame, 0, 4) as usize;
-    let sample_rate =
-        [44_100, 48_000, 32_000, 0][header >> 10 & 3] >> [2, 2, 1, 0][header >> 19 & 3];
-    (sample_rate, if header >> 6 & 3 == 3 { 1 } else { 2 })
+/// Also the sample rate and the count of channels.
+fn header(frame: &[u8]) -> Option<(FrameHeader, (u32, usize))> {
+    let header = FrameHeader::parse(*frame.first_chunk()?).ok()?;
+    let layout = (header.sample_rate, header.channel_mode.channels());
+    Some((header, layout))
 }
 
 impl Mp3 {
+    /// Interleaved, or `None` if the frame is damaged.
+    fn decode_frame(&mut self, frame: &[u8]) -> Result<Option<Vec<f32>>> {
+        let Some((header, layout)) = header(frame) else { return Ok(None) };
+        if layout != self.format.layout() {
+            // Damage can look like a header too, but hardly like the same one twice.
+            let next =
+                explained(|| self.reader.next_packet())?.and_then(|it| self::header(&it.data));
+            ensure!(next.is_some_and(|(_, next)| next == layout), "it is damaged");
+            bail!(format_change(self.frames, self.format.layout(), layout));
+        }
+        let body = rest(frame, if header.crc_protected { 6 } else { 4 });
+        let (side, data) = body.split_at_checked(header.side_info_len()).unwrap_or_default();
+        let Ok(info) = sideinfo::parse(&header, side) else { return Ok(None) };
+        let (blocks, earlier) = (info.granules.as_flattened(), usize::from(info.main_data_begin));
+        let bits: usize = blocks.iter().map(|block| usize::from(block.part2_3_length)).sum();
+        if bits > 8 * (earlier + data.len()) || blocks.iter().any(|it| it.big_values > 288) {
+            return Ok(None);
+        }
+        // Decoders disagree on how these are coded, and this one stands alone.
+        let is_mixed = blocks.iter().any(|it| it.mixed_block && it.block_type == BlockType::Short);
+        if is_mixed && layout.0 < 32_000 {
+            bail!(refusal::needs_converting("MP3 with mixed blocks below 32 kHz"));
+        }
+        // An MP3 cut from a longer one begins with frames whose data is gone, and would be noise.
+        // These keep all that came before for later frames, and play nothing.
+        let silent: [u8; 32] = std::array::from_fn(|at| [0xff, 0x80, 0][at.min(2)]);
+        let side = if earlier > self.data_bytes { &silent } else { side };
+        self.data_bytes = self.data_bytes.saturating_add(data.len());
+        Ok(contained(|| self.decoder.decode_frame(&header, side, data))?.ok())
+    }
+
     fn check_end(&self, notes: &mut Notes) -> Result<()> {
-        let skipped = self.source.size().saturating_sub(self.explained_bytes.unwrap_or(0));
+        let skipped = self.source.size().saturating_sub(self.known_bytes);
         let (frames, declared) = (self.frames, self.declared.map_or(0, |(frames, _)| frames));
         ensure!(
             frames >= declared || skipped == 0,
@@ -79,40 +103,27 @@ impl Mp3 {
 
 impl Decoder for Mp3 {
     fn decode(&mut self, samples: &mut Vec<f32>, notes: &mut Notes) -> Result<bool> {
-        let Some(mut packet) = explained(|| self.reader.next_packet())? else {
+        let Some(packet) = explained(|| self.reader.next_packet())? else {
             return self.check_end(notes).map(|()| false);
         };
-        let before = match self.explained_bytes {
-            Some(bytes) => bytes,
-            None => self.source.find(0..u64::MAX, &packet.data, |_| Ok(true))?.unwrap_or(0),
+        if self.known_bytes == 0 {
+            let first = self.source.find(0..u64::MAX, &packet.data, |_| Ok(true))?;
+            self.known_bytes = first.unwrap_or(0);
+        }
+        self.known_bytes += packet.data.len() as u64;
+        let (sample_rate, channels) = self.format.layout();
+        let Some(decoded) = self.decode_frame(&packet.data)? else {
+            ensure!(self.frames == 0, "it is damaged at {}", clock(self.frames, sample_rate));
+            notes.warn("its first frames are damaged, and were skipped");
+            return Ok(true);
         };
-        self.explained_bytes = Some(before + packet.data.len() as u64);
-        let format = self.decoder.format(None);
-        let (expected, found) = ((format.sample_rate, format.channels), layout(&packet.data));
-        if found != expected {
-            // Damage can look like a header too, but hardly like the same one twice.
-            let next = explained(|| self.reader.next_packet())?;
-            ensure!(next.is_some_and(|next| layout(&next.data) == found), "it is damaged");
-            bail!(format_change(self.frames, expected, found));
-        }
         // The tag's length may be that of only the first of several joined files.
-        if self
-            .declared
-            .is_none_or(|(frames, padding)| packet.pts.get() >= (frames + padding) as i64)
-        {
-            packet.trim_end = 0_u64.into();
-        }
-        match self.decoder.decode(&packet) {
-            Ok(decoded) => {
-                self.frames += (decoded.len() / format.channels) as u64;
-                samples.extend_from_slice(decoded);
-            }
-            // An MP3 cut from a longer one starts with frames that lean on what is gone.
-            Err(_) if self.frames == 0 => {
-                notes.warn("its first frames are damaged, and were skipped")
-            }
-            Err(error) => return Err(error),
-        }
+        let is_padded = self.declared.is_some_and(|it| packet.pts.get() < (it.0 + it.1) as i64);
+        let padding = if is_padded { packet.trim_end.get() } else { 0 };
+        let end = (decoded.len() / channels).saturating_sub(padding as usize);
+        let start = end.min(packet.trim_start.get() as usize);
+        samples.extend(&decoded[start * channels..end * channels]);
+        self.frames += (end - start) as u64;
         Ok(true)
     }
 }

@@ -1,42 +1,31 @@
 //! MP4 and M4A. Symphonia reads the packets, but not which of their frames are meant to be heard.
 
 use super::aac_alac::{self, Gapless};
-use super::packets::explained;
-use crate::fields::{big, field, position, rest, text};
+use super::mp4_boxes::{body, boxes, tags};
+use super::packets::{explained, probe};
+use crate::fields::{big, position, rest, text};
 use crate::input::refusal::{BAD_HEADER, CUT_OFF, needs_converting};
-use crate::input::source::Source;
-use crate::input::{Notes, Opened, id3};
-use anyhow::{Context, Result, bail, ensure};
+use crate::input::{Notes, Opened, Source};
+use anyhow::{Context, Result, ensure};
 use std::ops::Range;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_ALAC;
-use symphonia::core::formats::{Track, TrackType};
-use symphonia::core::io::MediaSourceStream;
-
-/// Boxes are read no further than this, which leaves out only cover art.
-const MAX_BOX_BYTES: u64 = 16 << 20;
+use symphonia::core::formats::TrackType;
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     let movie = boxes(source, 0..source.size(), b"moov")?.pop().with_context(|| {
         format!("{CUT_OFF}: it lacks the index that a recorder writes last (its `moov` box)")
     })?;
     ensure!(!boxes(source, 0..source.size(), b"mdat")?.is_empty(), CUT_OFF);
-    let read = |source: Source| {
-        let stream = MediaSourceStream::new(Box::new(source), Default::default());
-        let probe = symphonia::default::get_probe();
-        explained(|| {
-            probe.probe(&Default::default(), stream, Default::default(), Default::default())
-        })
-    };
-    let mut reader = match (read(source.clone()), boxes(source, movie.clone(), b"udta")?.pop()) {
+    let mut reader = match (probe(source.clone()), boxes(source, movie.clone(), b"udta")?.pop()) {
         (Err(_), Some(tags)) => {
             notes.warn("its tags are damaged, and were skipped");
-            read(source.hiding_box(tags.start - 4))?
+            probe(source.hiding_box(tags.start - 4))?
         }
         (reader, _) => reader?,
     };
-    if let Some(revision) = reader.metadata().skip_to_latest() {
-        id3::keep(revision, &mut notes.metadata);
-    }
+    let tags = tags(source, &movie)?;
+    let apple = tags.iter().find(|it| it.0 == "iTunSMPB").and_then(|it| itunes_gapless(&it.1));
+    notes.metadata.add_tags(tags);
     let mut tracks =
         reader.tracks().iter().filter(|track| track.track_type() == Some(TrackType::Audio));
     let track = tracks.next().context("it holds no audio that can be decoded")?.clone();
@@ -45,11 +34,13 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
     }
     let is_fragmented = !boxes(source, movie.clone(), b"mvex")?.is_empty();
     let duration = track.duration.map(|ticks| ticks.get()).filter(|_| !is_fragmented);
+    let ticks_per_second = track.time_base.map_or(1, |base| base.denom.get() / base.numer.get());
     let track_box = track_box(source, &movie, track.id)?;
-    let edited = edit(source, &movie, &track_box, &track, duration)?;
+    let units_per_second = after_dates(&body(source, &movie, &[b"mvhd"])?).max(1);
+    let ticks_per_unit = f64::from(ticks_per_second) / units_per_second as f64;
+    let edited = edit(&body(source, &track_box, &[b"edts", b"elst"])?, ticks_per_unit, duration)?;
     // Another program may have carried Apple's tag over to audio that it no longer describes.
-    let tagged = itunes_gapless(&body(source, &movie, &[b"udta"])?)
-        .filter(|(_, total)| duration.is_none_or(|duration| duration == *total));
+    let tagged = apple.filter(|(_, total)| duration.is_none_or(|duration| duration == *total));
     let gapless = tagged.map_or(edited, |(gapless, _)| gapless);
 
     let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
@@ -65,41 +56,7 @@ pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
             return Ok(packet);
         }
     };
-    aac_alac::open(Box::new(next_packet), parameters, ticks_per_second(&track), gapless)
-}
-
-fn ticks_per_second(track: &Track) -> u32 {
-    track.time_base.map_or(1, |base| base.denom.get() / base.numer.get())
-}
-
-/// The bodies of the boxes of this name that lie directly within `parent`.
-fn boxes(source: &Source, parent: Range<u64>, name: &[u8; 4]) -> Result<Vec<Range<u64>>> {
-    let (mut at, mut found) = (parent.start, Vec::new());
-    while at + 8 <= parent.end {
-        let header = source.bytes_at(at, 16)?;
-        let (header_bytes, length) = match big(&header, 0, 4) {
-            0 => (8, parent.end - at),
-            1 => (16, big(&header, 8, 8)),
-            length => (8, length),
-        };
-        if length < header_bytes || length > parent.end - at {
-            break;
-        }
-        if field(&header, 4, 4) == name {
-            found.push(at + header_bytes..at + length);
-        }
-        at += length;
-    }
-    Ok(found)
-}
-
-/// Empty if there is no such box.
-fn body(source: &Source, parent: &Range<u64>, path: &[&[u8; 4]]) -> Result<Vec<u8>> {
-    let mut range = parent.clone();
-    for name in path {
-        range = boxes(source, range, name)?.pop().unwrap_or(0..0);
-    }
-    Ok(source.bytes_at(range.start, (range.end - range.start).min(MAX_BOX_BYTES))?)
+    aac_alac::open(Box::new(next_packet), parameters, ticks_per_second, gapless)
 }
 
 /// How wide a box's times are, which depends on its version.
@@ -123,35 +80,23 @@ fn track_box(source: &Source, movie: &Range<u64>, id: u32) -> Result<Range<u64>>
 }
 
 /// What the track's edit list says is heard.
-fn edit(
-    source: &Source,
-    movie: &Range<u64>,
-    track_box: &Range<u64>,
-    track: &Track,
-    duration: Option<u64>,
-) -> Result<Gapless> {
-    let list = body(source, track_box, &[b"edts", b"elst"])?;
-    let width = time_width(&list);
+fn edit(list: &[u8], ticks_per_unit: f64, duration: Option<u64>) -> Result<Gapless> {
+    let width = time_width(list);
     // A negative start marks a pause.
-    let mut edits = rest(&list, 8).chunks_exact(2 * width + 4).filter(|edit| edit[width] < 0x80);
+    let mut edits = rest(list, 8).chunks_exact(2 * width + 4).filter(|edit| edit[width] < 0x80);
     let Some(edit) = edits.next() else { return Ok(Gapless { delay: 0, length: duration }) };
-    if edits.next().is_some() {
-        bail!(needs_converting("an MP4 edited into several pieces"));
-    }
+    ensure!(edits.next().is_none(), needs_converting("an MP4 edited into several pieces"));
     let delay = big(edit, width, width);
     let to_the_end = duration.map(|duration| duration.saturating_sub(delay));
     // The edit's length is in the movie's coarser units, so it counts only if it clearly cuts.
-    let ticks_per_unit = f64::from(ticks_per_second(track))
-        / after_dates(&body(source, movie, &[b"mvhd"])?).max(1) as f64;
     let edited = big(edit, 0, width) as f64 * ticks_per_unit;
     let cuts = edited > 0.0 && to_the_end.is_some_and(|end| edited + ticks_per_unit <= end as f64);
     Ok(Gapless { delay, length: if cuts { Some(edited.round() as u64) } else { to_the_end } })
 }
 
 /// Apple's tag gives the delay, the padding and the length in hexadecimal. Also returns their sum.
-fn itunes_gapless(tags: &[u8]) -> Option<(Gapless, u64)> {
-    let tag = rest(tags, position(tags, b"iTunSMPB")?);
-    let value = text(field(rest(tag, position(tag, b"data")? + 12), 0, 44));
+fn itunes_gapless(tag: &[u8]) -> Option<(Gapless, u64)> {
+    let value = text(tag);
     let mut numbers = value.split_whitespace().map(|word| u64::from_str_radix(word, 16).ok());
     let (delay, padding, length) = (numbers.nth(1)??, numbers.next()??, numbers.next()??);
     let total = delay.checked_add(padding)?.checked_add(length)?;

@@ -5,8 +5,7 @@ use super::ogg_pages::{Page, Pages};
 use super::vorbis::Vorbis;
 use crate::fields::rest;
 use crate::input::refusal::{CUT_OFF, clock, contained, format_change, needs_converting};
-use crate::input::source::Source;
-use crate::input::{Audio, Decoder, Format, Notes, Opened, id3};
+use crate::input::{Decoder, Format, Notes, Opened, Source, id3};
 use crate::metadata::{Metadata, xiph};
 use anyhow::{Context, Result, bail, ensure};
 use ogg::reading::BasePacketReader;
@@ -17,6 +16,8 @@ const OTHER_CODECS: [(&[u8], &str); 2] = [(b"OpusHead", "Opus"), (b"Speex", "Spe
 /// In Ogg, FLAC's own signature follows a version and a count of headers.
 const FLAC_HEAD_OFFSET: usize = 9;
 const MAX_OTHER_STREAMS: usize = 1024;
+
+type Oddity = Option<String>;
 
 enum Codec {
     Vorbis(Box<Vorbis>),
@@ -50,46 +51,27 @@ struct Ogg {
 }
 
 pub fn open(source: &Source, notes: &mut Notes) -> Result<Opened> {
-    let pages = Pages::new(source.part(0..id3::read_trailing(source, &mut Metadata::default())?));
-    let mut ogg = Ogg {
-        pages,
-        link: None,
-        format: None,
-        unsupported: None,
-        others: Vec::new(),
-        frames: 0,
-        early: Vec::new(),
-    };
+    let pages = Pages::new(id3::without_trailing(source)?);
+    let (link, format, unsupported, others, frames, early) = Default::default();
+    let mut ogg = Ogg { pages, link, format, unsupported, others, frames, early };
     let mut early = Vec::new();
     while ogg.format.is_none() && ogg.decode(&mut early, notes)? {}
-    ogg.early = early;
     let format = ogg.format.context("it holds no audio that can be decoded")?;
-    Ok(Opened { format, declared_frames: None, audio: Audio::Compressed(Box::new(ogg)) })
+    Ok(Opened::compressed(format, None, Ogg { early, ..ogg }))
 }
 
 impl Link {
-    /// May return a warning.
-    fn read_page(
-        &mut self,
-        page: Page,
-        samples: &mut Vec<f32>,
-        metadata: &mut Metadata,
-    ) -> Result<Option<String>> {
+    fn read(&mut self, page: Page, out: &mut Vec<f32>, tags: &mut Metadata) -> Result<Oddity> {
         self.next_page = page.number.wrapping_add(1);
         contained(|| self.packets.push_page(page.parsed))?.ok().context("it is damaged")?;
         while let Some(packet) = contained(|| self.packets.read_packet())? {
-            self.read_packet(packet.data, samples, metadata)?;
+            self.take(packet.data, out, tags)?;
         }
         let Some(Codec::Vorbis(vorbis)) = &mut self.codec else { return Ok(None) };
-        Ok(vorbis.end_page(page.granule, page.is_last, samples))
+        Ok(vorbis.end_page(page.granule, page.is_last, out))
     }
 
-    fn read_packet(
-        &mut self,
-        packet: Vec<u8>,
-        samples: &mut Vec<f32>,
-        metadata: &mut Metadata,
-    ) -> Result<()> {
+    fn take(&mut self, packet: Vec<u8>, samples: &mut Vec<f32>, tags: &mut Metadata) -> Result<()> {
         match &mut self.codec {
             Some(Codec::Vorbis(vorbis)) => {
                 self.has_audio = true;
@@ -101,14 +83,14 @@ impl Link {
                     flac.header(&packet).is_some() && flac.decode(&packet[..], 0, samples).is_ok();
                 ensure!(is_sound, "it is damaged, or its sample rate or channels change");
             }
-            Some(Codec::Flac(flac)) => flac.read_block(&packet, metadata),
+            Some(Codec::Flac(flac)) => flac.read_block(&packet, tags),
             None if self.headers.is_empty() && packet.starts_with(FLAC) => {
                 self.codec = Some(Codec::Flac(FrameDecoder::new(rest(&packet, FLAC_HEAD_OFFSET))?));
             }
             None => {
                 self.headers.push(packet);
                 if let [identity, comments, setup] = &self.headers[..] {
-                    xiph::read_comments(rest(comments, VORBIS.len()), metadata);
+                    xiph::read_comments(rest(comments, VORBIS.len()), tags);
                     self.codec = Some(Codec::Vorbis(Box::new(Vorbis::new(identity, setup)?)));
                     self.headers.clear();
                 }
@@ -137,12 +119,7 @@ impl Ogg {
         Ok(())
     }
 
-    fn begin_stream(
-        &mut self,
-        page: &Page,
-        samples: &mut Vec<f32>,
-        notes: &mut Notes,
-    ) -> Result<()> {
+    fn begin(&mut self, page: &Page, samples: &mut Vec<f32>, notes: &mut Notes) -> Result<()> {
         // Streams that play side by side all begin before any has a second page.
         if self.link.as_ref().is_some_and(|link| link.next_page > 1) {
             self.abandon_link(samples, notes)?;
@@ -155,14 +132,9 @@ impl Ogg {
         }
         if is_supported && self.link.is_none() {
             self.unsupported = None;
-            self.link = Some(Link {
-                serial: page.serial,
-                next_page: page.number,
-                packets: BasePacketReader::new(),
-                headers: Vec::new(),
-                codec: None,
-                has_audio: false,
-            });
+            let (serial, next_page, packets) = (page.serial, page.number, BasePacketReader::new());
+            let (headers, codec, has_audio) = (Vec::new(), None, false);
+            self.link = Some(Link { serial, next_page, packets, headers, codec, has_audio });
         } else if self.link.is_none() {
             self.unsupported = other.map(|(_, name)| *name).or(self.unsupported);
         }
@@ -172,7 +144,7 @@ impl Ogg {
     fn read_page(&mut self, samples: &mut Vec<f32>, notes: &mut Notes) -> Result<bool> {
         let page = self.pages.read()?;
         match (&page, self.unsupported) {
-            (Some(page), _) if page.is_first => self.begin_stream(page, samples, notes)?,
+            (Some(page), _) if page.is_first => self.begin(page, samples, notes)?,
             (_, Some(codec)) => bail!(needs_converting(codec)),
             _ => {}
         }
@@ -203,17 +175,12 @@ impl Ogg {
             link.packets.update_after_seek();
         }
         let (is_last, mut later_tags) = (page.is_last, Metadata::default());
-        let oddity = link.read_page(
-            page,
-            samples,
-            if self.format.is_none() { &mut notes.metadata } else { &mut later_tags },
-        )?;
-        if let Some(oddity) = oddity {
+        let tags = if self.format.is_none() { &mut notes.metadata } else { &mut later_tags };
+        if let Some(oddity) = link.read(page, samples, tags)? {
             notes.warn(oddity);
         }
         if let Some(found) = link.format().filter(|_| link.has_audio) {
-            let format = *self.format.get_or_insert(found);
-            let [from, to] = [format, found].map(|format| (format.sample_rate, format.channels));
+            let (from, to) = (self.format.get_or_insert(found).layout(), found.layout());
             ensure!(from == to, format_change(self.frames, from, to));
         }
         if is_last {
@@ -228,8 +195,8 @@ impl Decoder for Ogg {
         samples.append(&mut self.early);
         let before = samples.len();
         let goes_on = self.read_page(samples, notes)?;
-        self.frames +=
-            ((samples.len() - before) / self.format.map_or(1, |format| format.channels)) as u64;
+        let channels = self.format.map_or(1, |format| format.channels);
+        self.frames += ((samples.len() - before) / channels) as u64;
         Ok(goes_on)
     }
 }

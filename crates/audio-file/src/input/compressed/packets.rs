@@ -6,6 +6,8 @@ use anyhow::{Result, anyhow};
 use std::io::ErrorKind;
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
 use symphonia::core::errors::Error;
+use symphonia::core::formats::FormatReader;
+use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 
 /// Calls Symphonia, and puts its error in a user's words.
@@ -16,6 +18,12 @@ pub fn explained<T>(call: impl FnOnce() -> Result<T, Error>) -> Result<T> {
         Error::Unsupported(reason) => needs_converting(&format!("of an unusual kind ({reason})")),
         other => anyhow!("it is damaged ({other})"),
     })
+}
+
+pub fn probe(source: impl MediaSource + 'static) -> Result<Box<dyn FormatReader>> {
+    let stream = MediaSourceStream::new(Box::new(source), Default::default());
+    let probe = symphonia::default::get_probe();
+    explained(|| probe.probe(&Default::default(), stream, Default::default(), Default::default()))
 }
 
 pub struct PacketDecoder {
@@ -31,22 +39,12 @@ impl PacketDecoder {
     }
 
     pub fn format(&self, integer_bits: Option<u32>) -> Format {
-        let parameters = self.decoder.codec_params();
-        Format {
-            sample_rate: parameters.sample_rate.unwrap_or(0),
-            channels: parameters.channels.as_ref().map_or(0, |channels| channels.count()),
-            speakers: 0,
-            integer_bits,
-        }
+        Format { integer_bits, ..Format::of(self.decoder.codec_params()) }
     }
 
     /// Interleaved.
     pub fn decode(&mut self, packet: &Packet) -> Result<&[f32]> {
-        explained(|| {
-            self.decoder
-                .decode(packet)
-                .map(|audio| audio.copy_to_vec_interleaved(&mut self.samples))
-        })?;
+        explained(|| self.decoder.decode(packet))?.copy_to_vec_interleaved(&mut self.samples);
         Ok(&self.samples)
     }
 }

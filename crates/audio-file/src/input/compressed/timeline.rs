@@ -16,35 +16,27 @@ const ROW_TOLERANCE: f64 = 0.06;
 const CONVINCING_PACKETS: u32 = 16;
 /// Timestamps that were once rounded to milliseconds are off by less.
 const JITTER_SECONDS: f64 = 0.005;
+/// Timestamps that were taken over from Vorbis's blocks slip, but come back within so many packets.
+const PASSING_SLIP_PACKETS: u32 = 4;
 
+#[derive(Default)]
 pub struct Timeline {
     sample_rate: u32,
     frames_per_tick: f64,
     /// Where the next packet begins, in frames.
     position: f64,
-    /// How the last packet's duration was odd. That only matters if another follows.
-    oddity: Option<&'static str>,
+    /// Where they last left the audio by a step, how many frames they lead it by, and for how many
+    /// packets they have been off.
+    slip: Option<(u64, f64, u32)>,
     has_warned: bool,
-    other_rate: Option<OtherRate>,
-}
-
-/// A row of packets timed for a sample rate that is not the track's.
-struct OtherRate {
-    hz: u32,
-    start: u64,
-    packets: u32,
+    /// A row of packets timed for another sample rate: that rate, the row's start, and its length.
+    other_rate: Option<(u32, u64, u32)>,
 }
 
 impl Timeline {
     pub fn new(sample_rate: u32, ticks_per_second: u32) -> Self {
-        Self {
-            sample_rate,
-            frames_per_tick: f64::from(sample_rate) / f64::from(ticks_per_second.max(1)),
-            position: 0.0,
-            oddity: None,
-            has_warned: false,
-            other_rate: None,
-        }
+        let frames_per_tick = f64::from(sample_rate) / f64::from(ticks_per_second.max(1));
+        Self { sample_rate, frames_per_tick, ..Self::default() }
     }
 
     pub fn frames(&self, ticks: u64) -> u64 {
@@ -57,12 +49,13 @@ impl Timeline {
 
     /// Moves past a packet that holds `frames` and lasts `ticks`, which is 0 if that is not stated.
     pub fn pass(&mut self, frames: u64, ticks: u64, notes: &mut Notes) -> Result<()> {
-        if let Some(oddity) = self.oddity.take().filter(|_| !self.has_warned) {
+        if let Some((start, lead, PASSING_SLIP_PACKETS)) = self.slip.filter(|_| !self.has_warned) {
             self.has_warned = true;
+            let oddity = if lead > 0.0 { "leave a gap" } else { "overlap" };
             notes.warn(format!(
                 "its timestamps {oddity} at {}, and its audio was read straight through; if it \
                  was joined from files of different sample rates, the pitch is wrong from there",
-                clock(self.position(), self.sample_rate)
+                clock(start, self.sample_rate)
             ));
         }
         let (held, stated) = (frames as f64, ticks as f64 * self.frames_per_tick);
@@ -70,28 +63,25 @@ impl Timeline {
         let agrees = ticks == 0 || (stated - held).abs() < self.frames_per_tick;
         let duration = if agrees { held } else { stated };
         self.check_rate(f64::from(self.sample_rate) * held / duration)?;
-        if (duration - held).abs() > JITTER_SECONDS * f64::from(self.sample_rate) {
-            self.oddity = Some(if duration > held { "leave a gap" } else { "overlap" });
-        }
         self.position += duration;
+        let (start, lead, packets) = self.slip.unwrap_or((self.position(), 0.0, 0));
+        self.slip = Some((start, lead + duration - held, packets.saturating_add(1)))
+            .filter(|(_, lead, _)| lead.abs() > JITTER_SECONDS * f64::from(self.sample_rate));
         Ok(())
     }
 
     /// The packets themselves do not give their sample rate.
     fn check_rate(&mut self, implied_hz: f64) -> Result<()> {
         let is_within = |hz: u32, tolerance| (implied_hz / f64::from(hz) - 1.0).abs() < tolerance;
-        let going_on = self.other_rate.take().filter(|row| is_within(row.hz, ROW_TOLERANCE));
+        let going_on = self.other_rate.take().filter(|(hz, ..)| is_within(*hz, ROW_TOLERANCE));
         self.other_rate = going_on.or_else(|| {
             let hz = USUAL_RATES.into_iter().find(|hz| is_within(*hz, RATE_TOLERANCE))?;
-            let is_other = !is_within(self.sample_rate, ROW_TOLERANCE);
-            is_other.then(|| OtherRate { hz, start: self.position(), packets: 0 })
+            (!is_within(self.sample_rate, ROW_TOLERANCE)).then(|| (hz, self.position(), 0))
         });
-        if let Some(row) = &mut self.other_rate {
-            row.packets += 1;
-            ensure!(
-                row.packets < CONVINCING_PACKETS,
-                format_change(row.start, (self.sample_rate, 0), (row.hz, 0))
-            );
+        if let Some((hz, start, packets)) = &mut self.other_rate {
+            *packets += 1;
+            let change = || format_change(*start, (self.sample_rate, 0), (*hz, 0));
+            ensure!(*packets < CONVINCING_PACKETS, change());
         }
         Ok(())
     }

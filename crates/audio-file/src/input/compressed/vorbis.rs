@@ -96,7 +96,7 @@ impl Vorbis {
         }
         if let (Some(flags_at), Some(last)) = (self.flags_at, self.last_block) {
             if last == long {
-                self.fit_last_block(flags_at, block == long, (long - short) / 4)?;
+                self.fit_last_block(flags_at, block == long)?;
             }
             if block == long {
                 set_bit(&mut packet, flags_at, last == long);
@@ -128,12 +128,8 @@ impl Vorbis {
     ///
     /// Lewton believes a packet's flag for the next block, which is wrong at a seam. Before a short
     /// block it gives `past_middle` frames more, but it gives none at all for the first packet.
-    fn fit_last_block(
-        &mut self,
-        flags_at: usize,
-        next_is_long: bool,
-        past_middle: usize,
-    ) -> Result<()> {
+    fn fit_last_block(&mut self, flags_at: usize, next_is_long: bool) -> Result<()> {
+        let past_middle = ((1 << self.identity.blocksize_1) - (1 << self.identity.blocksize_0)) / 4;
         let is_seam = bit(&self.last_packet, flags_at + 1) != next_is_long;
         let is_first = self.counted == 0;
         if !is_seam && (next_is_long || !is_first) {
@@ -155,29 +151,21 @@ impl Vorbis {
 
     /// Holds no more than the packet's last `frames`.
     fn decode_last(&mut self, packet: &[u8], frames: usize) -> Result<()> {
-        let planes: Vec<Vec<f32>> = contained(|| {
+        let planes: &Vec<Vec<f32>> = &contained(|| {
             read_audio_packet_generic(&self.identity, &self.setup, packet, &mut self.overlap)
         })?
         .ok()
         .context(DAMAGED)?;
         let count = planes.iter().map(Vec::len).min().unwrap_or(0);
-        let ordered = (count.saturating_sub(frames)..count).flat_map(|frame| {
-            let planes = &planes;
-            self.order.iter().map(move |channel| planes[*channel][frame])
-        });
-        self.held.extend(ordered);
+        let frame = |at: usize| self.order.iter().map(move |channel| planes[*channel][at]);
+        self.held.extend((count.saturating_sub(frames)..count).flat_map(frame));
         Ok(())
     }
 
     /// Hands on what is certain to be heard. The first page's count may trim the start, and the
     /// last page's the end. One that would trim more than a block from the end is wrong, unless it
     /// is the only count that the stream has. Returns a warning if so much was trimmed.
-    pub fn end_page(
-        &mut self,
-        granule: i64,
-        is_last: bool,
-        samples: &mut Vec<f32>,
-    ) -> Option<String> {
+    pub fn end_page(&mut self, granule: i64, is_last: bool, out: &mut Vec<f32>) -> Option<String> {
         let (channels, long) = (self.order.len(), 1_i64 << self.identity.blocksize_1);
         let held = |vorbis: &Self| (vorbis.held.len() / channels) as i64;
         // Before a seam, what the first page left out was padding at its end.
@@ -213,7 +201,7 @@ impl Vorbis {
             held(self) - 2 * long
         };
         let ready = ready.clamp(0, held(self));
-        samples.extend(self.held.drain(..ready as usize * channels));
+        out.extend(self.held.drain(..ready as usize * channels));
         self.passed += ready;
         (trimmed > long).then(|| {
             format!(
