@@ -1,9 +1,10 @@
 //! Polyspeed is a varispeed and fractional-delay plugin. This crate builds the CLAP and the VST3
 //! (feature `plugin`) and the `polyspeed` program (feature `cli`).
 //!
-//! It also re-exports the DSP: [`Engine`] is the tape machine, and [`Resampler`] its interpolator
-//! alone. To use only those, depend on `polyspeed-engine` or `polyspeed-resample`, which build in a
-//! fraction of the time and export no plugin entry point.
+//! It also re-exports the DSP: [`Engine`] is the tape machine, [`Mixer`] a sampler, [`Stream`] a
+//! converter of sample rates, and [`Resampler`] the interpolator alone. To use only those, depend on
+//! `polyspeed-engine` or `polyspeed-resample`, which build in a fraction of the time and export no
+//! plugin entry point.
 
 #![warn(missing_docs)]
 
@@ -30,7 +31,9 @@ pub use polyspeed_engine::{
     UnsupportedSampleRate,
 };
 pub use polyspeed_resample::{
-    Audio, CustomKernel, Kernel, KernelError, Oversampling, ResampleError, Resampler, Slot,
+    Audio, Baseline, CustomKernel, Kernel, KernelError, Loop, Mixer, Oversampling, ResampleError,
+    Resampler, Sample, SamplerError, Slot, Sound, SoundBuilder, Stream, StreamError, Voice,
+    audioadapter, audioadapter_buffers,
 };
 
 /// Runs the README's examples as tests.

@@ -38,7 +38,9 @@ pub fn all() -> Result<()> {
     desktop::provide()?;
     let python = python()?;
     system::run(&mut cargo("fmt --all --check"))?;
-    system::run(&mut cargo("clippy --locked --workspace --all-targets -- -D warnings"))?;
+    system::run(&mut cargo(
+        "clippy --locked --workspace --all-targets --features polyspeed-resample/rodio -- -D warnings",
+    ))?;
     system::run(&mut cargo(
         "clippy --locked --package polyspeed --no-default-features --lib --examples -- -D warnings",
     ))?;
@@ -50,7 +52,11 @@ pub fn all() -> Result<()> {
 
     let built = release::build()?;
     system::run(
-        with_bundle(&built, "test --release --locked --no-fail-fast").args(project::OUR_PACKAGES),
+        with_bundle(
+            &built,
+            "test --release --locked --no-fail-fast --features polyspeed-resample/rodio",
+        )
+        .args(project::OUR_PACKAGES),
     )?;
     system::run(&mut cargo("test --quiet --release --locked --package xtask --package rig"))?;
     // A release build lets fixed-point arithmetic wrap in silence.

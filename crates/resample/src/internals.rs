@@ -21,7 +21,9 @@ pub use crate::resample::recording::{Excerpt, Recording, overlap};
 pub use crate::resample::units::*;
 pub use crate::resample::{AnySlot, play_steady, simd};
 
-use crate::{CustomKernel, Kernel, KernelError, Oversampling, ResampleError, Resampler, Slot};
+use crate::{
+    CustomKernel, Kernel, KernelError, Oversampling, ResampleError, Resampler, Slot, Stream,
+};
 
 /// [`Slot::default`], as a constant.
 pub const CLEAN_SLOT: Slot = Slot::CLEAN;
@@ -104,5 +106,15 @@ impl ResamplerInternals for Resampler {
 
     fn lead_in_to(&mut self, position: f64, speed: f64) -> Result<(usize, f64), ResampleError> {
         Resampler::lead_in_to(self, position, speed)
+    }
+}
+
+pub trait StreamInternals: Sized {
+    fn at_speed(channels: usize, speed: f64) -> Option<Self>;
+}
+
+impl StreamInternals for Stream {
+    fn at_speed(channels: usize, speed: f64) -> Option<Self> {
+        Stream::at_speed(channels, speed)
     }
 }

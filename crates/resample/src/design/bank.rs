@@ -13,7 +13,7 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 /// Kaiser's β for a stopband at about −150 dB.
-const FIRST_BETA: f64 = 15.6;
+pub const FIRST_BETA: f64 = 15.6;
 /// About −165 dB, since some kernels amplify what lies between their bands by up to 12 dB.
 const LATER_BETA: f64 = 17.5;
 

@@ -15,7 +15,8 @@ pub fn for_each_band(polynomial: &Polynomial, ratio: usize) -> Vec<Vec<f64>> {
     }
 }
 
-fn taps(polynomial: &Polynomial, ratio: usize, band: Band) -> Vec<f64> {
+/// The same for one band.
+pub fn taps(polynomial: &Polynomial, ratio: usize, band: Band) -> Vec<f64> {
     let inverse_gain = |radians| response::gain(polynomial, radians).recip();
     match ratio {
         // The passband nearly reaches Nyquist, where the fit converges slowly.

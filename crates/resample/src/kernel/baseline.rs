@@ -13,8 +13,11 @@ pub const ROWS: usize = 128;
 /// treble that consoles of the 1990s are known for.
 const GAUSSIAN_SIGMA: f64 = 0.63;
 
-/// An interpolator to compare the kernels with. The number is its count of taps.
+/// An interpolator to compare the kernels with: a table of taps, read with no oversampling, as
+/// samplers and game consoles do it. The number is its count of taps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "the names say it all")]
+#[non_exhaustive]
 pub enum Baseline {
     Gaussian4,
     Sinc8,
@@ -23,6 +26,7 @@ pub enum Baseline {
     Sinc64,
 }
 
+#[doc(hidden)]
 impl Baseline {
     pub const ALL: [Self; 5] =
         [Self::Gaussian4, Self::Sinc8, Self::Sinc16, Self::Sinc32, Self::Sinc64];

@@ -1,6 +1,5 @@
 //! What a kernel is: the catalogue, frequency response and modified SNR.
 
-#[doc(hidden)]
 pub mod baseline;
 mod classical;
 mod minimax;

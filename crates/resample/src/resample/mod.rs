@@ -2,7 +2,8 @@
 //! no tape machine.
 //!
 //! [`read`] has the parts, which the engine combines in its own way to crossfade between heads.
-//! [`Resampler`] is the same parts for one head, and the public face.
+//! The public faces are [`Resampler`], which is the same parts for one head, the [`sampler`], which
+//! filters a sound once for many voices, and the [`stream`], which converts a sample rate.
 
 #[doc(hidden)]
 pub mod delay_line;
@@ -11,9 +12,11 @@ pub mod read;
 #[doc(hidden)]
 pub mod recording;
 mod resampler;
+pub mod sampler;
 #[doc(hidden)]
 pub mod simd;
 mod slot;
+pub mod stream;
 #[doc(hidden)]
 pub mod units;
 

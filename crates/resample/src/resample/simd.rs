@@ -62,16 +62,20 @@ pub fn interleave<S: Simd, const CHANNELS: usize>(first: S::f32s, second: S::f32
 #[inline(always)]
 pub fn prefetch(frames: &[[f32; 2]]) {
     for line in frames.chunks_exact(MAX_LANES).take(BLOCK / MAX_LANES) {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE.
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-                line.as_ptr().cast(),
-            );
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        let _ = line;
+        prefetch_line(line.as_ptr());
     }
+}
+
+/// The same for the cache line at an address, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch_line<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch reads nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
 /// One frame in every lane.

@@ -24,3 +24,10 @@ pub fn real(value: Fixed) -> f64 {
 pub fn whole_frames(value: Fixed) -> i64 {
     value >> FRACTION_BITS
 }
+
+/// The sample, or silence if it is NaN, so large that a filter would overflow, or below −300 dB,
+/// where products turn denormal and slow.
+#[inline(always)]
+pub(crate) fn audible(sample: f32) -> f32 {
+    if (sample.abs() >= 1e-15) & (sample.abs() <= 1e30) { sample } else { 0.0 }
+}

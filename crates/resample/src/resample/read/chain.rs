@@ -1,12 +1,13 @@
 //! The filters and kernel of one slot, and the arithmetic of what each needs from the one before.
 
 use super::Path;
+use super::interpolator::{first_point_of, split};
 use crate::design::any_kernel::Interpolator;
 use crate::design::band::Band;
 use crate::design::bank::{Bank, FirstFilter, GROUP_POINTS, LaterFilter, SparseFir};
 use crate::kernel::Oversampling;
 use crate::resample::slot::AnySlot;
-use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed, ONE, whole_frames};
+use crate::resample::units::{BLOCK, FRACTION_BITS, Fixed};
 use std::ops::Range;
 
 pub struct Chain<'a> {
@@ -37,7 +38,8 @@ impl<'a> Chain<'a> {
         Self { first, later, interpolator, points, loaded, doublings }
     }
 
-    /// Whether it can read one channel alone, which is quicker.
+    /// Whether it reads one channel alone, which is quicker. A short table would load more points
+    /// that way than the filters have made.
     pub fn has_mono_form(&self) -> bool {
         matches!(self.interpolator, Interpolator::Polynomial(_))
             && !matches!(self.later, LaterFilter::Sparse(_))
@@ -46,8 +48,7 @@ impl<'a> Chain<'a> {
     /// The point at which the kernel starts for a position, with the distance from there to it.
     #[inline(always)]
     pub fn locate(&self, position: Fixed) -> Fixed {
-        // An odd count of points, which is one point, rounds to the nearest.
-        (position << self.doublings) - (self.points as i64 - 2) * (ONE / 2)
+        first_point_of(position << self.doublings, self.points)
     }
 
     /// Finds each read's first point and its `z`. The signal begins at point `start`, counted from
@@ -61,21 +62,21 @@ impl<'a> Chain<'a> {
         first_points: &mut [u32],
         z: &mut [[[f32; CHANNELS]; BLOCK]; 2],
     ) {
-        let split = |position: Fixed, first_point: &mut u32, z: &mut [f32; CHANNELS]| {
+        let place = |position: Fixed, first_point: &mut u32, z: &mut [f32; CHANNELS]| {
             let located = self.locate(position - zero) - (start << FRACTION_BITS);
-            *first_point = whole_frames(located) as u32;
-            *z = [(located as i32 ^ i32::MIN) as f32 / ONE as f32; CHANNELS];
+            let (point, fraction) = split(located);
+            (*first_point, *z) = (point, [fraction; CHANNELS]);
         };
         let (phases, [on_z, between_z]) = (first_points.as_chunks_mut::<BLOCK>().0, z);
         if let [on_points, ..] = phases {
             for index in 0..BLOCK {
-                split(path.positions[index + 1], &mut on_points[index], &mut on_z[index]);
+                place(path.positions[index + 1], &mut on_points[index], &mut on_z[index]);
             }
         }
         if let [_, between_points] = phases {
             for index in 0..BLOCK {
                 let between = (path.positions[index] + path.positions[index + 1]) >> 1;
-                split(between, &mut between_points[index], &mut between_z[index]);
+                place(between, &mut between_points[index], &mut between_z[index]);
             }
         }
     }

@@ -2,10 +2,24 @@
 
 use crate::design::bank::{GROUP_POINTS, MAX_PAIRS, Weights};
 use crate::resample::simd::{self, MAX_LANES};
+use crate::resample::units::{Fixed, ONE, whole_frames};
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 
 /// The points of the longest kernel, in whole groups.
 pub const MAX_LOADED: usize = (2 * MAX_PAIRS).next_multiple_of(GROUP_POINTS);
+
+/// The point at which a kernel starts for a position among the points, with the distance from there
+/// to it. An odd count of points, which is one point, rounds to the nearest.
+#[inline(always)]
+pub fn first_point_of(position: Fixed, points: usize) -> Fixed {
+    position - (points as i64 - 2) * (ONE / 2)
+}
+
+/// What [`first_point_of`] gives, as that point and `z`, which runs from −½ to ½.
+#[inline(always)]
+pub fn split(located: Fixed) -> (u32, f32) {
+    (whole_frames(located) as u32, (located as i32 ^ i32::MIN) as f32 / ONE as f32)
+}
 
 /// Evaluates the z-form for a vector of reads. `points[p]` holds each read's `p`th point.
 #[inline(always)]

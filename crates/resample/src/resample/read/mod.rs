@@ -5,7 +5,7 @@
 
 pub mod anti_alias;
 mod chain;
-mod fir;
+pub mod fir;
 pub mod interpolator;
 mod sparse;
 mod sums;
@@ -250,17 +250,35 @@ impl Stretch<'_> {
             sparse::gather(level, fir, chain.points, from, first_points, to);
             signal = to.as_flattened_mut().as_chunks_mut().0;
         }
-        let z = z.as_flattened();
-        match chain.interpolator {
-            Interpolator::Polynomial(kernel) => {
-                interpolator::interpolate(level, &kernel.weights, signal, first_points, z, out)
+        chain.interpolator.run(level, signal, first_points, z.as_flattened(), out);
+    }
+}
+
+impl Interpolator<'_> {
+    /// How many points a read weighs.
+    #[inline(always)]
+    pub fn points(self) -> usize {
+        match self {
+            Self::Polynomial(kernel) => kernel.weights.points,
+            Self::Table(table) => table.taps,
+        }
+    }
+
+    /// One output for each of `first_points`, whose length is a whole number of vectors.
+    #[inline(always)]
+    pub fn run<const CHANNELS: usize>(
+        self,
+        level: Level,
+        input: &[[f32; CHANNELS]],
+        first_points: &[u32],
+        z: &[[f32; CHANNELS]],
+        out: &mut [[f32; CHANNELS]],
+    ) {
+        match self {
+            Self::Polynomial(kernel) => {
+                interpolator::interpolate(level, &kernel.weights, input, first_points, z, out)
             }
-            Interpolator::Table(table) => {
-                debug_assert!(CHANNELS == 2, "a table has no mono form");
-                let [signal, z] = [signal, z].map(|it| it.as_flattened().as_chunks().0);
-                let out = out.as_flattened_mut().as_chunks_mut().0;
-                table::interpolate(level, table, signal, first_points, z, out)
-            }
+            Self::Table(table) => table::interpolate(level, table, input, first_points, z, out),
         }
     }
 }
