@@ -11,6 +11,9 @@ pub struct Slot {
     /// The ratio at which it reads.
     pub oversampling: Oversampling,
     /// Makes up for the kernel's treble loss.
+    ///
+    /// **At 1x it does nothing for Parabolic, Optimal and Minimax kernels**, the default among them.
+    /// They fall too low near Nyquist for any filter, so there they sound dull. Give them 2x or more.
     pub pre_emphasis: bool,
 }
 

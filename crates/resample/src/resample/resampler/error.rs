@@ -1,7 +1,8 @@
 use crate::kernel::Oversampling;
 use std::fmt;
 
-/// Why a [`Resampler`](super::Resampler) refused a call. A refused call changes nothing.
+/// Why a [`Resampler`](super::Resampler) refused a call. A refused call changes nothing, and
+/// leaves its output as it was.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum ResampleError {

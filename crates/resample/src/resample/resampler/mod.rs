@@ -27,7 +27,12 @@ const MAX_POSITION: f64 = (1_u64 << 53) as f64;
 ///
 /// A speed is in input frames for each output frame, and below 0 it is backwards. To convert a
 /// sample rate, it is the old rate divided by the new. The resampler keeps no input, so any number
-/// of them can read one sound.
+/// of them can read one sound. But each filters it again: many voices are cheaper through a
+/// [`Mixer`](crate::Mixer), and a sample rate is easier to convert with a [`Stream`](crate::Stream).
+///
+/// It reads up to 128 frames to either side of its position, **even where its latency is 0**, and
+/// takes input that it is not given as silence. For audio that is still arriving, stay that far
+/// behind the newest frame, or ask [`input_needed`](Self::input_needed).
 ///
 /// Making and dropping a resampler allocate and free. Every other method is real-time safe: it
 /// does not allocate, lock, wait or panic. Input below −300 dB is slow on some processors, unless
@@ -71,6 +76,7 @@ impl Resampler {
     }
 
     /// As [`Resampler::new`], but with no latency, and above 1× the top of the band folds back.
+    /// It still reads ahead.
     pub fn without_anti_alias(
         channels: usize,
         slot: Slot,
@@ -127,6 +133,9 @@ impl Resampler {
 
     /// How many output frames pass between reading a position and hearing it. It is 0 up to 1×
     /// and 96 up to 3×, always below 192, and a whole number up to 96×.
+    ///
+    /// This does not count the input that is read ahead of the position: up to 128 frames, at any
+    /// latency. See [`input_needed`](Self::input_needed).
     pub fn latency_frames(&self) -> f64 {
         self.cascade.latency_frames()
     }
@@ -181,6 +190,9 @@ impl Resampler {
     ///
     /// Input that is NaN or infinite spoils the output near it, and no later output.
     ///
+    /// **After an error, `output` still holds what it did before.** Played again, that block would
+    /// buzz, so clear it. The usual cause is a speed that has bent outside the range: clamp it first.
+    ///
     /// ```
     /// use polyspeed_resample::{Audio, ResampleError, Resampler, Slot};
     ///
@@ -189,7 +201,10 @@ impl Resampler {
     ///
     /// resampler.process(input, &[2.0, 1.0, 0.0, -0.5], &mut output)?;
     /// assert_eq!(resampler.position(), 2.5);
+    ///
+    /// output.fill(0.25);
     /// assert_eq!(resampler.process(input, &[3.0], &mut output), Err(ResampleError::Speed(3.0)));
+    /// assert_eq!(output, [0.25; 4]);
     /// # Ok::<(), ResampleError>(())
     /// ```
     pub fn process(
