@@ -68,6 +68,14 @@ impl Reel {
         Ok(Audio::interleaved(&self.samples).starting_at(self.start))
     }
 
+    /// The samples of as many of these frames as there are, of which none is before the first.
+    pub fn stretch(&mut self, frames: Range<i64>) -> Result<&[f32]> {
+        self.wind_to(frames.clone())?;
+        let index =
+            |frame: i64| (frame.min(self.end()) - self.start) as usize * self.input.format.channels;
+        Ok(&self.samples[index(frames.start)..index(frames.end)])
+    }
+
     fn load_to(&mut self, end: i64) -> Result<()> {
         let (first, before) = (self.end(), self.samples.len());
         let frames = first as u64..end as u64;
