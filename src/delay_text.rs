@@ -30,3 +30,21 @@ fn feet_and_inches(typed: &str) -> Option<f64> {
     let inches = inches.filter(|inches| (0.0..12.0).contains(inches))?;
     Some(f64::from(feet.trim().parse::<u16>().ok()?) * METRES_PER_FOOT + inches * METRES_PER_INCH)
 }
+
+/// As a time, a number of samples and a distance, each with its unit.
+pub fn in_each_unit(frames: f64, sample_rate_hz: f64) -> [String; 3] {
+    // Adding zero turns −0 into 0.
+    let rounded = |value: f64, decimals: i32| {
+        (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals) + 0.0
+    };
+    let ms = 1000.0 * frames / sample_rate_hz;
+    let metres = ms * METRES_PER_MS;
+    let distance = match metres.abs() {
+        ..1.0 => {
+            let (cm, inches) = (100.0 * metres, metres / METRES_PER_INCH);
+            format!("{} cm ({} in)", rounded(cm, 1), rounded(inches, 2))
+        }
+        _ => format!("{} m ({} ft)", rounded(metres, 3), rounded(metres / METRES_PER_FOOT, 2)),
+    };
+    [format!("{} ms", rounded(ms, 4)), format!("{} samples", rounded(frames, 3)), distance]
+}

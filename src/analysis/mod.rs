@@ -1,9 +1,10 @@
-//! Spectra, measured SNR and cost, and the blind test's statistics. It knows no GUI.
+//! Spectra, measured SNR and cost, the blind test's statistics, and alignment. It knows no GUI.
 
 #[cfg(feature = "plugin")]
 pub mod abx;
 #[cfg(feature = "plugin")]
 pub mod advice;
+pub mod align;
 #[cfg(feature = "plugin")]
 pub mod candidate;
 pub mod cost;

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod align;
 mod files;
 mod fitting;
 mod kernels;

@@ -149,7 +149,10 @@ impl Job<'_> {
         progress: &mut Progress,
     ) -> Result<Option<Vec<f32>>> {
         interrupt::check()?;
-        let chunk = player.play().with_context(|| cannot_read(self.options))?;
+        let mut chunk = player.play().with_context(|| cannot_read(self.options))?;
+        if self.options.is_inverted {
+            chunk.iter_mut().flatten().for_each(|sample| *sample = -*sample);
+        }
         let played = player.frames_played as f64;
         ensure!(played > 0.0, "the head leaves the file before it plays anything");
         let seconds = (played / self.travel.output_hz) as u64;

@@ -3,6 +3,7 @@
 //! Samples pass from the input through the `reel`, the `player` and `level` to the output, and `job`
 //! drives them. The files themselves are read and written by `polyspeed-audio-file`.
 
+mod align;
 mod curve;
 mod interrupt;
 mod job;
@@ -59,6 +60,7 @@ pub fn run(options: &Options) -> Result<()> {
     for source in [&options.input]
         .into_iter()
         .chain(&options.curve)
+        .chain(&options.align)
         .chain(&options.kernel.file)
         .chain(&options.pattern)
         .filter(|source| source.is_file() && options.output.is_file())
@@ -71,6 +73,7 @@ pub fn run(options: &Options) -> Result<()> {
     let container = Container::named_by(&options.output, &mut warnings)?;
     interrupt::watch();
     let file = SafeFile::create(&options.output, options.force)?;
+    let options = &align::applied(options)?;
     let curve = speed::curve(options, &mut input, file.folder(), &mut warnings)?;
     let travel = Travel::new(curve, input.format.sample_rate, options)
         .context("at a constant rate of 0 the head never moves")?;

@@ -3,7 +3,7 @@
 use super::curve::file::{LONG_TIMES, clock_seconds};
 use crate::cli::arguments;
 use crate::cli::kernel_choice::{self, KernelChoice};
-use crate::{Oversampling, Slot, text};
+use crate::{Oversampling, Slot, delay_text, text};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use polyspeed_audio_file::internals::Bits;
 use polyspeed_engine::internals::MAX_SAMPLE_RATE_HZ;
@@ -33,10 +33,11 @@ Examples:
   polyspeed render in.wav out.wav --rate 0.5 --kernel mine.json
   polyspeed render in.mp3 out.wav --curve stop.txt
   polyspeed render loop.wav out.wav --pattern 'Half time' --tempo 140
+  polyspeed render near.wav out.wav --align far.wav
   polyspeed render in.aiff out.wav --sample-rate 44.1k --delay '0.25 samples'";
 
 /// Play a file through the varispeed, and write it as WAV or FLAC
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 #[command(after_help = HELP)]
 pub struct Options {
     /// A WAV, AIFF, CAF, FLAC, M4A, MP3 or Ogg Vorbis file
@@ -66,9 +67,15 @@ pub struct Options {
     /// The input's tempo, for --to-tempo or --pattern [default: the file's own; for a pattern, else 120]
     #[arg(long, value_name = "BPM", value_parser = tempo, allow_hyphen_values = true)]
     pub tempo: Option<f64>,
-    /// Start the head this much tape before the file, such as '2.5 ms' or '0.25 samples'
+    /// Start the head this much tape before the file, such as '2.5 ms', '0.25 samples' or '34 cm'
     #[arg(long, default_value = "0", value_parser = delay, allow_hyphen_values = true)]
     pub delay: Delay,
+    /// Find the delay and polarity that put IN in line with this recording of the same sound
+    #[arg(long, value_name = "REFERENCE", conflicts_with_all = ["delay", "rate", "curve", "duration", "to_tempo", "pattern"])]
+    pub align: Option<PathBuf>,
+    /// Only `--align` sets it.
+    #[arg(skip)]
+    pub is_inverted: bool,
     /// Convert to this sample rate, from 8 to 768 kHz
     #[arg(long, value_name = "HZ", value_parser = sample_rate, allow_hyphen_values = true)]
     pub sample_rate: Option<u32>,
@@ -202,12 +209,13 @@ fn delay(typed: &str) -> Result<Delay, &'static str> {
     if text::comma_may_group(typed) {
         return Err(AMBIGUOUS_COMMA);
     }
-    let in_ms = text::quantity(typed, text::MILLISECONDS).map(Delay::Milliseconds);
+    let in_ms = delay_text::milliseconds(typed).map(Delay::Milliseconds);
     match in_ms.or(text::quantity(typed, text::SAMPLES).map(Delay::Samples)) {
         Some(Delay::Milliseconds(amount) | Delay::Samples(amount)) if amount.abs() > 1e9 => {
             Err("that is too long")
         }
-        found => found.ok_or("expected a time such as '2.5 ms' or '0.25 samples'"),
+        found => found
+            .ok_or("expected a time or a distance, such as '2.5 ms', '0.25 samples' or '34 cm'"),
     }
 }
 

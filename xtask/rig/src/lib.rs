@@ -8,6 +8,7 @@ pub mod kernel;
 #[cfg(feature = "live")]
 pub mod live;
 pub mod meter;
+pub mod microphones;
 pub mod music;
 pub mod playhead;
 pub mod signal;
