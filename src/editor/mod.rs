@@ -5,6 +5,7 @@ mod edits;
 mod glance;
 mod history;
 mod panels;
+mod passage;
 mod place;
 mod play;
 mod presets;
@@ -28,6 +29,7 @@ use glance::Glance;
 use panels::slot::SlotPanel;
 use panels::tape::TapePanel;
 use panels::undo::UndoBar;
+use passage::Passage;
 use place::{Page, Place};
 use play::PlayPage;
 use presets::PresetBar;
@@ -55,6 +57,7 @@ pub struct Editor {
     worker: Worker,
     scale: f32,
     tape: TapePanel,
+    passage: Passage,
     slots: [SlotPanel; 2],
     place: Place,
     /// What the last frame showed.
@@ -77,6 +80,7 @@ impl Editor {
         link.editor_opened();
         Ok(Self {
             design: DesignView::new(Arc::clone(&link)),
+            passage: Passage::new(Arc::clone(&instance)),
             edits,
             instance,
             undo: UndoBar::default(),
@@ -125,7 +129,8 @@ impl Editor {
         });
         let mut row = room.cut_top(112.0, GAP);
         panels::rate::show(canvas, row.cut_left(336.0, GAP), edits);
-        panels::output::show(canvas, row.cut_right(252.0, GAP), edits, &self.link);
+        let rect = panels::output::show(canvas, row.cut_right(252.0, GAP), edits, &self.link);
+        canvas.enabled_if(!is_blind, "passage", |canvas| self.passage.button(canvas, rect));
         panels::heard::show(
             canvas,
             row.cut_right(190.0, GAP),
@@ -134,11 +139,12 @@ impl Editor {
             &findings,
             is_blind,
         );
-        self.tape.show(canvas, row, &self.link);
+        self.tape.show(canvas, row, &self.link, &edits.parameters.held_loop);
         match self.place.page {
             Page::Play => self.play.show(canvas, room, edits, &self.link, &mut self.place.pattern),
             Page::Compare => self.compare(canvas, room, &findings, is_blind),
         }
+        self.passage.show(canvas, &mut self.edits, is_blind);
 
         if self.place != stored {
             self.edits.parameters.view.set(self.place.print());

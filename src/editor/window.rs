@@ -36,7 +36,7 @@ impl Face for Editor {
     }
 
     fn has_news(&mut self) -> bool {
-        self.design.take_news()
+        self.design.take_news() || self.passage.has_news()
             // Catch Up lets go by itself, a moment after its click.
             || self.edits.is_open(Control::CatchUp) || self.glance.as_ref() != Some(&self.glance())
     }
@@ -46,7 +46,11 @@ impl Face for Editor {
         match key {
             _ if was_clicked && play::has_focus(context) && play::uses_key(key, held) => true,
             _ if was_clicked && undo::uses_key(key, held) => true,
-            Key::Escape | Key::Enter | Key::Tab if self.presets.has_dialog() => true,
+            Key::Escape | Key::Enter | Key::Tab
+                if self.presets.has_dialog() || self.passage.has_dialog() =>
+            {
+                true
+            }
             Key::V if held.command_only() => {
                 was_clicked && (self.place.page, self.place.view) == (Page::Compare, View::Design)
             }

@@ -7,8 +7,9 @@ use super::params::Parameters;
 use atomic_float::AtomicF64;
 use polyspeed_engine::internals::SampleRate;
 use std::any::Any;
+use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// For a host that asks for the tail before it has named a sample rate.
 const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
@@ -22,6 +23,25 @@ pub struct Instance {
     sample_rate_hz: AtomicF64,
     /// What the editor remembers from one window to the next.
     pub editors_memory: Mutex<Option<Box<dyn Any + Send>>>,
+    pub offered_file: OfferedFile,
+}
+
+/// A file for the editor to open: one that was dropped on it, or named on the command line.
+#[derive(Default)]
+pub struct OfferedFile(Mutex<Option<PathBuf>>);
+
+impl OfferedFile {
+    pub fn offer(&self, path: PathBuf) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(path);
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        self.0.lock().is_ok_and(|path| path.is_some())
+    }
+
+    pub fn take(&self) -> Option<PathBuf> {
+        self.0.lock().ok()?.take()
+    }
 }
 
 impl Instance {
@@ -32,6 +52,7 @@ impl Instance {
             notes: NoteQueue::default(),
             sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into(),
             editors_memory: Mutex::default(),
+            offered_file: OfferedFile::default(),
         }
     }
 

@@ -3,7 +3,7 @@
 pub mod controls;
 pub mod face;
 pub mod framework;
-mod held_loop;
+pub mod held_loop;
 mod instance;
 pub mod kernels;
 mod layout;

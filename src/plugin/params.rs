@@ -313,7 +313,7 @@ unsafe impl Params for Parameters {
         fields.extend(self.words().map(|(name, words)| (name.to_owned(), words.get())));
         fields.extend(state::pattern_fields(&self.patterns));
         fields.extend(self.kernels.fields());
-        fields.extend(state::loop_field(self));
+        fields.extend(state::loop_fields(self));
         fields
     }
 

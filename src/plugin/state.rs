@@ -1,7 +1,7 @@
 //! Saved state: JSON in nice-plug's shape, with parameter values by id, plus our own fields.
 
 use super::controls::{Control, Kind, SPECS, Spec};
-use super::held_loop;
+use super::held_loop::{self, Origin};
 use super::params::Parameters;
 use super::patterns::Patterns;
 use crate::Pattern;
@@ -20,6 +20,7 @@ const FORMAT_VERSION: u32 = 4;
 const MAX_MEGABYTES: usize = 256;
 const FORMAT_FIELD: &str = "format";
 const LOOP_FIELD: &str = "loop";
+const ORIGIN_FIELD: &str = "loop-file";
 const WINDOW_FIELD: &str = "window";
 
 /// The editor's size in points. Zero until it has been opened.
@@ -98,10 +99,12 @@ pub fn read_patterns(fields: &BTreeMap<String, String>, patterns: &Patterns, not
     patterns.set_each(all.into_iter().enumerate());
 }
 
-/// While Hold is on.
-pub fn loop_field(parameters: &Parameters) -> Option<(String, String)> {
-    let audio = parameters.held_loop.get().filter(|_| parameters.value(Control::Hold) != 0.0)?;
-    Some((LOOP_FIELD.to_owned(), held_loop::print(&audio)))
+/// The loop, while Hold is on, and the file that the last passage came from.
+pub fn loop_fields(parameters: &Parameters) -> impl Iterator<Item = (String, String)> {
+    let audio = parameters.held_loop.get().filter(|_| parameters.value(Control::Hold) != 0.0);
+    let audio = audio.map(|audio| (LOOP_FIELD.to_owned(), held_loop::print(&audio)));
+    let origin = parameters.held_loop.origin().map(|it| (ORIGIN_FIELD.to_owned(), it.print()));
+    audio.into_iter().chain(origin)
 }
 
 /// State that has Hold on and no loop leaves alone any loop that is held already.
@@ -111,7 +114,8 @@ pub fn read_loop(fields: &BTreeMap<String, String>, parameters: &Parameters) {
         parameters.notice.report("The project's held loop is damaged, and was left out.".into());
     }
     if audio.is_some() || parameters.value(Control::Hold) == 0.0 {
-        parameters.held_loop.set(audio);
+        let origin = fields.get(ORIGIN_FIELD).and_then(|text| Origin::read(text));
+        parameters.held_loop.set(audio, origin);
     }
 }
 

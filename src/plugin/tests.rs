@@ -24,6 +24,11 @@ impl Bench {
         Self(plugin)
     }
 
+    /// As a host does after a change of Look Ahead.
+    pub fn restart(&mut self) {
+        self.0.start(48_000.0, false).unwrap();
+    }
+
     pub fn parameters(&self) -> Arc<Parameters> {
         Arc::clone(&self.0.instance.parameters)
     }

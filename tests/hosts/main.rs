@@ -6,6 +6,7 @@ mod habits;
 mod held_loop;
 mod instances;
 mod lifecycle;
+mod own_audio;
 mod playing;
 mod state;
 mod stress;

@@ -14,6 +14,10 @@ use polyspeed_resample::internals::{
 };
 use std::ops::Range;
 
+/// A passage begins with a hit if this time after its start has this many times the energy of as long before.
+const HIT_MS: f64 = 5.0;
+const HIT_RISE: f32 = 100.0;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct LoopAudio {
     pub shape: LoopShape,
@@ -31,15 +35,42 @@ pub struct LoopShape {
     pub longest: f64,
     /// How far before its end a seam may read.
     pub oldest: f64,
+    /// A passage of a file is always `longest`, whatever Loop Length is.
+    pub is_passage: bool,
 }
 
 impl LoopAudio {
+    /// Which of its frames the loop plays at its longest.
+    pub fn passage_frames(&self) -> Range<usize> {
+        let end = (self.shape.end as usize + 1).min(self.frames.len());
+        end.saturating_sub(self.shape.longest as usize)..end
+    }
+
     /// The loop, for a tape that has this audio from `first_frame` on.
     pub(crate) fn placed_at(&self, first_frame: i64) -> Loop {
-        let LoopShape { end, longest, oldest, .. } = self.shape;
+        let LoopShape { end, longest, oldest, is_passage, .. } = self.shape;
         let visible = Visible { start: first_frame, full_from: first_frame, ..Visible::ALL };
         let (longest, oldest) = (fixed(longest), fixed(oldest));
-        Loop { end: first_frame + end, visible, slip: 0, longest, oldest }
+        let begins_with_hit = is_passage && self.begins_with_hit();
+        Loop {
+            end: first_frame + end,
+            visible,
+            slip: 0,
+            longest,
+            oldest,
+            is_passage,
+            begins_with_hit,
+        }
+    }
+
+    /// Judged by level. A conversion of sample rate leaves ringing before a hit, so by its
+    /// waveform the start would seem to cut into a note.
+    fn begins_with_hit(&self) -> bool {
+        let (before, after) = self.frames.split_at(self.passage_frames().start);
+        let count = (HIT_MS * self.shape.sample_rate_hz / 1000.0) as usize;
+        let energy = |frame: &Frame| frame[0] * frame[0] + frame[1] * frame[1];
+        let before: f32 = before.iter().rev().take(count).map(energy).sum();
+        after.iter().take(count).map(energy).sum::<f32>() > HIT_RISE * before
     }
 }
 
@@ -76,6 +107,7 @@ impl LoopCopier {
             end: held.end - first,
             longest: real(held.longest),
             oldest: real(held.oldest),
+            is_passage: false,
         };
         let (motion, now) = (Motion::new(sample_rate), Moment { block_start: end, index: 0 });
         let drift = (held.end - first + 1) * ONE;

@@ -32,6 +32,8 @@ pub struct Observation {
     /// The frame that is live, or the end of the loop while one is held.
     pub front_frame: i64,
     pub is_holding: bool,
+    /// The length of the held loop, if it is a passage of a file.
+    pub passage_frames: Option<f64>,
     /// How far the tape is recorded beyond live.
     pub look_ahead_frames: i64,
     /// How much further ahead the head may still get.
@@ -64,6 +66,7 @@ impl Engine {
             Anchor::Held(end) => end,
         };
         let (pattern_lag, pattern_speed) = deck.score.lag_and_speed(frame);
+        let passage = deck.heads.held_loop().filter(|it| it.is_passage);
         Observation {
             sample_rate_hz: deck.sample_rate.hz,
             settings: deck.settings,
@@ -71,6 +74,7 @@ impl Engine {
             look_ahead_frames: deck.sample_rate.look_ahead_frames,
             lead_left_frames: real(head.lead + head.drift).max(0.0),
             is_holding: head.anchor != Anchor::Live,
+            passage_frames: passage.map(|it| real(it.longest)),
             lag_frames: (front_frame - frame) as f64 - real(fraction) + pattern_lag,
             speed: real(deck.heads.motion().tape_speed()) * pattern_speed,
             last_jump: deck.heads.last_jump.map(|(jump, frame)| (jump, next.frame() - frame)),

@@ -4,7 +4,7 @@ use crate::editor::theme::{self, NOTE};
 use crate::editor::widgets::{knob, menu};
 use crate::plugin::controls::Control;
 use crate::plugin::link::Link;
-use egui::{Align2, Rect, vec2};
+use egui::{Align2, Rect};
 
 const METER_RANGE_DB: f32 = 60.0;
 
@@ -23,14 +23,16 @@ fn meter(canvas: &Canvas, rect: Rect, levels: [f32; 2]) {
     canvas.describe(rect, "meter", &words).on_hover_text(&words);
 }
 
-pub fn show(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, link: &Link) {
+/// Returns the room that is left under Source.
+pub fn show(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, link: &Link) -> Rect {
     let mut room = canvas.panel(rect);
     meter(canvas, room.cut_right(10.0, 2.0), link.output_levels());
     let mut source = room.cut_left(82.0, 8.0);
     canvas.text(source.cut_top(16.0, 0.0).center(), Align2::CENTER_CENTER, "Source", NOTE);
-    let source = Rect::from_center_size(source.center() - vec2(0.0, 7.0), vec2(82.0, 28.0));
-    menu::choice(canvas, source, edits, Control::Source);
+    source.cut_top(9.0, 0.0);
+    menu::choice(canvas, source.cut_top(28.0, 7.0), edits, Control::Source);
     let [mix, output] = room.columns(4.0);
     knob::knob(canvas, mix, edits, Control::Mix);
     knob::knob(canvas, output, edits, Control::Output);
+    source
 }

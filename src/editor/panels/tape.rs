@@ -3,6 +3,7 @@
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::theme;
 use crate::editor::theme::{BODY, HEADING, NOTE};
+use crate::plugin::held_loop::{HeldLoop, file_name};
 use crate::plugin::link::Link;
 use crate::{Hits, PatternTrigger};
 use egui::{Align2, Rect, pos2, vec2};
@@ -25,7 +26,7 @@ impl TapePanel {
         Self { span_ms: SHORTEST_SPAN_MS }
     }
 
-    pub fn show(&mut self, canvas: &Canvas, rect: Rect, link: &Link) {
+    pub fn show(&mut self, canvas: &Canvas, rect: Rect, link: &Link, held_loop: &HeldLoop) {
         let mut room = canvas.panel(rect);
         let (title, ruler) = (room.cut_top(14.0, 7.0), room.cut_bottom(12.0, 4.0));
         canvas.text(title.left_center(), Align2::LEFT_CENTER, "Tape", HEADING);
@@ -53,7 +54,7 @@ impl TapePanel {
 
         if seen.is_holding {
             canvas.fill(
-                room.with_min_x(x_of(seen.settings.loop_length_ms)).with_max_x(tape.right()),
+                room.with_min_x(x_of(loop_ms(&seen))).with_max_x(tape.right()),
                 0.0,
                 theme::GRID,
             );
@@ -137,13 +138,19 @@ impl TapePanel {
             theme::Type { bold: true, ..BODY },
         );
         let middle = title.with_min_x(title.left() + 44.0).with_max_x(title.right() - 96.0);
-        let (words, help) = match lacks_sidechain(&seen, link) {
-            true => (
+        let origin = held_loop.origin().filter(|_| seen.passage_frames.is_some());
+        let holding = origin.map(|origin| format!("Holding {}", file_name(&origin.path)));
+        let (words, help) = match (&holding, lacks_sidechain(&seen, link)) {
+            (Some(words), _) => (
+                words.as_str(),
+                format!("{words}. It has a length of its own, so Loop Length has no effect."),
+            ),
+            (None, true) => (
                 "No signal on the sidechain",
                 "Hit Source is on Sidechain, so there are no hits until you route a track to it."
                     .into(),
             ),
-            false => (explanation(&seen), advice(&seen)),
+            (None, false) => (explanation(&seen), advice(&seen)),
         };
         canvas.text_within(middle, Align2::LEFT_CENTER, words, NOTE);
         canvas.describe(title, "tape's news", words).on_hover_text(&help);
@@ -155,7 +162,7 @@ impl TapePanel {
     }
 
     fn zoom(&mut self, seen: &Observation, lag_ms: f64, seconds: f64) {
-        let needed_ms = if seen.is_holding { seen.settings.loop_length_ms } else { lag_ms.abs() };
+        let needed_ms = if seen.is_holding { loop_ms(seen) } else { lag_ms.abs() };
         let needed_ms =
             needed_ms.max(1000.0 * seen.future_frames() as f64 / seen.sample_rate_hz / 1.3);
         let wanted_ms = (1.3 * needed_ms).clamp(SHORTEST_SPAN_MS, REACH_MS);
@@ -166,6 +173,11 @@ impl TapePanel {
         };
         self.span_ms += (wanted_ms - self.span_ms) * (seconds / pace).min(1.0);
     }
+}
+
+fn loop_ms(seen: &Observation) -> f64 {
+    let in_ms = |frames| 1000.0 * frames / seen.sample_rate_hz;
+    seen.passage_frames.map_or(seen.settings.loop_length_ms, in_ms)
 }
 
 fn lacks_sidechain(seen: &Observation, link: &Link) -> bool {

@@ -2,6 +2,7 @@
 
 mod compare;
 mod design;
+mod passage;
 mod patterns;
 mod playing;
 mod presets;

@@ -9,11 +9,15 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{Editor, EditorHandle, HostMethods, ParentWindowHandle, SpawnedEditor};
 use std::marker::PhantomData;
-use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
 /// It opens on the demo loop, slowed so that there is something to measure.
 const OPENING: [(Control, f64); 2] =
     [(Control::Source, crate::Source::Demo as usize as f64), (Control::Rate, 0.84)];
+
+/// To be held in place of the demo loop. The framework makes the plugin, and passes it no arguments.
+pub static OPENING_FILE: OnceLock<PathBuf> = OnceLock::new();
 
 pub struct OwnWindow<F>(pub Arc<Gate>, pub PhantomData<F>);
 
@@ -61,7 +65,10 @@ impl<F: Face> Editor for OwnWindow<F> {
         _: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn std::error::Error>> {
         let host = Program { gate: Arc::clone(&self.0), wrapper };
-        for (control, value) in OPENING {
+        let file = OPENING_FILE.get();
+        file.into_iter().for_each(|path| self.0.instance.offered_file.offer(path.clone()));
+        let is_wanted = |(control, _): &_| *control != Control::Source || file.is_none();
+        for (control, value) in OPENING.into_iter().filter(is_wanted) {
             let travel = self.0.instance.parameters.travel_of(control, value);
             let gesture = [Edit::Begin(control), Edit::Set(control, travel), Edit::End(control)];
             gesture.into_iter().for_each(|edit| host.edit(edit));

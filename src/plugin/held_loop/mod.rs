@@ -2,7 +2,10 @@
 //!
 //! A loop that was recorded lies on the engine's tape. Only when it is to be saved is it copied
 //! from there: the main thread makes room, and the audio thread fills that a little in each block.
+//! A passage of a file goes the other way, as does a loop from a project.
 
+pub mod file;
+mod origin;
 mod text;
 
 use super::controls::Control;
@@ -16,10 +19,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use triple_buffer::{Input, Output, triple_buffer};
 
+pub use origin::{Origin, file_name};
 pub use text::{print, read};
 
 /// The frames that a block copies for each that it plays. A whole loop then takes a quarter of a second.
 const COPY_SPEED: usize = 32;
+/// By then a loop that another has replaced has faded out.
+const FADED_SECONDS: f64 = 0.05;
 
 pub struct HeldLoop {
     /// For any thread but the audio thread.
@@ -29,6 +35,10 @@ pub struct HeldLoop {
     is_copying: AtomicBool,
     /// Written by the audio thread when Hold goes off: the stored loop is over.
     is_released: AtomicBool,
+    /// The stored loop is the editor's, whose edit of Hold may still be on its way through the host.
+    awaits_hold: AtomicBool,
+    /// That of the last passage. It outlasts Hold, so that the passage can be held again.
+    origin: Mutex<Option<Origin>>,
 }
 
 #[derive(Default)]
@@ -55,8 +65,9 @@ struct Exchange {
 
 impl Default for HeldLoop {
     fn default() -> Self {
-        let (store, is_copying, is_released) = Default::default();
-        Self { store, exchange: TryLock::new(Exchange::default()), is_copying, is_released }
+        let (store, is_copying, is_released, awaits_hold, origin) = Default::default();
+        let exchange = TryLock::new(Exchange::default());
+        Self { store, exchange, is_copying, is_released, awaits_hold, origin }
     }
 }
 
@@ -73,11 +84,31 @@ impl HeldLoop {
         self.store().audio.clone()
     }
 
+    /// The held loop, if it is a passage of a file.
+    pub fn passage(&self) -> Option<Arc<LoopAudio>> {
+        self.get().filter(|audio| audio.shape.is_passage)
+    }
+
     /// The engine holds it from its start. If Hold is off by then, it is dropped.
-    pub fn set(&self, audio: Option<LoopAudio>) {
+    pub fn set(&self, audio: Option<LoopAudio>, origin: Option<Origin>) {
+        self.replace(audio.map(Arc::new), origin, false);
+    }
+
+    /// The engine holds it from its start, as soon as Hold is on.
+    pub fn hold_passage(&self, audio: Arc<LoopAudio>, origin: Origin) {
+        self.replace(Some(audio), Some(origin), true);
+    }
+
+    fn replace(&self, audio: Option<Arc<LoopAudio>>, origin: Option<Origin>, awaits_hold: bool) {
         let mut store = self.store();
-        (store.audio, store.stands_for) = (audio.map(Arc::new), Some(self.exchange.wait().number));
+        (store.audio, store.stands_for) = (audio, Some(self.exchange.wait().number));
+        *self.origin.lock().unwrap_or_else(PoisonError::into_inner) = origin;
+        self.awaits_hold.store(awaits_hold, Relaxed);
         store.lend();
+    }
+
+    pub fn origin(&self) -> Option<Origin> {
+        self.origin.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// For a new engine. An earlier feed gets nothing more.
@@ -85,7 +116,14 @@ impl HeldLoop {
         let ((to_engine, from_store), mut store) = (triple_buffer(&None), self.store());
         store.to_engine = Some((to_engine, sample_rate_hz));
         store.lend();
-        LoopFeed { from_store, is_waiting: false, was_held: false, recorded_end: None }
+        LoopFeed {
+            from_store,
+            is_waiting: false,
+            was_held: false,
+            recorded_end: None,
+            fade_frames: (FADED_SECONDS * sample_rate_hz) as usize,
+            frames_until_room: 0,
+        }
     }
 
     /// Brings the store up to date with a loop that the engine has recorded. `wait` lets the copying
@@ -156,8 +194,11 @@ fn at_sample_rate(audio: &Arc<LoopAudio>, hz: f64) -> Option<Arc<LoopAudio>> {
     // The loop ends on a whole frame at both rates.
     let end = ((shape.end + 1) as f64 / speed) as i64;
     let mut resampler = Resampler::new(2, Slot::default(), speed..=speed).ok()?;
-    resampler.seek((shape.end + 1) as f64 - end as f64 * speed).ok()?;
-    let mut frames = vec![[0.0; 2]; (audio.frames.len() as f64 / speed) as usize];
+    // What comes out before the latency is over is left off.
+    let late = resampler.latency_frames().ceil();
+    let first = end as f64 + late - resampler.latency_frames();
+    resampler.seek((shape.end + 1) as f64 - first * speed).ok()?;
+    let mut frames = vec![[0.0; 2]; (audio.frames.len() as f64 / speed + late) as usize];
     resampler
         .process(
             Audio::interleaved(audio.frames.as_flattened()),
@@ -165,9 +206,10 @@ fn at_sample_rate(audio: &Arc<LoopAudio>, hz: f64) -> Option<Arc<LoopAudio>> {
             frames.as_flattened_mut(),
         )
         .ok()?;
+    frames.drain(..late as usize);
     let (longest, oldest) = (shape.longest / speed, shape.oldest / speed);
     Some(Arc::new(LoopAudio {
-        shape: LoopShape { sample_rate_hz: hz, end: end - 1, longest, oldest },
+        shape: LoopShape { sample_rate_hz: hz, end: end - 1, longest, oldest, ..shape },
         frames,
     }))
 }
@@ -180,6 +222,10 @@ pub struct LoopFeed {
     was_held: bool,
     /// The last frame of the loop that the main thread was last told of. It shows when the loop changes.
     recorded_end: Option<i64>,
+    fade_frames: usize,
+    /// The tape has room for two loops from outside. Both are taken until the newer one is heard,
+    /// which with Look Ahead is seconds after it was given.
+    frames_until_room: usize,
 }
 
 impl LoopFeed {
@@ -189,14 +235,19 @@ impl LoopFeed {
             self.is_waiting = self.from_store.read().is_some();
         }
         let was_held = std::mem::replace(&mut self.was_held, is_held);
+        let awaits_hold = &parameters.held_loop.awaits_hold;
         if is_held {
-            if std::mem::take(&mut self.is_waiting) {
+            if self.is_waiting && (self.frames_until_room == 0 || !awaits_hold.load(Relaxed)) {
+                self.is_waiting = false;
+                self.frames_until_room = engine.latency_frames() + self.fade_frames;
+                awaits_hold.store(false, Relaxed);
                 self.from_store.read().iter().for_each(|audio| engine.hold_loop(Arc::clone(audio)));
             }
             return;
         }
         // A load sets Hold before it sends its loop, but the engine may not have that setting yet.
-        let is_being_loaded = self.is_waiting && parameters.value(Control::Hold) != 0.0;
+        let is_being_loaded = self.is_waiting
+            && ((awaits_hold.load(Relaxed) && !was_held) || parameters.value(Control::Hold) != 0.0);
         if !is_being_loaded && (std::mem::take(&mut self.is_waiting) || was_held) {
             parameters.held_loop.is_released.store(true, Relaxed);
         }
@@ -204,6 +255,7 @@ impl LoopFeed {
 
     /// Call after each stretch of `frames`.
     pub fn serve(&mut self, held_loop: &HeldLoop, engine: &Engine, frames: usize) {
+        self.frames_until_room = self.frames_until_room.saturating_sub(frames);
         let recorded = engine.recorded_loop();
         let end = recorded.map(|it| it.end_frame());
         if end != self.recorded_end

@@ -13,6 +13,7 @@ pub const PREVIOUS_PRESET: [f64; 2] = [366.0, 24.0];
 pub const RATE_KNOB: [f64; 2] = [68.0, 106.0];
 pub const RATE_VALUE: [f64; 2] = [182.0, 92.0];
 pub const HOLD: [f64; 2] = [292.0, 133.0];
+pub const OPEN_FILE: [f64; 2] = [990.0, 133.0];
 /// On the Play page.
 pub const FIRST_PAD: [f64; 2] = [90.0, 220.0];
 pub const SCRATCH_PAD: [f64; 2] = [240.0, 381.0];

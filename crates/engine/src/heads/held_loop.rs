@@ -23,6 +23,10 @@ pub struct Loop {
     pub longest: Fixed,
     /// The most drift that a seam may read.
     pub oldest: Fixed,
+    /// A passage of a file is always `longest`, whatever Loop Length is.
+    pub is_passage: bool,
+    /// Known only of a passage.
+    pub begins_with_hit: bool,
 }
 
 pub struct Seam {
@@ -57,18 +61,26 @@ impl Loop {
     ) -> Self {
         let oldest = (end - start).min(1 << 28) << FRACTION_BITS;
         let longest = length.max(oldest - (sample_rate.frames(SEAM_SEARCH_MS) << FRACTION_BITS));
-        Self { end, visible, slip: 0, longest, oldest }
+        Self { end, visible, slip: 0, longest, oldest, is_passage: false, begins_with_hit: false }
     }
 
     /// A loop that is the whole of its recording. Its seam fades in the silence before that, so
     /// the first sound keeps its attack.
     pub fn whole(end: i64, length: Fixed, visible: Visible, sample_rate: SampleRate) -> Self {
         let oldest = length + (sample_rate.frames(LEAD_IN_MS) << FRACTION_BITS);
-        Self { end, visible, slip: 0, longest: length, oldest }
+        Self {
+            end,
+            visible,
+            slip: 0,
+            longest: length,
+            oldest,
+            is_passage: false,
+            begins_with_hit: false,
+        }
     }
 
     fn ends(&self, settings: &Settings, speed: Fixed, sample_rate: SampleRate) -> Ends {
-        let wanted = length(settings, sample_rate);
+        let wanted = if self.is_passage { self.longest } else { length(settings, sample_rate) };
         // When the tempo slows, a little silence in the loop is better than losing the beat.
         let keeps_the_beat = settings.sync && wanted <= self.longest + self.longest / 4;
         let length = if keeps_the_beat { wanted } else { wanted.min(self.longest) };

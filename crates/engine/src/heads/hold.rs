@@ -75,7 +75,8 @@ impl Hold {
         let drift = held.start(scene.settings, speed, scene.sample_rate);
         let first_frame = held.end - whole_frames(drift - speed + ONE / 2);
         let mut jump = scene.jump(Reason::Loop, drift, scene.frames(RESYNC_FADE_MS));
-        jump.fade.keeps_attack = needs_no_fade_in(first_frame, held.visible, scene);
+        jump.fade.keeps_attack =
+            held.begins_with_hit || needs_no_fade_in(first_frame, held.visible, scene);
         held.slip = 0;
         self.enter((held, jump))
     }
@@ -93,7 +94,8 @@ impl Hold {
         })?;
         let room = room(&seam);
         held.slip = 0;
-        if !scene.settings.sync {
+        // A seam that moved would cut into the hit.
+        if !scene.settings.sync && !held.begins_with_hit {
             let (reach, window) = (scene.frames(SEAM_SEARCH_MS), matcher.window_frames());
             let (place, back) = (scene.place(), whole_frames(seam.drift - drift + ONE / 2));
             let recorded = scene.tape.written() - place.max(place - back + 2 * reach);

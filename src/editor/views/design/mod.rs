@@ -273,11 +273,6 @@ impl DesignView {
         let item = |index: usize| Item::plain(PRECISIONS[index].0.to_owned());
         self.precision =
             menu.show(canvas, row.cut_right(74.0, 2.0), item).0.unwrap_or(self.precision);
-        canvas.text(
-            row.right_center() - egui::vec2(3.0, 0.0),
-            Align2::RIGHT_CENTER,
-            "Copy as",
-            BODY,
-        );
+        canvas.text(row.right_center() - egui::vec2(3.0, 0.0), Align2::RIGHT_CENTER, "Copy", BODY);
     }
 }

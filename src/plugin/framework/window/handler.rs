@@ -1,6 +1,9 @@
 //! The window's own thread: it passes events to the editor, and draws. egui-baseview would do that,
 //! but it lets panics into the host, keeps every key, and loses a release outside the window.
 
+use super::drag::Drag;
+#[cfg(not(any(target_os = "windows", target_os = "macos")))]
+use super::drop_proxy::DropProxy;
 use super::input::Input;
 use super::keystroke::Keystroke;
 use super::surface::Surface;
@@ -9,8 +12,8 @@ use super::{HOSTS_USE_POINTS, Orders, SYSTEM_SCALE, guard, lock};
 use crate::plugin::Instance;
 use crate::plugin::face::{Face, Host};
 use baseview::{
-    Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowHandler,
-    WindowSize,
+    DropEffect, Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext,
+    WindowHandler, WindowSize,
 };
 use egui::{FullOutput, OutputCommand, Pos2, Rect, ViewportCommand, ViewportId, vec2};
 use keyboard_types::KeyboardEvent;
@@ -31,6 +34,8 @@ pub struct Handler {
     /// Events that came while the editor was busy, as when the host shows a dialog during an edit.
     waiting: RefCell<Vec<Event>>,
     keyboard: Keyboard,
+    #[cfg(not(any(target_os = "windows", target_os = "macos")))]
+    drop_proxy: Option<RefCell<DropProxy>>,
     /// On X11 the first frame comes when the window is mapped, and none may be asked for before.
     may_redraw: Cell<bool>,
     _timer: TimerHandle,
@@ -67,6 +72,8 @@ impl Handler {
             editor: RefCell::new(Some(editor)),
             waiting: RefCell::default(),
             keyboard: Keyboard::new(&window),
+            #[cfg(not(any(target_os = "windows", target_os = "macos")))]
+            drop_proxy: guard("take drops", || DropProxy::new(&window).map(RefCell::new)),
             may_redraw: Cell::new(cfg!(any(target_os = "windows", target_os = "macos"))),
             _timer: window.create_timer(FRAME_INTERVAL)?,
             window,
@@ -103,6 +110,20 @@ impl Handler {
         }
     }
 
+    /// Windows and macOS deliver a drop only where the drag was accepted.
+    fn on_drag(&self, drag: Drag) -> EventStatus {
+        self.redraw();
+        let (is_over, is_gone) = (matches!(drag, Drag::Over), matches!(drag, Drag::Gone));
+        self.with_editor(|editor| {
+            editor.input.has_file_above = is_over;
+            Ok(())
+        });
+        if let Drag::Dropped(path) = drag {
+            self.instance.offered_file.offer(path);
+        }
+        if is_gone { EventStatus::Ignored } else { EventStatus::AcceptDrop(DropEffect::Copy) }
+    }
+
     fn on_key(&self, event: &KeyboardEvent) -> EventStatus {
         let is_used = self.keyboard.deal(event, |stroke| {
             let offer = |editor: &mut Running| Ok(editor.offer(stroke, &self.window, self.scale()));
@@ -136,6 +157,9 @@ impl WindowHandler for Handler {
         if let Event::Keyboard(key) = &event {
             return self.on_key(key);
         }
+        if let Some(drag) = Drag::of(&event) {
+            return self.on_drag(drag);
+        }
         // An embedded window gets no keys until it asks. It may have been hidden meanwhile.
         if let Event::Mouse(MouseEvent::ButtonPressed { modifiers, .. }) = event {
             let _ = self.window.focus();
@@ -154,6 +178,10 @@ impl WindowHandler for Handler {
     }
 
     fn on_timer(&self, _: &TimerHandle) {
+        #[cfg(not(any(target_os = "windows", target_os = "macos")))]
+        if let Some(drag) = self.drop_proxy.as_ref().and_then(|it| it.borrow_mut().poll()) {
+            self.on_drag(drag);
+        }
         let is_due = self.with_editor(|editor| {
             // A hidden window is sent no release of the button, and draws no frame to act on one.
             if self.instance.link.is_hidden() {
@@ -212,6 +240,7 @@ impl Running {
             max_texture_side: Some(self.surface.max_texture_side()),
             time: Some(self.opened.elapsed().as_secs_f64()),
             events: self.input.take(),
+            hovered_files: Vec::from_iter(self.input.has_file_above.then(Default::default)),
             ..Default::default()
         };
         input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);

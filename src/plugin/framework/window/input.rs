@@ -16,6 +16,8 @@ pub struct Input {
     has_left: bool,
     /// Since it last lost the keyboard. On X11, focus also comes with the pointer alone.
     pub was_clicked: bool,
+    /// Whether a file is being dragged over the window.
+    pub has_file_above: bool,
     last_press: Option<Instant>,
     buttons: Vec<PointerButton>,
 }

@@ -1,6 +1,10 @@
 //! The editor's window as a host's UI thread sees it: its size and scale, opening and closing.
 
 mod claims;
+mod drag;
+#[cfg(not(any(target_os = "windows", target_os = "macos")))]
+#[path = "system/x11_drops.rs"]
+mod drop_proxy;
 mod handler;
 mod input;
 pub mod keystroke;

@@ -49,8 +49,12 @@ impl Frame {
         self.size_of(self.window).unwrap()
     }
 
+    pub fn editor(&self) -> Option<Window> {
+        self.connection.query_tree(self.window).ok()?.reply().ok()?.children.last().copied()
+    }
+
     pub fn editor_size(&self) -> Option<[u32; 2]> {
-        self.size_of(*self.connection.query_tree(self.window).ok()?.reply().ok()?.children.last()?)
+        self.size_of(self.editor()?)
     }
 
     /// The place of each pixel that has this colour.
@@ -66,8 +70,7 @@ impl Frame {
 
     /// Sends a key's press to the editor's window, as Ardour does with those that it has no use for.
     pub fn echo_press(&self, code: u8) {
-        let tree = self.connection.query_tree(self.window).unwrap().reply().unwrap();
-        let editor = *tree.children.last().unwrap();
+        let editor = self.editor().unwrap();
         let press = KeyPressEvent {
             response_type: KEY_PRESS_EVENT,
             detail: code,

@@ -3,6 +3,8 @@
 #[cfg(any(target_os = "linux", windows))]
 pub mod child;
 mod clap;
+#[cfg(target_os = "linux")]
+pub mod drag;
 #[cfg(any(target_os = "linux", windows))]
 #[cfg_attr(windows, path = "windows/mod.rs")]
 pub mod frame;

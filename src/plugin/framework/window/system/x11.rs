@@ -22,7 +22,7 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::xcb_ffi::XCBConnection;
 
-type Fallible<T> = Result<T, Box<dyn Error>>;
+pub type Fallible<T> = Result<T, Box<dyn Error>>;
 
 const SENT_BY_A_PROGRAM: u8 = 0x80;
 
@@ -66,11 +66,15 @@ impl Keyboard {
     }
 }
 
+pub fn id_of(window: &WindowContext) -> Fallible<Window> {
+    match window.window_handle()?.as_raw() {
+        RawWindowHandle::Xlib(handle) => Ok(handle.window as Window),
+        _ => Err("its window is not an X11 one".into()),
+    }
+}
+
 fn listen(window: &WindowContext) -> Fallible<Listener> {
-    let RawWindowHandle::Xlib(handle) = window.window_handle()?.as_raw() else {
-        return Err("its window is not an X11 one".into());
-    };
-    let (window, (connection, _)) = (handle.window as Window, XCBConnection::connect(None)?);
+    let (window, (connection, _)) = (id_of(window)?, XCBConnection::connect(None)?);
     // With this, events say which layout is in use, and a held key repeats without releases.
     connection.xkb_use_extension(1, 0)?.reply()?;
     let (flag, none) = (PerClientFlag::DETECTABLE_AUTO_REPEAT, BoolCtrl::default());
