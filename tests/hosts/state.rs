@@ -2,6 +2,7 @@
 
 use crate::playing::*;
 use rig::live::{Format, Hosted, Library, Pipe};
+use rig::meter::assert_close;
 use std::sync::atomic::Ordering::SeqCst;
 
 /// A state that differs from the defaults.
@@ -64,6 +65,20 @@ fn the_host_is_told_to_read_the_values_again_after_a_load() {
         plugin.idle();
         assert_eq!(plugin.heard().rereads.load(SeqCst), 1, "{format:?}");
     }
+}
+
+#[test]
+fn a_vst3_host_that_stops_its_blocks_without_saying_so_saves_the_values_that_it_has_set() {
+    let library = Library::load(Format::Vst3);
+    let (mut plugin, reopened) = (library.instance(), library.instance());
+    let mut processor = start(&mut *plugin, RATE);
+    let id = plugin.parameter("Output").id;
+    play(&mut *processor, &[], 1.0, 4);
+    plugin.show_value(id, 0.25);
+    std::thread::sleep(std::time::Duration::from_millis(300));
+    assert!(reopened.load(&plugin.save()));
+    assert_close(reopened.value(id), 0.25, 1e-6, "Output");
+    plugin.deactivate(processor);
 }
 
 fn refuses_and_keeps_all(plugin: &dyn Hosted, state: &[u8], format: Format) {

@@ -179,6 +179,7 @@ impl<F: Face> IComponentTrait for Component<F> {
 
     unsafe fn getState(&self, stream: *mut IBStream) -> tresult {
         let Some(stream) = (unsafe { ComRef::from_raw(stream) }) else { return kInvalidArgument };
+        self.controller.keep_promises_if_asleep();
         self.gate.fetch_held_loop();
         let write = |json: &[u8]| Stream(stream).write_all(json);
         if state::save(&self.gate.instance.parameters, write) { kResultOk } else { kResultFalse }

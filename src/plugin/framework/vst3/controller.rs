@@ -157,11 +157,23 @@ impl Controller {
         self.asleep_from.store(self.age_ms() + ASLEEP_AFTER_MS, Ordering::Relaxed);
     }
 
+    /// Some hosts stop their blocks without saying so.
+    fn is_asleep(&self) -> bool {
+        self.age_ms() >= self.asleep_from.load(Ordering::Relaxed)
+    }
+
+    /// Stores every value that waits for a block, if no blocks are coming.
+    pub fn keep_promises_if_asleep(&self) {
+        if self.is_asleep() {
+            SPECS.iter().for_each(|spec| self.keep_promise(spec.control));
+        }
+    }
+
     pub fn set_processing(&self, is_on: bool) {
         self.is_processing.store(is_on, Ordering::Relaxed);
         if !is_on {
             self.asleep_from.store(0, Ordering::Relaxed);
-            SPECS.iter().for_each(|spec| self.keep_promise(spec.control));
+            self.keep_promises_if_asleep();
         }
     }
 
@@ -181,6 +193,8 @@ impl Controller {
 
     pub fn apply(&self, edit: Edit) {
         if let Edit::Set(control, travel) = edit {
+            // An older value, if it were stored later, would undo this edit.
+            self.promises[control as usize].take();
             self.instance.parameters.move_to(control, travel);
         }
     }
@@ -223,10 +237,7 @@ impl Controller {
                 Edit::Begin(_) => handler.beginEdit(id),
                 Edit::Set(_, travel) => {
                     self.promise(control, travel.into());
-                    // Some hosts stop their blocks without saying so.
-                    if self.age_ms() >= self.asleep_from.load(Ordering::Relaxed)
-                        || control == Control::LookAhead
-                    {
+                    if self.is_asleep() || control == Control::LookAhead {
                         self.keep_promise(control);
                     }
                     handler.performEdit(id, travel.into())
