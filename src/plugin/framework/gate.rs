@@ -94,8 +94,7 @@ impl Gate {
     /// For the main thread.
     pub fn close(&self) {
         let mut inside = self.shut_and_enter();
-        inside.has_panicked = false;
-        inside.attempt(|inside| inside.processor.stop());
+        inside.salvage(|inside| inside.processor.stop());
         self.instance.notes.release_all();
     }
 
@@ -149,7 +148,9 @@ impl Gate {
             }
             // No blocks are coming, so the rest is copied here. The lock is only tried, since a
             // thread that stops the plugin may hold it while it waits for this save.
-            let has_copied = self.inside.try_lock().map(|inside| inside.processor.copy_loop());
+            let has_copied = self.inside.try_lock().map(|mut inside| {
+                inside.salvage(|inside| inside.processor.copy_loop());
+            });
             has_copied.is_none() && start.elapsed() < SAVE_PATIENCE
         });
     }
@@ -163,7 +164,7 @@ impl Gate {
     pub fn block(&self, ports: Ports, transport: Transport) -> Block<'_> {
         let may_enter = ports.have_audio() && self.is_open.load(Ordering::Acquire);
         let inside = may_enter.then(|| self.inside.try_lock()).flatten();
-        if inside.is_some() {
+        if inside.as_ref().is_some_and(|inside| !inside.has_panicked) {
             self.played_frames.fetch_add(ports.frames as u64, Ordering::Relaxed);
             self.block_frames.store(ports.frames, Ordering::Relaxed);
         }
@@ -243,6 +244,13 @@ impl Inside {
         !self.has_panicked
     }
 
+    /// As `attempt`, but even after a panic, since the user's loop may still be on the tape.
+    fn salvage(&mut self, work: impl FnOnce(&mut Self)) {
+        let had_panicked = std::mem::take(&mut self.has_panicked);
+        self.attempt(work);
+        self.has_panicked |= had_panicked;
+    }
+
     fn play(
         &mut self,
         ports: &Ports,
@@ -296,6 +304,24 @@ mod tests {
             mend(&gate);
             assert_eq!(last_sample(&gate), 0.5);
         }
+    }
+
+    #[test]
+    fn after_a_panic_a_save_gets_the_held_loop_and_waits_for_no_block_to_copy_it() {
+        let gate = Gate::default();
+        let play = || (0..100).map(|_| last_sample(&gate)).fold(0.0, f32::max);
+        assert!(gate.open(48_000.0));
+        gate.instance.parameters.store(Control::LoopLength, 200.0);
+        play();
+        gate.instance.parameters.store(Control::Hold, 1.0);
+        assert!(play() > 0.4);
+        gate.inside.try_lock().unwrap().attempt(|_| panic!("a fault in the engine"));
+        let played_frames = gate.played_frames.load(Ordering::Relaxed);
+        assert_eq!(play(), 0.0);
+        assert_eq!(gate.played_frames.load(Ordering::Relaxed), played_frames);
+        gate.fetch_held_loop();
+        assert!(gate.instance.parameters.held_loop.get().is_some());
+        assert_eq!(play(), 0.0);
     }
 
     #[test]
