@@ -69,6 +69,10 @@ impl KeyEvent {
         }
     }
 
+    fn is_bend(&self) -> bool {
+        matches!(self, Self::Bend(_))
+    }
+
     fn play(self, engine: &mut Engine) {
         match self {
             Self::Press(note) => engine.press(note),
@@ -94,10 +98,15 @@ impl Default for NoteQueue {
 
 impl NoteQueue {
     pub fn push(&self, event: KeyEvent) {
-        match self.enter() {
-            Some(mut events) => events.push(event),
-            None => self.has_lost_one.store(true, Ordering::Relaxed),
+        let Some(mut events) = self.enter() else {
+            return self.has_lost_one.store(true, Ordering::Relaxed);
+        };
+        // While no frames are played, a moving wheel would soon fill the queue. Only its last
+        // place counts.
+        if event.is_bend() {
+            events.retain(|earlier| !earlier.is_bend());
         }
+        events.push(event);
     }
 
     pub fn release_all(&self) {
@@ -115,9 +124,25 @@ impl NoteQueue {
         let mut events = self.events.try_lock()?;
         if events.len() == CAPACITY || self.has_lost_one.load(Ordering::Relaxed) {
             self.has_lost_one.store(false, Ordering::Relaxed);
-            events.clear();
+            events.retain(KeyEvent::is_bend);
             events.push(KeyEvent::RELEASE_ALL);
         }
         Some(events)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn while_no_frames_are_played_the_wheel_crowds_out_no_key_and_keys_do_not_crowd_it_out() {
+        let (queue, press) = (NoteQueue::default(), KeyEvent::Press(named_note(60, 0, -1)));
+        queue.push(press);
+        (0..2 * CAPACITY).for_each(|_| queue.push(KeyEvent::Bend(0.5)));
+        queue.push(KeyEvent::Bend(0.0));
+        assert_eq!(*queue.events.wait(), [press, KeyEvent::Bend(0.0)]);
+        (0..2 * CAPACITY).for_each(|_| queue.push(press));
+        assert_eq!(queue.events.wait()[..2], [KeyEvent::Bend(0.0), KeyEvent::RELEASE_ALL]);
     }
 }
