@@ -144,6 +144,27 @@ fn an_old_code_page_is_guessed_with_a_warning_and_western_text_is_left_alone() {
 }
 
 #[test]
+fn a_tempo_or_a_key_under_any_name_follows_the_change_or_is_named() {
+    let desk = desk();
+    put_flac(&desk, &["BPM=120 bpm", "TEMPO=120", "fBPM=120,0", "INITIALKEY=Am", "KEY=Am"]);
+    let warning = "untrue were dropped: INITIALKEY, KEY";
+    assert_eq!(carried(&desk, "in.flac --rate 1.25 --gain -12", warning), ["BPM=150"]);
+
+    let tags = ["BPM=120-128", "LENGTH=100", "TEMPO=Allegro"];
+    put_flac(&desk, &tags);
+    assert_eq!(carried(&desk, "in.flac --gain -12", ""), tags);
+    let warning = "untrue were dropped: BPM, LENGTH, TEMPO";
+    assert!(carried(&desk, "in.flac --rate 2 --gain -12", warning).is_empty());
+}
+
+#[test]
+fn a_date_that_id3_keeps_in_two_parts_comes_whole() {
+    let desk = desk();
+    desk.tool("ffmpeg", "-v error -i in.wav -id3v2_version 3 -metadata date=2001-05-06 a.mp3");
+    assert_eq!(carried(&desk, "a.mp3 --gain -12", ""), ["DATE=2001-05-06"]);
+}
+
+#[test]
 fn a_tag_that_is_dropped_is_named() {
     let desk = desk();
     let [key, gain, title] = ["INITIALKEY=Am", "REPLAYGAIN_TRACK_GAIN=-3 dB", "TITLE=T"];

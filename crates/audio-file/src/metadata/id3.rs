@@ -7,8 +7,13 @@ use id3::{Tag, TagLike, Version};
 
 pub fn read(tag: &Tag, metadata: &mut Metadata) {
     let (mut tags, is_older) = (Vec::new(), tag.version() != Version::Id3v24);
+    // Version 2.3 keeps the day and the month apart from the year.
+    let [year, day] = ["TYER", "TDAT"].map(|id| tag.get(id)?.content().text());
+    let date = year.filter(|it| it.len() == 4).zip(day.and_then(|it| it.split_at_checked(2)));
+    let date = date.map(|(year, (day, month))| format!("{year}-{month}-{day}"));
     for frame in tag.frames() {
         let (name, text) = match frame.content() {
+            _ if matches!(frame.id(), "TYER" | "TDAT") && date.is_some() => continue,
             Content::Text(_) if frame.id() == "TCON" => ("GENRE", tag.genres_parsed().join("\0")),
             // In the older versions, the crate takes the slash in "AC/DC" to part two names.
             Content::Text(text) if is_older => (frame.id(), text.replace('\0', "/")),
@@ -32,6 +37,7 @@ pub fn read(tag: &Tag, metadata: &mut Metadata) {
         };
         tags.extend(text.split('\0').map(|value| (name.to_owned(), bytes(value))));
     }
+    tags.extend(date.map(|date| ("TYER".to_owned(), date.into())));
     metadata.add_tags(tags);
 }
 

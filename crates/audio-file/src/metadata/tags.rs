@@ -17,21 +17,28 @@ const NAMES: &str = "TITLE TIT2 INAM ©nam NAME|ARTIST TPE1 IART ©ART AUTH|ALBU
     MOOD TMOO -|LANGUAGE TLAN ILNG|MEDIA TMED IMED|COMPILATION TCMP - cpil|ORIGINALARTIST TOPE -|\
     ORIGINALDATE TDOR - TORY|ENCODEDBY TENC ITCH ©enc|DESCRIPTION - - desc|WORK - - ©wrk|\
     TITLESORT TSOT - sonm|ARTISTSORT TSOP - soar|ALBUMSORT TSOA - soal|\
-    ALBUMARTISTSORT TSO2 - soaa|COMPOSERSORT TSOC - soco|BPM TBPM - tmpo TEMPO";
+    ALBUMARTISTSORT TSO2 - soaa|COMPOSERSORT TSOC - soco|BPM TBPM - tmpo TEMPO FBPM";
 pub const ID3: usize = 1;
 pub const INFO: usize = 2;
 /// These are pictures, or tell how the input was stored, which says nothing of the output.
 const LEFT_OUT: &str = "METADATA_BLOCK_PICTURE COVERART ENCODER TSSE ISFT ©too TLEN TSIZ TFLT \
     iTunSMPB iTunPGAP pgap ©swr Encoding_Params MAJOR_BRAND MINOR_VERSION COMPATIBLE_BRANDS \
     WAVEFORMATEXTENSIBLE_CHANNEL_MASK";
-/// How the names begin of tags that point at places in the audio.
-const POSITIONS: &str = "CUESHEET CHAPTER0 LOOPSTART LOOPLENGTH LOOPEND SERATO TRAKTOR";
+/// How the names begin of tags that point at places in the audio, or count its samples.
+const POSITIONS: &str =
+    "CUESHEET CHAPTER0 LOOPSTART LOOPLENGTH LOOPEND SERATO TRAKTOR LENGTH TIME_REFERENCE";
 /// FLAC's block of tags holds 16 MiB, with their names.
 const MAX_BYTES: usize = 15 << 20;
 const MAX_NAMES: usize = 4096;
 
 fn lists(names: &str, name: &str) -> bool {
-    name != "-" && names.split(' ').any(|known| known.eq_ignore_ascii_case(name))
+    let name = name.replace(' ', "_");
+    name != "-" && names.split(' ').any(|known| known.eq_ignore_ascii_case(&name))
+}
+
+/// What FLAC would call a tag of this name, the likeliest first.
+fn usual_names(name: &str) -> impl Iterator<Item = &'static str> {
+    NAMES.split('|').filter(|row| lists(row, name)).filter_map(|row| row.split(' ').next())
 }
 
 /// A tag's name in [`ID3`] or [`INFO`], if it has one there.
@@ -68,16 +75,15 @@ impl Metadata {
                 self.old_spellings.insert(value.clone(), bytes);
                 value
             });
-            let joined = name.replace(' ', "_");
-            let rows = NAMES.split('|').filter(|row| lists(row, &joined));
-            let mut usual = rows.filter_map(|row| row.split(' ').next());
-            let name = usual.find(|it| !given.contains(*it)).unwrap_or(&name).to_uppercase();
-            if !lists(LEFT_OUT, &joined) && !self.tags.contains_key(&name) {
+            let is_tempo = usual_names(&name).eq(["BPM"]);
+            let usual = usual_names(&name).find(|it| !given.contains(*it) && !is_tempo);
+            let name = usual.unwrap_or(&name).to_uppercase();
+            let number = || value.to_lowercase().replace("bpm", "").replace(',', ".");
+            if let Some(Ok(tempo)) = is_tempo.then(|| number().trim().parse()) {
+                self.add_tempo(tempo);
+            } else if !lists(LEFT_OUT, &name) && !self.tags.contains_key(&name) {
                 found.entry(name).or_default().push(value);
             }
-        }
-        if let Some(tempo) = found.remove("BPM") {
-            self.add_tempo(tempo[0].trim().replace(',', ".").parse().unwrap_or(0.0));
         }
         found.values_mut().for_each(Vec::dedup);
         self.tags.extend(found);
@@ -92,7 +98,8 @@ impl Metadata {
             let begins = |starts: &str| starts.split(' ').any(|start| name.starts_with(start));
             (!change.keeps_level && begins("REPLAYGAIN_ R128_ MP3GAIN_ ITUNNORM"))
                 || (!(keeps_frames && rate == 1.0) && begins(POSITIONS))
-                || (!keeps_key && name == "INITIALKEY")
+                || (!keeps_key && usual_names(name).eq(["INITIALKEY"]))
+                || (rate != 1.0 && usual_names(name).eq(["BPM"]))
         });
         let (mut names, mut bytes) = (0, 0);
         self.drop_tags("the output cannot hold", |name, values| {
