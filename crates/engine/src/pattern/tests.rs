@@ -96,6 +96,13 @@ fn any_dash_glyph_or_comment_reads_as_its_plain_form() {
     assert_eq!(read("name: Fill #2 – ½ // end").unwrap().name(), "Fill #2 – ½ // end");
 }
 
+/// Looking back over the digits at each of them would take many minutes.
+#[test]
+fn a_megabyte_of_digits_is_refused() {
+    let text = format!("Polyspeed pattern 1\nlag: 0 {}", "1".repeat(1 << 20));
+    assert!(text.parse::<Pattern>().unwrap_err().to_string().contains("not a number"));
+}
+
 #[test]
 fn a_line_that_is_given_twice_is_named() {
     let text = "Polyspeed pattern 1\nlength: 2 bars\nlag: 0 0\nlevel: 0 0\nlag: 1 ½\nlag: 1 0.5\n\

@@ -80,16 +80,17 @@ pub fn plain(typed: &str) -> String {
     let mut letters = typed.chars().filter(|letter| !INVISIBLE.contains(letter)).peekable();
     let mut text = String::new();
     while let Some(letter) = letters.next() {
-        let glyph = FRACTION_GLYPHS.iter().find(|(glyph, ..)| *glyph == letter);
-        let before = text.trim_end_matches(|it: char| it.is_ascii_digit());
-        let whole = format!("0{}", &text[before.len()..]).parse::<u32>();
-        // Amid another number, a glyph is left as it is, to be refused.
-        let stands_alone = !before.ends_with(['.', ',', '/'])
-            && !letters.peek().is_some_and(|it| it.is_numeric() || ['.', ','].contains(it));
-        if let (Some((_, above, below)), Ok(whole), true) = (glyph, whole, stands_alone) {
-            text.truncate(before.len());
-            text += &format!("{}/{below}", u64::from(whole) * below + above);
-            continue;
+        if let Some((_, above, below)) = FRACTION_GLYPHS.iter().find(|it| it.0 == letter) {
+            let before = text.trim_end_matches(|it: char| it.is_ascii_digit());
+            // Amid another number, a glyph is left as it is, to be refused.
+            let stands_alone = !before.ends_with(['.', ',', '/'])
+                && !letters.peek().is_some_and(|it| it.is_numeric() || ['.', ','].contains(it));
+            if stands_alone && let Ok(whole) = format!("0{}", &text[before.len()..]).parse::<u32>()
+            {
+                text.truncate(before.len());
+                text += &format!("{}/{below}", u64::from(whole) * below + above);
+                continue;
+            }
         }
         text.push(match letter {
             '‐'..='―' | '−' | '﹘' | '﹣' | '➖' => '-',
