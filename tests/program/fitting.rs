@@ -92,3 +92,19 @@ fn several_inputs_get_a_loop_that_renders_each() {
         }
     }
 }
+
+#[test]
+fn the_loop_goes_through_just_the_audio_files_that_were_meant() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("empty")).unwrap();
+    desk.refuses("render empty out/", "empty is a folder with no audio files");
+    let kicks = Vec::from_iter((10..23).map(|number| format!("kick{number}.flac")));
+    kicks.iter().for_each(|name| desk.put(name, ""));
+    desk.put("take.AIF", "");
+    desk.refuses("render . out/", "*.AIF");
+    desk.refuses("render . out/", "*.flac");
+    let many = format!("render {} out/", kicks.join(" "));
+    desk.refuses(&many, "*.flac");
+    desk.put("snare.flac", "");
+    desk.refuses(&many, "kick22.flac");
+}

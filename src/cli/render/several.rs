@@ -1,12 +1,15 @@
 //! `render` takes one input. Given several, it answers with a loop that renders each.
 
 use super::options::Options;
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::Args;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf, is_separator};
 
-/// More names than this are shown as a wildcard.
+/// More names than this are shown as wildcards, if those match just the same files.
 const MAX_NAMES: usize = 12;
+const AUDIO_EXTENSIONS: [&str; 10] =
+    ["wav", "aif", "aifc", "aiff", "caf", "flac", "m4a", "mp3", "oga", "ogg"];
 
 pub fn refuse(options: &Options) -> Result<()> {
     let mut paths: Vec<&PathBuf> =
@@ -29,19 +32,49 @@ pub fn refuse(options: &Options) -> Result<()> {
             last.display()
         );
     }
-    let every = |folder: &Path, extension| folder.join("*").with_extension(extension);
-    let inputs: Vec<PathBuf> = match paths[0].parent().zip(paths[0].extension()) {
-        Some((folder, extension)) if paths.len() > MAX_NAMES => vec![every(folder, extension)],
-        _ => (paths.iter())
-            .map(|path| if path.is_dir() { every(path, "wav".as_ref()) } else { path.into() })
-            .collect(),
-    };
+    let inputs = inputs(&paths);
+    ensure!(!inputs.is_empty(), "{} is a folder with no audio files", options.input.display());
     let folder = if is_folder { text(last) } else { "rendered".to_owned() };
     let extension = if extension.eq_ignore_ascii_case("flac") { "flac" } else { "wav" };
     bail!(
         "render takes one file at a time, not several or a folder; this renders each: `{}`",
         shell_loop(&inputs, folder.trim_end_matches(is_separator), extension)
     )
+}
+
+/// What the loop goes through: names, and wildcards in place of a folder or of many names.
+fn inputs(paths: &[&PathBuf]) -> Vec<PathBuf> {
+    let given: BTreeSet<PathBuf> = paths.iter().map(|path| path.to_path_buf()).collect();
+    let mut neighbours = audio_files(paths[0].parent().unwrap_or(paths[0]));
+    neighbours.retain(|file| paths.iter().any(|path| path.extension() == file.extension()));
+    if given.len() > MAX_NAMES && neighbours == given {
+        return wildcards(&given);
+    }
+    let expanded = |path: &&PathBuf| match path.is_dir() {
+        true => wildcards(&audio_files(path)),
+        false => vec![path.to_path_buf()],
+    };
+    paths.iter().flat_map(expanded).collect()
+}
+
+/// Without the hidden ones, which a wildcard does not match.
+fn audio_files(folder: &Path) -> BTreeSet<PathBuf> {
+    let is_audio = |name: &PathBuf| {
+        let extension = name.extension().unwrap_or_default();
+        let is_known = AUDIO_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
+        is_known && !text(name).starts_with('.')
+    };
+    // A bare name has an empty parent, which cannot be listed.
+    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+    let names = entries.map(|entry| PathBuf::from(entry.file_name()));
+    names.filter(is_audio).map(|name| folder.join(name)).collect()
+}
+
+/// One for each extension.
+fn wildcards(files: &BTreeSet<PathBuf>) -> Vec<PathBuf> {
+    let wildcard =
+        |file: &PathBuf| Some(file.with_file_name("*").with_extension(file.extension()?));
+    Vec::from_iter(BTreeSet::from_iter(files.iter().filter_map(wildcard)))
 }
 
 /// For PowerShell on Windows, and for any POSIX shell elsewhere.
