@@ -1,6 +1,8 @@
 //! The public resampler beside the peers, as a program would call each; and its rounding.
 
 use crate::peers::{MAX_SPEED, Rubato, Soxr};
+use crate::spurs;
+use crate::table::{Table, decibels, figure, list};
 use crate::timing::{Contender, peer_turn, quantile, race};
 use polyspeed::{Audio, Resampler, Slot};
 use rig::meter::strongest_line;
@@ -36,24 +38,33 @@ impl Contender for Ours {
 }
 
 pub fn run() {
-    println!("\nThe library, in ns per frame\n{:>45}{:>20}", "for 1/4× to 4×", "for one speed");
-    println!("         kHz  channels   ours    soxr  rubato        ours    soxr");
-    for (from, to) in [(44.1, 48.0), (48.0, 44.1)] {
-        for channels in [1, 2, 8] {
-            let speed = from / to;
-            let contenders: [Box<dyn Contender>; 5] = [
-                Box::new(Ours::variable(channels, speed)),
-                Box::new(Soxr::variable(channels, speed)),
-                Box::new(Rubato::new(channels, speed)),
-                Box::new(Ours::fixed(channels, speed)),
-                Box::new(Soxr::fixed(channels, speed)),
-            ];
-            let ns = race(contenders.into_iter().map(|it| peer_turn(it, channels)).collect());
-            let [ours, soxr, rubato, ours_fixed, soxr_fixed] = ns[..] else { unreachable!() };
-            print!("{from:>4} to {to:<4}{channels:>10}{ours:>7.0}{soxr:>8.0}{rubato:>8.0}");
-            println!("{ours_fixed:>12.0}{soxr_fixed:>8.0}");
-        }
+    type Make = fn(usize, f64) -> Box<dyn Contender>;
+    let contenders: [(&str, Make); 4] = [
+        ("`Resampler` for 1/4× to 4×", |channels, speed| {
+            Box::new(Ours::variable(channels, speed))
+        }),
+        ("soxr, variable rate", |channels, speed| Box::new(Soxr::variable(channels, speed))),
+        ("rubato, sinc 256", |channels, speed| Box::new(Rubato::new(channels, speed))),
+        ("`Resampler` for one speed", |channels, speed| Box::new(Ours::fixed(channels, speed))),
+    ];
+    let speeds = [44.1 / 48.0, 48.0 / 44.1];
+    let times = speeds.map(|speed| {
+        [1, 2, 8].map(|it| race(contenders.map(|(_, make)| peer_turn(make(it, speed), it)).into()))
+    });
+    let heading = [
+        "ns per frame for 1, 2 and 8 channels",
+        "44.1 to 48 kHz",
+        "48 to 44.1 kHz",
+        "Worst spur, dB",
+    ];
+    let mut table = Table::new("library", &heading);
+    for (index, (name, make)) in contenders.into_iter().enumerate() {
+        let [up, down] =
+            times.each_ref().map(|times| list(times.iter().map(|ns| figure(ns[index]))));
+        let spurs = speeds.map(|speed| decibels(spurs::of_peer(speed, || make(2, speed))));
+        table.row(name, [up, down, list(spurs)]);
     }
+    table.publish();
     rounding();
 }
 

@@ -1,31 +1,40 @@
-//! `cargo xtask bench [limits|peers|sweep|scaling|library|render]... [--docs]`: speed and memory, through the built CLAP.
+//! `cargo xtask bench [SECTION]... [--docs]`: the speed and memory of the built CLAP, the library
+//! and the program.
 
 mod comparison;
+mod conversion;
 mod library;
 mod limits;
 mod peers;
 mod plots;
 mod render;
 mod scaling;
+mod spurs;
 mod sweep;
+mod table;
 mod targets;
 mod timing;
+mod voices;
 
 use std::process::ExitCode;
 use targets::Targets;
 
 const SPEEDS: [f64; 3] = [0.75, 1.5, 3.0];
-const SECTIONS: [&str; 6] = ["limits", "peers", "sweep", "scaling", "library", "render"];
+const SECTIONS: [&str; 8] =
+    ["limits", "peers", "sweep", "scaling", "voices", "stream", "library", "render"];
+
+fn rewrites_docs() -> bool {
+    std::env::args().any(|argument| argument == "--docs")
+}
 
 fn main() -> ExitCode {
-    let (flags, named): (Vec<String>, Vec<String>) =
-        std::env::args().skip(1).partition(|argument| argument.starts_with("--"));
+    let named: Vec<_> = std::env::args().skip(1).filter(|it| !it.starts_with("--")).collect();
     if let Some(unknown) = named.iter().find(|name| !SECTIONS.contains(&name.as_str())) {
         eprintln!("There is no benchmark `{unknown}`. There are: {}.", SECTIONS.join(", "));
         return ExitCode::FAILURE;
     }
     let wants = |section: &str| named.is_empty() || named.iter().any(|name| name == section);
-    let (mut targets, draws) = (Targets::default(), flags.iter().any(|flag| flag == "--docs"));
+    let (mut targets, draws) = (Targets::default(), rewrites_docs());
     #[cfg(target_arch = "x86_64")]
     if !is_x86_feature_detected!("avx512f") {
         println!(
@@ -44,12 +53,19 @@ fn main() -> ExitCode {
     }
     if wants("sweep") {
         let curves = sweep::run(&mut targets);
+        sweep::soxr_at_its_top_speed();
         if draws {
             plots::draw_sweep(&curves).expect("cannot draw the plot");
         }
     }
     if wants("scaling") {
         scaling::run(&mut targets);
+    }
+    if wants("voices") {
+        voices::run(&mut targets);
+    }
+    if wants("stream") {
+        conversion::run(&mut targets);
     }
     if wants("library") {
         library::run();

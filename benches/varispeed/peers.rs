@@ -1,12 +1,12 @@
-//! The other varispeeds. Each is built at speed 1 and then retuned, as a varispeed would be. The C
+//! The other varispeeds. Each is built for a range of speeds and then tuned, as a varispeed would be. The C
 //! libraries are loaded at run time, so nothing links them.
 
 use crate::timing::{BLOCK, Contender};
 use libloading::Library;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{
-    Async, FixedAsync, Resampler, SincInterpolationParameters, SincInterpolationType,
-    WindowFunction,
+    Async, Fft, FixedAsync, FixedSync, Resampler, SincInterpolationParameters,
+    SincInterpolationType, WindowFunction,
 };
 use std::ffi::{c_char, c_int, c_long, c_uint, c_ulong, c_void};
 use std::ptr::{null, null_mut};
@@ -71,7 +71,6 @@ impl Soxr {
         const HIGH_QUALITY: c_ulong = 4;
         const VARIABLE_RATE: c_ulong = 32;
         let mut soxr = Self::new(channels, MAX_SPEED, HIGH_QUALITY, VARIABLE_RATE);
-        soxr.glide_to(1.0, 0);
         soxr.glide_to(speed, 0);
         soxr
     }
@@ -114,25 +113,23 @@ impl Soxr {
 
 impl Contender for Soxr {
     fn play(&mut self, input: &[f32], output: &mut [f32]) -> usize {
-        // It takes all the input that it is offered, so it is offered what one block needs.
-        let [input_frames, frames] = [input.len(), output.len()].map(|it| it / self.channels);
-        self.owed_frames += self.speed * frames as f64;
-        let (offered, mut used, mut made) = ((self.owed_frames as usize).min(input_frames), 0, 0);
-        // SAFETY: the lengths are those of the buffers.
-        let error = unsafe {
-            (self.process)(
-                self.state,
-                input.as_ptr(),
-                offered,
-                &mut used,
-                output.as_mut_ptr(),
-                frames,
-                &mut made,
-            )
-        };
-        assert!(error.is_null());
-        self.owed_frames -= used as f64;
-        used
+        // It takes all the input that it is offered, so it is offered what is missing of one block.
+        let (mut taken, mut output) = (0, output);
+        while !output.is_empty() {
+            let (input, frames) = (&input[taken * self.channels..], output.len() / self.channels);
+            self.owed_frames += self.speed * frames as f64;
+            let offered = (self.owed_frames as usize).min(input.len() / self.channels);
+            let (mut used, mut made) = (0, 0);
+            // SAFETY: the lengths are those of the buffers.
+            let error = unsafe {
+                let (from, to) = (input.as_ptr(), output.as_mut_ptr());
+                (self.process)(self.state, from, offered, &mut used, to, frames, &mut made)
+            };
+            assert!(error.is_null() && !input.is_empty());
+            self.owed_frames -= used as f64;
+            (taken, output) = (taken + used, &mut output[made * self.channels..]);
+        }
+        taken
     }
 }
 
@@ -182,7 +179,7 @@ impl Contender for LibSampleRate {
     }
 }
 
-pub struct Rubato(Async<f32>);
+pub struct Rubato(Box<dyn Resampler<f32>>);
 
 impl Rubato {
     pub fn new(channels: usize, speed: f64) -> Self {
@@ -193,7 +190,13 @@ impl Rubato {
             Async::new_sinc(1.0, MAX_SPEED, &parameters, BLOCK, channels, FixedAsync::Output)
                 .unwrap();
         rubato::Adjustable::set_resample_ratio(&mut resampler, speed.recip(), false).unwrap();
-        Self(resampler)
+        Self(Box::new(resampler))
+    }
+
+    /// Its FFT resampler, as its manual sets it up. The ratio can never change.
+    pub fn fft(channels: usize, from_hz: u32, to_hz: u32) -> Self {
+        let (from, to) = (from_hz as usize, to_hz as usize);
+        Self(Box::new(Fft::new(from, to, BLOCK, channels, FixedSync::Output).unwrap()))
     }
 }
 

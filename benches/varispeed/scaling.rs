@@ -1,8 +1,10 @@
 //! How the cost changes with automation, the number of instances, block size, lag and idleness.
 
 use crate::peers::Soxr;
+use crate::table::{Table, figure};
 use crate::timing::{
-    BLOCK, Contender, SAMPLE_RATE, TURN_FRAMES, Track, Turn, noise, ns_per_frame, race,
+    BLOCK, Contender, PATHS, SAMPLE_RATE, TURN_FRAMES, Track, Turn, noise, ns_per_frame,
+    on_each_path, race,
 };
 use crate::{SPEEDS, Targets};
 
@@ -66,16 +68,30 @@ fn many_soxrs<'a>(speed: f64) -> Turn<'a> {
     Box::new(move || ns_per_frame(BLOCKS * INSTANCES * BLOCK, || (0..BLOCKS).for_each(|_| round())))
 }
 
-pub fn run(targets: &mut Targets) {
-    for (speed, floor) in [(0.75, 3.0), (1.06, 1.6), (1.5, 1.6)] {
-        let ns =
-            race(vec![automated(speed), automated_soxr(speed), many(speed), many_soxrs(speed)]);
-        let cases = ["Rate automated every 32 frames", "100 instances"];
-        for (case, [ours, soxr]) in cases.iter().zip(ns.as_chunks().0) {
+fn beside_soxr(targets: &mut Targets) {
+    const GOAL: f64 = 2.5;
+    let [best_path, avx2] = PATHS.map(|path| format!("Rate automated every 32 frames, {path}"));
+    let mut rows =
+        [best_path, avx2, "100 instances".into()].map(|case| (case, vec![GOAL.to_string()]));
+    for (speed, floors) in
+        [(0.75, [3.0, 2.5, 3.0]), (1.06, [1.6, 1.3, 1.6]), (1.5, [1.6, 1.3, 1.6])]
+    {
+        let [best_path, avx2] = on_each_path(|| automated(speed));
+        let ns = race(vec![best_path, avx2, automated_soxr(speed), many(speed), many_soxrs(speed)]);
+        let ratios = [ns[2] / ns[0], ns[2] / ns[1], ns[4] / ns[3]];
+        for ((case, cells), (ratio, floor)) in rows.iter_mut().zip(ratios.into_iter().zip(floors)) {
             let what = format!("{speed}×: times soxr, with {case}");
-            targets.at_least(&what, soxr / ours, 2.5).with_floor(floor);
+            cells.push(targets.at_least(&what, ratio, GOAL).with_floor(floor).cell(figure));
         }
     }
+    let heading = ["Times as fast as soxr, used the same way", "Target", "0.75×", "1.06×", "1.5×"];
+    let mut table = Table::new("scaling", &heading);
+    rows.into_iter().for_each(|(case, cells)| table.row(case, cells));
+    table.publish();
+}
+
+pub fn run(targets: &mut Targets) {
+    beside_soxr(targets);
     SPEEDS.into_iter().for_each(|speed| against_steady(speed, targets));
 
     // None of these patterns runs faster than 1×.

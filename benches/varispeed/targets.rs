@@ -40,8 +40,15 @@ impl Targets {
 
 impl Target {
     /// Without this, the goal is the floor.
-    pub fn with_floor(&mut self, floor: f64) {
+    pub fn with_floor(&mut self, floor: f64) -> &mut Self {
         self.floor = floor;
+        self
+    }
+
+    /// For a table: the figure, in bold if it misses its goal.
+    pub fn cell(&self, write: fn(f64) -> String) -> String {
+        let mark = if self.reaches(self.goal) { "" } else { "**" };
+        format!("{mark}{}{mark}", write(self.measured))
     }
 
     fn reaches(&self, limit: f64) -> bool {

@@ -49,11 +49,19 @@ pub fn peer_turn<'a>(mut peer: Box<dyn Contender>, channels: usize) -> Turn<'a> 
 
 /// Interleaved, and enough for a block at any speed.
 pub fn noise(channels: usize) -> Vec<f32> {
-    signal::noise(1, 8 * BLOCK * channels).into_flattened()
+    signal::noise(1, 16 * BLOCK * channels).into_flattened()
 }
 
-/// Plugins made by `make` run as they would where the processor has nothing better than AVX2.
-pub fn without_avx512<T>(make: impl FnOnce() -> T) -> T {
+/// The names of the processor's best vector path, and of the one [`without_avx512`].
+pub const PATHS: [&str; 2] = ["AVX-512", "AVX2"];
+
+/// What `make` gives on each of the [`PATHS`].
+pub fn on_each_path<T>(make: impl Fn() -> T) -> [T; 2] {
+    [make(), without_avx512(make)]
+}
+
+/// What `make` makes runs as it would where the processor has nothing better than AVX2.
+fn without_avx512<T>(make: impl FnOnce() -> T) -> T {
     const VARIABLE: &str = "POLYSPEED_SIMD";
     // SAFETY: the benchmark has one thread.
     unsafe { std::env::set_var(VARIABLE, "avx2") };

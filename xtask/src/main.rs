@@ -35,7 +35,7 @@ cargo xtask <task>
                        ardour-typing, qtractor, standalone
   test --windows       Test the Windows zip under Wine
   test --arm           Test the NEON code under qemu
-  bench [NAME]...      Measure speed and memory; with --docs, also redraw the plots in docs/
+  bench [NAME]...      Measure speed and memory; with --docs, also rewrite the plots and tables in docs/
   fuzz [MINUTES]       Fuzz the text, curve and file parsers and state loading (3 minutes each)
   soak [HOURS]         Run the engine under random automation (24 hours of audio)
   cross-check          Type-check it for Windows with MSVC, and for Apple Silicon
