@@ -58,18 +58,19 @@ impl Test {
         format!("Guessing does at least this well {odds} (p = {p}, one-sided). {meaning}")
     }
 
-    /// One line for each trial, then the result.
-    pub fn log(&self) -> String {
+    /// One line for each trial, which ends in its `remark`, and then the result.
+    pub fn log(&self, remark: impl Fn(usize) -> String) -> String {
         let name = |is_b: bool| if is_b { "B" } else { "A" };
         let mut log = String::new();
         for (index, (&secret, &answer)) in self.secrets.iter().zip(&self.answers).enumerate() {
             let mark = if secret == answer { "correct" } else { "wrong" };
             let _ = writeln!(
                 log,
-                "Trial {}: X was {}, answered {}, {mark}",
+                "Trial {}: X was {}, answered {}, {mark}{}",
                 index + 1,
                 name(secret),
-                name(answer)
+                name(answer),
+                remark(index)
             );
         }
         format!("{log}{}. {}\n", self.score(), self.conclusion())

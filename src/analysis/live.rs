@@ -3,18 +3,13 @@
 //! The audio thread copies out the tape behind the head. Here it is played again through slot A,
 //! slot B and the most exact path, at the head's speed and from its exact position.
 
+use super::passage::{MARGIN_FRAMES, SILENT_POWER, reference_for};
+use super::phases;
 use super::spectrum::{self, Analyser, FRAMES};
-use crate::{Oversampling, Slot};
 use polyspeed_engine::internals::{Observation, SILENT_BELOW, SettingsInternals};
-use polyspeed_resample::internals::CLEAN_SLOT;
 use polyspeed_resample::internals::{
     AnySlot, Frame, PASSBAND_EDGE, Recording, SILENCE, TOP_SPEED, play_steady, real,
 };
-
-/// Tape on both sides of what is played, for the filters to reach into.
-const MARGIN_FRAMES: usize = 640;
-/// −140 dBFS. Quieter audio is not worth a figure.
-const SILENT_POWER: f64 = 1e-14;
 
 #[derive(Clone)]
 pub struct Snapshot {
@@ -42,12 +37,37 @@ impl Snapshot {
         let end = observation.front_frame - observation.lag_frames.ceil() as i64;
         tape.copy(end - self.count as i64, &mut self.frames[..self.count]);
     }
+
+    pub fn tape(&self) -> &[Frame] {
+        &self.frames[..self.count]
+    }
+}
+
+/// Over the passband.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Powers {
+    signal: f64,
+    error: f64,
+}
+
+impl Powers {
+    pub fn snr_db(self) -> f64 {
+        spectrum::power_db(self.signal) - spectrum::power_db(self.error)
+    }
+
+    /// As one measurement of all that audio would give.
+    pub fn total(all: impl Iterator<Item = Self>) -> Self {
+        all.fold(Self::default(), |sum, it| Self {
+            signal: sum.signal + it.signal,
+            error: sum.error + it.error,
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
-    /// The measured SNR of slots A and B, in dB.
-    Snr([f64; 2]),
+    /// Slots A and B.
+    Measured([Powers; 2]),
     /// The head sits on whole samples at 1×.
     NotInterpolating,
     Silent,
@@ -58,16 +78,12 @@ pub struct Measurement {
     pub sample_rate_hz: f64,
     pub slots: [AnySlot; 2],
     pub verdict: Verdict,
+    /// For each slot, how many phases it visits at this speed, if they are too few.
+    pub too_few_phases: [Option<usize>; 2],
     /// For each slot, the mean power of the channels in each bin.
     pub spectra: [Vec<f64>; 2],
-}
-
-/// The most exact path. For a slot that is that path, its neighbour, so that rounding still shows.
-fn reference_for(slot: &AnySlot) -> AnySlot {
-    let exact = |oversampling| AnySlot::from(Slot { oversampling, ..CLEAN_SLOT });
-    let best = exact(Oversampling::X8);
-    let is_best = slot.oversampling == best.oversampling && slot.shape() == best.shape();
-    if is_best { exact(Oversampling::X4) } else { best }
+    /// The same for each slot's error. Empty unless that was measured.
+    pub errors: [Vec<f64>; 2],
 }
 
 pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> {
@@ -75,7 +91,7 @@ pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> 
     let settings = observation.settings;
     let speed = observation.speed.abs().min(TOP_SPEED);
     let fraction = observation.lag_frames.ceil() - observation.lag_frames;
-    let tape = &snapshot.frames[..snapshot.count];
+    let tape = snapshot.tape();
     let play = |slot: &AnySlot, anti_alias| {
         play_steady(tape, slot, anti_alias, MARGIN_FRAMES as f64 + fraction, speed, FRAMES)
             .expect("the speed is limited, and the position small")
@@ -97,6 +113,7 @@ pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> 
     let stopped = speed < real(SILENT_BELOW);
     let mut spectra =
         played.each_ref().map(|played| power(&|frame, channel| played[frame][channel].into()));
+    let mut errors = [Vec::new(), Vec::new()];
     let verdict = if stopped {
         spectra.iter_mut().for_each(|spectrum| spectrum.fill(0.0));
         Verdict::Stopped
@@ -106,18 +123,15 @@ pub fn measure(snapshot: &Snapshot, analyser: &Analyser) -> Option<Measurement> 
         let powers = [0, 1].map(|index| {
             let (played, exact) = (&played[index], play(&reference_for(&slots[index]), true));
             let signal = in_passband(&power(&|frame, channel| exact[frame][channel].into()));
-            let error = power(&|frame, channel| {
+            errors[index] = power(&|frame, channel| {
                 f64::from(played[frame][channel]) - f64::from(exact[frame][channel])
             });
-            (signal, in_passband(&error))
+            Powers { signal, error: in_passband(&errors[index]) }
         });
-        match powers[0].0 < SILENT_POWER {
-            true => Verdict::Silent,
-            false => Verdict::Snr(
-                powers
-                    .map(|(signal, error)| spectrum::power_db(signal) - spectrum::power_db(error)),
-            ),
-        }
+        if powers[0].signal < SILENT_POWER { Verdict::Silent } else { Verdict::Measured(powers) }
     };
-    Some(Measurement { sample_rate_hz: observation.sample_rate_hz, slots, verdict, spectra })
+    let too_few_phases =
+        [0, 1].map(|it| phases::too_few(speed, slots[it].oversampling, settings.anti_aliases(it)));
+    let sample_rate_hz = observation.sample_rate_hz;
+    Some(Measurement { sample_rate_hz, slots, verdict, too_few_phases, spectra, errors })
 }

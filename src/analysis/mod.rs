@@ -13,5 +13,10 @@ pub mod figures;
 pub mod ideal;
 #[cfg(feature = "plugin")]
 pub mod live;
+pub mod passage;
+pub mod phases;
 pub mod spectrum;
 pub mod survey;
+pub mod sweep;
+#[cfg(feature = "plugin")]
+pub mod trade_offs;

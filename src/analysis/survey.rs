@@ -1,4 +1,4 @@
-//! The quality of every kernel at every ratio, and which of them are worth their cost.
+//! The quality of every kernel at every ratio.
 
 use super::spectrum::{self, Analyser, FRAMES, LINE_HALF_WIDTH};
 use crate::{Kernel, Oversampling, Slot};
@@ -67,55 +67,4 @@ impl Surveyor {
         }
         spectrum::power_db(worst)
     }
-}
-
-#[cfg(feature = "plugin")]
-impl Entry {
-    /// Modified SNR, or at 1x, where there is none, the measured figure. Like modified SNR, that gives
-    /// a kernel no credit for spurs that are quiet only because it has lost the treble.
-    pub fn rated_db(&self) -> f64 {
-        let loss_db = || if self.slot.is_emphasised() { 0.0 } else { self.slot.treble_loss_db() };
-        self.modified_snr_db.unwrap_or_else(|| -self.worst_spur_db - loss_db().max(0.0))
-    }
-
-    /// What the slot really delivers: no more than the f32 path allows.
-    pub fn delivered_db(&self) -> f64 {
-        self.rated_db().min(-self.worst_spur_db)
-    }
-}
-
-/// An entry with its cost in ns per frame.
-#[cfg(feature = "plugin")]
-pub type Priced<'a> = (&'a Entry, f64);
-
-/// Cheapest first; and of those that cost the same, the cleanest.
-#[cfg(feature = "plugin")]
-fn by_cost((first, first_ns): &Priced, (second, second_ns): &Priced) -> std::cmp::Ordering {
-    first_ns.total_cmp(second_ns).then_with(|| second.rated_db().total_cmp(&first.rated_db()))
-}
-
-#[cfg(feature = "plugin")]
-pub fn cheapest_above<'a>(entries: &[Priced<'a>], snr_db: f64) -> Option<Priced<'a>> {
-    let qualifies =
-        |(entry, _): &Priced| entry.slot.is_transparent() && entry.delivered_db() >= snr_db;
-    entries.iter().copied().filter(qualifies).min_by(by_cost)
-}
-
-/// The places in `entries` of those that no cheaper one beats, cheapest first.
-#[cfg(feature = "plugin")]
-pub fn best_trade_offs(entries: &[Priced]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..entries.len()).collect();
-    order.sort_by(|&first, &second| by_cost(&entries[first], &entries[second]));
-    let mut best_db = f64::NEG_INFINITY;
-    order.retain(|&index| {
-        let (entry, _) = entries[index];
-        // Without its pre-emphasis, an oversampled slot is cheaper only by being dull.
-        let is_dull = entry.modified_snr_db.is_some() && !entry.slot.is_emphasised();
-        let improves = !is_dull && entry.rated_db() > best_db;
-        if improves {
-            best_db = entry.rated_db();
-        }
-        improves
-    });
-    order
 }

@@ -1,9 +1,10 @@
 //! `--kernel`: an id from the catalogue, or a file.
 
 use crate::design::listing;
-use crate::{CustomKernel, Kernel, Oversampling, text};
+use crate::{CustomKernel, Kernel, Oversampling, Slot, text};
+use anyhow::{Result, ensure};
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use polyspeed_resample::internals::{AnyKernel, Baseline, MAX_KERNEL_BYTES};
+use polyspeed_resample::internals::{AnyKernel, AnySlot, Baseline, MAX_KERNEL_BYTES};
 use std::ffi::OsString;
 use std::io::{ErrorKind, Read};
 use std::path::PathBuf;
@@ -46,9 +47,29 @@ fn choose(typed: OsString) -> Result<KernelChoice, String> {
 }
 
 impl KernelChoice {
-    /// A kernel with a band was judged as it stands, and pre-emphasis would make it another.
-    pub fn wants_pre_emphasis(&self, oversampling: Oversampling) -> bool {
-        self.band.is_none() || oversampling != Oversampling::X1
+    /// At the ratio that was asked for, or else its own, or else the default.
+    pub fn slot(&self, oversampling: Option<Oversampling>, pre_emphasis: bool) -> AnySlot {
+        let oversampling =
+            oversampling.or(self.own_oversampling()).unwrap_or(Slot::default().oversampling);
+        // A kernel with a band was judged as it stands, and pre-emphasis would make it another.
+        let pre_emphasis =
+            pre_emphasis && (self.band.is_none() || oversampling != Oversampling::X1);
+        AnySlot { kernel: self.kernel.clone(), oversampling, pre_emphasis }
+    }
+
+    pub fn check_ratio(&self, oversampling: Option<Oversampling>) -> Result<()> {
+        ensure!(
+            !matches!(self.kernel, AnyKernel::Baseline(_))
+                || oversampling.is_none_or(|it| it == Oversampling::X1),
+            "{} is a table for audio that is not oversampled; leave out --oversampling",
+            self.kernel.id()
+        );
+        Ok(())
+    }
+
+    /// As it was typed.
+    pub fn name(&self) -> String {
+        self.file.as_ref().map_or(self.kernel.id().to_owned(), |file| file.display().to_string())
     }
 
     /// The ratio that a custom kernel was designed for, or the nearest. A baseline has only 1x.

@@ -1,6 +1,7 @@
 //! The `polyspeed` command line.
 
 mod arguments;
+mod compare;
 mod design;
 mod kernel_choice;
 mod plot;
@@ -12,6 +13,7 @@ mod safe_file;
 mod standalone;
 mod table;
 
+use crate::analysis::phases;
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 use std::io::Write;
@@ -20,6 +22,7 @@ use std::process::ExitCode;
 const EXAMPLES: &str = "\
 Examples:
   polyspeed render in.flac out.wav --rate '-12 st'
+  polyspeed compare drums.wav --rate 0.84
   polyspeed table --min-snr 100
   polyspeed design --points 6 --order 5 --oversampling 2 --format c
   polyspeed plot --kernel optimal-6p5o --oversampling 2 --output kernel.svg";
@@ -39,6 +42,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Render(Box<render::Options>),
+    Compare(compare::Options),
     Table(table::Options),
     Design(design::Options),
     Plot(plot::Options),
@@ -63,6 +67,7 @@ pub fn run_command_line() -> ExitCode {
     };
     let result = match command_line.command {
         Some(Command::Render(options)) => render::run(&options),
+        Some(Command::Compare(options)) => compare::run(&options),
         Some(Command::Table(options)) => table::run(&options),
         Some(Command::Design(options)) => design::run(&options),
         Some(Command::Plot(options)) => plot::run(&options),
@@ -89,6 +94,17 @@ fn report(message: &str) {
         .join(" ")
         .replace(char::is_control, "\u{fffd}");
     let _ = writeln!(std::io::stderr(), "polyspeed: {line}");
+}
+
+/// Says so if a speed is unfair, given the fewest phases that any slot reads at it.
+fn warn_of_too_few_phases(speed: f64, fewest: Option<usize>) {
+    let (Some(fewest), Some(fair)) = (fewest, phases::fair_speeds_near(speed).next()) else {
+        return;
+    };
+    report(&format!(
+        "warning: {speed} is an unfair speed: a kernel reads {} between its points, which hides its faults; try --rate {fair}",
+        phases::print(fewest)
+    ));
 }
 
 /// Writes to standard output. A reader that stops early, such as `head`, is not an error.

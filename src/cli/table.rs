@@ -11,8 +11,6 @@ use anyhow::Result;
 use polyspeed_resample::internals::Shape;
 use serde_json::{Value, json};
 
-/// Costs are compared at this speed, where no anti-alias filter adds to them all alike.
-const COST_SPEED: f64 = 0.84;
 const COLUMNS: [&str; 8] = [
     "kernel",
     "oversampling",
@@ -87,7 +85,7 @@ fn measure(ratios: &[Oversampling], min_snr: Option<f64>) -> Vec<Row> {
         };
         measured.push((surveyor.measure(slot.clone()), measured_snr_db));
     }
-    let costs = Costs::settled(COST_SPEED, true, &slots);
+    let costs = Costs::settled(arguments::USUAL_SPEED, true, &slots);
     let ns_per_frame =
         |entry: &Entry| costs.ns_per_frame(&entry.slot, true).expect("all were timed");
     if min_snr.is_some() {

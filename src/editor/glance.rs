@@ -17,7 +17,7 @@ pub struct Glance {
     tape: Option<Tape>,
     verdict: Option<([AnySlot; 2], Discriminant<Verdict>)>,
     slot_revision: u64,
-    ratings_revision: u64,
+    findings_revision: u64,
     is_auditioning: bool,
     /// In whole dB.
     output_levels: [i32; 2],
@@ -59,7 +59,7 @@ impl Editor {
             tape,
             verdict: findings.live.map(|live| (live.slots.clone(), discriminant(&live.verdict))),
             slot_revision: parameters.slot_revision(),
-            ratings_revision: findings.ratings.revision,
+            findings_revision: findings.ratings.revision + findings.errands.revision,
             output_levels: self.link.output_levels().map(|it| (20.0 * it.max(1e-3).log10()) as i32),
             has_sidechain: self.link.has_sidechain(),
             is_auditioning: self.link.is_auditioning(),

@@ -2,13 +2,17 @@
 
 mod canvas;
 mod edits;
+mod errands;
+mod fair_speed;
 mod glance;
 mod history;
+mod listener;
 mod panels;
 mod passage;
 mod place;
 mod play;
 mod presets;
+mod setup;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -25,6 +29,8 @@ use crate::plugin::presets::folder::Folder;
 use canvas::{Canvas, Cut};
 use edits::Edits;
 use egui::{Rect, Ui, Vec2, vec2};
+use errands::Errand;
+use fair_speed::Unfair;
 use glance::Glance;
 use panels::slot::SlotPanel;
 use panels::tape::TapePanel;
@@ -38,6 +44,7 @@ use views::blind::BlindView;
 use views::choose::ChooseView;
 use views::design::DesignView;
 use views::kernel::KernelView;
+use views::spectrum::SpectrumView;
 use views::{VIEWS, View};
 use widgets::button::Button;
 use worker::Findings;
@@ -66,6 +73,7 @@ pub struct Editor {
     undo: UndoBar,
     play: PlayPage,
     choose: ChooseView,
+    spectrum: SpectrumView,
     kernel: KernelView,
     blind: BlindView,
 }
@@ -94,6 +102,7 @@ impl Editor {
             presets: PresetBar::new(Folder::usual()),
             play: PlayPage::default(),
             choose: ChooseView::new(),
+            spectrum: SpectrumView::default(),
             kernel: KernelView::default(),
             blind: BlindView::new(),
         })
@@ -145,6 +154,7 @@ impl Editor {
             Page::Compare => self.compare(canvas, room, &findings, is_blind),
         }
         self.passage.show(canvas, &mut self.edits, is_blind);
+        self.worker.ask_for(self.errand());
 
         if self.place != stored {
             self.edits.parameters.view.set(self.place.print());
@@ -161,7 +171,7 @@ impl Editor {
         findings: &Findings,
         is_blind: bool,
     ) {
-        let (edits, live) = (&mut self.edits, findings.live.as_deref());
+        let edits = &mut self.edits;
         let mut column = room.cut_left(456.0, GAP);
         let slot_height = (column.height() - 76.0) / 2.0 - GAP;
         self.slots[0].show(canvas, column.cut_top(slot_height, GAP), edits, findings, is_blind);
@@ -172,11 +182,11 @@ impl Editor {
         self.tabs(canvas, room.cut_top(26.0, 12.0), is_blind);
         let edits = &mut self.edits;
         match self.place.view {
-            View::Choose => self.choose.show(canvas, room, edits, &findings.ratings),
-            View::Spectrum => views::spectrum::show(canvas, room, edits, live),
+            View::Choose => self.choose.show(canvas, room, edits, findings),
+            View::Spectrum => self.spectrum.show(canvas, room, edits, findings),
             View::Kernel => self.kernel.show(canvas, room, &findings.ratings),
             View::Design => self.design.show(canvas, room, edits),
-            View::Blind => self.blind.show(canvas, room, &edits.parameters, &self.link),
+            View::Blind => self.blind.show(canvas, room, edits, findings, &self.link),
         }
     }
 
@@ -193,6 +203,19 @@ impl Editor {
                     self.place.view = view;
                 }
             });
+        }
+        let is_ranking = matches!(self.errand(), Errand::Ranking { .. });
+        if let Some(unfair) = Unfair::find(&self.edits, is_ranking) {
+            unfair.show(canvas, row, &mut self.edits);
+        }
+    }
+
+    fn errand(&self) -> Errand {
+        match (self.place.page, self.place.view) {
+            (Page::Compare, View::Choose) => self.choose.errand(),
+            (Page::Compare, View::Spectrum) => self.spectrum.errand(),
+            (Page::Compare, View::Blind) => self.blind.errand(),
+            _ => Errand::None,
         }
     }
 }

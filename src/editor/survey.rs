@@ -2,7 +2,7 @@
 
 use crate::Oversampling;
 use crate::analysis::cost::{Costs, Stopwatch};
-use crate::analysis::figures::{self, Figures};
+use crate::analysis::figures::{Axes, Figures};
 use crate::analysis::survey;
 use crate::analysis::survey::{Entry, Surveyor};
 use crate::plugin::params::Parameters;
@@ -21,8 +21,8 @@ const AIM_INTERVAL: Duration = Duration::from_millis(400);
 pub struct Study {
     pub entry: Entry,
     pub figures: Figures,
-    /// How far its figures run, in multiples of the tape's sample rate. It suits both slots.
-    pub span: f64,
+    /// Those of its figures, which suit both slots.
+    pub axes: Axes,
 }
 
 #[derive(Clone)]
@@ -105,11 +105,11 @@ impl Survey {
 
     fn study_slots(&self, parameters: &Parameters, ratings: &mut Ratings) {
         let slots = parameters.slots();
-        let span = figures::common_span(&slots);
+        let axes = Axes::common_to(&slots);
         for (study, slot) in ratings.slots.iter_mut().zip(slots) {
-            if study.as_ref().is_none_or(|study| study.entry.slot != slot || study.span != span) {
-                let (figures, entry) = (Figures::of(&slot, span), self.surveyor.measure(slot));
-                *study = Some(Arc::new(Study { entry, figures, span }));
+            if study.as_ref().is_none_or(|study| study.entry.slot != slot || study.axes != axes) {
+                let (figures, entry) = (Figures::of(&slot, axes), self.surveyor.measure(slot));
+                *study = Some(Arc::new(Study { entry, figures, axes }));
                 ratings.revision += 1;
             }
         }

@@ -59,7 +59,7 @@ pub struct Parameters {
 struct Changes {
     /// A bit for each control. The audio thread clears them, and so reads only what has changed.
     unread: AtomicU64,
-    /// Counts changes to the slots' controls, and loads.
+    /// Counts changes to the slots' controls and to Anti-alias, and loads.
     to_slots: AtomicU64,
     loads: AtomicU64,
 }
@@ -68,6 +68,7 @@ impl Changes {
     fn mark(&self, control: Control) {
         if SLOT_CONTROLS.as_flattened().contains(&control)
             || SLOT_EXTRAS.as_flattened().contains(&control)
+            || control == Control::AntiAlias
         {
             self.to_slots.fetch_add(1, Ordering::Relaxed);
         }

@@ -4,6 +4,7 @@
 mod common;
 
 mod align;
+mod compare;
 mod files;
 mod fitting;
 mod kernels;

@@ -6,6 +6,7 @@
 pub use crate::control::keyboard::{MAX_HELD, Note};
 pub use crate::engine::tail_frames;
 pub use crate::input::recorder::sanitised;
+pub use crate::input::sources::pink::Pink;
 pub use crate::input::tape::REACH_MS;
 pub use crate::loop_audio::{LoopAudio, LoopCopier, LoopShape, RecordedLoop};
 pub use crate::motion::standstill::{SILENT_BELOW, StandstillFade};

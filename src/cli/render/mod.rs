@@ -44,6 +44,7 @@ pub fn run(options: &Options) -> Result<()> {
         options.tempo.is_none() || options.pattern.is_some() || options.to_tempo.is_some(),
         "--tempo states the input's tempo, for --to-tempo or --pattern; to change it, use --to-tempo"
     );
+    options.kernel.check_ratio(options.oversampling)?;
     let slot = options.slot();
     ensure!(
         !slot.lacks_pre_emphasis(),

@@ -110,13 +110,7 @@ pub struct Options {
 
 impl Options {
     pub fn slot(&self) -> AnySlot {
-        let oversampling = self.oversampling.or(self.kernel.own_oversampling());
-        let oversampling = oversampling.unwrap_or(Slot::default().oversampling);
-        AnySlot {
-            kernel: self.kernel.kernel.clone(),
-            oversampling,
-            pre_emphasis: !self.no_pre_emphasis && self.kernel.wants_pre_emphasis(oversampling),
-        }
+        self.kernel.slot(self.oversampling, !self.no_pre_emphasis)
     }
 }
 

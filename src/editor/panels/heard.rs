@@ -4,7 +4,7 @@ use super::slot::SlotPanel;
 use crate::Listen;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::theme::{BODY, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES, Type};
+use crate::editor::theme::{BODY, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES, Type, WARNING};
 use crate::editor::worker::Findings;
 use egui::{Align2, Rect};
 
@@ -32,13 +32,13 @@ pub fn show(
     for figure in slots[index].figures(edits, findings) {
         let row = room.cut_top(22.0, 0.0);
         canvas.text(row.left_center(), Align2::LEFT_CENTER, figure.name, NOTE);
-        canvas.text(row.right_center(), Align2::RIGHT_CENTER, &figure.value, style);
+        let (value, style) = match figure.misleads {
+            true => ("unfair", NOTE.coloured(WARNING)),
+            false => (figure.value.as_str(), style),
+        };
+        canvas.text(row.right_center(), Align2::RIGHT_CENTER, value, style);
         canvas
-            .describe(
-                row,
-                ("heard", figure.name),
-                &format!("Heard {}: {}", figure.name, figure.value),
-            )
+            .describe(row, ("heard", figure.name), &format!("Heard {}: {value}", figure.name))
             .on_hover_text(format!("{}\n\n{}", figure.help, figure.note));
     }
 }

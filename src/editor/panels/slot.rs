@@ -3,14 +3,15 @@
 use crate::Listen;
 use crate::analysis::cost::Costs;
 use crate::analysis::live::Verdict;
-use crate::analysis::{advice, cost};
+use crate::analysis::{advice, cost, phases};
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
+use crate::editor::listener::Live;
 use crate::editor::theme;
 use crate::editor::theme::{FIGURE, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
 use crate::editor::widgets::menu::{Item, Menu};
 use crate::editor::widgets::{button, menu};
-use crate::editor::worker::{Findings, Live};
+use crate::editor::worker::Findings;
 use crate::plugin::controls::{SLOT_CONTROLS, SLOT_EXTRAS};
 use egui::{Align2, Rect, vec2};
 use polyspeed_engine::internals::SettingsInternals;
@@ -23,6 +24,8 @@ pub struct Figure {
     pub help: &'static str,
     pub value: String,
     pub note: String,
+    /// Whether it is true, but no fair measure of the slot. The note then says why.
+    pub misleads: bool,
 }
 
 pub struct SlotPanel {
@@ -99,7 +102,8 @@ impl SlotPanel {
                 "There is no custom kernel here yet, so the listed one plays. Load one from Design."
                     .to_owned()
             });
-        if let Some(warning) = lacks_kernel.or_else(|| advice::warning(slot)) {
+        let is_anti_aliased = settings.anti_aliases(self.index) && settings.speed().abs() > 1.0;
+        if let Some(warning) = lacks_kernel.or_else(|| advice::warning(slot, is_anti_aliased)) {
             let icon = warning_rect.cut_left(16.0, 8.0).center_top() + vec2(0.0, 9.0);
             canvas.polygon(
                 [icon + vec2(0.0, -8.0), icon + vec2(8.5, 7.0), icon + vec2(-8.5, 7.0)],
@@ -122,6 +126,11 @@ impl SlotPanel {
         let figures = self.figures(edits, findings);
         for (mut column, figure) in room.columns::<3>(10.0).into_iter().zip(figures) {
             let top = column.cut_top(44.0, 1.0);
+            let (colour, note_colour) = if figure.misleads {
+                (theme::FAINT, theme::WARNING)
+            } else {
+                (colour, NOTE.colour)
+            };
             canvas.text(top.left_top(), Align2::LEFT_TOP, figure.name, HEADING);
             canvas.text(
                 top.left_bottom(),
@@ -136,7 +145,7 @@ impl SlotPanel {
                     &format!("{name} {}: {}", figure.name, figure.value),
                 )
                 .on_hover_text(figure.help);
-            canvas.paragraph(column, &figure.note, NOTE);
+            canvas.paragraph(column, &figure.note, NOTE.coloured(note_colour));
         }
     }
 
@@ -194,26 +203,35 @@ impl SlotPanel {
             }
         };
         let help = "The paper's measure: how far the strongest image lies below pink noise; 90 dB is enough for 16 bits.";
-        Figure { name: "Modified SNR", help, value, note }
+        Figure { name: "Modified SNR", help, value, note, misleads: false }
     }
 
     fn measured(&self, live: Option<&Live>) -> Figure {
-        let without_figure = |note| (NO_FIGURE.to_owned(), note);
-        let (value, note) = match live.map(|live| live.verdict) {
-            Some(Verdict::Snr(snr_db)) => {
-                (format!("{:.0} dB", snr_db[self.index]), "On the audio playing now")
+        let without_figure = |note: &str| (NO_FIGURE.to_owned(), note.to_owned());
+        let measured = live.filter(|it| matches!(it.verdict, Verdict::Measured(_)));
+        let too_few_phases = measured.and_then(|it| it.too_few_phases[self.index]);
+        let (value, note) = match live.map(|live| (live, live.verdict)) {
+            Some((live, Verdict::Measured(_))) => {
+                let note = match too_few_phases {
+                    Some(count) => format!("Misleads: this speed reads {}", phases::print(count)),
+                    None => format!(
+                        "Average {:.1} dB\non the audio playing",
+                        live.average_snr_db[self.index]
+                    ),
+                };
+                (format!("{:.0} dB", live.snr_db[self.index]), note)
             }
-            Some(Verdict::NotInterpolating) => {
-                without_figure("Nothing is interpolated at 1×. Move Rate to see the difference.")
+            Some((_, Verdict::NotInterpolating)) => {
+                without_figure("Nothing is interpolated at 1×. Move Rate.")
             }
-            Some(Verdict::Silent) => {
+            Some((_, Verdict::Silent)) => {
                 without_figure("Silent. Play the track, or set Source to Demo.")
             }
-            Some(Verdict::Stopped) => without_figure("The tape is stopped."),
+            Some((_, Verdict::Stopped)) => without_figure("The tape is stopped."),
             None => without_figure("Waiting for audio"),
         };
-        let help = "The audio against its error from our most exact path, over the passband, treble loss included.";
-        Figure { name: "Measured SNR", help, value, note: note.to_owned() }
+        let help = "The audio against its error from our most exact path, over the passband, treble loss included. The average is over the last 10 s of sound.";
+        Figure { name: "Measured SNR", help, value, note, misleads: too_few_phases.is_some() }
     }
 
     fn cost(&self, slot: &AnySlot, anti_alias: bool, live: Option<&Live>, costs: &Costs) -> Figure {
@@ -221,13 +239,20 @@ impl SlotPanel {
         let share = ns
             .zip(live)
             .map(|(ns, live)| format!("{:.2} % of one core\n", ns * live.sample_rate_hz * 1e-7));
-        let note = format!("{}{} operations", share.unwrap_or_default(), slot.kernel.operations());
-        let help = "The time to read one stereo frame at the speed of Rate and Pitch, filters included, and the paper's count for the kernel alone.";
+        // Without the anti-alias filter the whole band is oversampled, which takes a longer FIR.
+        let cheaper = costs.ns_per_frame(slot, true).filter(|it| !anti_alias && Some(*it) < ns);
+        let note = share.unwrap_or_default()
+            + &match cheaper {
+                Some(ns) => format!("{} with Anti-alias", cost::print(ns)),
+                None => format!("{} operations", slot.kernel.operations()),
+            };
+        let help = "The time to read one stereo frame at the speed of Rate and Pitch, filters included, and the paper's count for the kernel alone. Above 1× an oversampled slot can be cheaper with Anti-alias: the treble that it removes need not be oversampled.";
         Figure {
             name: "CPU per frame",
             help,
             value: ns.map_or(NO_FIGURE.to_owned(), cost::print),
             note,
+            misleads: false,
         }
     }
 }

@@ -78,8 +78,9 @@ fn nothing_that_could_reveal_x_leaves_the_score_standing() {
         }),
         Box::new(|it| it.deserialize_fields(&it.serialize_fields())),
     ];
-    for spec in
-        SPECS.iter().filter(|spec| spec.name.starts_with("A ") || spec.name.starts_with("B "))
+    for spec in SPECS
+        .iter()
+        .filter(|spec| ["A ", "B ", "Anti-alias"].iter().any(|it| spec.name.starts_with(it)))
     {
         changes.push(Box::new(there_and_back(spec.control)));
     }

@@ -2,6 +2,7 @@
 
 mod compare;
 mod design;
+mod fair;
 mod passage;
 mod patterns;
 mod playing;

@@ -1,6 +1,6 @@
 //! The paper's figures, for both slots.
 
-use crate::analysis::figures::{Figures, SPAN_TURNS};
+use crate::analysis::figures::{Axes, Figures};
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::survey::Ratings;
 use crate::editor::theme::{HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
@@ -13,7 +13,6 @@ const DERIVATIVES: [(&str, &str); 3] = [
     ("f′", "Its first derivative."),
     ("f″", "Its second derivative."),
 ];
-const FREQUENCY_NAME: &str = "dB, against multiples of the oversampled rate";
 
 #[derive(Default)]
 pub struct KernelView {
@@ -23,7 +22,7 @@ pub struct KernelView {
 impl KernelView {
     pub fn show(&mut self, canvas: &Canvas, mut room: Rect, ratings: &Ratings) {
         let [Some(a), Some(b)] = &ratings.slots else { return };
-        let (a, b) = (&a.figures, &b.figures);
+        let (axes, a, b) = (a.axes, &a.figures, &b.figures);
         // B first, so that A is on top.
         let slots = [(1, b), (0, a)];
         let mut impulse = room.cut_left(280.0, 16.0);
@@ -46,23 +45,22 @@ impl KernelView {
                 self.derivative = derivative;
             }
         }
-        self.impulse(canvas, impulse, slots);
+        self.impulse(canvas, impulse, axes, slots);
 
         let floor_db = a.floor_db().min(b.floor_db());
+        let frequency_name = format!("dB, against multiples of {}", axes.rate_name());
         let spectrum = |rect: Rect| {
             let chart = Chart::draw(
                 canvas,
                 rect,
-                (Axis::linear(0.0..=SPAN_TURNS, 5.0), FREQUENCY_NAME),
+                (Axis::linear(0.0..=axes.span, 8.0), &frequency_name),
                 Axis::linear(floor_db..=20.0, 6.0),
             );
+            canvas.describe(chart.area, ("axes", rect.top() as i32), &frequency_name);
             for (index, figures) in slots {
-                for band in (1..=figures.modified.len()).map(|band| band as f64) {
-                    let corner = |side: f64, db| {
-                        chart.place([band + side * figures.stopband_half_width, db])
-                    };
+                for &[from, to] in &figures.stopbands {
                     canvas.fill(
-                        Rect::from_two_pos(corner(-1.0, floor_db), corner(1.0, 20.0)),
+                        Rect::from_two_pos(chart.place([from, floor_db]), chart.place([to, 20.0])),
                         0.0,
                         SLOT_COLOURS[index].gamma_multiply(0.09),
                     );
@@ -81,9 +79,11 @@ impl KernelView {
         for (index, figures) in slots {
             let colour = SLOT_COLOURS[index];
             figures.modified.iter().for_each(|band| chart.curve(canvas, band, 1.4, colour));
-            let caption = figures.peak.map_or("not defined at 1x".to_owned(), |[_, level]| {
-                format!("peak at {level:.1} dB").replace('-', "−")
-            });
+            let caption = figures
+                .peak
+                .map_or("no SNR at 1x, where the bands meet".to_owned(), |[_, level]| {
+                    format!("peak at {level:.1} dB").replace('-', "−")
+                });
             let corner = chart.area.right_top() + vec2(-8.0, 3.0 + 14.0 * index as f32);
             canvas.text(
                 corner,
@@ -98,14 +98,15 @@ impl KernelView {
         }
     }
 
-    fn impulse(&self, canvas: &Canvas, rect: Rect, slots: [(usize, &Figures); 2]) {
+    fn impulse(&self, canvas: &Canvas, rect: Rect, axes: Axes, slots: [(usize, &Figures); 2]) {
         let points = || slots.iter().flat_map(|(_, figures)| &figures.impulse[self.derivative]);
         let reach = points().fold(0.0, |reach: f64, [time, _]| reach.max(*time));
         let (low, high) = points().fold((-0.1, 0.5), |(low, high): (f64, f64), [_, value]| {
             (low.min(*value), high.max(*value))
         });
         let margin = 0.06 * (high - low);
-        let time = (Axis::linear(-reach..=reach, 10.0), "Against time in samples");
+        let name = format!("Against time in {}", axes.time_name());
+        let time = (Axis::linear(-reach..=reach, 10.0), name.as_str());
         let chart =
             Chart::draw(canvas, rect, time, Axis::linear(low - margin..=high + margin, 8.0));
         slots.into_iter().for_each(|(index, figures)| {

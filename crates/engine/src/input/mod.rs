@@ -4,6 +4,6 @@ pub mod gap;
 pub mod marks;
 pub mod recorder;
 pub mod sound_map;
-mod sources;
+pub mod sources;
 pub mod tape;
 pub mod visible;

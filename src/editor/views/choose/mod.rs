@@ -4,13 +4,15 @@ mod marker;
 mod plot;
 mod spread;
 
-use crate::analysis::survey::{self, Entry, Priced};
+use crate::analysis::survey::Entry;
+use crate::analysis::trade_offs::{self, Priced};
 use crate::analysis::{advice, cost};
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::survey::Ratings;
+use crate::editor::errands::Errand;
 use crate::editor::theme::{self, BODY, NOTE, SLOT_COLOURS, SLOT_NAMES};
 use crate::editor::widgets::button::Button;
+use crate::editor::worker::Findings;
 use crate::{Oversampling, text};
 use egui::{Align2, DragValue, Rect, vec2};
 use marker::{Marker, RATIO_COLOURS};
@@ -24,12 +26,28 @@ pub struct ChooseView {
     threshold_db: f64,
     /// The one ratio that is shown, unless all are.
     only: Option<Oversampling>,
+    /// Whether slots are judged on the user's audio, and not by theory.
+    is_on_audio: bool,
+    /// Counts the requests for that.
+    round: u32,
     spread: Spread,
 }
 
 impl ChooseView {
     pub fn new() -> Self {
-        Self { target: 1, threshold_db: 100.0, only: None, spread: Spread::default() }
+        Self {
+            target: 1,
+            threshold_db: 100.0,
+            only: None,
+            is_on_audio: false,
+            round: 0,
+            spread: Spread::default(),
+        }
+    }
+
+    pub fn errand(&self) -> Errand {
+        let Self { target, round, .. } = *self;
+        if self.is_on_audio { Errand::Ranking { target, round } } else { Errand::None }
     }
 
     pub fn show<'a>(
@@ -37,14 +55,32 @@ impl ChooseView {
         canvas: &mut Canvas,
         mut room: Rect,
         edits: &mut Edits,
-        ratings: &'a Ratings,
+        findings: &'a Findings,
     ) {
-        let settings = edits.settings();
+        self.measure_row(canvas, room.cut_top(26.0, 6.0));
+        let (settings, ratings) = (edits.settings(), &findings.ratings);
+        let ranking = findings.errands.ranking.as_deref().filter(|_| self.is_on_audio);
+        if self.is_on_audio && ranking.is_none() {
+            let words =
+                "Nothing to measure on yet. Play the track, set Source to Demo, or open a file.";
+            canvas.text(room.center(), Align2::CENTER_CENTER, words, NOTE);
+            canvas.describe(room, "nothing to rank", words);
+            return;
+        }
         let priced = |entry: &'a Entry, slot: usize| {
-            Some((entry, ratings.costs.ns_per_frame(&entry.slot, settings.anti_aliases(slot))?))
+            let anti_alias = settings.anti_aliases(slot);
+            let measured_db = match ranking {
+                Some(ranking) => Some(ranking.snr_db(&entry.slot, anti_alias)?),
+                None => None,
+            };
+            Some(Priced {
+                entry,
+                ns: ratings.costs.ns_per_frame(&entry.slot, anti_alias)?,
+                measured_db,
+            })
         };
         let is_shown =
-            |(entry, _): &Priced| self.only.is_none_or(|it| it == entry.slot.oversampling);
+            |it: &Priced| self.only.is_none_or(|only| only == it.entry.slot.oversampling);
         let slots = ratings
             .slots
             .iter()
@@ -55,21 +91,43 @@ impl ChooseView {
         let choices: Vec<Priced> =
             ratings.choices().filter_map(|it| priced(it, self.target)).collect();
         for choice in choices.iter().filter(|it| is_shown(it)) {
-            if points.iter().all(|(entry, _)| entry.slot != choice.0.slot) {
+            if points.iter().all(|it| it.entry.slot != choice.entry.slot) {
                 points.push(*choice);
             }
         }
 
-        self.picker(canvas, room.cut_top(30.0, 6.0), edits, &choices, ratings.progress);
+        let progress = ratings.progress.min(ranking.map_or(1.0, |it| it.progress));
+        self.picker(canvas, room.cut_top(30.0, 6.0), edits, &choices, progress);
         self.legend(canvas, room.cut_bottom(22.0, 6.0));
-        let plot = Plot {
-            points: &points,
-            badges: &badges,
-            speed: ratings.costs.speed,
-            target: self.target,
+        let (measure, speed) = match ranking {
+            Some(ranking) => (format!("SNR in dB on {}", ranking.audio), ranking.speed),
+            None => ("Modified SNR in dB (as measured, at 1x)".to_owned(), ratings.costs.speed),
         };
+        let caption = format!("{measure}, against ns per frame at {speed:.2}× on this machine");
+        let plot =
+            Plot { points: &points, badges: &badges, caption: &caption, target: self.target };
         if let Some(slot) = plot.show(canvas, room, &mut self.spread) {
             edits.load_slot(self.target, slot);
+        }
+    }
+
+    fn measure_row(&mut self, canvas: &Canvas, mut row: Rect) {
+        canvas.text(row.cut_left(108.0, 4.0).left_center(), Align2::LEFT_CENTER, "Quality", BODY);
+        let help = "The paper's modified SNR, which is the same for any audio.";
+        if Button::new("In theory", help)
+            .lit(!self.is_on_audio)
+            .show(canvas, row.cut_left(90.0, 4.0))
+            .clicked()
+        {
+            self.is_on_audio = false;
+        }
+        let help = "Measures every kernel and ratio on the file's passage, or else on the tape's last seconds. Click again to measure anew.";
+        if Button::new("On this audio", help)
+            .lit(self.is_on_audio)
+            .show(canvas, row.cut_left(110.0, 4.0))
+            .clicked()
+        {
+            (self.is_on_audio, self.round) = (true, self.round + 1);
         }
     }
 
@@ -120,15 +178,15 @@ impl ChooseView {
             field.custom_parser(|typed| text::quantity(typed, text::DECIBELS)),
         );
         field.accessible_name("Cheapest above").on_hover_text(
-            "The lesser of modified SNR and what the real f32 path reaches must be at least this.",
+            "In theory, both modified SNR and what the real f32 path reaches must be at least this. On your audio, the measured SNR must.",
         );
 
-        match survey::cheapest_above(choices, self.threshold_db) {
+        match trade_offs::cheapest_above(choices, self.threshold_db) {
             _ if progress < 1.0 => {
-                let words = format!("Measuring this machine: {:.0} %", 100.0 * progress);
+                let words = format!("Measuring: {:.0} %", 100.0 * progress);
                 canvas.paragraph(row.translate(vec2(0.0, 8.0)), &words, NOTE);
             }
-            Some((entry, ns)) => {
+            Some(pick @ Priced { entry, ns, .. }) => {
                 let label = format!("Use it in {}", SLOT_NAMES[self.target]);
                 let rect = inset(row.cut_right(86.0, 6.0));
                 if Button::new(&label, "Loads it, with pre-emphasis on.")
@@ -137,7 +195,7 @@ impl ChooseView {
                 {
                     edits.load_slot(self.target, &entry.slot);
                 }
-                let (db, bold) = (entry.delivered_db(), theme::Type { bold: true, ..BODY });
+                let (db, bold) = (pick.delivered_db(), theme::Type { bold: true, ..BODY });
                 let rest = canvas.paragraph(row, &format!("Pick: {}", entry.slot.title()), bold);
                 let bits = advice::transparent_bits(db);
                 canvas.paragraph(

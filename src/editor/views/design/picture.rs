@@ -26,10 +26,7 @@ pub fn show(canvas: &Canvas, mut room: Rect, ours: Option<&Portrait>, papers: Op
     let floor_db = drawn().map(|(it, _)| floor_db(it)).fold(USUAL_FLOOR_DB, f64::min);
     let (chart, shaded) = match &ours.drawing {
         Drawing::Response(figures) => {
-            let around =
-                |band| [-1.0, 1.0].map(|it| band as f64 + it * figures.stopband_half_width);
-            let stopbands = (1..=figures.modified.len()).map(around).collect();
-            (response_chart(canvas, room, floor_db), stopbands)
+            (response_chart(canvas, room, floor_db), figures.stopbands.clone())
         }
         Drawing::Error { band, .. } => {
             let name =

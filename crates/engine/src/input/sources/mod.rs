@@ -1,7 +1,7 @@
 //! The built-in sources. Each plays the same from every start.
 
 mod demo;
-mod pink;
+pub mod pink;
 
 use crate::control::smoother::Smoother;
 use crate::settings::Source;
@@ -60,7 +60,7 @@ impl Generators {
             Source::Input => out.fill(SILENCE),
             Source::Sine => out.fill_with(|| self.sine.next(Sine::next)),
             Source::Sweep => out.fill_with(|| self.sweep.next(Sweep::next)),
-            Source::Noise => out.fill_with(|| [self.pink.next(); 2]),
+            Source::Noise => out.fill_with(|| [self.pink.next_sample(); 2]),
             Source::Demo => self.demo.fill(out),
         }
     }

@@ -31,7 +31,7 @@ impl Pink {
         }
     }
 
-    pub fn next(&mut self) -> f32 {
+    pub fn next_sample(&mut self) -> f32 {
         let mut sample = self.gain * (2.0 * self.random.f64() - 1.0);
         for (pole, zero, memory) in &mut self.sections {
             let filtered = sample + *memory;

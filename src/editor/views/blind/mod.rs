@@ -1,20 +1,29 @@
 //! The ABX test.
 
+mod level_match;
+mod log;
+
 use crate::analysis::abx::Test;
 use crate::editor::canvas::{Canvas, Cut};
+use crate::editor::edits::Edits;
+use crate::editor::errands::Errand;
+use crate::editor::fair_speed::Unfair;
+use crate::editor::setup::Setup;
 use crate::editor::theme;
 use crate::editor::theme::{BODY, FIGURE, NOTE, SLOT_COLOURS};
 use crate::editor::widgets::button::Button;
+use crate::editor::worker::Findings;
 use crate::plugin::link::Link;
 use crate::plugin::params::Parameters;
 use egui::{Align2, DragValue, Key, Rect, vec2};
+use level_match::LevelMatch;
+use log::{Conditions, Log};
 use polyspeed_engine::internals::Audition;
-use polyspeed_engine::internals::SettingsInternals;
-use polyspeed_resample::internals::AnySlot;
+use std::path::PathBuf;
 
 const DEFAULT_TRIALS: usize = 16;
 const INTRODUCTION: &str = "In each trial X is secretly A or B. Switch between the three as often as you like, then say which X is.\n\n\
-    Play something first, with Rate away from 1×. Hold repeats one passage. Closing the window ends the test.";
+    Play something first, or open a file. Hold repeats one passage. The two levels are matched on that audio. Closing the window ends the test.";
 /// What can be played, each with its key.
 const PLAYS: [(&str, Key); 3] = [("A", Key::A), ("X", Key::X), ("B", Key::B)];
 const X: usize = 1;
@@ -30,8 +39,10 @@ struct Session {
     slot_revision: u64,
     /// An index into `PLAYS`.
     playing: usize,
-    /// What the log says about the test's conditions.
-    conditions: String,
+    level_match: LevelMatch,
+    log: Log,
+    /// What came of saving the log.
+    saved: Option<String>,
 }
 
 pub struct BlindView {
@@ -39,25 +50,37 @@ pub struct BlindView {
     session: Option<Session>,
     switches: u32,
     notice: Option<&'static str>,
+    /// Where logs are saved.
+    pub folder: Option<PathBuf>,
 }
 
 impl BlindView {
     pub fn new() -> Self {
-        Self { trials: DEFAULT_TRIALS, session: None, switches: 0, notice: None }
+        Self {
+            trials: DEFAULT_TRIALS,
+            session: None,
+            switches: 0,
+            notice: None,
+            folder: log::usual_folder(),
+        }
+    }
+
+    pub fn errand(&self) -> Errand {
+        if self.session.is_none() { Errand::Levels } else { Errand::None }
     }
 
     pub fn is_running(&self) -> bool {
         self.session.as_ref().is_some_and(|session| session.test.x_is_b().is_some())
     }
 
-    /// Ends a test that can no longer be trusted. Call it on every frame, whichever view shows.
+    /// Logs what changes, and ends a test that can no longer be trusted. Call it on every frame, whichever view shows.
     pub fn supervise(&mut self, parameters: &Parameters, link: &Link) {
         let notice = match &self.session {
             Some(_) if !self.is_running() => None,
             // X follows its slot, so any change to one may have given it away, undone or not.
-            Some(session) if session.slot_revision != parameters.slot_revision() => {
-                Some("A slot was changed or a state loaded, so the test was ended without a score.")
-            }
+            Some(session) if session.slot_revision != parameters.slot_revision() => Some(
+                "A slot or Anti-alias was changed, or a state loaded, so the test was ended without a score.",
+            ),
             Some(_) if !link.is_auditioning() => {
                 Some("The window was closed, so the test was ended.")
             }
@@ -65,15 +88,24 @@ impl BlindView {
         };
         if notice.is_some() {
             self.abandon(link, notice);
+        } else if let Some(Session { test, log, .. }) = &mut self.session {
+            log.note(test.answered(), Conditions::now(parameters, link));
         }
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, room: Rect, parameters: &Parameters, link: &Link) {
-        let room = Rect::from_center_size(room.center(), vec2(600.0, 230.0));
+    pub fn show(
+        &mut self,
+        canvas: &mut Canvas,
+        room: Rect,
+        edits: &Edits,
+        findings: &Findings,
+        link: &Link,
+    ) {
+        let middle = |height| Rect::from_center_size(room.center(), vec2(600.0, height));
         match &self.session {
-            Some(_) if self.is_running() => self.trial(canvas, room, link),
-            Some(_) => self.result(canvas, room, link),
-            None => self.introduction(canvas, room, parameters, link),
+            Some(_) if self.is_running() => self.trial(canvas, middle(230.0), link),
+            Some(_) => self.result(canvas, middle(300.0), link),
+            None => self.introduction(canvas, middle(230.0), edits, findings, link),
         }
     }
 
@@ -81,10 +113,10 @@ impl BlindView {
         &mut self,
         canvas: &mut Canvas,
         mut room: Rect,
-        parameters: &Parameters,
+        edits: &Edits,
+        findings: &Findings,
         link: &Link,
     ) {
-        let settings = parameters.settings();
         canvas.text(
             room.cut_top(34.0, 10.0).left_center(),
             Align2::LEFT_CENTER,
@@ -93,19 +125,15 @@ impl BlindView {
         );
         let mut row = room.cut_bottom(34.0, 0.0);
         let rest = canvas.paragraph(room, INTRODUCTION, BODY.sized(14.0));
-        let on_whole_samples = settings.speed() == 1.0
-            && settings.delay_ms == 0.0
-            && settings.fine_samples == 0.0
-            && settings.wow_cents == 0.0;
-        let caution = on_whole_samples
-            .then_some("At 1× nothing is being interpolated, so there is little to hear.");
-        if let Some(notice) = self.notice.or(caution) {
-            canvas.paragraph(
-                rest.translate(vec2(0.0, 12.0)),
-                notice,
-                NOTE.coloured(theme::WARNING),
-            );
-        }
+        let unfair = Unfair::find(edits, false).map(|it| {
+            it.explanation() + " The button at the top right moves Rate to a fair speed."
+        });
+        let cautions: Vec<&str> = self.notice.into_iter().chain(unfair.as_deref()).collect();
+        canvas.paragraph(
+            rest.translate(vec2(0.0, 8.0)),
+            &cautions.join("\n"),
+            NOTE.coloured(theme::WARNING),
+        );
         let start =
             Button::new("Start the test", "Hides every figure, and begins the first trial.")
                 .lit(true)
@@ -117,18 +145,21 @@ impl BlindView {
         field.accessible_name("Trials").on_hover_text(
             "Decide the number first: stopping once you are ahead spoils the statistics.",
         );
+        let (parameters, levels) = (&edits.parameters, findings.errands.levels.as_deref());
+        let setup = Setup::of(parameters);
+        let measured = levels.filter(|it| it.setup == setup).map(LevelMatch::from);
+        let words =
+            measured.as_ref().map_or(LevelMatch::WITHOUT_AUDIO.to_owned(), LevelMatch::describe);
+        canvas.paragraph(row.shrink2(vec2(12.0, 2.0)), &words, NOTE);
         if start.clicked() {
-            let slot_revision = parameters.slot_revision();
-            let [a, b] = parameters.slots().each_ref().map(describe);
-            let conditions = format!(
-                "Polyspeed ABX test, begun at a speed of {:.4}×\nA: {a}\nB: {b}\n",
-                settings.speed()
-            );
+            let level_match = measured.unwrap_or_else(|| LevelMatch::on_pink_noise(&setup));
             self.session = Some(Session {
                 test: Test::new(self.trials, fastrand::u64(..)),
-                slot_revision,
+                slot_revision: parameters.slot_revision(),
                 playing: X,
-                conditions,
+                log: Log::begin(&setup, &level_match, Conditions::now(parameters, link)),
+                level_match,
+                saved: None,
             });
             self.notice = None;
             self.play(X, link);
@@ -194,16 +225,30 @@ impl BlindView {
     }
 
     fn result(&mut self, canvas: &Canvas, mut room: Rect, link: &Link) {
-        let Some(Session { test, conditions, .. }) = &self.session else { return };
+        let Some(Session { test, log, saved, .. }) = &mut self.session else { return };
         let mut row = room.cut_bottom(34.0, 0.0);
         canvas.paragraph(room.cut_top(44.0, 6.0), &test.score(), FIGURE.sized(30.0));
         let rest = canvas.paragraph(room, &test.conclusion(), BODY.sized(15.0));
-        canvas.paragraph(rest.translate(vec2(0.0, 14.0)), conditions, NOTE);
+        let rest = canvas.paragraph(rest.translate(vec2(0.0, 14.0)), &log.summary(), NOTE);
+        canvas.paragraph(
+            rest.translate(vec2(0.0, 8.0)),
+            saved.as_deref().unwrap_or_default(),
+            BODY,
+        );
         if Button::new("Copy the log", "Copies every trial and the result.")
             .show(canvas, row.cut_left(140.0, 10.0))
             .clicked()
         {
-            canvas.ui.ctx().copy_text(format!("{conditions}{}", test.log()));
+            canvas.ui.ctx().copy_text(log.text(test));
+        }
+        if Button::new(
+            "Save the log",
+            "Writes the same to a new text file in your Documents folder.",
+        )
+        .show(canvas, row.cut_left(140.0, 10.0))
+        .clicked()
+        {
+            *saved = Some(log.save(test, self.folder.as_deref()));
         }
         if Button::new("New test", "Discards this result.")
             .show(canvas, row.cut_left(140.0, 0.0))
@@ -220,7 +265,7 @@ impl BlindView {
         let audition = |x_is_b: bool| Audition {
             plays_b: [false, x_is_b, true][index],
             switches: self.switches,
-            b_over_a: 1.0,
+            b_over_a: session.level_match.b_over_a(),
         };
         link.set_audition(session.test.x_is_b().map(audition));
     }
@@ -229,11 +274,4 @@ impl BlindView {
         (self.session, self.notice) = (None, notice);
         link.set_audition(None);
     }
-}
-
-/// The figure tells apart two custom kernels of one size.
-fn describe(slot: &AnySlot) -> String {
-    let rating = slot.modified_snr_db().map(|db| format!(", modified SNR {db:.1} dB"));
-    let pre_emphasis = if slot.pre_emphasis { "on" } else { "off" };
-    format!("{}, pre-emphasis {pre_emphasis}{}", slot.title(), rating.unwrap_or_default())
 }
