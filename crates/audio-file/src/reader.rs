@@ -51,11 +51,9 @@ impl Reader {
 
 impl Debug for Reader {
     fn fmt(&self, formatter: &mut Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Reader")
-            .field("sample_rate", &self.sample_rate())
-            .field("channels", &self.channels())
-            .finish_non_exhaustive()
+        let mut fields = formatter.debug_struct("Reader");
+        fields.field("sample_rate", &self.sample_rate()).field("channels", &self.channels());
+        fields.finish_non_exhaustive()
     }
 }
 

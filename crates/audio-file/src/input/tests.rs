@@ -42,10 +42,8 @@ fn samples(folder: &Path, outputs: &[&str]) -> Vec<Vec<u8>> {
         ffmpeg.args("-metadata title=T -fflags +bitexact".split(' ').chain(output.split(' ')));
     }
     assert!(ffmpeg.status().expect("cannot run ffmpeg").success());
-    outputs
-        .iter()
-        .map(|output| std::fs::read(folder.join(output.rsplit(' ').next().unwrap())).unwrap())
-        .collect()
+    let names = outputs.iter().map(|output| output.rsplit(' ').next().unwrap());
+    names.map(|name| std::fs::read(folder.join(name)).unwrap()).collect()
 }
 
 /// Reads each mutation to its end, and takes its metadata through a change and out again.
@@ -88,27 +86,16 @@ fn fuzz_wav() {
         riff::chunk(b"inst", &[60, 0, 0, 1, 99, 1, 127]),
         riff::chunk(b"iXML", ixml.as_bytes()),
     ];
-    fuzz(
-        &[
-            "a.wav",
-            "-ac 3 -rf64 always -write_bext 1 b.wav",
-            "-c:a adpcm_ms -block_size 64 c.wav",
-            "-c:a adpcm_ima_wav -block_size 64 d.wav",
-        ],
-        |wav| wav.extend(studio.concat()),
-    );
+    let adpcm = ["-c:a adpcm_ms -block_size 64 c.wav", "-c:a adpcm_ima_wav -block_size 64 d.wav"];
+    let plain = ["a.wav", "-ac 3 -rf64 always -write_bext 1 b.wav"];
+    fuzz(&[plain, adpcm].concat(), |wav| wav.extend(studio.concat()));
 }
 
 #[test]
 fn fuzz_aiff_and_caf() {
     let aiff = b"MARK\0\0\0\x0a\0\x01\0\x01\0\0\0\x09\x01aINST\0\0\0\x14\x3c\0\0\x7f\x01\x7f\0\0\0\x01\0\x01\0\x01\0\0\0\0\0\0";
-    let caf = [
-        &b"strg\0\0\0\0\0\0\0\x12\0\0\0\x01"[..],
-        &[0; 12],
-        b"a\0mark\0\0\0\0\0\0\0\x24",
-        &[0; 36],
-    ]
-    .concat();
+    let strings = [&b"strg\0\0\0\0\0\0\0\x12\0\0\0\x01"[..], &[0; 12], b"a\0"].concat();
+    let caf = [&strings[..], b"mark\0\0\0\0\0\0\0\x24", &[0; 36]].concat();
     fuzz(&["-write_id3v2 1 a.aiff", "-c:a pcm_f32be b.aifc", "-ac 3 a.caf"], |file| {
         file.extend_from_slice(if file.starts_with(b"FORM") { aiff } else { &caf });
     });
@@ -116,16 +103,6 @@ fn fuzz_aiff_and_caf() {
 
 #[test]
 fn fuzz_compressed_files() {
-    fuzz(
-        &[
-            "-metadata_header_padding 0 a.flac",
-            "a.ogg",
-            "a.oga",
-            "-write_id3v1 1 a.mp3",
-            "a.m4a",
-            "-c:a alac b.m4a",
-            "-c:a alac a.caf",
-        ],
-        |_| {},
-    );
+    let lossless = ["-metadata_header_padding 0 a.flac", "-c:a alac b.m4a", "-c:a alac a.caf"];
+    fuzz(&[&lossless[..], &["a.oga", "a.ogg", "-write_id3v1 1 a.mp3", "a.m4a"]].concat(), |_| {});
 }

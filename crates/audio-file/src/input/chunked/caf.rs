@@ -48,11 +48,9 @@ fn packets(contents: &Contents, codec: AudioCodecId, hz: u32, channels: u64) -> 
     ensure!(table.len() > 24, "{CUT_OFF}: it lacks its table of packets");
     let gapless = Gapless { delay: big(table, 16, 4), length: Some(big(table, 8, 8)) };
     // Seven bits to a byte, whose top bit says that another follows.
-    let sizes =
-        rest(table, 24).split_inclusive(|byte| *byte < 0x80).take(big(table, 0, 8) as usize);
-    let sizes: Vec<u32> = sizes
-        .map(|bytes| bytes.iter().fold(0, |size, byte| size << 7 | u32::from(byte & 0x7f)))
-        .collect();
+    let size = |bytes: &[u8]| bytes.iter().fold(0, |size, byte| size << 7 | u32::from(byte & 0x7f));
+    let sizes = rest(table, 24).split_inclusive(|byte| *byte < 0x80).map(size);
+    let mut sizes = Vec::from_iter(sizes.take(big(table, 0, 8) as usize)).into_iter();
 
     let mut parameters = AudioCodecParameters::new();
     let channels = Channels::Discrete(channels.min(255) as u16);
@@ -60,10 +58,9 @@ fn packets(contents: &Contents, codec: AudioCodecId, hz: u32, channels: u64) -> 
     if codec == CODEC_ID_ALAC {
         parameters.with_extra_data(body(&contents.others, b"kuki").into());
     }
-    let (audio, mut sizes, mut at) =
-        (contents.audio.clone(), sizes.into_iter().map(u64::from), AUDIO_OFFSET);
+    let (audio, mut at) = (contents.audio.clone(), AUDIO_OFFSET);
     let next_packet = move || {
-        let Some(size) = sizes.next() else { return Ok(None) };
+        let Some(size) = sizes.next().map(u64::from) else { return Ok(None) };
         let bytes = audio.bytes_at(at, size)?;
         ensure!(bytes.len() as u64 == size, CUT_OFF);
         at += size;
