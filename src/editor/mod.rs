@@ -1,5 +1,6 @@
 //! The editor. It draws, and leaves all computing to `analysis`.
 
+mod align;
 mod canvas;
 mod edits;
 mod errands;
@@ -26,6 +27,7 @@ use crate::plugin::Instance;
 use crate::plugin::face::Host;
 use crate::plugin::link::Link;
 use crate::plugin::presets::folder::Folder;
+use align::AlignPage;
 use canvas::{Canvas, Cut};
 use edits::Edits;
 use egui::{Rect, Ui, Vec2, vec2};
@@ -72,6 +74,7 @@ pub struct Editor {
     presets: PresetBar,
     undo: UndoBar,
     play: PlayPage,
+    align: AlignPage,
     choose: ChooseView,
     spectrum: SpectrumView,
     kernel: KernelView,
@@ -89,6 +92,7 @@ impl Editor {
         Ok(Self {
             design: DesignView::new(Arc::clone(&link)),
             passage: Passage::new(Arc::clone(&instance)),
+            align: AlignPage::new(Arc::clone(&instance)),
             edits,
             instance,
             undo: UndoBar::default(),
@@ -149,8 +153,10 @@ impl Editor {
             is_blind,
         );
         self.tape.show(canvas, row, &self.link, &edits.parameters.held_loop);
+        self.align.supervise(edits, self.place.page == Page::Align);
         match self.place.page {
             Page::Play => self.play.show(canvas, room, edits, &self.link, &mut self.place.pattern),
+            Page::Align => self.align.show(canvas, room, edits, is_blind),
             Page::Compare => self.compare(canvas, room, &findings, is_blind),
         }
         self.passage.show(canvas, &mut self.edits, is_blind);

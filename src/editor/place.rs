@@ -7,7 +7,15 @@ use polyspeed_engine::internals::PATTERNS;
 pub enum Page {
     Play,
     Compare,
+    Align,
 }
+
+/// Each with its name, and a sentence for its tooltip.
+pub const PAGES: [(Page, &str, &str); 3] = [
+    (Page::Play, "Play", "Patterns, and all that moves the head."),
+    (Page::Compare, "Compare", "The two interpolators, by ear and by number."),
+    (Page::Align, "Align", "Puts this track in line with another microphone."),
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {
@@ -21,7 +29,7 @@ pub struct Place {
 
 impl Place {
     pub fn print(self) -> String {
-        let page = if self.page == Page::Play { "Play" } else { "Compare" };
+        let page = PAGES[self.page as usize].1;
         let view =
             VIEWS.iter().find(|(view, ..)| *view == self.view).map_or("", |(_, name, _)| name);
         format!("{page}/{view}/{}/{}", self.pattern + 1, self.magnification)
@@ -32,7 +40,7 @@ impl Place {
         let [page, view, pattern, magnification] =
             [0, 1, 2, 3].map(|part| text.split('/').nth(part).unwrap_or(""));
         Self {
-            page: if page == "Compare" { Page::Compare } else { Page::Play },
+            page: PAGES.iter().find(|(_, name, _)| *name == page).unwrap_or(&PAGES[0]).0,
             view: VIEWS.iter().find(|(_, name, _)| *name == view).unwrap_or(&VIEWS[0]).0,
             pattern: pattern.parse().unwrap_or(1).clamp(1, PATTERNS) - 1,
             magnification: magnification.parse().unwrap_or(100).clamp(100, 200),

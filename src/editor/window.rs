@@ -37,6 +37,7 @@ impl Face for Editor {
 
     fn has_news(&mut self) -> bool {
         self.design.take_news() || self.passage.has_news()
+            || self.align.has_news()
             // Catch Up lets go by itself, a moment after its click.
             || self.edits.is_open(Control::CatchUp) || self.glance.as_ref() != Some(&self.glance())
     }

@@ -4,23 +4,18 @@ use super::controls::Control;
 use super::link::Link;
 use super::notes::NoteQueue;
 use super::params::Parameters;
-use atomic_float::AtomicF64;
+use super::tap::Tap;
 use polyspeed_engine::internals::SampleRate;
 use std::any::Any;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
-
-/// For a host that asks for the tail before it has named a sample rate.
-const USUAL_SAMPLE_RATE_HZ: f64 = 48_000.0;
 
 pub struct Instance {
     pub parameters: Arc<Parameters>,
     pub link: Arc<Link>,
     /// Written by whichever thread takes the host's events.
     pub notes: NoteQueue,
-    /// Written by the main thread, while the plugin is not active.
-    sample_rate_hz: AtomicF64,
+    pub tap: Tap,
     /// What the editor remembers from one window to the next.
     pub editors_memory: Mutex<Option<Box<dyn Any + Send>>>,
     pub offered_file: OfferedFile,
@@ -50,18 +45,14 @@ impl Instance {
             parameters: Arc::default(),
             link,
             notes: NoteQueue::default(),
-            sample_rate_hz: USUAL_SAMPLE_RATE_HZ.into(),
+            tap: Tap::default(),
             editors_memory: Mutex::default(),
             offered_file: OfferedFile::default(),
         }
     }
 
     pub fn sample_rate_hz(&self) -> f64 {
-        self.sample_rate_hz.load(Relaxed)
-    }
-
-    pub fn set_sample_rate(&self, hz: f64) {
-        self.sample_rate_hz.store(hz, Relaxed);
+        self.parameters.sample_rate_hz()
     }
 
     /// With the Look Ahead that is set, which an engine has only after a restart.

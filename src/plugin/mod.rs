@@ -15,6 +15,7 @@ pub mod patterns;
 pub mod presets;
 mod processor;
 pub mod state;
+pub mod tap;
 #[cfg(test)]
 pub mod tests;
 mod try_lock;

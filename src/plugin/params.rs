@@ -190,7 +190,11 @@ impl Parameters {
 
     /// The value that is heard.
     fn modulated_value(&self, control: Control) -> f64 {
-        let Some(travel) = self.modulated_travel(control) else { return self.value(control) };
+        let travel = self.modulated_travel(control);
+        travel.map_or_else(|| self.value(control), |travel| self.value_at(control, travel))
+    }
+
+    fn value_at(&self, control: Control, travel: f32) -> f64 {
         // SAFETY: the pointer is into `self`.
         let value = unsafe { self.pointer(control).preview_plain(travel) };
         match &control.spec().kind {
@@ -275,6 +279,11 @@ impl Parameters {
             Parameter::Switch(switch) => switch.preview_normalized(value >= 0.5),
             Parameter::Choice(choice) => choice.preview_normalized(value as i32),
         }
+    }
+
+    /// What a number becomes on its way through a host, which keeps its travel in 32 bits.
+    pub fn as_kept(&self, control: Control, value: f64) -> f64 {
+        self.value_at(control, self.travel_of(control, value))
     }
 
     pub fn add_to(&self, page: &mut impl RemoteControlsPage, control: Control) {

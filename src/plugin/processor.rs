@@ -65,6 +65,7 @@ impl Processor {
             (parameters.held_loop.feed(sample_rate_hz), engine.latency_frames());
         self.running =
             Some(Running { engine, settings, patterns, kernels, held_loop, wants_reset: false });
+        self.instance.tap.restart(latency_frames, has_late_changes);
         Ok(latency_frames)
     }
 
@@ -136,8 +137,13 @@ impl Processor {
         }
         self.instance.notes.play(engine);
         let mut right = right;
+        let mut feed = self.instance.tap.feed();
+        let track = [left, right.as_deref().unwrap_or(left)];
+        let tapped = feed.as_mut().and_then(|feed| feed.begin(track, sidechain));
         engine.process(left, right.as_deref_mut(), sidechain);
+        let output = [left, right.as_deref().unwrap_or(left)];
+        tapped.into_iter().for_each(|block| block.finish(output));
         held_loop.serve(&parameters.held_loop, engine, left.len());
-        self.reporter.report(engine, [left, right.as_deref().unwrap_or(left)], sidechain);
+        self.reporter.report(engine, output, sidechain);
     }
 }

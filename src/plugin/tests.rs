@@ -66,6 +66,21 @@ impl Bench {
             .for_each(|(index, frame)| *frame = [planar[0][index], planar[1][index]]);
     }
 
+    pub fn restart_at(&mut self, sample_rate_hz: f64, is_in_ardour: bool) {
+        self.0.start(sample_rate_hz, is_in_ardour).unwrap();
+    }
+
+    /// In mono. The audio thread's part must not allocate.
+    pub fn play_with_sidechain(&mut self, track: &[f32], sidechain: &[f32]) {
+        let mut track = track.to_vec();
+        assert_no_alloc(|| {
+            for (left, side) in track.chunks_mut(256).zip(sidechain.chunks(256)) {
+                self.0.run(Channels { left, right: None, sidechain: Some([side; 2]) }, None);
+            }
+        });
+        assert_eq!(violation_count(), 0);
+    }
+
     pub fn play(&mut self, mut frames: Vec<Frame>) -> Vec<Frame> {
         frames.chunks_mut(256).for_each(|block| self.process(block, &Transport::default()));
         frames

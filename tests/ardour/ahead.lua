@@ -30,11 +30,7 @@ function scenes.lanes()
 end
 
 function scenes.sidechain()
-  if insert:to_insert():sidechain_input():isnil() then
-    assert(track:add_sidechain(insert), "Ardour cannot add a sidechain")
-  end
-  local sidechain = insert:to_insert():sidechain_input()
-  assert(sidechain:connect(sidechain:audio(0), kicks:output():audio(0):name(), nil) == 0, "Ardour cannot route the kicks")
+  session.feed_sidechain(track, insert, kicks)
   -- Pattern 32 is Pump.
   for name, value in pairs({ ["Pattern"] = 32, ["Pattern Trigger"] = 1, ["Pattern Play"] = 1, ["Hit Source"] = 1 }) do
     session.set(insert, name, value)

@@ -68,4 +68,12 @@ function session.insert_polyspeed(track)
   return insert
 end
 
+function session.feed_sidechain(track, insert, source)
+  if insert:to_insert():sidechain_input():isnil() then
+    assert(track:add_sidechain(insert), "Ardour cannot add a sidechain")
+  end
+  local sidechain = insert:to_insert():sidechain_input()
+  assert(sidechain:connect(sidechain:audio(0), source:output():audio(0):name(), nil) == 0, "Ardour cannot route the sidechain")
+end
+
 return session

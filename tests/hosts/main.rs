@@ -1,5 +1,6 @@
 //! Both formats in a host with threads and windows.
 
+mod align;
 mod allocation;
 mod buffers;
 mod habits;

@@ -32,7 +32,7 @@ cargo xtask <task>
 
   test                 Install what the checks need, and run them all
   test --daw [HOST]... Test in real hosts: ardour, ardour-patterns, ardour-ahead,
-                       ardour-typing, qtractor, standalone
+                       ardour-align, ardour-typing, qtractor, standalone
   test --windows       Test the Windows zip under Wine
   test --arm           Test the NEON code under qemu
   bench [NAME]...      Measure speed and memory; with --docs, also rewrite the plots and tables in docs/

@@ -56,6 +56,7 @@ pub fn gallery(folder: &Path) -> Result<()> {
         let session = Session::open(&program, size, scale)?;
         let file = |view: &str| folder.join(format!("{name}-{view}.png"));
         session.click_and_photograph(&[map::SCRATCH_PAD], &file("play"))?;
+        session.click_and_photograph(&[map::ALIGN], &file("align"))?;
         for (view, tab) in map::TABS {
             session.click_and_photograph(&[map::COMPARE, tab], &file(view))?;
         }

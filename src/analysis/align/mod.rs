@@ -6,6 +6,8 @@
 //! shifted to match it. `colour` takes out of the best one the part of its delay that is only a
 //! difference in tone.
 
+#[cfg(feature = "plugin")]
+pub mod agreement;
 mod colour;
 mod cross_spectrum;
 mod cuts;
@@ -96,7 +98,7 @@ fn apart(peaks: Vec<Peak>, most: usize, spacing_frames: f64) -> Vec<Peak> {
 pub struct Alignment {
     /// The direct sound, and then the other likely ones, such as reflections.
     pub peaks: Vec<Peak>,
-    #[expect(dead_code, reason = "nothing draws it")]
+    #[cfg_attr(not(feature = "plugin"), expect(dead_code, reason = "only the editor draws it"))]
     pub correlation: Correlation,
 }
 

@@ -1,18 +1,15 @@
 use crate::editor::DESIGN_SIZE;
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::edits::Edits;
-use crate::editor::place::{Page, Place};
+use crate::editor::place::{PAGES, Place};
 use crate::editor::theme::{self, FIGURE};
 use crate::editor::widgets::button::{self, Button};
 use crate::editor::widgets::menu::{Item, Menu};
 use crate::plugin::controls::Control;
 use egui::{Align2, Rect, ViewportCommand, vec2};
 
-const PAGES: [(Page, &str, &str); 2] = [
-    (Page::Play, "Play", "Patterns, and all that moves the head."),
-    (Page::Compare, "Compare", "The two interpolators, by ear and by number."),
-];
-
+/// Of the pages' buttons, in their order.
+const PAGE_WIDTHS: [f32; 3] = [50.0, 74.0, 50.0];
 const MAGNIFICATIONS: [u16; 5] = [100, 125, 150, 175, 200];
 
 /// Returns the room that is left for the presets.
@@ -23,12 +20,12 @@ pub fn show(canvas: &Canvas, mut rect: Rect, edits: &mut Edits, place: &mut Plac
         canvas.ring(mark + vec2(side, 0.0), 6.5, 2.0, colour);
         canvas.disc(mark + vec2(side, 0.0), 1.8, colour);
     }
-    let title = rect.cut_left(116.0, 8.0).left_center();
+    let title = rect.cut_left(104.0, 8.0).left_center();
     canvas.text(title, Align2::LEFT_CENTER, "Polyspeed", FIGURE.sized(20.0));
-    for (its, name, help) in PAGES {
+    for ((its, name, help), width) in PAGES.into_iter().zip(PAGE_WIDTHS) {
         if Button::new(name, help)
             .lit(*page == its)
-            .show(canvas, rect.cut_left(78.0, 4.0))
+            .show(canvas, rect.cut_left(width, 4.0))
             .clicked()
         {
             *page = its;

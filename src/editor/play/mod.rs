@@ -3,7 +3,7 @@
 mod drawing;
 mod pads;
 mod strip;
-mod synced;
+pub mod synced;
 mod timing;
 mod toolbar;
 mod transform;
@@ -19,7 +19,7 @@ use egui::{Context, Key, Popup, Rect};
 use polyspeed_engine::internals::PatternState;
 
 /// For an editor that has not heard from the audio thread.
-const USUAL_SONG: PatternState = PatternState {
+pub const USUAL_SONG: PatternState = PatternState {
     playing: None,
     waiting: None,
     level_playing: None,

@@ -1,5 +1,6 @@
 //! The real widgets, driven by `egui_kittest`, over the real engine.
 
+mod align;
 mod compare;
 mod design;
 mod fair;
@@ -446,7 +447,7 @@ fn bench_editor_frame_time() {
     theme::install(&context);
     session.plugin.set(Control::Pattern, "19");
     let views = super::views::VIEWS.map(|(_, name, _)| format!("Compare/{name}"));
-    for name in ["Play".to_owned()].into_iter().chain(views) {
+    for name in ["Play", "Align"].map(str::to_owned).into_iter().chain(views) {
         let editor = session.window.state_mut();
         editor.edits.parameters.view.set(name.clone());
         let mut times = [(); 101].map(|()| {

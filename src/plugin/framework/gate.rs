@@ -85,7 +85,6 @@ impl Gate {
             self.instance.parameters.notice.set(words);
             return false;
         }
-        self.instance.set_sample_rate(sample_rate_hz);
         self.latency_frames.store(started.unwrap_or(LATENCY_FRAMES), Ordering::Relaxed);
         self.is_open.store(true, Ordering::Release);
         true
@@ -101,7 +100,6 @@ impl Gate {
     /// For a host that names its sample rate, and asks for the latency before it activates.
     pub fn expect_sample_rate(&self, hz: f64) {
         if !self.is_open.load(Ordering::Acquire) && (1.0..=MAX_SAMPLE_RATE_HZ).contains(&hz) {
-            self.instance.set_sample_rate(hz);
             self.instance.parameters.set_sample_rate(hz);
         }
     }

@@ -147,7 +147,7 @@ pub const RECIPES: &[Recipe] = &[
     ),
     preset(
         "Sub-sample alignment",
-        "Half a sample late: set Fine and Delay until two microphones line up.",
+        "Half a sample late: turn Fine, or let the Align page find the delay.",
         &[(Fine, "0.5"), (DelayChange, "Fade")],
     ),
     preset(

@@ -6,10 +6,11 @@ pub const PATTERN_COLOUR: [u8; 3] = [0xc4, 0xa8, 0xff];
 pub const MODULATION_COLOUR: [u8; 3] = [0x3c, 0xc8, 0x9a];
 
 pub const NOTHING: [f64; 2] = [830.0, 24.0];
-pub const PLAY: [f64; 2] = [219.0, 24.0];
-pub const COMPARE: [f64; 2] = [301.0, 24.0];
-pub const SAVE_PRESET: [f64; 2] = [663.0, 24.0];
-pub const PREVIOUS_PRESET: [f64; 2] = [366.0, 24.0];
+pub const PLAY: [f64; 2] = [193.0, 24.0];
+pub const COMPARE: [f64; 2] = [259.0, 24.0];
+pub const ALIGN: [f64; 2] = [325.0, 24.0];
+pub const SAVE_PRESET: [f64; 2] = [674.0, 24.0];
+pub const PREVIOUS_PRESET: [f64; 2] = [377.0, 24.0];
 pub const RATE_KNOB: [f64; 2] = [68.0, 106.0];
 pub const RATE_VALUE: [f64; 2] = [182.0, 92.0];
 pub const HOLD: [f64; 2] = [292.0, 133.0];
@@ -20,6 +21,9 @@ pub const SCRATCH_PAD: [f64; 2] = [240.0, 381.0];
 pub const LOOK_AHEAD: [f64; 2] = [95.0, 564.0];
 /// The lag there is a quarter of a cycle.
 pub const LAG_ON_BEAT_4: [f64; 2] = [1011.0, 265.0];
+/// On the Align page.
+pub const LISTEN_AND_ALIGN: [f64; 2] = [178.0, 196.0];
+pub const POLARITY_NORMAL: [f64; 2] = [283.0, 498.0];
 /// On the Compare page.
 pub const LISTEN_B: [f64; 2] = [101.0, 427.0];
 pub const TABS: [(&str, [f64; 2]); 5] = [

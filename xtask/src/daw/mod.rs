@@ -9,8 +9,15 @@ mod standalone;
 use crate::release;
 use anyhow::{Result, ensure};
 
-const HOSTS: [&str; 6] =
-    ["ardour", "ardour-patterns", "ardour-ahead", "ardour-typing", "qtractor", "standalone"];
+const HOSTS: [&str; 7] = [
+    "ardour",
+    "ardour-patterns",
+    "ardour-ahead",
+    "ardour-align",
+    "ardour-typing",
+    "qtractor",
+    "standalone",
+];
 
 /// With no names, every host is run.
 pub fn run(names: &[&str]) -> Result<()> {
@@ -21,6 +28,7 @@ pub fn run(names: &[&str]) -> Result<()> {
             "ardour-patterns" => ardour::with_patterns(&release::build()?)?,
             "ardour-typing" => ardour::with_typing(&release::build()?)?,
             "ardour-ahead" => ardour::with_look_ahead(&release::build()?)?,
+            "ardour-align" => ardour::with_two_microphones(&release::build()?)?,
             "qtractor" => qtractor::run(&release::build()?)?,
             _ => standalone::run(&release::build_standalone()?)?,
         }

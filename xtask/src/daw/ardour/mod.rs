@@ -1,6 +1,7 @@
 //! The built VST3 in Ardour, with a home folder of its own.
 
 mod ahead;
+mod align;
 mod design;
 mod editor;
 mod export;
@@ -43,6 +44,10 @@ pub fn with_patterns(built: &Built) -> Result<()> {
 
 pub fn with_look_ahead(built: &Built) -> Result<()> {
     ahead::check(built)
+}
+
+pub fn with_two_microphones(built: &Built) -> Result<()> {
+    align::check(built)
 }
 
 pub fn with_typing(built: &Built) -> Result<()> {
