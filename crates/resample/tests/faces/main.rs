@@ -17,6 +17,13 @@ fn without_allocating(work: impl FnOnce()) {
 }
 
 #[test]
+fn everything_can_be_sent_to_another_thread_and_shared() {
+    use polyspeed_resample::{Mixer, SamplerError, Sound, Stream, StreamError, Voice};
+    fn is_send_and_sync<T: Send + Sync>() {}
+    is_send_and_sync::<(Sound, Voice, Mixer, SamplerError, Stream, StreamError)>();
+}
+
+#[test]
 #[should_panic = "it allocated or freed"]
 fn an_allocation_is_noticed() {
     without_allocating(|| drop(std::hint::black_box(Box::new(1))));

@@ -160,6 +160,32 @@ fn a_voice_tells_where_in_the_loop_it_is() {
 }
 
 #[test]
+fn a_voice_leaves_its_loop_for_the_same_place_in_another_sound() {
+    let chord = signal::chord(4000);
+    let builder = Sound::builder().looping(Loop::Forwards(500..1500));
+    let (held, released) = (builder.prepare(2, chord.as_flattened()).unwrap(), stereo(&chord));
+    let (mut mixer, mut voice) = (Mixer::new(2, 4000).unwrap(), Voice::default());
+    mixer.add(&held, &mut voice, 0..2700, &[1.0], &FULL).unwrap();
+    assert_eq!(voice.position(), 700.0);
+    mixer.add(&released, &mut voice, 2700..4000, &[1.0], &FULL).unwrap();
+    assert_eq!(voice.position(), 2000.0);
+
+    let mut output = signal::silence(4000);
+    mixer.take(output.as_flattened_mut()).unwrap();
+    assert_below(difference_db(&output[2690 + LATENCY..], &chord[690..2000 - LATENCY]), -100.0, ());
+}
+
+#[test]
+fn a_gain_that_is_not_a_number_spoils_only_the_frames_near_it() {
+    let (sound, mut gains) = (stereo(&signal::chord(999)), [[1.0; 2]; 600]);
+    gains[100] = [f32::NAN, f32::INFINITY];
+    let (mut mixer, mut output) = (Mixer::new(2, 600).unwrap(), signal::silence(600));
+    mixer.add(&sound, &mut Voice::default(), 0..600, &[1.0], &gains).unwrap();
+    mixer.take(output.as_flattened_mut()).unwrap();
+    assert!(output[300..] == play(&sound, 0.0, &[1.0; 600])[300 - LATENCY..]);
+}
+
+#[test]
 fn every_slot_custom_kernel_and_baseline_sounds_as_it_does_in_a_resampler() {
     let custom = CustomKernel::from_json(r#"{"oversampling": 8, "z_form": [[0.5], [1]]}"#).unwrap();
     let slots = Kernel::ALL.into_iter().flat_map(|kernel| {

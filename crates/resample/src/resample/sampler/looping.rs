@@ -11,12 +11,13 @@ use std::ops::Range;
 pub enum Loop {
     /// After its last frame comes its first.
     Forwards(Range<usize>),
-    /// It turns round on its last frame and on its first, and plays neither of them twice.
+    /// It turns round on its last frame and on its first, and plays neither of them twice. The
+    /// speed keeps its sign.
     BackAndForth(Range<usize>),
 }
 
 /// A loop as a stretch that repeats, with the way back counted as further frames.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cycle {
     pub start: i64,
     pub period: i64,

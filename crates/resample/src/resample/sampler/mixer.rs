@@ -76,8 +76,14 @@ impl Mixer {
     /// `speeds` and `gains` each have one entry for each of those frames, or one for them all.
     /// - A speed is in frames of the sound for each output frame, within ±64, and below 0 it is
     ///   backwards. For a sound at another sample rate, multiply by its rate over the output's.
-    ///   A bend is clean up to an octave in 650 frames. A faster one, or a leap, may alias for 64.
-    /// - Gains are for left and right, and so give both level and pan. They are not smoothed.
+    ///   A bend is clean if it takes 650 frames or more for an octave. A faster one, or a leap,
+    ///   may alias for 64 frames.
+    /// - Gains are for left and right, and so give both level and pan. They are not smoothed, so to
+    ///   change one with no click, give one for each frame. They are not checked either: NaN or
+    ///   infinity spoils some 200 frames of the mix, and no later ones.
+    ///
+    /// After an error the voice is neither heard nor moved. The usual cause is a speed that has
+    /// bent too far: clamp it first.
     pub fn add(
         &mut self,
         sound: &Sound,
@@ -106,7 +112,8 @@ impl Mixer {
         })
     }
 
-    /// Fills `output` with the next interleaved frames of the mix. The next block begins after them.
+    /// Fills `output` with the next interleaved frames of the mix. The next block begins after
+    /// them. Take as many as the voices were given, or there will be a gap or an overlap.
     pub fn take(&mut self, output: &mut [f32]) -> Result<(), SamplerError> {
         let (channels, frames) = (self.channels, whole_frames_of(self.channels, output)?);
         for (first, output) in (0..).step_by(BLOCK).zip(output.chunks_mut(BLOCK * channels)) {

@@ -83,9 +83,8 @@ impl Run {
         (speeds, gains): (&[f64], &[[f32; 2]]),
         (bus, frames): (&mut Bus, std::ops::Range<usize>),
     ) {
-        voice.cycle = sound.cycle;
+        voice.follow(sound.cycle);
         let mut past = voice.past.unwrap_or_else(|| {
-            voice.is_in_loop = sound.cycle.is_some_and(|it| voice.position >= it.start * ONE);
             let (steps, octaves) = ([step_of(speeds[0]); 2], OctaveFade::at(speeds[0]));
             Past { steps, gains: gains[0], octaves }
         });

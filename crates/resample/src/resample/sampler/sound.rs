@@ -123,8 +123,9 @@ impl SoundBuilder {
         Self { slot, ..self }
     }
 
-    /// Reads with `kernel` in place of the slot's own, at the slot's ratio. If the slot has
-    /// pre-emphasis at 2x or more, the kernel must be able to take it there, as it is at its own.
+    /// Reads with `kernel` in place of the slot's own. The ratio is still the slot's, so set that
+    /// to [`CustomKernel::oversampling`]. At another, a slot with pre-emphasis may be refused as
+    /// [`SamplerError::NotFlat`].
     pub fn custom_kernel(self, kernel: &CustomKernel) -> Self {
         Self { kernel: Some(AnyKernel::Custom(kernel.clone())), ..self }
     }
@@ -134,8 +135,11 @@ impl SoundBuilder {
         Self { kernel: Some(AnyKernel::Baseline(baseline)), ..self }
     }
 
-    /// A voice that starts in the loop stays in it, whichever way it plays. So does one that has
-    /// run into it, once it is some 400 frames in; from 2.7× up, twice that for each octave.
+    /// Repeats these frames for as long as a voice plays.
+    ///
+    /// A voice that starts in the loop stays in it, whichever way it plays. One that runs into it
+    /// can still back out the way that it came, until it has played some 400 frames of the loop.
+    /// Above 2.7×, that number doubles with each octave.
     pub fn looping(self, looped: Loop) -> Self {
         Self { looped: Some(looped), ..self }
     }

@@ -1,12 +1,16 @@
 use super::looping::Cycle;
 use super::octave_fade::OctaveFade;
 use super::{MAX_POINTS, SamplerError};
-use crate::resample::units::{Fixed, fixed, real};
+use crate::resample::units::{Fixed, ONE, fixed, real};
 
 /// One note: a place in a [`Sound`](super::Sound), which a [`Mixer`](super::Mixer) moves along.
 ///
 /// It is a small value that owns nothing, so starting one, or stopping it by dropping it, is safe
 /// on an audio thread. The default one is at the start.
+///
+/// Given another sound, it goes on from the same [`position`](Self::position), with no crossfade.
+/// So to leave a [forwards loop](super::Loop::Forwards) for a release, play the voice on with the
+/// same recording prepared without one.
 #[derive(Clone, Debug, Default)]
 pub struct Voice {
     /// Of the next frame, with a loop counted as if it were written out.
@@ -60,7 +64,21 @@ impl Voice {
 
     /// The frame of the sound at which the next output frame is read.
     pub fn position(&self) -> f64 {
-        real(self.cycle.map_or(self.position, |cycle| cycle.fold(self.position)))
+        real(self.folded_position())
+    }
+
+    fn folded_position(&self) -> Fixed {
+        self.cycle.map_or(self.position, |cycle| cycle.fold(self.position))
+    }
+
+    /// Takes on the loop of the sound that it is about to play. A position on one written-out loop
+    /// would be somewhere else on another.
+    #[inline(always)]
+    pub(super) fn follow(&mut self, cycle: Option<Cycle>) {
+        if self.cycle != cycle {
+            (self.position, self.cycle) = (self.folded_position(), cycle);
+            self.is_in_loop = cycle.is_some_and(|cycle| self.position >= cycle.start * ONE);
+        }
     }
 
     /// Fades to silence over the next `frames` that it plays, and is then finished. 240 frames are
