@@ -10,12 +10,11 @@ use std::error::Error;
 use std::f64::consts::TAU;
 
 fn convert<'a>(
-    mut packets: impl Iterator<Item = &'a [i16]>,
+    packets: impl Iterator<Item = &'a [i16]>,
     mut write: impl FnMut(&[f32]),
 ) -> Result<(), Box<dyn Error>> {
     let (mut stream, mut block) = (Stream::new(2, 44_100, 48_000)?, [0.0; 2 * 512]);
-    loop {
-        let packet = packets.next();
+    for packet in packets.map(Some).chain([None]) {
         match packet {
             Some(it) => stream.push(&InterleavedNumbers::<_, f32>::new(it, 2, it.len() / 2)?)?,
             None => stream.flush(),
@@ -23,10 +22,8 @@ fn convert<'a>(
         while let made @ 1.. = stream.take(&mut InterleavedSlice::new_mut(&mut block, 2, 512)?)? {
             write(&block[..2 * made]);
         }
-        if packet.is_none() {
-            return Ok(());
-        }
     }
+    Ok(())
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -27,6 +27,18 @@ fn a_seek_forgets_what_was_read_ahead_and_keeps_the_channels_in_place() {
     assert!(source.skip(1).eq(convert(&noise[44_100..], 44_100, 48_000).into_flattened()));
 }
 
+#[test]
+fn it_plays_on_after_a_rate_that_changes_and_changes_back() {
+    let noise = signal::noise(1, 8820);
+    let mut source = RodioSource::new(buffer(&noise).speed(1.0), nz!(48_000)).unwrap();
+    source.nth(999);
+    source.inner_mut().set_factor(2.0);
+    // The stream holds more than this, so the old rate is still being played out.
+    source.nth(999);
+    source.inner_mut().set_factor(1.0);
+    assert!((2000 + source.count()).abs_diff(2 * 9600) <= 2);
+}
+
 /// Spans of their own formats, one after another, as a decoder of chained files gives them.
 struct Spans(Vec<(ChannelCount, SampleRate, Vec<Sample>)>, usize);
 

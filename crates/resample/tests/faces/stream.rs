@@ -160,6 +160,29 @@ fn a_glide_is_a_straight_line_in_speed_whatever_the_chunks() {
 }
 
 #[test]
+fn a_glide_sets_out_from_a_speed_that_was_set_at_once() {
+    let mut stream = Stream::with_drift(2, 1, 1, 0.25).unwrap();
+    stream.push(&adapter(&signal::chord(4000))).unwrap();
+    stream.glide_to(1.2, 0).unwrap();
+    stream.glide_to(1.0, 1000).unwrap();
+    assert_eq!(take(&mut stream, 1000).len(), 1000);
+    assert_close(4000.0 - stream.backlog_frames(), 1099.9, 1e-6, ());
+}
+
+#[test]
+fn a_glide_can_reach_both_ends_of_the_drift_as_they_are_written() {
+    let written = |thousandths: i32| f64::from(thousandths) / 1000.0;
+    for thousandths in [1, 180, 360, 500] {
+        let mut stream = Stream::with_drift(1, 1, 1, written(thousandths)).unwrap();
+        for sign in [-1, 1] {
+            stream.glide_to(written(1000 + sign * thousandths), 1).unwrap();
+            stream.glide_to(written(1000 + sign * (thousandths + 1)), 1).unwrap_err();
+        }
+        stream.glide_to(f64::NAN, 1).unwrap_err();
+    }
+}
+
+#[test]
 fn every_layout_and_type_of_sample_gives_the_same_and_channels_stay_apart() {
     const FRAMES: usize = 3000;
     let mut random = fastrand::Rng::with_seed(1);
@@ -201,7 +224,9 @@ fn every_layout_and_type_of_sample_gives_the_same_and_channels_stay_apart() {
 fn what_is_not_a_number_is_silence() {
     let (mut spoilt, mut mended) = (signal::chord(3000), signal::chord(3000));
     (spoilt[1000], mended[1000]) = ([f32::NAN, f32::NEG_INFINITY], [0.0; 2]);
-    assert!(convert(&spoilt, 44_100, 48_000) == convert(&mended, 44_100, 48_000));
+    for to in [44_100, 48_000] {
+        assert!(convert(&spoilt, 44_100, to) == convert(&mended, 44_100, to), "{to}");
+    }
 }
 
 #[test]

@@ -40,8 +40,9 @@ impl Clock {
     }
 
     pub fn glide_to(&mut self, target: Fine, frames: usize) {
-        let slope = (target - self.speed) / frames.max(1) as Fine;
-        *self = Self { slope, glide_frames: frames, target, ..*self };
+        let speed = if self.glide_frames == 0 { self.target } else { self.speed };
+        let slope = (target - speed) / frames.max(1) as Fine;
+        *self = Self { speed, slope, glide_frames: frames, target, ..*self };
     }
 
     /// Fills `positions` with those of the next frames that lie before frame `end`, or with fewer if

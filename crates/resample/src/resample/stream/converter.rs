@@ -140,7 +140,9 @@ impl Converter {
     fn copy(&mut self, most: usize) -> usize {
         let count = most.min(self.input_frames());
         for Channel { input, output, .. } in &mut self.channels {
-            output.iter_mut().zip(input.drain(..count)).for_each(|(out, sample)| *out = [sample]);
+            for (out, sample) in output.iter_mut().zip(input.drain(..count)) {
+                *out = [if sample.is_finite() { sample } else { 0.0 }];
+            }
         }
         count
     }

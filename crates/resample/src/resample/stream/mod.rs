@@ -68,8 +68,10 @@ macro_rules! with_known_stride {
 /// ```
 ///
 /// Making and dropping a stream allocate and free, and so does a [`push`](Self::push) past the room
-/// that is [reserved](Self::reserve). All else is real-time safe. NaN and infinity are taken as
-/// silence, except between equal rates with no drift, where the input is only copied.
+/// that is [reserved](Self::reserve). Pushing within it, taking, gliding, flushing and resetting are
+/// real-time safe. The filter runs on a whole window at a time, so small takes differ in cost.
+///
+/// NaN and infinity are taken as silence. Between equal rates with no drift, the input is copied.
 pub struct Stream {
     /// In input frames for each output frame, before any glide.
     speed: Fine,
@@ -190,9 +192,11 @@ impl Stream {
     }
 
     /// Moves to `speed` in a straight line over the next `frames` that are taken. At 1.0001 the
-    /// input is used up 100 parts in a million faster than the two rates say.
+    /// input is used up 100 parts in a million faster than the two rates say. Over 0 frames, the
+    /// speed changes at once. A new glide takes over from wherever the last has got to.
     pub fn glide_to(&mut self, speed: f64, frames: usize) -> Result<(), StreamError> {
-        if !(1.0 - self.drift..=1.0 + self.drift).contains(&speed) {
+        // As floats, 0.82 is a hair more than 0.18 from 1.
+        if !(..=self.drift + f64::EPSILON).contains(&(speed - 1.0).abs()) {
             return Err(StreamError::Speed { speed, drift: self.drift });
         }
         let target = self.speed + fine(frames_in(self.speed) * (speed - 1.0));
@@ -214,7 +218,8 @@ impl Stream {
     }
 
     /// Makes room, so that a push never allocates while the backlog stays within the latency plus
-    /// `frames`. A new stream has room for 8,192.
+    /// `frames`. A new stream has room for 8,192. This allocates, and panics where
+    /// [`Vec::reserve`] would.
     pub fn reserve(&mut self, frames: usize) {
         let room = frames.saturating_add(2 * self.converter.window_frames());
         for channel in &mut self.converter.channels {

@@ -2,13 +2,15 @@ use super::{Stream, StreamError};
 use audioadapter_buffers::direct::InterleavedSlice;
 use rodio::source::SeekError;
 use rodio::{ChannelCount, Sample, SampleRate, Source};
+use std::fmt;
 use std::time::Duration;
 
 /// Input is pulled, and output made, this many frames at a time.
 const CHUNK_FRAMES: usize = 256;
 
 /// A rodio [`Source`] that converts another to one sample rate, through a [`Stream`]. Give it the
-/// device's rate, and rodio's own converter has nothing left to do. It needs the feature `rodio`.
+/// device's rate, and rodio's own converter has nothing left to do. It needs the feature `rodio`,
+/// and is for rodio 0.23.
 ///
 /// ```
 /// use polyspeed_resample::RodioSource;
@@ -21,9 +23,12 @@ const CHUNK_FRAMES: usize = 256;
 /// # Ok::<(), polyspeed_resample::StreamError>(())
 /// ```
 ///
-/// It allocates only when it is made, and when the input changes its rate. If a [`Stream`] cannot
-/// convert the new rate, the source ends there. It keeps the channel count that the input began
-/// with: later mono goes to every channel, and otherwise channels are dropped or left silent.
+/// It allocates only when it is made, and when the input changes its rate. What comes before and
+/// after such a change is converted as two clips, so bend no pitch that way. If a [`Stream`] cannot
+/// convert the new rate, the source ends there.
+///
+/// It keeps the channel count that the input began with: later mono goes to every channel, and
+/// otherwise channels are dropped or left silent.
 pub struct RodioSource<S> {
     input: S,
     stream: Stream,
@@ -36,6 +41,7 @@ pub struct RodioSource<S> {
     /// The samples of `chunk` that are still to be played.
     unplayed: std::ops::Range<usize>,
     is_flushed: bool,
+    input_has_ended: bool,
 }
 
 impl<S: Source> RodioSource<S> {
@@ -50,13 +56,24 @@ impl<S: Source> RodioSource<S> {
             chunk: vec![0.0; CHUNK_FRAMES * usize::from(channels.get())],
             unplayed: 0..0,
             is_flushed: false,
+            input_has_ended: false,
             input,
         })
     }
 
     /// The source that is being converted. It is read ahead of what is heard.
+    pub fn inner(&self) -> &S {
+        &self.input
+    }
+
+    /// As [`inner`](Self::inner), to change it.
     pub fn inner_mut(&mut self) -> &mut S {
         &mut self.input
+    }
+
+    /// Gives the source back. What was read ahead is lost.
+    pub fn into_inner(self) -> S {
+        self.input
     }
 
     /// Makes the next chunk of output, unless there is no more.
@@ -69,8 +86,11 @@ impl<S: Source> RodioSource<S> {
                 self.unplayed = 0..frames * channels;
                 return Some(());
             }
+            if self.input_has_ended {
+                return None;
+            }
             if self.is_flushed {
-                let from_hz = Some(self.input.sample_rate()).filter(|hz| *hz != self.from_hz)?;
+                let from_hz = self.input.sample_rate();
                 self.stream = Stream::new(channels, from_hz.get(), self.to_hz.get()).ok()?;
                 (self.from_hz, self.is_flushed) = (from_hz, false);
             }
@@ -90,7 +110,9 @@ impl<S: Source> RodioSource<S> {
         (self.input.sample_rate() == self.from_hz).then_some(())?;
         let channels = usize::from(self.channels.get());
         let out = &mut self.chunk[frame * channels..][..channels];
-        let first = self.input.next()?;
+        let first = self.input.next();
+        self.input_has_ended = first.is_none();
+        let first = first?;
         out.fill(if input_channels == 1 { first } else { 0.0 });
         out[0] = first;
         for channel in 1..input_channels {
@@ -100,6 +122,14 @@ impl<S: Source> RodioSource<S> {
             }
         }
         Some(())
+    }
+}
+
+impl<S> fmt::Debug for RodioSource<S> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("RodioSource");
+        fields.field("from_hz", &self.from_hz).field("to_hz", &self.to_hz);
+        fields.field("channels", &self.channels).finish_non_exhaustive()
     }
 }
 
@@ -134,7 +164,7 @@ impl<S: Source> Source for RodioSource<S> {
     fn try_seek(&mut self, position: Duration) -> Result<(), SeekError> {
         self.input.try_seek(position)?;
         self.stream.reset();
-        self.is_flushed = false;
+        (self.is_flushed, self.input_has_ended) = (false, false);
         // A frame that is half played is finished, or the channels would change places.
         let rest_of_frame = self.unplayed.len() % usize::from(self.channels.get());
         self.unplayed.end = self.unplayed.start + rest_of_frame;

@@ -1,6 +1,8 @@
-/// What a [`Stream`](super::Stream) takes and gives: `f32` or `f64`. It works in `f32` either way.
+/// What a [`Stream`](super::Stream) takes and gives: `f32` or `f64`. It works in `f32` either way,
+/// so an `f64` keeps only 24 bits, even between equal rates.
 ///
 /// For integers, wrap the buffer in one of [`audioadapter_buffers::number_to_float`]'s adapters.
+/// They clip at full scale, and add no dither.
 pub trait Sample: Copy + sealed::Float {}
 
 impl Sample for f32 {}
