@@ -50,6 +50,8 @@ impl AlignPage {
             (self.outcome, self.is_taking) = (Some(outcome), false);
             self.choose(0, edits);
         }
+        // Peaks count frames, so at another sample rate a click on one would set the wrong Fine.
+        self.outcome.take_if(|it| it.sample_rate_hz != edits.parameters.sample_rate_hz());
         if !is_in_sight && !self.is_taking {
             self.listener = None;
         } else if self.listener.is_none() {

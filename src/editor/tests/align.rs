@@ -95,6 +95,16 @@ fn a_reflection_can_be_clicked_and_a_slightly_later_track_takes_a_negative_fine(
 }
 
 #[test]
+fn peaks_are_forgotten_when_the_sample_rate_changes() {
+    let mut session = aligning();
+    let [track, sidechain] = &noise_and(&[(-20.5, 1.0)]);
+    session.align([track, sidechain], "This track is later than");
+    session.plugin.restart_at(96_000.0, false);
+    session.window.run_steps(3);
+    assert!(session.text("This track is later than").is_none());
+}
+
+#[test]
 fn it_changes_nothing_and_says_why() {
     let [noise, earlier] = &noise_and(&[(-480.0, 1.0)]);
     let (silence, other) = (&vec![0.0; FRAMES], &mic::drums(2, HZ, FRAMES));
