@@ -44,6 +44,9 @@ pub fn all() -> Result<()> {
     system::run(&mut cargo(
         "clippy --locked --package polyspeed --no-default-features --lib --examples -- -D warnings",
     ))?;
+    system::run(
+        cargo("doc --locked --workspace --no-deps --lib").env("RUSTDOCFLAGS", "-D warnings"),
+    )?;
     for check in ["check", "format --check"] {
         system::run(
             Command::new(&python).args(["-m", "ruff"]).args(check.split(' ')).arg("tests"),

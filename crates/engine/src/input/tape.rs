@@ -15,7 +15,7 @@ pub const KEPT_BEFORE_MS: f64 = 8200.0;
 pub const KEPT_AFTER_MS: f64 = 150.0;
 /// The tape is long enough for a head at its furthest to hold a loop. A pattern may use all of it.
 pub const LENGTH_MS: f64 = REACH_MS + KEPT_BEFORE_MS;
-/// The largest lag that a pattern can have. Over the next [`PATTERN_FADE_MS`] it falls silent.
+/// The largest lag that a pattern can have. Over the next `PATTERN_FADE_MS` it falls silent.
 pub const PATTERN_REACH_MS: f64 = 16_000.0;
 pub const PATTERN_FADE_MS: f64 = 100.0;
 /// A held loop and its pattern's lag together. Any more would not fit in an instance's memory.

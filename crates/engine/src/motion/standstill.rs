@@ -13,7 +13,7 @@ pub fn level_at(speed: Fixed) -> f64 {
     smooth_step((speed.abs() - SILENT_BELOW) as f64 / (FULL_FROM - SILENT_BELOW) as f64)
 }
 
-/// Follows [`level_at`] through two poles, since speed can cross the whole fade within a frame.
+/// Follows `level_at` through two poles, since speed can cross the whole fade within a frame.
 #[derive(Clone, Copy)]
 pub struct StandstillFade {
     stages: [f64; 2],

@@ -50,7 +50,7 @@ pub fn for_each_band(polynomial: &Polynomial, ratio: usize) -> Result<Vec<Vec<f6
     checked.ok_or(NotFlat::TooUneven)
 }
 
-/// As [`pre_emphasis::taps_at_ratio`], and the same wherever that is flat.
+/// As `pre_emphasis::taps_at_ratio`, and the same wherever that is flat.
 pub fn taps_at_ratio(polynomial: &Polynomial, ratio: usize) -> Vec<f64> {
     let (usual, gains) = (pre_emphasis::taps_at_ratio(polynomial, ratio), gains(polynomial, 1.0));
     let target = Target { gains: &gains, edge: 2.0 * PASSBAND_EDGE / ratio as f64 };
