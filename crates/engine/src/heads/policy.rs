@@ -251,8 +251,8 @@ fn waits_for_hit(scene: &Scene) -> bool {
 
 /// Hides the tape from before the host's start, from a head that ran on through that start.
 fn keep_from_old_tape(scene: &Scene) -> Option<Order> {
-    let clear_from = scene.since_start.full_from + REACH_FRAMES;
-    if scene.place() > clear_from.max(scene.score.start_faded_by) {
+    let (Visible { start, full_from, .. }, place) = (scene.since_start, scene.place());
+    if place > full_from + REACH_FRAMES && !scene.score.lingers_past(start, place) {
         // A block is read as a whole, and its earlier frames may have been near the cut.
         return (scene.now.index == 0).then_some(Order::Hide(scene.since_start));
     }

@@ -13,6 +13,8 @@ use crate::units::{MAX_READ_SPEED, SampleRate};
 use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, TOP_SPEED, real};
 
 const MUTE_MS: f64 = 5.0;
+/// The speed by which a part is to have faded out. The margin is for noticing a block late.
+const TOP_FADING_SPEED: f64 = 0.75 * MAX_READ_SPEED;
 
 pub struct Reading<'a> {
     pub path: &'a Path,
@@ -121,7 +123,10 @@ impl Head {
         // The fade must be over by the time that the head gets to a stretch that is too fast.
         let (speed, mute_frames) =
             (speed_along(&self.path), score.sample_rate.exact_frames(MUTE_MS));
-        let reach = (speed + growth * mute_frames).min(TOP_SPEED) * mute_frames;
+        let speed_by_then = (speed + growth * mute_frames).min(TOP_SPEED);
+        let reach = speed_by_then * mute_frames;
+        // It must also be over before the head's own acceleration takes the part past reading.
+        let speed = speed.max(speed_by_then * TOP_SPEED / TOP_FADING_SPEED);
         speed_along(&part.path) <= TOP_SPEED
             && frames_of(&part.path).start >= tape.oldest_for(self.anchor != Anchor::Live)
             && !score.is_too_fast(part.voice, &self.path, speed, reach as i64)

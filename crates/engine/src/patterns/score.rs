@@ -45,8 +45,6 @@ pub struct Score {
     voices: VecDeque<Voice>,
     /// The frame from which there is only the dry voice.
     dry_from: i64,
-    /// The frame by which the voices from before the host's last start have faded out.
-    pub start_faded_by: i64,
     /// Before this frame no head may lead: a voice is itself ahead of live, or is not written that far.
     pub leads_until: i64,
     /// Whether it is written only as far as live, and not as far as the tape.
@@ -84,7 +82,6 @@ impl Score {
             rows: rows(length_frames),
             voices: VecDeque::with_capacity(MAX_VOICES),
             dry_from: 0,
-            start_faded_by: 0,
             leads_until: 0,
             stops_at_live: false,
             safe: rows(sample_rate.frames(kept_ms)),
@@ -99,7 +96,7 @@ impl Score {
     pub fn reset(&mut self) {
         self.voices.clear();
         self.voices.push_back(Voice::FIRST);
-        (self.dry_from, self.start_faded_by, self.oldest_knot) = (i64::MIN, i64::MIN, i64::MIN);
+        (self.dry_from, self.oldest_knot) = (i64::MIN, i64::MIN);
         (self.to_keep, self.leads_until) = (0..0, i64::MIN);
         self.sound.clear();
     }
@@ -224,6 +221,12 @@ impl Score {
             false => self.voices.partition_point(|voice| voice.start <= frames.end),
         };
         self.voices.range(..begun).rev().take_while(move |voice| voice.end > frames.start + 1)
+    }
+
+    /// Whether a pattern's voice that began before `cut` still sounds at `frame`.
+    pub fn lingers_past(&self, cut: i64, frame: i64) -> bool {
+        let lingers = |voice: &Voice| voice.sound != Sound::Dry && voice.start < cut;
+        self.voices_over(frame - 2..frame).any(lingers)
     }
 
     /// Whether a voice is ahead of live at `frame`, and free to play the tape beyond `cut`.

@@ -364,7 +364,6 @@ impl Writer {
         };
         let mut renew_at = i64::MAX;
         if start.is_some() {
-            score.start_faded_by = now + fade;
             // Ahead of live it may begin in the middle of a note, and must fade in.
             let knot = score.first_knot(&voice, now) + REACH_KNOTS;
             voice.fade.keeps_attack &=

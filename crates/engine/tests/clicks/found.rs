@@ -42,6 +42,10 @@ pub const SCENES: &[&Scene] = &[
     &[(0, Rate(3.27)), (0, Pitch(20.86)), (0, Pattern(36)), (10_488, Tempo(300.0))],
     &[(0, LookAhead(20.0)), (3, Pattern(5)), (18_801, Rate(4.0)), (25_069, Tempo(300.0)), (37_590, Loop(0.25)), (45_000, Pattern(0))],
     &[(0, LookAhead(20.0)), (5527, Pattern(5)), (13_469, Tempo(285.56)), (28_309, Rate(2.81)), (28_901, CatchUp(true)), (29_764, Rate(2.0)), (31_358, Delay(132.99))],
+    // A gliding delay turns the head round over such a voice, and soon takes it past 18×.
+    &[(5417, Play(6.04)), (26_561, Tempo(264.88)), (28_012, Pitch(-2.47)), (28_014, Pattern(19)), (35_555, Delay(350.73))],
+    // The host relocates while a pattern that has played once is fading out.
+    &[(0, PatternPlay(engine::PatternPlay::Once)), (3574, PatternTrigger(engine::PatternTrigger::Hits)), (36_591, Tempo(200.0)), (36_991, Pattern(36)), (41_886, Play(16.0)), (47_432, FadeOut), (56_068, Play(13.48))],
     // The motor stops a head at 4× as hard as it can.
     &[(0, Pitch(24.0)), (0, StopCurve(100.0)), (0, StopTime(10.0)), (31_403, TapeStop(true))],
     // A fast pattern multiplies the jolt with which a delay sets off.
