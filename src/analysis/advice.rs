@@ -43,6 +43,7 @@ pub fn warning(slot: &AnySlot, is_anti_aliased: bool) -> Option<String> {
         Some(match slot.kernel.takes_pre_emphasis(slot.oversampling) {
             false => "This kernel is made for oversampled audio. At 1x it is dull and noisy: choose 2x or more.",
             true if is_anti_aliased => FLATTERED,
+            true if slot.pre_emphasis => "It gets our pre-emphasis filter, which a simple sampler lacks. To hear it as one, turn Pre-emphasis off.",
             true => "At 1x it reads raw samples, as a simple sampler does, and adds audible images to the treble.",
         }.to_owned())
     } else if !slot.pre_emphasis && (loss_db.abs() >= 0.1 || needs_pre_emphasis) {

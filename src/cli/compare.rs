@@ -31,9 +31,13 @@ Columns:
   modified_snr_db  the paper's measure, which is the same for any audio; empty at 1x
   ns_per_frame     its time on this machine: stereo, at this rate, filters included
 
+Kernels play as in `render`: with pre-emphasis and the anti-alias filter, even at 1x. A simple
+sampler has neither.
+
 Examples:
   polyspeed compare drums.wav
   polyspeed compare piano.flac --rate '+7 st' --kernel mine.json --oversampling 1,2
+  polyspeed compare drums.wav --oversampling 1 --no-pre-emphasis --no-anti-alias
   polyspeed compare song.mp3 --rate 0.51 --format csv > ranking.csv";
 
 /// Rank every kernel and baseline on your own audio, the cleanest first
@@ -52,6 +56,9 @@ pub struct Options {
     /// The ratios to rank, such as 1,2. The baselines are at 1 [default: all]
     #[arg(long, value_name = "N", value_parser = arguments::oversampling, value_delimiter = ',')]
     oversampling: Vec<Oversampling>,
+    /// Leave each kernel's treble loss as it is, as a simple sampler does
+    #[arg(long)]
+    no_pre_emphasis: bool,
     /// Let what is sped up past Nyquist fold back, as a simple sampler does
     #[arg(long)]
     no_anti_alias: bool,
@@ -108,6 +115,7 @@ fn contenders(options: &Options) -> Result<Vec<(String, AnySlot)>> {
             all.push((choice.name(), choice.slot(None, true)));
         }
     }
+    all.iter_mut().for_each(|(_, slot)| slot.pre_emphasis &= !options.no_pre_emphasis);
     Ok(all)
 }
 

@@ -31,11 +31,12 @@ fn its_snr_is_that_of_a_null_of_two_renders() {
     for (seconds, flags, tolerance_db) in [
         (1.0, "--rate 0.84", 0.05),
         (1.0, "--rate 1.51 --no-anti-alias", 0.05),
+        (1.0, "--rate 0.84 --no-pre-emphasis", 0.05),
         (40.0, "--rate 1.19", 1.0),
     ] {
         desk.put_wav("in.wav", 48_000, &drums(seconds));
         let rows = ranking(&desk, &format!("in.wav {flags} --oversampling 1 --kernel =mine.json"));
-        let rate = flags.replace(" --no-anti-alias", "");
+        let rate = flags.split(" --no-").next().unwrap();
         let exact = desk.render(&format!("in.wav {rate} --oversampling 8"));
         for (kernel, ratio) in [("hermite-4p3o", 1), ("sinc-16", 1), ("=mine.json", 4)] {
             let played =

@@ -39,6 +39,9 @@ pub struct Options {
     /// The speed to play the sweep at
     #[arg(long, default_value_t = arguments::USUAL_SPEED, value_parser = arguments::steady_speed, allow_hyphen_values = true)]
     rate: f64,
+    /// Play the sweep with each kernel's treble loss left as it is
+    #[arg(long)]
+    no_pre_emphasis: bool,
     /// Let what the sweep's speed takes past Nyquist fold back
     #[arg(long)]
     no_anti_alias: bool,
@@ -82,7 +85,7 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 fn subjects(
-    Options { kernel: kernels, oversampling: ratios, .. }: &Options,
+    Options { kernel: kernels, oversampling: ratios, no_pre_emphasis, .. }: &Options,
 ) -> Result<Vec<Subject>> {
     // One kernel at several ratios need be named only once.
     let count = if kernels.len() == 1 { ratios.len().max(1) } else { kernels.len() };
@@ -99,7 +102,7 @@ fn subjects(
         let ratio =
             ratio.or(choice.own_oversampling()).context("a listed kernel needs --oversampling")?;
         choice.check_ratio(Some(ratio))?;
-        let slot = choice.slot(Some(ratio), true);
+        let slot = choice.slot(Some(ratio), !no_pre_emphasis);
         let file = choice.file.as_ref().and_then(|it| it.file_name());
         let file =
             file.map(|it| format!(" ({})", it.to_string_lossy().replace(char::is_control, " ")));

@@ -189,10 +189,7 @@ impl ChooseView {
             Some(pick @ Priced { entry, ns, .. }) => {
                 let label = format!("Use it in {}", SLOT_NAMES[self.target]);
                 let rect = inset(row.cut_right(86.0, 6.0));
-                if Button::new(&label, "Loads it, with pre-emphasis on.")
-                    .show(canvas, rect)
-                    .clicked()
-                {
+                if Button::new(&label, "Loads it, as it was rated.").show(canvas, rect).clicked() {
                     edits.load_slot(self.target, &entry.slot);
                 }
                 let (db, bold) = (pick.delivered_db(), theme::Type { bold: true, ..BODY });
