@@ -5,6 +5,7 @@ use super::setup::Setup;
 use super::survey::Ratings;
 use crate::analysis::passage::{Clip, Passage};
 use crate::analysis::sweep::Spectrogram;
+use crate::plugin::link::Link;
 use crate::plugin::params::Parameters;
 use polyspeed_engine::internals::{LoopAudio, SILENT_BELOW};
 use polyspeed_resample::internals::{AnySlot, real};
@@ -88,7 +89,8 @@ struct Subject {
 pub struct Errands {
     /// With the loop, so that no other takes its address.
     ranked: Option<(Subject, Passage, Option<Arc<LoopAudio>>)>,
-    levelled_at: Option<Instant>,
+    /// What the levels were last measured for, and when.
+    levelled: Option<(Setup, Instant)>,
 }
 
 impl Errands {
@@ -96,7 +98,7 @@ impl Errands {
     pub fn step(
         &mut self,
         errand: Errand,
-        parameters: &Parameters,
+        (parameters, link): (&Parameters, &Link),
         (listener, ratings): (&Listener, &Ratings),
         results: &mut Results,
     ) -> bool {
@@ -109,11 +111,17 @@ impl Errands {
                 });
                 results.sweeps = Some(Arc::new(Sweeps { setup, pictures }));
             }
-            Errand::Levels if self.levelled_at.is_none_or(|it| it.elapsed() >= LEVELS_INTERVAL) => {
+            Errand::Levels => {
+                let setup = Setup::heard(parameters, link);
+                let is_fresh =
+                    |(of, at): &(Setup, Instant)| *of == setup && at.elapsed() < LEVELS_INTERVAL;
+                if self.levelled.as_ref().is_some_and(is_fresh) {
+                    return false;
+                }
                 let held_loop = held_loop();
                 let (clips, audio) = clips(held_loop.as_deref(), listener);
                 results.levels = Levels::on(&clips, audio, &setup).map(Arc::new);
-                self.levelled_at = Some(Instant::now());
+                self.levelled = Some((setup, Instant::now()));
             }
             Errand::Ranking { target, round } => {
                 let held_loop = held_loop();

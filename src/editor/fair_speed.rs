@@ -2,31 +2,37 @@
 
 use super::canvas::{Canvas, Cut};
 use super::edits::Edits;
-use super::setup::Setup;
+use super::setup::{self, Setup};
 use super::theme::{self, NOTE};
 use super::widgets::button::Button;
 use crate::analysis::phases;
 use crate::plugin::controls::Control;
+use crate::plugin::link::Link;
 use egui::{Align2, Rect};
 
 pub struct Unfair {
     speed: f64,
     phases: usize,
+    /// Otherwise a key or the pitch wheel has set the speed, and moving Rate would not mend it.
+    pub is_set_by_rate: bool,
 }
 
 impl Unfair {
-    /// `is_for_every_slot` is for when more than A and B are being compared.
-    pub fn find(edits: &Edits, is_for_every_slot: bool) -> Option<Self> {
-        let setup = Setup::of(&edits.parameters);
-        let phases = match is_for_every_slot {
-            true => phases::too_few_for_any(setup.speed),
-            false => setup.too_few_phases(),
-        };
-        Some(Self { speed: setup.speed, phases: phases? })
+    /// For slots A and B, as they are heard.
+    pub fn for_both_slots(edits: &Edits, link: &Link) -> Option<Self> {
+        let setup = Setup::heard(&edits.parameters, link);
+        let is_set_by_rate = setup::played_speed(&edits.parameters, link).is_none();
+        Some(Self { speed: setup.speed, phases: setup.too_few_phases()?, is_set_by_rate })
+    }
+
+    /// For a ranking, which is at the speed of Rate and Pitch.
+    pub fn for_every_slot(edits: &Edits) -> Option<Self> {
+        let speed = Setup::of(&edits.parameters).speed;
+        Some(Self { speed, phases: phases::too_few_for_any(speed)?, is_set_by_rate: true })
     }
 
     pub fn explanation(&self) -> String {
-        let Self { speed, phases } = *self;
+        let Self { speed, phases, .. } = *self;
         if speed == 1.0 {
             return "At 1× the head keeps its place between two samples, so there is little or nothing to compare.".to_owned();
         }
@@ -43,7 +49,9 @@ impl Unfair {
             |speed: f64| (speed / (settings.pitch_semitones / 12.0).exp2()).copysign(settings.rate);
         let is_in_reach = |speed: &f64| Control::Rate.spec().range().contains(&rate_for(*speed));
         let button = row.cut_right(80.0, 8.0);
-        if let Some(speed) = phases::fair_speeds_near(self.speed).find(is_in_reach) {
+        if self.is_set_by_rate
+            && let Some(speed) = phases::fair_speeds_near(self.speed).find(is_in_reach)
+        {
             let label = format!("Use {}", print(speed));
             let help = "Moves Rate to the nearest speed at which every slot reads at all phases.";
             if Button::new(&label, help)

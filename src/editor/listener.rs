@@ -112,10 +112,9 @@ impl Listener {
     fn keep_scrap(&mut self, tape: &[Frame]) {
         let scrap = &tape[tape.len().saturating_sub(SCRAP_FRAMES)..];
         let is_new = self.scraps.back().is_none_or(|last| last != scrap);
-        if is_new
-            && scrap.len() > 2 * MARGIN_FRAMES
-            && scrap.as_flattened().iter().any(|it| it.abs() > AUDIBLE)
-        {
+        // With sound only in its margins, all that would be measured is a filter's ringing.
+        let heard = scrap.get(MARGIN_FRAMES..scrap.len().saturating_sub(MARGIN_FRAMES));
+        if is_new && heard.unwrap_or_default().as_flattened().iter().any(|it| it.abs() > AUDIBLE) {
             if self.scraps.len() == KEPT_SCRAPS {
                 self.scraps.pop_front();
             }

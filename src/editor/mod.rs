@@ -210,8 +210,11 @@ impl Editor {
                 }
             });
         }
-        let is_ranking = matches!(self.errand(), Errand::Ranking { .. });
-        if let Some(unfair) = Unfair::find(&self.edits, is_ranking) {
+        let unfair = match self.errand() {
+            Errand::Ranking { .. } => Unfair::for_every_slot(&self.edits),
+            _ => Unfair::for_both_slots(&self.edits, &self.link),
+        };
+        if let Some(unfair) = unfair {
             unfair.show(canvas, row, &mut self.edits);
         }
     }

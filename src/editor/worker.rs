@@ -71,7 +71,7 @@ fn work(parameters: &Parameters, link: &Link, shared: &Mutex<Shared>, stopped: &
         listener.update(link, (Setup::of(parameters), parameters.settings().source), live);
         let errand = lock(shared).errand;
         let is_busy = survey.step(parameters, ratings)
-            | errands.step(errand, parameters, (&listener, ratings), results);
+            | errands.step(errand, (parameters, link), (&listener, ratings), results);
         lock(shared).findings = findings.clone();
         let wait = if is_busy { IDLE_WAIT / 5 } else { IDLE_WAIT };
         if stopped.recv_timeout(wait) != Err(RecvTimeoutError::Timeout) {

@@ -34,7 +34,7 @@ pub struct Link {
     is_hidden: AtomicBool,
     /// Written by the editor: 0 outside a blind test, else its count of switches and then one bit for the slot.
     audition: AtomicU32,
-    /// Written by the editor before a blind test begins.
+    /// Written by the editor just before each switch of a blind test.
     audition_b_over_a: AtomicF32,
     /// Written by the audio thread, as is all below. A ring of peaks, by their place on the tape.
     peaks: Vec<AtomicF32>,
@@ -103,7 +103,7 @@ impl Reporter {
         self.update_peaks(engine, &observation);
         self.update_levels(output, sidechain, observation.sample_rate_hz);
         self.frames_to_snapshot -= output[0].len() as i64;
-        if self.frames_to_snapshot > 0 || observation.settings.internal.audition.is_some() {
+        if self.frames_to_snapshot > 0 {
             return;
         }
         self.frames_to_snapshot =

@@ -52,6 +52,10 @@ impl Bench {
         );
     }
 
+    pub fn press_key(&self, key: u8) {
+        self.0.instance.notes.push(super::notes::KeyEvent::from_midi([0x90, key, 100]).unwrap());
+    }
+
     fn process(&mut self, block: &mut [Frame], transport: &Transport) {
         let mut planar = [[0.0; 256]; 2];
         block

@@ -39,7 +39,21 @@ fn a_speed_with_too_few_phases_is_called_unfair_and_one_click_mends_that() {
 }
 
 #[test]
-fn a_slot_at_1x_is_a_simple_sampler_only_without_the_anti_alias_filter() {
+fn a_key_is_judged_by_the_speed_that_it_plays() {
+    let mut session = Session::comparing();
+    session.plugin.set(Control::Keys, "Pitch");
+    session.click("Blind test");
+    session.plugin.press_key(48);
+    session.play_until("At 0.5× a slot reads only 1 phase");
+    assert!(session.text("Use 0.51×").is_none(), "Rate does not move a key");
+    session.plugin.press_key(67);
+    session.plugin.play(signal::silence(4800));
+    session.window.run_steps(2);
+    assert!(session.text("Unfair speed").is_none());
+}
+
+#[test]
+fn a_slot_at_1x_is_a_simple_sampler_only_without_our_filters() {
     let mut session = Session::comparing();
     session.plugin.set(Control::Rate, "1.51");
     session.window.run_steps(2);
@@ -47,6 +61,9 @@ fn a_slot_at_1x_is_a_simple_sampler_only_without_the_anti_alias_filter() {
     session.plugin.set(Control::BAntiAlias, "Off");
     session.window.run_steps(2);
     assert!(session.text("as a simple sampler does").is_some());
+    session.plugin.set(Control::BPreEmphasis, "On");
+    session.window.run_steps(2);
+    assert!(session.text("our pre-emphasis filter, which a simple sampler lacks").is_some());
 }
 
 #[test]
@@ -110,6 +127,28 @@ fn the_blind_test_matches_levels_and_says_by_how_much() {
     });
     meter::assert_close(a, 0.0, 0.01, "A");
     meter::assert_close(b, a, 0.05, "B");
+}
+
+#[test]
+fn levels_are_matched_again_when_the_speed_and_the_audio_come_after_the_start() {
+    // At 1× Linear loses nothing. Between samples it takes over 1 dB off this tone.
+    let mut session = Session::comparing();
+    ["Blind test", "Start the test"].into_iter().for_each(|label| session.click(label));
+    session.plugin.set(Control::Rate, "0.9871");
+    // The worker measures in its own time, and the tone's sudden start takes a while to be forgotten.
+    let start = Instant::now();
+    loop {
+        let [a, b] = [Key::A, Key::B].map(|key| {
+            session.press(key);
+            let output = session.plugin.play(signal::tone(10_000.0 / 48_000.0, 9600));
+            meter::db(meter::rms(&output[4800..]))
+        });
+        if a > -20.0 && (a - b).abs() < 0.05 {
+            break;
+        }
+        assert!(start.elapsed() < Duration::from_secs(120), "A is at {a} dB, and B at {b}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
 }
 
 #[test]

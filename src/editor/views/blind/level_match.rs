@@ -8,8 +8,11 @@ use polyspeed_resample::internals::Frame;
 
 /// Past this a slot is as good as silent, and nothing could hide that.
 const MOST_DB: f64 = 60.0;
+/// A match stands until it is this far out, so that the log is not filled with rounding.
+const TOLERANCE_DB: f64 = 0.02;
 const NOISE_FRAMES: usize = 1 << 15;
 
+#[derive(Clone, Copy)]
 pub struct LevelMatch {
     b_over_a_db: f64,
     /// What it was measured on.
@@ -34,14 +37,25 @@ impl LevelMatch {
         levels.as_ref().map_or(Self { b_over_a_db: 0.0, audio: "a stopped tape" }, Self::from)
     }
 
+    /// Takes a later measurement, if that shows this one to be out.
+    pub fn follow(&mut self, latest: Self) {
+        if (latest.b_over_a_db - self.b_over_a_db).abs() > TOLERANCE_DB {
+            *self = latest;
+        }
+    }
+
     /// As a ratio of amplitudes.
     pub fn b_over_a(&self) -> f32 {
         10_f64.powf(self.b_over_a_db / 20.0) as f32
     }
 
-    pub fn describe(&self) -> String {
+    /// Such as "B is turned down by 0.51 dB".
+    pub fn trim(&self) -> String {
         let louder = if self.b_over_a_db > 0.0 { "B" } else { "A" };
-        let (db, audio) = (self.b_over_a_db.abs(), self.audio);
-        format!("Levels are matched on {audio}: {louder} is turned down by {db:.2} dB.")
+        format!("{louder} is turned down by {:.2} dB", self.b_over_a_db.abs())
+    }
+
+    pub fn describe(&self) -> String {
+        format!("Levels are matched on {}: {}.", self.audio, self.trim())
     }
 }

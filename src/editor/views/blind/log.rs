@@ -7,6 +7,7 @@ use crate::editor::fair_speed;
 use crate::editor::setup::Setup;
 use crate::editor::theme::SLOT_NAMES;
 use crate::plugin::controls::Control;
+use crate::plugin::held_loop::{Origin, file_name};
 use crate::plugin::link::Link;
 use crate::plugin::params::Parameters;
 use polyspeed_engine::internals::SettingsInternals;
@@ -15,25 +16,40 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use time::UtcDateTime;
 
-/// What may change during a test, since it acts on A, B and X alike.
+/// What may change during a test, since it tells nothing of which slot X is.
 #[derive(Clone)]
 pub struct Conditions {
     speed: f64,
     /// In words: the source, and the sample rate.
     audio: String,
+    /// In words: which slot is turned down, and how far.
+    trim: String,
 }
 
 impl Conditions {
-    pub fn now(parameters: &Parameters, link: &Link) -> Self {
+    pub fn now(parameters: &Parameters, link: &Link, level_match: &LevelMatch) -> Self {
         let seen = link.observation();
         // Keys and pitch bend set the speed too, and only the engine knows of them.
         let settings = seen.map_or_else(|| parameters.settings(), |it| it.settings);
         let source = Control::Source.spec().print(parameters.value(Control::Source));
-        let hold = if settings.hold { ", held" } else { "" };
+        let held_loop = &parameters.held_loop;
+        let hold = match held_loop.passage().and_then(|_| held_loop.origin()) {
+            _ if !settings.hold => String::new(),
+            Some(Origin { path, span }) => {
+                format!(
+                    ", holding {:.3} s to {:.3} s of “{}”",
+                    span.start,
+                    span.end(),
+                    file_name(&path)
+                )
+            }
+            None => ", held".to_owned(),
+        };
         let rate = seen.map_or("unknown".to_owned(), |it| format!("{} Hz", it.sample_rate_hz));
         Self {
             speed: settings.speed(),
             audio: format!("Source {source}{hold}, sample rate {rate}"),
+            trim: level_match.trim(),
         }
     }
 }
@@ -42,7 +58,8 @@ impl Conditions {
 struct Trial {
     slowest: f64,
     fastest: f64,
-    audio: Vec<String>,
+    /// Each audio and trim that was not the first.
+    others: Vec<String>,
 }
 
 pub struct Log {
@@ -64,13 +81,15 @@ impl Log {
     }
 
     /// `trial` counts from 0, and never goes back.
-    pub fn note(&mut self, trial: usize, Conditions { speed, audio }: Conditions) {
-        let untouched = || Trial { slowest: speed, fastest: speed, audio: Vec::new() };
+    pub fn note(&mut self, trial: usize, Conditions { speed, audio, trim }: Conditions) {
+        let untouched = || Trial { slowest: speed, fastest: speed, others: Vec::new() };
         self.trials.resize_with(trial + 1, untouched);
         let trial = &mut self.trials[trial];
         (trial.slowest, trial.fastest) = (trial.slowest.min(speed), trial.fastest.max(speed));
-        if audio != self.first.audio && !trial.audio.contains(&audio) {
-            trial.audio.push(audio);
+        for (words, first) in [(audio, &self.first.audio), (trim, &self.first.trim)] {
+            if words != *first && !trial.others.contains(&words) {
+                trial.others.push(words);
+            }
         }
     }
 
@@ -90,7 +109,7 @@ impl Log {
 
     /// How a trial differed from the test's beginning.
     fn changes_in(&self, trial: usize) -> String {
-        let Some(Trial { slowest, fastest, audio }) = self.trials.get(trial) else {
+        let Some(Trial { slowest, fastest, others }) = self.trials.get(trial) else {
             return String::new();
         };
         let [first, slowest, fastest] =
@@ -99,7 +118,7 @@ impl Log {
             true => (slowest != first).then(|| format!("speed {slowest}")),
             false => Some(format!("speeds from {slowest} to {fastest}")),
         };
-        speeds.iter().chain(audio).map(|change| format!("; {change}")).collect()
+        speeds.iter().chain(others).map(|change| format!("; {change}")).collect()
     }
 
     /// Writes a new file, and returns a sentence on how that went.

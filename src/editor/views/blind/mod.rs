@@ -49,6 +49,8 @@ pub struct BlindView {
     trials: usize,
     session: Option<Session>,
     switches: u32,
+    /// The latest that was measured for the slots and the speed as they are now.
+    measured: Option<LevelMatch>,
     notice: Option<&'static str>,
     /// Where logs are saved.
     pub folder: Option<PathBuf>,
@@ -60,13 +62,14 @@ impl BlindView {
             trials: DEFAULT_TRIALS,
             session: None,
             switches: 0,
+            measured: None,
             notice: None,
             folder: log::usual_folder(),
         }
     }
 
     pub fn errand(&self) -> Errand {
-        if self.session.is_none() { Errand::Levels } else { Errand::None }
+        if self.session.is_none() || self.is_running() { Errand::Levels } else { Errand::None }
     }
 
     pub fn is_running(&self) -> bool {
@@ -88,8 +91,8 @@ impl BlindView {
         };
         if notice.is_some() {
             self.abandon(link, notice);
-        } else if let Some(Session { test, log, .. }) = &mut self.session {
-            log.note(test.answered(), Conditions::now(parameters, link));
+        } else if let Some(Session { test, log, level_match, .. }) = &mut self.session {
+            log.note(test.answered(), Conditions::now(parameters, link, level_match));
         }
     }
 
@@ -101,11 +104,14 @@ impl BlindView {
         findings: &Findings,
         link: &Link,
     ) {
+        let setup = Setup::heard(&edits.parameters, link);
+        let levels = findings.errands.levels.as_deref();
+        self.measured = levels.filter(|it| it.setup == setup).map(LevelMatch::from);
         let middle = |height| Rect::from_center_size(room.center(), vec2(600.0, height));
         match &self.session {
             Some(_) if self.is_running() => self.trial(canvas, middle(230.0), link),
             Some(_) => self.result(canvas, middle(300.0), link),
-            None => self.introduction(canvas, middle(230.0), edits, findings, link),
+            None => self.introduction(canvas, middle(230.0), edits, &setup, link),
         }
     }
 
@@ -114,7 +120,7 @@ impl BlindView {
         canvas: &mut Canvas,
         mut room: Rect,
         edits: &Edits,
-        findings: &Findings,
+        setup: &Setup,
         link: &Link,
     ) {
         canvas.text(
@@ -125,8 +131,9 @@ impl BlindView {
         );
         let mut row = room.cut_bottom(34.0, 0.0);
         let rest = canvas.paragraph(room, INTRODUCTION, BODY.sized(14.0));
-        let unfair = Unfair::find(edits, false).map(|it| {
-            it.explanation() + " The button at the top right moves Rate to a fair speed."
+        let unfair = Unfair::for_both_slots(edits, link).map(|it| match it.is_set_by_rate {
+            true => it.explanation() + " The button at the top right moves Rate to a fair speed.",
+            false => it.explanation() + " Play another key.",
         });
         let cautions: Vec<&str> = self.notice.into_iter().chain(unfair.as_deref()).collect();
         canvas.paragraph(
@@ -145,19 +152,18 @@ impl BlindView {
         field.accessible_name("Trials").on_hover_text(
             "Decide the number first: stopping once you are ahead spoils the statistics.",
         );
-        let (parameters, levels) = (&edits.parameters, findings.errands.levels.as_deref());
-        let setup = Setup::of(parameters);
-        let measured = levels.filter(|it| it.setup == setup).map(LevelMatch::from);
+        let (parameters, measured) = (&edits.parameters, self.measured);
         let words =
             measured.as_ref().map_or(LevelMatch::WITHOUT_AUDIO.to_owned(), LevelMatch::describe);
         canvas.paragraph(row.shrink2(vec2(12.0, 2.0)), &words, NOTE);
         if start.clicked() {
-            let level_match = measured.unwrap_or_else(|| LevelMatch::on_pink_noise(&setup));
+            let level_match = measured.unwrap_or_else(|| LevelMatch::on_pink_noise(setup));
+            let conditions = Conditions::now(parameters, link, &level_match);
             self.session = Some(Session {
                 test: Test::new(self.trials, fastrand::u64(..)),
                 slot_revision: parameters.slot_revision(),
                 playing: X,
-                log: Log::begin(&setup, &level_match, Conditions::now(parameters, link)),
+                log: Log::begin(setup, &level_match, conditions),
                 level_match,
                 saved: None,
             });
@@ -262,6 +268,8 @@ impl BlindView {
         let Some(session) = &mut self.session else { return };
         session.playing = index;
         self.switches += 1;
+        // The speed or the audio may have changed, and the dip of a switch hides a change of gain.
+        self.measured.into_iter().for_each(|latest| session.level_match.follow(latest));
         let audition = |x_is_b: bool| Audition {
             plays_b: [false, x_is_b, true][index],
             switches: self.switches,
