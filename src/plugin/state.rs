@@ -126,12 +126,15 @@ pub fn save(parameters: &Parameters, write: impl FnOnce(&[u8]) -> std::io::Resul
         (Kind::Switch, value) => ParamValue::Bool(value != 0.0),
         (Kind::Choice { .. }, value) => ParamValue::I32(value as i32),
     };
-    let state = PluginState {
+    let gather = || PluginState {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         params: SPECS.iter().map(|spec| (spec.id.to_owned(), stored(spec))).collect(),
         fields: parameters.serialize_fields(),
     };
-    let written = serde_json::to_vec(&state).map_err(Into::into).and_then(|json| write(&json));
+    // A panic must not reach the host.
+    let state = catch_unwind(AssertUnwindSafe(gather))
+        .map_err(|_| std::io::Error::other("there was an internal fault"));
+    let written = state.and_then(|state| write(&serde_json::to_vec(&state)?));
     let complain =
         |error| parameters.notice.report(format!("The settings were not saved: {error}."));
     written.map_err(complain).is_ok()
