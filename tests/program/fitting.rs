@@ -107,4 +107,16 @@ fn the_loop_goes_through_just_the_audio_files_that_were_meant() {
     desk.refuses(&many, "*.flac");
     desk.put("snare.flac", "");
     desk.refuses(&many, "kick22.flac");
+    desk.refuses("render . slow", " slow;");
+}
+
+#[test]
+fn no_advice_leads_to_the_loss_of_a_file() {
+    let desk = Desk::new();
+    ["a.wav", "a.aiff", "b.wav"].iter().for_each(|name| desk.put(name, noise_wav(100, &[])));
+    desk.refuses("render a.wav b.wav", "It is the output, not a second input");
+    let message =
+        String::from_utf8(desk.polyspeed("render a.wav a.aiff b.wav out/").stderr).unwrap();
+    // The first is a POSIX shell's, and the second PowerShell's.
+    assert!(message.contains("\"$name.wav\"") || message.contains("$($f.Name).wav"), "{message}");
 }

@@ -15,7 +15,9 @@ pub fn refuse(options: &Options) -> Result<()> {
     let mut paths: Vec<&PathBuf> =
         [&options.input, &options.output].into_iter().chain(&options.further).collect();
     let last = paths[paths.len() - 1];
-    let is_folder = last.is_dir() || last.to_string_lossy().ends_with(is_separator);
+    let follows_a_folder =
+        options.input.is_dir() && options.further.is_empty() && last.extension().is_none();
+    let is_folder = last.is_dir() || text(last).ends_with(is_separator) || follows_a_folder;
     let extension = last.extension().filter(|_| !is_folder).unwrap_or_default();
     if !last.is_file() || options.further.is_empty() {
         paths.pop();
@@ -23,6 +25,12 @@ pub fn refuse(options: &Options) -> Result<()> {
     // Windows' shells leave a wildcard for the program to expand.
     let is_many = |path: &Path| path.is_dir() || (!path.exists() && text(path).contains('*'));
     if options.further.is_empty() && !is_many(&options.input) {
+        // A wildcard that matches two files looks just like an input and an output.
+        ensure!(
+            options.force || !last.is_file() || !options.input.is_file() || is_one_file(options),
+            "{} already exists. It is the output, not a second input: name another, or use --force to overwrite it",
+            last.display()
+        );
         return Ok(());
     }
     let ends_in_a_word = !options.further.is_empty() && !is_folder && extension.is_empty();
@@ -38,8 +46,23 @@ pub fn refuse(options: &Options) -> Result<()> {
     let extension = if extension.eq_ignore_ascii_case("flac") { "flac" } else { "wav" };
     bail!(
         "render takes one file at a time, not several or a folder; this renders each: `{}`",
-        shell_loop(&inputs, folder.trim_end_matches(is_separator), extension)
+        shell_loop(&inputs, folder.trim_end_matches(is_separator), extension, stems_clash(&paths))
     )
+}
+
+/// That mistake has a message of its own, later.
+fn is_one_file(options: &Options) -> bool {
+    same_file::is_same_file(&options.input, &options.output).unwrap_or(false)
+}
+
+/// Whether two inputs, such as `a.flac` and `a.wav`, would be given one output.
+fn stems_clash(paths: &[&PathBuf]) -> bool {
+    let files = |path: &&PathBuf| match path.is_dir() {
+        true => audio_files(path),
+        false => [path.to_path_buf()].into(),
+    };
+    let files: BTreeSet<PathBuf> = paths.iter().flat_map(files).collect();
+    BTreeSet::from_iter(files.iter().map(|file| file.file_stem())).len() < files.len()
 }
 
 /// What the loop goes through: names, and wildcards in place of a folder or of many names.
@@ -78,21 +101,23 @@ fn wildcards(files: &BTreeSet<PathBuf>) -> Vec<PathBuf> {
 }
 
 /// For PowerShell on Windows, and for any POSIX shell elsewhere.
-fn shell_loop(inputs: &[PathBuf], folder: &str, extension: &str) -> String {
+fn shell_loop(inputs: &[PathBuf], folder: &str, extension: &str, keeps_whole_name: bool) -> String {
     let flags: String = typed_flags().iter().map(|flag| format!(" {}", quoted(flag))).collect();
     let folder = quoted(folder);
     if cfg!(windows) {
         let inputs = Vec::from_iter(inputs.iter().map(|path| quoted(&text(path)))).join(",");
+        let name = if keeps_whole_name { "Name" } else { "BaseName" };
         return format!(
             "$out = mkdir -Force {folder}; foreach ($f in Get-Item {inputs}) \
-             {{ polyspeed render $f.FullName \"$out\\$($f.BaseName).{extension}\"{flags} }}"
+             {{ polyspeed render $f.FullName \"$out\\$($f.{name}).{extension}\"{flags} }}"
         );
     }
+    let name = if keeps_whole_name { "$name" } else { "${name%.*}" };
     // A wildcard stays outside the quotes.
     let word = |path: &PathBuf| Vec::from_iter(text(path).split('*').map(quoted)).join("*");
     format!(
         "mkdir -p {folder}; for f in {}; do name=${{f##*/}}; \
-         polyspeed render \"$f\" {folder}/\"${{name%.*}}.{extension}\"{flags}; done",
+         polyspeed render \"$f\" {folder}/\"{name}.{extension}\"{flags}; done",
         Vec::from_iter(inputs.iter().map(word)).join(" ")
     )
 }
