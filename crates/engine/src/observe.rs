@@ -4,6 +4,7 @@ use super::Engine;
 use super::heads::head::Anchor;
 pub use super::heads::jump::Reason;
 pub use super::input::tape::PATTERN_REACH_MS;
+use super::input::tape::Tape;
 use super::input::visible::Visible;
 use super::settings::{HitSource, Settings};
 use polyspeed_resample::internals::{AnySlot, Recording, real};
@@ -108,6 +109,8 @@ impl Engine {
     }
 
     pub(crate) fn tape(&self) -> impl Recording {
-        self.deck.tape.view(Visible::ALL)
+        // A loop from outside lies before the first frame that was recorded.
+        let guest = self.deck.heads.held_loop().filter(|it| Tape::is_guest(it.end));
+        self.deck.tape.view(guest.map_or(Visible::ALL, |it| it.visible))
     }
 }

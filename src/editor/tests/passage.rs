@@ -80,6 +80,8 @@ fn a_long_files_passage_plays_bit_for_bit_for_16_s_and_comes_back_with_the_proje
     assert!(held.frames[held.passage_frames()] == *passage);
     session.window.step();
     assert!(session.text("Holding song.wav").is_some());
+    let (link, lag) = (session.plugin.link(), 15.0 * SECOND as f64);
+    assert!(link.peak(&link.observation().unwrap(), lag, lag + 960.0) > 0.1, "the tape draws it");
 
     let fields = session.plugin.parameters().serialize_fields();
     drop(session);
