@@ -148,7 +148,7 @@ fn a_kernel_for_1x_stays_one_when_it_is_pasted_opened_copied_and_loaded() {
     let mut session = Session::designing();
     session.choose("Open a kernel", "Slot B's kernel");
     // 1 − cos(0.3π), halfway between two samples.
-    assert!(session.text("Linear at 1x: −7.7 dB. Worst error up to 0.3").is_some());
+    assert!(session.text("Linear at 1x: −7.7 dB. Error up to 0.3").is_some());
     assert!(session.copy_as("Rust").contains("interpolate_2p1o_1x"));
 
     let hermite = r#"{"oversampling": 1, "band": 0.1,
@@ -178,7 +178,7 @@ fn a_design_for_1x_is_judged_up_to_its_band_beside_the_papers_best() {
     session.finish_design();
     let [ours, papers] = ["Custom 4p3o at 1x", "The paper's "].map(|title| {
         let text = session.text(title).unwrap();
-        assert!(text.contains("Worst error up to 0.2"), "{text}");
+        assert!(text.contains("Error up to 0.2"), "{text}");
         text.split_once('−').unwrap().1.split(' ').next().unwrap().parse::<f64>().unwrap()
     });
     assert!(ours > papers + 6.0, "{ours} and {papers}");

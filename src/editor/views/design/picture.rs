@@ -70,7 +70,7 @@ fn floor_db(portrait: &Portrait) -> f64 {
 fn head(canvas: &Canvas, rect: Rect, title: &str, portrait: &Portrait, colour: Color32) {
     let (db, measure) = match portrait.drawing {
         Drawing::Response(_) => (portrait.quality_db, "Modified SNR".to_owned()),
-        Drawing::Error { band, .. } => (-portrait.quality_db, format!("Worst error up to {band}")),
+        Drawing::Error { band, .. } => (-portrait.quality_db, format!("Error up to {band}")),
     };
     let figure = format!("{db:.1} dB").replace('-', "−");
     canvas.text(rect.left_top(), Align2::LEFT_TOP, title, HEADING.coloured(colour));
