@@ -7,6 +7,7 @@ use crate::editor::edits::Edits;
 use crate::editor::theme::{BODY, HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES, Type, WARNING};
 use crate::editor::worker::Findings;
 use egui::{Align2, Rect};
+use polyspeed_engine::internals::SettingsInternals;
 
 pub fn show(
     canvas: &Canvas,
@@ -29,10 +30,12 @@ pub fn show(
     };
     canvas.text(room.cut_top(14.0, 8.0).left_center(), Align2::LEFT_CENTER, title, HEADING);
     let style = Type { bold: true, ..BODY.sized(15.0).coloured(SLOT_COLOURS[index]) };
+    // With Rate at 1× nobody is comparing, and the figure is true for the delay or pattern in use.
+    let has_chosen_a_speed = edits.settings().speed() != 1.0;
     for figure in slots[index].figures(edits, findings) {
         let row = room.cut_top(22.0, 0.0);
         canvas.text(row.left_center(), Align2::LEFT_CENTER, figure.name, NOTE);
-        let (value, style) = match figure.misleads {
+        let (value, style) = match figure.misleads && has_chosen_a_speed {
             true => ("unfair", NOTE.coloured(WARNING)),
             false => (figure.value.as_str(), style),
         };
