@@ -15,6 +15,7 @@ mod input;
 pub mod internals;
 #[doc(hidden)]
 mod loop_audio;
+mod loop_copier;
 mod mix;
 #[doc(hidden)]
 mod motion;
