@@ -130,3 +130,20 @@ fn fuzz_state_loading() {
         },
     );
 }
+
+#[test]
+fn no_gain_makes_the_faintest_input_denormal() {
+    let faint = |frame: &rig::Frame| frame.map(|sample| sample.signum() * 4e-38);
+    let mut input: Vec<_> = signal::noise(1, ms(200.0)).iter().map(faint).collect();
+    input.extend(signal::tone(0.01, ms(100.0)));
+    for settings in [
+        &[("Output", "-24")][..],
+        &[("Mix", "90"), ("Rate", "0.5")],
+        &[("Keep Bass", "200"), ("Delay", "1")],
+    ] {
+        let output =
+            play(settings, &[(50.0, "Polarity", "Inverted"), (150.0, "Bypass", "On")], &input);
+        assert!(!output.as_flattened().iter().any(|it| it.is_subnormal()), "{settings:?}");
+        assert!(rig::meter::peak(&output) > 0.4, "{settings:?}");
+    }
+}

@@ -187,6 +187,7 @@ impl Output {
             Self::scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), out);
             self.apply_polarity(out);
             self.mix(tape, start + span.start as i64, out);
+            out.as_flattened_mut().iter_mut().for_each(|sample| *sample = flushed(*sample));
             self.bypass(count, span, out);
         }
     }
@@ -281,11 +282,18 @@ impl Output {
                     *out = match self.bypassed_share.next() as f32 {
                         1.0 if self.bypassed_share.settled().is_some() => *untouched,
                         share => [0, 1].map(|channel| {
-                            out[channel] + share * (sanitised(untouched[channel]) - out[channel])
+                            let (wet, dry) = (out[channel], sanitised(untouched[channel]));
+                            flushed(wet + share * (dry - wet))
                         }),
                     };
                 }
             }
         }
     }
+}
+
+/// A gain can turn the faintest input denormal, which would slow down the host's next plugin.
+#[inline(always)]
+fn flushed(sample: f32) -> f32 {
+    if sample.abs() < f32::MIN_POSITIVE { 0.0_f32.copysign(sample) } else { sample }
 }
