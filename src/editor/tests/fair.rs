@@ -61,6 +61,7 @@ fn a_slot_at_1x_is_a_simple_sampler_only_without_our_filters() {
     session.plugin.set(Control::BAntiAlias, "Off");
     session.window.run_steps(2);
     assert!(session.text("as a simple sampler does").is_some());
+    assert!(session.text("The choices have no Anti-alias, as B").is_some());
     session.plugin.set(Control::BPreEmphasis, "On");
     session.window.run_steps(2);
     assert!(session.text("our pre-emphasis filter, which a simple sampler lacks").is_some());

@@ -57,7 +57,16 @@ impl ChooseView {
         edits: &mut Edits,
         findings: &'a Findings,
     ) {
-        self.measure_row(canvas, room.cut_top(26.0, 6.0));
+        let mut row = room.cut_top(26.0, 6.0);
+        if self.target_aliases(edits) {
+            let words = format!(
+                "The choices have no Anti-alias, as {} would play them.",
+                SLOT_NAMES[self.target]
+            );
+            let rect = row.cut_right(340.0, 0.0).translate(vec2(0.0, 6.0));
+            canvas.paragraph(rect, &words, NOTE.coloured(theme::WARNING));
+        }
+        self.measure_row(canvas, row);
         let (settings, ratings) = (edits.settings(), &findings.ratings);
         let ranking = findings.errands.ranking.as_deref().filter(|_| self.is_on_audio);
         if self.is_on_audio && ranking.is_none() {
@@ -109,6 +118,12 @@ impl ChooseView {
         if let Some(slot) = plot.show(canvas, room, &mut self.spread) {
             edits.load_slot(self.target, slot);
         }
+    }
+
+    /// The choices are judged as the slot that a click loads would play them.
+    fn target_aliases(&self, edits: &Edits) -> bool {
+        let settings = edits.settings();
+        !settings.anti_aliases(self.target) && settings.speed().abs() > 1.0
     }
 
     fn measure_row(&mut self, canvas: &Canvas, mut row: Rect) {
@@ -202,8 +217,18 @@ impl ChooseView {
                 );
             }
             None => {
-                let words = "Nothing qualifies: no setting is that clean in 32-bit floating point. Ask for less.";
-                canvas.paragraph(row, words, NOTE.coloured(theme::WARNING));
+                let cause = match self.is_on_audio {
+                    true if self.target_aliases(edits) => {
+                        "the slot to load has Anti-alias off, so any kernel aliases in it."
+                    }
+                    true => "no setting is that clean on this audio. Ask for less.",
+                    false => "no setting is that clean in 32-bit floating point. Ask for less.",
+                };
+                canvas.paragraph(
+                    row,
+                    &format!("Nothing qualifies: {cause}"),
+                    NOTE.coloured(theme::WARNING),
+                );
             }
         }
     }

@@ -100,7 +100,7 @@ impl<'a> Plot<'a> {
             canvas,
             rect,
             (cost_axis, self.caption),
-            Axis::linear(-0.04 * top_db..=1.04 * top_db, 9.0),
+            Axis::linear(-0.04 * top_db..=1.08 * top_db, 9.0),
         );
         for (db, label) in GUIDES.into_iter().filter(|(db, _)| *db < top_db) {
             let ends = [0.0, f64::MAX].map(|ns| chart.place([ns, db]));
