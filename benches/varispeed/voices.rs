@@ -4,7 +4,9 @@ use crate::Targets;
 use crate::spurs::TONES;
 use crate::table::{Table, decibels, figure, list};
 use crate::timing::{BLOCK, PATHS, Turn, ns_per_frame, on_each_path, race};
-use polyspeed::{Audio, Kernel, Loop, Mixer, Oversampling, Resampler, Slot, Sound, Voice};
+use polyspeed::{
+    Audio, Baseline, Kernel, Loop, Mixer, Oversampling, Resampler, Slot, Sound, Voice,
+};
 use rig::meter::strongest_line;
 use rig::signal;
 use std::f64::consts::TAU;
@@ -121,6 +123,7 @@ impl Sampler for Unprepared {
 enum Method {
     Hermite,
     Prepared(Kernel, Oversampling),
+    Table(Baseline),
     Unprepared,
 }
 
@@ -135,17 +138,17 @@ struct Case {
 
 impl Case {
     fn sampler(&self, sounds: Vec<Vec<f32>>) -> Box<dyn Sampler> {
-        match self.method {
-            Method::Hermite => Box::new(Hermite(sounds, Vec::new())),
-            Method::Unprepared => Box::new(Unprepared(sounds, Vec::new())),
+        let builder = match self.method {
+            Method::Hermite => return Box::new(Hermite(sounds, Vec::new())),
+            Method::Unprepared => return Box::new(Unprepared(sounds, Vec::new())),
             Method::Prepared(kernel, oversampling) => {
-                let builder =
-                    Sound::builder().slot(Slot { kernel, oversampling, pre_emphasis: true });
-                let builder = builder.looping(Loop::Forwards(0..sounds[0].len()));
-                let sounds = sounds.iter().map(|it| builder.prepare(1, it).unwrap()).collect();
-                Box::new(Prepared(sounds, Mixer::new(1, BLOCK).unwrap(), Vec::new()))
+                Sound::builder().slot(Slot { kernel, oversampling, pre_emphasis: true })
             }
-        }
+            Method::Table(baseline) => Sound::builder().baseline(baseline),
+        };
+        let builder = builder.looping(Loop::Forwards(0..sounds[0].len()));
+        let sounds = sounds.iter().map(|it| builder.prepare(1, it).unwrap()).collect();
+        Box::new(Prepared(sounds, Mixer::new(1, BLOCK).unwrap(), Vec::new()))
     }
 
     /// Of this one among `count` voices.
@@ -214,6 +217,7 @@ pub fn run(targets: &mut Targets) {
     );
     let others = [
         case("Optimal 4p4o at 4x", Method::Prepared(Kernel::Optimal4p4o, Oversampling::X4)),
+        case("The table Sinc 64", Method::Table(Baseline::Sinc64)),
         case("A `Resampler` for each voice", Method::Unprepared),
     ];
     let hermite = case("A scalar Hermite loop", Method::Hermite);
