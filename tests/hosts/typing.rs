@@ -41,6 +41,20 @@ fn keys_that_the_host_sends_back_type_nothing_and_leave_no_modifier_stuck() {
 }
 
 #[test]
+fn a_field_gets_its_keys_even_if_the_host_takes_the_focus_during_the_click() {
+    in_child("focus", Display::Usual, || {
+        let library = Library::load(Format::Clap);
+        let (track, [x, y]) = (open(&library), map::RATE_VALUE);
+        track.act(&format!("mousemove {x} {y} sleep 0.2 mousedown 1 sleep 0.1"));
+        track.window().take_focus();
+        // With the pointer off the editor, only the focus can bring it keys.
+        track.act("mouseup 1 sleep 0.4 mousemove 2000 1500 sleep 0.6");
+        assert_eq!(track.keys_passed("0 period 5 Return"), 0);
+        wait_for_rate(&track, "0.5");
+    });
+}
+
+#[test]
 fn undo_is_where_z_would_be_on_a_cyrillic_layout_chosen_while_the_window_is_open() {
     in_child("cyrillic", Display::Usual, || {
         let library = Library::load(Format::Clap);
@@ -73,7 +87,8 @@ fn a_vst3_host_may_offer_keys_by_a_call() {
         assert!(".59".chars().all(|letter| offer(letter, 0, 0)));
         assert!(offer('\0', BACKSPACE, 0) && offer('\0', RETURN, 0));
         wait_for_rate(&track, "1.5");
-        assert!(!offer(' ', SPACE, 0));
+        // The value is set during a frame, and the keys are given back at its end.
+        track.wait_for("Space to be the host's again", || !offer(' ', SPACE, 0));
 
         let before = track.plugin.save();
         track.click(map::LAG_ON_BEAT_4);

@@ -244,7 +244,13 @@ impl Running {
             ..Default::default()
         };
         input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
+        let was_typing = self.context.text_edit_focused();
         let output = self.context.run_ui(input, |ui| self.face.show(ui));
+        // A window manager may answer the click that opened a field by giving the focus to the
+        // host's own window, just after the editor has taken it.
+        if self.context.text_edit_focused() && !was_typing {
+            let _ = window.focus();
+        }
         let delay = output.viewport_output.get(&ViewportId::ROOT).map(|root| root.repaint_delay);
         self.due = delay.and_then(|delay| Instant::now().checked_add(delay));
         self.output.append(output);

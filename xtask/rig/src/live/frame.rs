@@ -26,9 +26,15 @@ impl Frame {
             (width.max(1) as u16, height.max(1) as u16, WindowClass::INPUT_OUTPUT);
         connection.create_window(0, window, root, 0, 0, width, height, 0, class, 0, &keys).unwrap();
         connection.map_window(window).unwrap();
-        let focus = connection.set_input_focus(InputFocus::PARENT, window, x11rb::CURRENT_TIME);
+        let frame = Self { connection, window };
+        frame.take_focus();
+        frame
+    }
+
+    pub fn take_focus(&self) {
+        let focus =
+            self.connection.set_input_focus(InputFocus::PARENT, self.window, x11rb::CURRENT_TIME);
         focus.unwrap().check().unwrap();
-        Self { connection, window }
     }
 
     pub fn handle(&self) -> *mut c_void {
