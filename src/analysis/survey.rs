@@ -19,6 +19,13 @@ pub struct Entry {
     pub worst_spur_db: f64,
 }
 
+impl Entry {
+    /// What is lost at the top of the passband, after any pre-emphasis.
+    pub fn treble_loss_db(&self) -> f64 {
+        if self.slot.is_emphasised() { 0.0 } else { self.slot.treble_loss_db() }
+    }
+}
+
 pub struct Surveyor {
     analyser: Analyser,
     tones: [Vec<Frame>; SPUR_TONES.len()],

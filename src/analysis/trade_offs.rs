@@ -16,9 +16,8 @@ impl Priced<'_> {
     /// In theory it is the modified SNR, or at 1x, where there is none, the worst spur. Like modified
     /// SNR, that gives a kernel no credit for spurs that are quiet only because it has lost the treble.
     pub fn rated_db(&self) -> f64 {
-        let Entry { slot, modified_snr_db, worst_spur_db } = self.entry;
-        let loss_db = || if slot.is_emphasised() { 0.0 } else { slot.treble_loss_db() };
-        self.measured_db.or(*modified_snr_db).unwrap_or_else(|| -worst_spur_db - loss_db().max(0.0))
+        let by_spur = || -self.entry.worst_spur_db - self.entry.treble_loss_db().max(0.0);
+        self.measured_db.or(self.entry.modified_snr_db).unwrap_or_else(by_spur)
     }
 
     /// What the slot really delivers: no more than the f32 path allows.

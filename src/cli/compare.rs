@@ -99,7 +99,8 @@ pub fn run(options: &Options) -> Result<()> {
             json!(costs.ns_per_frame(slot, anti_alias).map(rounded)),
         ]
     };
-    rows::print(options.format, COLUMNS, &nulls.iter().map(row).collect::<Vec<_>>())
+    let rows: Vec<_> = nulls.iter().map(row).collect();
+    rows::print(options.format, &COLUMNS, rows.iter().map(|row| &row[..]))
 }
 
 /// Each with its name.

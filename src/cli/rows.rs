@@ -16,18 +16,20 @@ pub fn rounded(value: f64) -> f64 {
 }
 
 /// The first column is a name, and the rest are numbers or null.
-pub fn print<const COLUMNS: usize>(
+pub fn print<'a>(
     format: Format,
-    columns: [&str; COLUMNS],
-    rows: &[[Value; COLUMNS]],
+    columns: &[&str],
+    rows: impl Iterator<Item = &'a [Value]>,
 ) -> Result<()> {
-    let cells = rows.iter().map(|row| row.each_ref().map(cell_text));
-    let lines: Vec<_> = [columns.map(str::to_owned)].into_iter().chain(cells).collect();
+    let rows: Vec<_> = rows.collect();
+    let cells = rows.iter().map(|row| row.iter().map(cell_text).collect());
+    let heading = columns.iter().map(|name| name.to_string()).collect();
+    let lines: Vec<Vec<String>> = [heading].into_iter().chain(cells).collect();
     super::print(&match format {
         Format::Text => {
             let name_width =
                 lines.iter().map(|cells| cells[0].chars().count()).fold(15, usize::max);
-            lines.iter().map(|cells| aligned(cells, &columns, name_width)).collect()
+            lines.iter().map(|cells| aligned(cells, columns, name_width)).collect()
         }
         Format::Csv => {
             let mut writer = csv::Writer::from_writer(Vec::new());
@@ -41,8 +43,10 @@ pub fn print<const COLUMNS: usize>(
             String::from_utf8(writer.into_inner()?)?
         }
         Format::Json => {
-            let objects: Vec<Value> =
-                rows.iter().map(|row| columns.into_iter().zip(row.clone()).collect()).collect();
+            let objects: Vec<Value> = rows
+                .iter()
+                .map(|row| columns.iter().copied().zip(row.to_vec()).collect())
+                .collect();
             serde_json::to_string_pretty(&objects)? + "\n"
         }
     })

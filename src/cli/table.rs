@@ -11,7 +11,7 @@ use anyhow::Result;
 use polyspeed_resample::internals::Shape;
 use serde_json::{Value, json};
 
-const COLUMNS: [&str; 8] = [
+const COLUMNS: [&str; 9] = [
     "kernel",
     "oversampling",
     "modified_snr_db",
@@ -20,6 +20,7 @@ const COLUMNS: [&str; 8] = [
     "multiplications",
     "operations",
     "ns_per_frame",
+    "treble_loss_db",
 ];
 
 const HELP: &str = "\
@@ -31,6 +32,8 @@ Columns:
   multiplications, operations
                    for one sample of the kernel, as the paper counts them
   ns_per_frame     the slot's time on this machine: stereo, at 0.84x speed, filters included
+  treble_loss_db   with 1x in the list: what it loses at 0.4535 of the sample rate. A kernel that
+                   takes no pre-emphasis there has quiet spurs only because it is dull
 
 Examples:
   polyspeed table --min-snr 100
@@ -67,7 +70,9 @@ pub fn run(options: &Options) -> Result<()> {
     if let (Some(min_snr), true) = (options.min_snr, rows.is_empty()) {
         super::report(&format!("no kernel reaches a modified SNR of {min_snr} dB"));
     }
-    rows::print(options.format, COLUMNS, &rows)
+    // From 2x up pre-emphasis makes up for all of the treble, so the last column would be all 0.
+    let count = COLUMNS.len() - usize::from(!ratios.contains(&Oversampling::X1));
+    rows::print(options.format, &COLUMNS[..count], rows.iter().map(|row| &row[..count]))
 }
 
 fn measure(ratios: &[Oversampling], min_snr: Option<f64>) -> Vec<Row> {
@@ -103,6 +108,7 @@ fn measure(ratios: &[Oversampling], min_snr: Option<f64>) -> Vec<Row> {
             json!(kernel.multiplications()),
             json!(kernel.operations()),
             json!(rounded(ns_per_frame(&entry))),
+            json!(rounded(entry.treble_loss_db()) + 0.0),
         ]
     };
     measured.into_iter().map(row).collect()

@@ -1,6 +1,7 @@
 //! `polyspeed compare`, and `plot` of several kernels.
 
 use crate::common::program::Desk;
+use polyspeed::{Kernel, Oversampling};
 use rig::meter::{assert_close, db, difference, rms};
 use rig::{Frame, signal};
 use serde_json::Value;
@@ -99,4 +100,16 @@ fn a_plot_takes_several_kernels_and_draws_a_sweep_through_each() {
     }
     assert_eq!(svg.matches("crispEdges").count(), 3);
     desk.refuses(&format!("plot {kernels} --oversampling 1,2 --output k.svg"), "one for each");
+}
+
+#[test]
+fn a_table_at_1x_shows_the_treble_that_a_kernel_loses() {
+    let table = Desk::new().succeeds("table --oversampling 1 --format json");
+    let rows: Vec<Value> = serde_json::from_str(&table).unwrap();
+    let loss_db = |kernel: &str| {
+        rows.iter().find(|row| row["kernel"] == kernel).unwrap()["treble_loss_db"].as_f64().unwrap()
+    };
+    let gain = Kernel::Optimal4p4o.response(Oversampling::X1, std::f64::consts::TAU * 0.4535);
+    assert_close(loss_db("optimal-4p4o"), -db(gain.abs()), 0.01, "made for 2x");
+    assert_close(loss_db("sinc-64"), 0.0, 0.01, "flat over the passband");
 }
