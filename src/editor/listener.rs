@@ -34,9 +34,10 @@ pub struct Live {
     /// The slots that these figures are of.
     pub slots: [AnySlot; 2],
     pub verdict: Verdict,
-    /// These two count only if the verdict is that they were measured.
+    /// It counts only if the verdict is that they were measured.
     pub snr_db: [f64; 2],
-    pub average_snr_db: [f64; 2],
+    /// It stands through a pause.
+    pub average_snr_db: Option<[f64; 2]>,
     pub too_few_phases: [Option<usize>; 2],
     pub spectra: [Spectrum; 2],
     pub errors: [Spectrum; 2],
@@ -96,7 +97,7 @@ impl Listener {
         let average = |slot: usize| Powers::total(self.averaged.iter().map(|it| it[slot])).snr_db();
         let [spectra, errors] =
             [spectra, errors].map(|both| both.map(|power| peaks_by_column(&power, sample_rate_hz)));
-        let average_snr_db = [0, 1].map(average);
+        let average_snr_db = (!self.averaged.is_empty()).then(|| [0, 1].map(average));
         *live = Some(Arc::new(Live {
             sample_rate_hz,
             slots,

@@ -210,14 +210,14 @@ impl SlotPanel {
         let without_figure = |note: &str| (NO_FIGURE.to_owned(), note.to_owned());
         let measured = live.filter(|it| matches!(it.verdict, Verdict::Measured(_)));
         let too_few_phases = measured.and_then(|it| it.too_few_phases[self.index]);
+        let average = live.and_then(|it| it.average_snr_db);
+        let average =
+            average.map(|db| format!("Average {:.1} dB\non the audio playing", db[self.index]));
         let (value, note) = match live.map(|live| (live, live.verdict)) {
             Some((live, Verdict::Measured(_))) => {
                 let note = match too_few_phases {
                     Some(count) => format!("Misleads: this speed reads {}", phases::print(count)),
-                    None => format!(
-                        "Average {:.1} dB\non the audio playing",
-                        live.average_snr_db[self.index]
-                    ),
+                    None => average.unwrap_or_default(),
                 };
                 (format!("{:.0} dB", live.snr_db[self.index]), note)
             }
@@ -225,7 +225,11 @@ impl SlotPanel {
                 without_figure("Nothing is interpolated at 1×. Move Rate.")
             }
             Some((_, Verdict::Silent)) => {
-                without_figure("Silent. Play the track, or set Source to Demo.")
+                let average = average
+                    .filter(|_| live.is_some_and(|it| it.too_few_phases[self.index].is_none()));
+                without_figure(
+                    average.as_deref().unwrap_or("Silent. Play the track, or set Source to Demo."),
+                )
             }
             Some((_, Verdict::Stopped)) => without_figure("The tape is stopped."),
             None => without_figure("Waiting for audio"),

@@ -99,7 +99,7 @@ fn choose_ranks_every_slot_on_the_audio_that_has_played() {
         (1..200).flat_map(|band| [-tone, tone].map(|it| gain(f64::from(band) + it).powi(2)));
     let expected = -meter::db(((1.0 - gain(tone)).powi(2) + images.sum::<f64>()).sqrt());
     meter::assert_close(session.decibels("Point B"), expected, 0.3, "Linear at 1x");
-    assert!(session.decibels("Point A") > 120.0 && session.decibels("Sinc 64 at 1x") > 85.0);
+    assert!(session.decibels("Point A") > 120.0 && session.decibels("Sinc 64 at 1x, ") > 85.0);
 
     session.click("Spectrum");
     session.click("Show Sweep");

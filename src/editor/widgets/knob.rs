@@ -10,6 +10,8 @@ use egui::{Align2, CursorIcon, Key, Pos2, Rect, Response, Sense, Vec2, WidgetInf
 use std::f32::consts::PI;
 
 pub const HEIGHT: f32 = 88.0;
+/// In less width than this, a long unit is shortened.
+const NARROW: f32 = 85.0;
 /// The drag, in design units, that covers the whole travel.
 const FULL_DRAG: f32 = 260.0;
 const STEP: f32 = 0.01;
@@ -148,8 +150,11 @@ fn paint(canvas: &Canvas, rect: Rect, origin: f32, travel: f32, hot: bool) {
 /// The value as text, which can be typed over.
 pub fn value(canvas: &mut Canvas, rect: Rect, edits: &mut Edits, control: Control, style: Type) {
     let spec = control.spec();
-    let field =
-        Field { name: spec.name, about: [0; 2], text: &spec.print(edits.value(control)), style };
+    let mut text = spec.print(edits.value(control));
+    if rect.width() < NARROW {
+        text = text.replace(" samples", " smp");
+    }
+    let field = Field { name: spec.name, about: [0; 2], text: &text, style };
     if let Some(value) = field.show(canvas, rect, |typed| spec.read(typed)) {
         edits.set(control, value);
     }

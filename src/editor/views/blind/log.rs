@@ -112,10 +112,12 @@ impl Log {
         let Some(Trial { slowest, fastest, others }) = self.trials.get(trial) else {
             return String::new();
         };
+        let caution =
+            if phases::too_few_for_any(*slowest).is_some() { ", unfair to some slots" } else { "" };
         let [first, slowest, fastest] =
             [self.first.speed, *slowest, *fastest].map(fair_speed::print);
         let speeds = match slowest == fastest {
-            true => (slowest != first).then(|| format!("speed {slowest}")),
+            true => (slowest != first).then(|| format!("speed {slowest}{caution}")),
             false => Some(format!("speeds from {slowest} to {fastest}")),
         };
         speeds.iter().chain(others).map(|change| format!("; {change}")).collect()

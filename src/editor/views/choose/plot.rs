@@ -118,7 +118,7 @@ impl<'a> Plot<'a> {
         let rect = Rect::from_min_size(egui::pos2(left, top), size);
         canvas.fill(rect, 6.0, theme::RAISED);
         let rating = match (measured_db, entry.modified_snr_db) {
-            (Some(db), _) => format!("Measured SNR {db:.1} dB"),
+            (Some(db), _) => format!("On this audio {db:.1} dB"),
             (None, Some(db)) => format!("Modified SNR {db:.1} dB"),
             (None, None) => "No modified SNR at 1x".to_owned(),
         };

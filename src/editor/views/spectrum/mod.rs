@@ -27,7 +27,7 @@ const MODES: [(Mode, &str, &str); 3] = [
     (
         Mode::Audio,
         "Audio",
-        "Set Source to Sine and move Rate off 1×. One line is the tone. Every other line is an image that the interpolator has added.",
+        "With Hold off, set Source to Sine and move Rate off 1×. One line is the tone. Every other line is an image that the interpolator has added.",
     ),
     (
         Mode::Error,
