@@ -177,7 +177,7 @@ fn plot_takes_what_design_writes_at_its_own_ratio_or_the_nearest() {
     desk.put("linear.json", LINEAR);
     // The paper's figures for linear interpolation.
     for (flags, title, figure) in [
-        ("mine.json", "Custom 4p3o at 4x", "SNR of 89."),
+        ("mine.json", "Custom 4p3o at 4x", "modified SNR 89."),
         ("linear.json", "Custom 2p1o at 4x", "33.8 dB"),
         ("linear.json --oversampling 8", "Custom 2p1o at 8x", "47.0 dB"),
     ] {

@@ -142,7 +142,8 @@ fn what_cannot_follow_is_dropped_with_a_warning() {
 #[test]
 fn markers_and_loops_are_read_from_aiff_caf_flac_and_ogg() {
     let desk = desk();
-    desk.tool("ffmpeg", "-v error -i in.wav a.aiff a.caf -metadata LOOPSTART=1000 -metadata LOOPLENGTH=3000 -metadata BPM=120 -map_chapters -1 a.ogg");
+    // FFmpeg would copy the time stamp as a text tag, which a change of rate drops with a warning.
+    desk.tool("ffmpeg", "-v error -i in.wav a.aiff -map_metadata -1 a.caf -map_metadata -1 -metadata LOOPSTART=1000 -metadata LOOPLENGTH=3000 -metadata BPM=120 -map_chapters -1 a.ogg");
     let big = |name: &[u8], width: usize, body: &[u8]| {
         [name, &body.len().to_be_bytes()[8 - width..], body].concat()
     };
