@@ -134,7 +134,7 @@ fn look_ahead_and_a_host_that_sends_the_sidechain_late_are_allowed_for_from_any_
         session.plugin.restart_at(44_100.0, is_in_ardour);
         let [track, sidechain] = &noise_and(&[(100.4 + late_frames, 1.0)]);
         ["Listen and align", "Play"].into_iter().for_each(|label| session.click(label));
-        session.play_both_until([track, sidechain], "Fine: 0.4 samples");
+        session.play_both_until([track, sidechain], "Fine: 0.4 smp");
         session.click("Align");
         session.play_both_until([track, sidechain], "Agreement: +1.000");
         meter::assert_close(session.head_frames(44_100.0), 100.4, 0.002, is_in_ardour);
