@@ -72,10 +72,11 @@ fn set_up(built: &Built, home: &Path) -> Result<()> {
 /// Returns the host's window round the editor, once that has drawn.
 fn open_editor(qtractor: &Application) -> Result<String> {
     let desktop = qtractor.desktop;
-    if desktop.windows("^Mixer").is_empty() {
-        qtractor.press("F9")?;
-    }
-    let (mixer, [x, y]) = (wait_for("the mixer", || desktop.windows("^Mixer").pop())?, INSERT);
+    // F9 shows or hides it. A search can miss it while the editor's windows are being destroyed,
+    // so the key may have to be pressed again.
+    let show = || qtractor.press("F9").ok().and(None);
+    let mixer = wait_for("the mixer", || desktop.windows("^Mixer").pop().or_else(show))?;
+    let [x, y] = INSERT;
     desktop.xdotool(&format!(
         "windowraise {mixer} mousemove --window {mixer} {x} {y} sleep 0.5 click --repeat 2 --delay 60 1"
     ))?;

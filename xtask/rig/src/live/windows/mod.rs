@@ -29,7 +29,8 @@ thread_local! {
 /// There is one screen, so children take turns. Each has it until the result is dropped.
 pub(super) fn reserve_screen(display: Display, _: &mut Command) -> MutexGuard<'static, ()> {
     static SCREEN: Mutex<()> = Mutex::new(());
-    assert_eq!(display, Display::Usual, "Windows has no other");
+    // It cannot be taken away, but a test that asks for no display opens no window on it.
+    assert_ne!(display, Display::WithoutOpenGl, "Windows has no such display");
     SCREEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
