@@ -26,6 +26,9 @@ const PEERS: [Need; 3] = [
     Need::library("libsamplerate0", "libsamplerate.so.0"),
 ];
 
+/// With these, the benchmarks share what the tests have built.
+const TEST_FEATURES: [&str; 2] = ["--features", "polyspeed-resample/rodio"];
+
 fn with_bundle(built: &Built, arguments: &str) -> Command {
     let mut command = cargo(arguments);
     command.env(rig::host::BUNDLE_VARIABLE, &built.clap).env(rig::VST3_VARIABLE, &built.vst3);
@@ -55,11 +58,9 @@ pub fn all() -> Result<()> {
 
     let built = release::build()?;
     system::run(
-        with_bundle(
-            &built,
-            "test --release --locked --no-fail-fast --features polyspeed-resample/rodio",
-        )
-        .args(project::OUR_PACKAGES),
+        with_bundle(&built, "test --release --locked --no-fail-fast")
+            .args(TEST_FEATURES)
+            .args(project::OUR_PACKAGES),
     )?;
     system::run(&mut cargo("test --quiet --release --locked --package xtask --package rig"))?;
     // A release build lets fixed-point arithmetic wrap in silence.
@@ -115,19 +116,18 @@ pub fn bench(arguments: &[&str]) -> Result<()> {
     let built = release::build()?;
     // A missed target fails the task, but only after everything has been measured.
     let outcome = system::run(
-        with_bundle(&built, "bench --locked --package polyspeed --bench varispeed --")
+        with_bundle(&built, "bench --locked --bench varispeed")
+            .args(TEST_FEATURES)
+            .args(project::OUR_PACKAGES)
+            .arg("--")
             .args(arguments),
     );
     if arguments.iter().all(|argument| argument.starts_with("--")) {
         system::run(
-            cargo("test --quiet --release --locked --lib").args(project::OUR_PACKAGES).args([
-                "--",
-                "--ignored",
-                "--nocapture",
-                "--test-threads",
-                "1",
-                "bench_",
-            ]),
+            cargo("test --quiet --release --locked --lib")
+                .args(TEST_FEATURES)
+                .args(project::OUR_PACKAGES)
+                .args(["--", "--ignored", "--nocapture", "--test-threads", "1", "bench_"]),
         )?;
     }
     outcome
