@@ -91,9 +91,12 @@ fn a_vst3_host_may_offer_keys_by_a_call() {
         track.wait_for("Space to be the host's again", || !offer(' ', SPACE, 0));
 
         let before = track.plugin.save();
-        track.click(map::LAG_ON_BEAT_4);
-        track.wait_for("the point", || track.plugin.save() != before);
-        track.wait_for("a use for undo", || offer('z', 0, COMMAND));
-        track.wait_for("undo", || track.plugin.save() == before);
+        // The key that is Z on a US keyboard, in a Latin, a Russian and a Greek layout.
+        for letter in ['z', 'я', 'ζ'] {
+            track.click(map::LAG_ON_BEAT_4);
+            track.wait_for("the point", || track.plugin.save() != before);
+            track.wait_for("a use for undo", || offer(letter, 0, COMMAND));
+            track.wait_for("undo", || track.plugin.save() == before);
+        }
     });
 }

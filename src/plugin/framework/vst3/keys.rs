@@ -9,6 +9,8 @@ use vst3::Steinberg::{KeyModifier, VirtualKeyCodes, char16, int16};
 
 /// Sets these keys' ids apart from those of the window's own keys.
 const FIRST_ID: u32 = 1 << 31;
+/// What the keys from A to Z type in the Russian and the Greek layout.
+const LAYOUTS: [&str; 2] = ["фисвуапршолдьтщзйкыегмцчня", "αβψδεφγηιξκλμνοπ;ρστθωςχυζ"];
 
 pub fn keystroke(letter: char16, code: int16, flags: int16, is_press: bool) -> Keystroke {
     // VST3's Command is Ctrl off the Mac, and its Control is then the Windows key.
@@ -25,6 +27,8 @@ pub fn keystroke(letter: char16, code: int16, flags: int16, is_press: bool) -> K
     let held = all.into_iter().filter(|(flag, _)| flags as KeyModifier & flag != 0);
     let held = modifiers(held.map(|(_, key)| key).collect());
     let letter = char::from_u32(letter.into()).filter(|letter| !letter.is_control());
+    let small = letter.and_then(|letter| letter.to_lowercase().next());
+    let place = small.and_then(usual_place);
     let meaning = match (code as VirtualKeyCodes, letter) {
         (KEY_BACK, _) => Meaning::Named(Key::Backspace),
         (KEY_TAB, _) => Meaning::Named(Key::Tab),
@@ -44,10 +48,17 @@ pub fn keystroke(letter: char16, code: int16, flags: int16, is_press: bool) -> K
             Meaning::Text("0123456789*+,-./"[index..=index].into(), None)
         }
         // Some hosts give the small letter, and leave Shift to us.
-        (_, Some(letter)) if held.shift => Meaning::Text(letter.to_uppercase().collect(), None),
-        (_, Some(letter)) => Meaning::Text(letter.into(), None),
+        (_, Some(letter)) if held.shift => Meaning::Text(letter.to_uppercase().collect(), place),
+        (_, Some(letter)) => Meaning::Text(letter.into(), place),
         (_, None) => Meaning::Other,
     };
-    let small = letter.and_then(|letter| letter.to_lowercase().next()).map_or(0, u32::from);
-    Keystroke::new(FIRST_ID | u32::from(code as u8) << 21 | small, meaning, held, is_press)
+    let id = FIRST_ID | u32::from(code as u8) << 21 | small.map_or(0, u32::from);
+    Keystroke::new(id, meaning, held, is_press)
+}
+
+/// The call does not say where a key is, so a letter counts as being where its script usually has it.
+fn usual_place(letter: char) -> Option<Key> {
+    let mut keys = LAYOUTS.iter().flat_map(|layout| layout.chars().zip('A'..='Z'));
+    let (_, latin) = keys.find(|(typed, _)| *typed == letter)?;
+    Key::from_name(latin.encode_utf8(&mut [0; 4]))
 }
