@@ -92,6 +92,25 @@ fn space_reaches_the_host_once_from_either_of_two_editors() {
     });
 }
 
+/// Wine gives a program the first kind of per-monitor awareness, with which baseview knows no scale.
+#[test]
+#[ignore = "it needs a screen of 144 DPI, which `cargo xtask test --windows` sets up"]
+fn at_144_dpi_the_window_keeps_its_size_in_a_host_that_sends_no_scale() {
+    in_each_format(Display::Usual, |format| {
+        let library = Library::load(format);
+        let mut track = Track::new(library.instance());
+        let scaled = map::SIZE.map(|side| 3 * side / 2);
+        for opening in 1..=3 {
+            track.open_and_wait(None);
+            track.wait_for(&format!("{scaled:?} at opening {opening}"), || {
+                track.window().size() == scaled && track.window().editor_size() == Some(scaled)
+            });
+            // Long enough for the editor to have saved the size that it believes it has.
+            track.act("sleep 0.5");
+        }
+    });
+}
+
 /// A hook, timer or window that outlived the library would run its unloaded code.
 #[test]
 fn the_host_goes_on_after_the_library_is_unloaded_however_its_window_went() {

@@ -26,8 +26,8 @@ const PEERS: [Need; 3] = [
     Need::library("libsamplerate0", "libsamplerate.so.0"),
 ];
 
-/// With these, the benchmarks share what the tests have built.
-const TEST_FEATURES: [&str; 2] = ["--features", "polyspeed-resample/rodio"];
+/// With these, other tasks share what the tests have built.
+pub const TEST_FEATURES: [&str; 2] = ["--features", "polyspeed-resample/rodio"];
 
 fn with_bundle(built: &Built, arguments: &str) -> Command {
     let mut command = cargo(arguments);

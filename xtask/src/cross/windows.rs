@@ -59,6 +59,8 @@ pub fn test() -> Result<()> {
         .fold(test(&["--lib"], &[]), Result::and)
         .and(keep_screenshots(&photographs))?;
     test_program(&wine, &program)?;
+    wine.set_dpi(144)?;
+    test(&["--test", "hosts"], &["--ignored", "at_144_dpi_"])?;
 
     system::run(wine.command("wine").arg(xtask).arg("uninstall"))?;
     ensure!(!installed.iter().any(|bundle| bundle.exists()), "`uninstall` left a plugin behind");
@@ -109,7 +111,8 @@ fn keep_screenshots(photographs: &Path) -> Result<()> {
 /// Its tests need FFmpeg and the like, so they run on Linux and start the program through Wine.
 fn test_program(wine: &Wine, program: &str) -> Result<()> {
     let folder = tempfile::tempdir()?;
-    let mut cargo = project::cargo("test --release --locked --package polyspeed --no-fail-fast");
+    let mut cargo = project::cargo("test --release --locked --no-fail-fast");
+    cargo.args(checks::TEST_FEATURES).args(project::OUR_PACKAGES);
     wine.enter(&mut cargo).env(rig::PROGRAM_VARIABLE, launcher(folder.path(), &["wine", program])?);
     // Unix signals are for the native program alone.
     system::run(cargo.args(["--test", "program", "--", "--skip", "a_signal_"]))

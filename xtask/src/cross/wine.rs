@@ -45,6 +45,13 @@ impl Wine {
         system::run(compiler.arg(library))
     }
 
+    /// For the programs that start from now on.
+    pub fn set_dpi(&self, dpi: u32) -> Result<()> {
+        let mut command = self.command("wine");
+        command.args(["reg", "add", r"HKCU\Control Panel\Desktop", "/v", "LogPixels", "/f"]);
+        system::run(command.args(["/t", "REG_DWORD", "/d", &dpi.to_string()]))
+    }
+
     /// Drive C.
     pub fn drive(&self) -> PathBuf {
         self.prefix.join("drive_c")
