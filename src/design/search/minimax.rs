@@ -3,17 +3,15 @@
 //! The measure is a ratio of two linear functions of the weights, so the differential correction
 //! algorithm of rational approximation finds its global optimum.
 
-use super::ideal_delay;
+use super::ideal_delay::IdealDelay;
 use super::problem::{MAX_GAIN, Problem, Row, Shape, dot, largest_gain, scaled};
+use super::rounds::{self, Goal};
 use super::solver::{self, Program};
-use super::watch::{Brake, Step, Watch};
+use super::watch::{Brake, Watch};
 use clarabel::solver::{NonnegativeConeT, ZeroConeT};
 use polyspeed_resample::internals::{Polynomial, snr};
 
-const MAX_ROUNDS: usize = 40;
 const SOLVER_RELIABLE_DB: f64 = 150.0;
-/// About −270 dB. Below this, rounding in f64 decides the result.
-const PRECISION_FLOOR: f64 = 3e-14;
 /// The gain is bounded only on a grid; this leaves room for the peaks between its points.
 const GRID_ALLOWANCE: f64 = 0.99;
 /// The tones' gain may not sink below this, since pre-emphasis has to make up for it.
@@ -31,14 +29,14 @@ pub fn design_until(
     watch: &mut Watch,
 ) -> Polynomial {
     if shape.ratio == 1 {
-        return ideal_delay::design_until(shape, will_do, watch);
+        return rounds::run(&IdealDelay::new(shape), shape, will_do, watch).0;
     }
-    let (polynomial, snr_db) = search(shape, will_do, watch);
+    let (polynomial, snr_db) = rounds::run(&problem_for(shape), shape, will_do, watch);
     if watch.brake.is_pulled()
         || will_do(&polynomial)
         || shape.points < 8
         || shape.ratio < 8
-        || !(SOLVER_RELIABLE_DB..-20.0 * PRECISION_FLOOR.log10()).contains(&snr_db)
+        || !(SOLVER_RELIABLE_DB..-20.0 * Problem::PRECISION_FLOOR.log10()).contains(&snr_db)
     {
         return polynomial;
     }
@@ -47,33 +45,23 @@ pub fn design_until(
     if snr::worst_image(&lower, shape.ratio).snr_db > snr_db { lower } else { polynomial }
 }
 
-fn search(
-    shape: Shape,
-    will_do: &dyn Fn(&Polynomial) -> bool,
-    watch: &mut Watch,
-) -> (Polynomial, f64) {
-    let problem = problem_for(shape);
-    let mut weights = shape.plain_weights();
-    let mut worst = problem.worst_image(&weights, f64::INFINITY);
-    for round in 1..=MAX_ROUNDS {
-        let constraints = limits_on_images(&problem, &weights, worst, 1.0);
-        let Some(candidate) = solve(&problem, &weights, &constraints, &watch.brake) else { break };
-        let candidate_worst = problem.worst_image(&candidate, worst);
-        let progress = worst / candidate_worst;
-        if progress > 1.0 {
-            (weights, worst) = (candidate, candidate_worst);
-            let (polynomial, snr_db) = (problem.polynomial(&weights), -20.0 * worst.log10());
-            let is_done = will_do(&polynomial);
-            (watch.report)(Step { shape, polynomial, snr_db, round, most_rounds: MAX_ROUNDS });
-            if is_done {
-                break;
-            }
-        }
-        if progress < 1.0001 || worst < PRECISION_FLOOR {
-            break;
-        }
+impl Goal for Problem {
+    const MAX_ROUNDS: usize = 40;
+    const LEAST_PROGRESS: f64 = 1.0001;
+    /// About −270 dB.
+    const PRECISION_FLOOR: f64 = 3e-14;
+
+    fn worst_error(&self, weights: &[f64], limit: f64) -> f64 {
+        self.worst_image(weights, limit)
     }
-    (problem.polynomial(&weights), -20.0 * worst.log10())
+
+    fn improve(&self, weights: &[f64], worst: f64, brake: &Brake) -> Option<Vec<f64>> {
+        solve(self, weights, &limits_on_images(self, weights, worst, 1.0), brake)
+    }
+
+    fn polynomial(&self, weights: &[f64]) -> Polynomial {
+        Problem::polynomial(self, weights)
+    }
 }
 
 /// Gives up `db` of modified SNR to lower the worst line at speeds such as 1/4, 1/3 and 3/4.

@@ -5,5 +5,6 @@ pub mod evolution;
 mod ideal_delay;
 pub mod minimax;
 pub mod problem;
+mod rounds;
 mod solver;
 pub mod watch;
