@@ -2,6 +2,7 @@
 
 use polyspeed_resample::internals::{AnySlot, Polynomial, Shape, response, snr};
 use std::f64::consts::{PI, TAU};
+use std::ops::RangeInclusive;
 
 /// The paper's plots run to this many multiples of the oversampled rate.
 pub const SPAN_TURNS: f64 = 3.5;
@@ -98,6 +99,16 @@ impl Figures {
     pub fn floor_db(&self) -> f64 {
         (self.peak.map_or(-80.0, |[_, level]| level.min(0.0) - 45.0) / 20.0).floor() * 20.0
     }
+}
+
+/// The times and the values that a chart needs to show all these curves of an impulse response.
+pub fn impulse_ranges<'a>(curves: impl Iterator<Item = &'a Curve>) -> [RangeInclusive<f64>; 2] {
+    let (mut reach, mut low, mut high) = (0.0_f64, -0.1_f64, 0.5_f64);
+    for &[time, value] in curves.flatten() {
+        (reach, low, high) = (reach.max(time), low.min(value), high.max(value));
+    }
+    let margin = 0.06 * (high - low);
+    [-reach..=reach, low - margin..=high + margin]
 }
 
 fn db(gain: f64) -> f64 {

@@ -7,7 +7,7 @@ use super::rows::{self, Format, rounded};
 use crate::Oversampling;
 use crate::analysis::cost::Costs;
 use crate::analysis::passage::{Clip, Null, Passage};
-use crate::analysis::{phases, survey};
+use crate::analysis::survey;
 use anyhow::{Context, Result};
 use polyspeed_audio_file::Reader;
 use polyspeed_engine::internals::sanitised;
@@ -75,9 +75,7 @@ pub fn run(options: &Options) -> Result<()> {
             .with_context(|| {
                 format!("{name} is silent at this rate, so there is nothing to compare")
             })?;
-    let fewest =
-        slots.iter().filter_map(|it| phases::too_few(speed, it.oversampling, anti_alias)).min();
-    super::warn_of_too_few_phases(speed, fewest);
+    super::warn_of_too_few_phases(speed, slots.iter(), anti_alias);
 
     let mut progress = Progress::new("Measuring");
     let mut nulls: Vec<(usize, Null)> = Vec::new();

@@ -16,6 +16,7 @@ mod table;
 use crate::analysis::phases;
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
+use polyspeed_resample::internals::AnySlot;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -96,8 +97,13 @@ fn report(message: &str) {
     let _ = writeln!(std::io::stderr(), "polyspeed: {line}");
 }
 
-/// Says so if a speed is unfair, given the fewest phases that any slot reads at it.
-fn warn_of_too_few_phases(speed: f64, fewest: Option<usize>) {
+/// Says so if a speed is unfair to any of these slots.
+fn warn_of_too_few_phases<'a>(
+    speed: f64,
+    slots: impl Iterator<Item = &'a AnySlot>,
+    anti_alias: bool,
+) {
+    let fewest = slots.filter_map(|it| phases::too_few(speed, it.oversampling, anti_alias)).min();
     let (Some(fewest), Some(fair)) = (fewest, phases::fair_speeds_near(speed).next()) else {
         return;
     };

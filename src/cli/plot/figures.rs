@@ -1,7 +1,7 @@
 //! The paper's figures, with all the kernels on the same axes.
 
 use super::chart::{Area, Chart, Subject, chart};
-use crate::analysis::figures::{Axes, Curve, Figures};
+use crate::analysis::figures::{Axes, Curve, Figures, impulse_ranges};
 use anyhow::Result;
 use plotters::prelude::*;
 
@@ -20,13 +20,9 @@ pub fn draw(area: &Area, subjects: &[Subject]) -> Result<()> {
 
     let time_name = format!("Time, in {}", axes.time_name());
     for (derivative, panel) in rows[0].split_evenly((1, 3)).iter().enumerate() {
-        let points = || all.iter().flat_map(|(figures, _)| &figures.impulse[derivative]);
-        let reach = points().fold(0.0, |reach: f64, [time, _]| reach.max(*time));
-        let (low, high) = points()
-            .fold((-0.1, 0.5), |(low, high): (f64, f64), [_, it]| (low.min(*it), high.max(*it)));
-        let values = low - 0.06 * (high - low)..high + 0.06 * (high - low);
-        let mut chart =
-            chart(panel, DERIVATIVES[derivative], (-reach..reach, &time_name), (values, ""))?;
+        let curves = all.iter().map(|(figures, _)| &figures.impulse[derivative]);
+        let [times, values] = impulse_ranges(curves).map(|range| *range.start()..*range.end());
+        let mut chart = chart(panel, DERIVATIVES[derivative], (times, &time_name), (values, ""))?;
         for (figures, colour) in &all {
             line(&mut chart, &figures.impulse[derivative], *colour)?;
         }

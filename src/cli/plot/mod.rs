@@ -8,7 +8,6 @@ use super::arguments;
 use super::kernel_choice::{self, KernelChoice};
 use super::safe_file::SafeFile;
 use crate::Oversampling;
-use crate::analysis::phases;
 use anyhow::{Context, Result, ensure};
 use chart::{COLOURS, FONT, Subject};
 use plotters::prelude::*;
@@ -74,8 +73,7 @@ pub fn run(options: &Options) -> Result<()> {
             .is_ok_and(|old| old.is_empty() || old.ends_with(SIGNATURE.as_bytes()));
     let output = SafeFile::create(path, options.force || is_earlier_plot)?;
     let (speed, anti_alias) = (options.rate, !options.no_anti_alias);
-    let too_few = |it: &Subject| phases::too_few(speed, it.slot.oversampling, anti_alias);
-    super::warn_of_too_few_phases(speed, subjects.iter().filter_map(too_few).min());
+    super::warn_of_too_few_phases(speed, subjects.iter().map(|it| &it.slot), anti_alias);
     let svg = draw(&subjects, speed, anti_alias)?;
     output
         .file()

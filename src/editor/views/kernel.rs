@@ -1,6 +1,6 @@
 //! The paper's figures, for both slots.
 
-use crate::analysis::figures::{Axes, Figures};
+use crate::analysis::figures::{Axes, Figures, impulse_ranges};
 use crate::editor::canvas::{Canvas, Cut};
 use crate::editor::survey::Ratings;
 use crate::editor::theme::{HEADING, NOTE, SLOT_COLOURS, SLOT_NAMES};
@@ -99,16 +99,11 @@ impl KernelView {
     }
 
     fn impulse(&self, canvas: &Canvas, rect: Rect, axes: Axes, slots: [(usize, &Figures); 2]) {
-        let points = || slots.iter().flat_map(|(_, figures)| &figures.impulse[self.derivative]);
-        let reach = points().fold(0.0, |reach: f64, [time, _]| reach.max(*time));
-        let (low, high) = points().fold((-0.1, 0.5), |(low, high): (f64, f64), [_, value]| {
-            (low.min(*value), high.max(*value))
-        });
-        let margin = 0.06 * (high - low);
+        let curves = slots.iter().map(|(_, figures)| &figures.impulse[self.derivative]);
+        let [times, values] = impulse_ranges(curves);
         let name = format!("Against time in {}", axes.time_name());
-        let time = (Axis::linear(-reach..=reach, 10.0), name.as_str());
-        let chart =
-            Chart::draw(canvas, rect, time, Axis::linear(low - margin..=high + margin, 8.0));
+        let time = (Axis::linear(times, 10.0), name.as_str());
+        let chart = Chart::draw(canvas, rect, time, Axis::linear(values, 8.0));
         slots.into_iter().for_each(|(index, figures)| {
             chart.curve(canvas, &figures.impulse[self.derivative], 1.6, SLOT_COLOURS[index])
         });
