@@ -2,7 +2,7 @@
 //! table and read the audio at its own rate.
 
 use crate::design::PASSBAND_EDGE;
-use crate::design::lowpass::kaiser;
+use crate::design::lowpass::{kaiser, quick_gain};
 use std::f64::consts::{PI, TAU};
 use std::sync::OnceLock;
 
@@ -101,13 +101,8 @@ impl Baseline {
     /// The frequency response, with the interpolation between rows.
     pub fn gain(self, radians: f64) -> f64 {
         let step = radians / ROWS as f64;
-        // Clenshaw's recurrence sums the cosines with no call for each.
-        let (half, twice_cosine) = (self.half_response(), 2.0 * step.cos());
-        let (near, far) = half[1..]
-            .iter()
-            .rfold((0.0, 0.0), |(near, far), tap| (tap + twice_cosine * near - far, near));
         let between_rows = if step == 0.0 { 1.0 } else { (step / 2.0).sin() / (step / 2.0) };
-        (half[0] + twice_cosine * near - 2.0 * far) / ROWS as f64 * between_rows.powi(2)
+        quick_gain(self.half_response().iter().rev(), step) / ROWS as f64 * between_rows.powi(2)
     }
 }
 

@@ -6,7 +6,7 @@
 
 use crate::design::band::Band;
 use crate::design::bank::FIRST_BETA;
-use crate::design::lowpass::{Lowpass, convolve};
+use crate::design::lowpass::{Lowpass, convolve, quick_gain};
 use crate::design::pre_emphasis;
 use crate::resample::simd;
 use crate::resample::slot::Slot;
@@ -55,7 +55,7 @@ impl Filter {
                 0.5 - 0.5 * Complex64::I * Complex64::cis(-2.0 * PI * bin as f64 / frames as f64);
             // The next point, which goes in the imaginary part, is this far on in phase.
             let radians = PI * bin as f64 / bins as f64;
-            let gain = gain(&taps, radians) / (2 * frames) as f64;
+            let gain = quick_gain(taps[..=taps.len() / 2].iter(), radians) / (2 * frames) as f64;
             let response = |radians| gain * (1.0 + Complex64::I * Complex64::cis(radians));
             for ([real, imaginary], it) in
                 factors.iter_mut().zip([unpack, response(radians), response(-radians)])
@@ -110,15 +110,6 @@ fn taps(narrowing: f64) -> Vec<f64> {
     let reach = (Band::FULL.reach() as f64 * narrowing).ceil() as usize;
     let lowpass = Lowpass::stopping_at(0.5 / narrowing, reach, FIRST_BETA);
     convolve(&lowpass.taps(2), &pre_emphasis::taps(&kernel.polynomial(oversampling), 2, Band::FULL))
-}
-
-/// Of symmetric taps, by Clenshaw's recurrence. A cosine for each tap would make a stream ten times
-/// as slow to set up.
-fn gain(taps: &[f64], radians: f64) -> f64 {
-    let (centre, twice_cosine) = (taps.len() / 2, 2.0 * radians.cos());
-    let step = |(near, far): (f64, f64), tap: &f64| (tap - far + twice_cosine * near, near);
-    let (near, far) = taps[..centre].iter().fold((0.0, 0.0), step);
-    taps[centre] + twice_cosine * near - 2.0 * far
 }
 
 fn in_pairs(samples: &mut [[f32; 1]]) -> &mut [Complex32] {
