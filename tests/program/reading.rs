@@ -243,8 +243,11 @@ fn aac_comes_without_the_encoders_delay_and_padding() {
 
     // The same packets in CAF, whose table of them gives the delay and the length.
     desk.tool("ffmpeg", "-v error -i a.m4a -map 0 -c copy -f data packets");
-    let sizes: Vec<u16> =
-        desk.probe("packet=size", "a.m4a").lines().map(|size| size.parse().unwrap()).collect();
+    let sizes: Vec<u16> = desk
+        .probe("packet=size", "a.m4a")
+        .lines()
+        .map(|size| size.parse::<u16>().unwrap())
+        .collect();
     let mut table = [sizes.len(), FRAMES, 1024 << 32].map(usize::to_be_bytes).concat();
     table.extend(sizes.iter().flat_map(|size| [0x80 | (size >> 7) as u8, *size as u8 & 0x7f]));
     let format = [
