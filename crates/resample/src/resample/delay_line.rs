@@ -1,18 +1,19 @@
+use super::aligned::Aligned;
 use super::units::BLOCK;
 
 /// Blocks between moves of the kept frames back to the start of the buffer.
-const SLACK_BLOCKS: usize = 2;
+const SLACK_BLOCKS: usize = 4;
 
 /// The recent past of a stream, as one slice.
 pub struct DelayLine<const CHANNELS: usize = 2> {
-    frames: Vec<[f32; CHANNELS]>,
+    frames: Aligned<CHANNELS>,
     kept: usize,
     end: usize,
 }
 
 impl<const CHANNELS: usize> DelayLine<CHANNELS> {
     pub fn new(kept: usize) -> Self {
-        Self { frames: vec![[0.0; CHANNELS]; kept + SLACK_BLOCKS * BLOCK], kept, end: kept }
+        Self { frames: Aligned::silent(kept + SLACK_BLOCKS * BLOCK), kept, end: kept }
     }
 
     pub fn clear(&mut self) {
@@ -21,10 +22,12 @@ impl<const CHANNELS: usize> DelayLine<CHANNELS> {
 
     /// Takes the left channel of a line that keeps as many frames.
     pub fn take_over<const OTHER: usize>(&mut self, other: &DelayLine<OTHER>) {
-        for (own, other) in self.frames.iter_mut().zip(&other.frames) {
+        for (own, other) in
+            self.frames.iter_mut().zip(&other.frames[other.end - self.kept..other.end])
+        {
             *own = [other[0]; CHANNELS];
         }
-        self.end = other.end;
+        self.end = self.kept;
     }
 
     /// Room for the next block, with whatever was there before.

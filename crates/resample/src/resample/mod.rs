@@ -5,6 +5,7 @@
 //! The public faces are [`Resampler`], which is the same parts for one head, the [`sampler`], which
 //! filters a sound once for many voices, and the [`stream`], which converts a sample rate.
 
+pub(crate) mod aligned;
 #[doc(hidden)]
 pub mod delay_line;
 #[doc(hidden)]

@@ -12,6 +12,7 @@ mod sums;
 mod table;
 #[cfg(test)]
 mod tests;
+use super::aligned::Aligned;
 use super::recording::Recording;
 use super::slot::AnySlot;
 use super::units::{BLOCK, Fixed, Frame, ONE, SILENCE, whole_frames};
@@ -117,7 +118,7 @@ pub struct Reader {
     /// For tape that does not lie in one piece.
     copy: Vec<Frame>,
     /// Each stage reads one and writes the other.
-    buffers: (Vec<Frame>, Vec<Frame>),
+    buffers: (Aligned<2>, Aligned<2>),
 }
 
 impl Reader {
@@ -131,7 +132,7 @@ impl Reader {
             bank: Bank::shared(),
             max_stretch_frames: max_stretch_frames as i64,
             copy: vec![SILENCE; max_stretch_frames + MARGIN_FRAMES + fir::SPARE_FRAMES],
-            buffers: (vec![SILENCE; frames], vec![SILENCE; frames]),
+            buffers: (Aligned::silent(frames), Aligned::silent(frames)),
         }
     }
 

@@ -43,7 +43,7 @@ impl<
     /// Applies tiles of taps from both ends, for as long as `kept` taps stay in the middle.
     #[inline(always)]
     pub fn apply_ends<const SHARED: usize>(&mut self, kept: usize) {
-        let gap = if SHARED == 1 { 1 } else { Self::GAP };
+        let gap = Self::GAP;
         let tile = SHARED * gap;
         let reach = (tile - 1) * STRIDE + VECTORS * Self::LANES;
         // Unrolled, this loop would run out of registers.
@@ -63,11 +63,20 @@ impl<
         }
     }
 
+    /// Applies the taps that are left, one at a time.
     #[inline(always)]
     pub fn apply_rest(&mut self) {
-        self.apply_ends::<1>(0);
-        if !self.taps.is_empty() {
-            self.apply::<1>(self.taps, self.input);
+        let (taps, count, reach) = (self.taps, self.taps.len(), VECTORS * Self::LANES);
+        let Some(last) = count.checked_sub(1) else { return };
+        // The `min` changes nothing, but spares the bounds checks.
+        let input = &self.input[..last * STRIDE + reach];
+        let window = |tap: usize| &input[(tap * STRIDE).min(input.len() - reach)..][..reach];
+        for (near, far) in (0..count / 2).zip((0..count).rev()) {
+            self.apply::<1>(&taps[far..], window(far));
+            self.apply::<1>(&taps[near..], window(near));
+        }
+        if count % 2 == 1 {
+            self.apply::<1>(&taps[count / 2..], window(count / 2));
         }
     }
 
