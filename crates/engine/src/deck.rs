@@ -17,7 +17,7 @@ use super::motion::{SpeedRange, Speeds};
 use super::patterns::score::Score;
 use super::settings::{Gaps, Settings};
 use super::units::SampleRate;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 use polyspeed_resample::internals::{BLOCK, DECIMATOR_REACH, Frame, SILENCE};
 
 pub struct Deck {
@@ -120,13 +120,14 @@ impl Deck {
         sidechain: Option<&[Frame]>,
         output: [&mut [f32]; 2],
     ) {
-        dispatch!(self.level, _ => self.process_inline(input, sidechain, output));
+        dispatch!(self.level, simd => self.process_inline(simd, input, sidechain, output));
     }
 
     /// Inlined with all the small loops under it, so that they too get the vector instructions.
     #[inline(always)]
-    fn process_inline(
+    fn process_inline<S: Simd>(
         &mut self,
+        simd: S,
         [left, right]: [&[f32]; 2],
         sidechain: Option<&[Frame]>,
         output: [&mut [f32]; 2],
@@ -144,14 +145,15 @@ impl Deck {
         let input = &mut [SILENCE; BLOCK][..count];
         if let Some(sidechain) = sidechain {
             input.iter_mut().zip(sidechain).for_each(|(safe, frame)| *safe = frame.map(recordable));
-            self.hits.sidechain.listen(input, cued.start);
+            self.hits.sidechain.listen(simd, input, cued.start);
         }
+        self.output.keep_untouched([left, right]);
         for (frame, (&left, &right)) in input.iter_mut().zip(left.iter().zip(right)) {
-            *frame = [left, right];
+            *frame = [recordable(left), recordable(right)];
         }
-        self.output.keep_untouched(input);
-        self.recorder.record(input, &mut self.tape);
-        self.hits.tape.listen(input, recorded.start);
+        self.recorder.choose_source(input, recorded.start);
+        self.hits.tape.listen(simd, input, recorded.start);
+        self.tape.record(input);
         self.score.follow_tape(&self.tape, cued);
 
         self.move_heads(block_start, count);
@@ -183,20 +185,9 @@ impl Deck {
         let heard = self.slot_mixer.finish(count, self.tape.is_mono);
         self.heads.begin_block(block_start + count as i64, count);
 
-        // The input is on the tape by now, so its buffer can take the output.
-        let block = input;
         let start = block_start - DECIMATOR_REACH as i64;
-        self.output.render(
-            &heard,
-            self.level_score.levels(&self.tape, start, count),
-            &self.tape,
-            start,
-            block,
-        );
-        let [left, right] = output;
-        for (frame, (left, right)) in block.iter().zip(left.iter_mut().zip(right)) {
-            [*left, *right] = *frame;
-        }
+        let levels = self.level_score.levels(&self.tape, start, count);
+        self.output.render(&heard, levels, &self.tape, start, output);
     }
 
     /// Adds the live input where heads have found no tape, as far as Gaps is on Live.

@@ -408,7 +408,9 @@ impl Engine {
     fn run_block(&mut self) {
         let count = std::mem::take(&mut self.filled);
         let output = self.outgoing.each_mut().map(|channel| {
-            channel.copy_within(count.., 0);
+            if count < BLOCK {
+                channel.copy_within(count.., 0);
+            }
             &mut channel[BLOCK - count..]
         });
         let sidechain = self.sidechain.1.then(|| &self.sidechain.0[..count]);

@@ -4,11 +4,12 @@
 //! beating chord comes back to its earlier peaks, so it has none. Noise does pass its recent peaks
 //! by chance, so the energy must also be far above its average.
 
-use super::meter::{BASS, Meter, VIEWS, WHOLE};
+use super::meter::{BASS, Meter, VIEWS, Views, WHOLE};
 use crate::input::marks::Marks;
 use crate::input::tape::LENGTH_MS;
 use crate::settings::HitBand;
 use crate::units::{MAX_LOOK_AHEAD_MS, SampleRate, gain_from_db};
+use fearless_simd::{Simd, f32x4, mask32x4, prelude::*};
 use polyspeed_resample::internals::Frame;
 
 /// The longest that a rise may take.
@@ -27,7 +28,7 @@ const OVER_PEAK: f32 = 2.0;
 const OVER_AVERAGE: [[f32; 2]; VIEWS] = [[24.0, 120.0], [9.0, 30.0], [3.5, 6.0]];
 const AVERAGE_STEPS: f32 = 200.0;
 /// And at least this share of the whole, or it would be masked.
-const AUDIBLE_SHARE: [f32; VIEWS] = [0.1, 0.0, 0.001];
+const AUDIBLE_SHARE: Views = [0.1, 0.0, 0.001, 0.0];
 /// The steps by which each view's filter is late.
 const LATE_STEPS: [usize; VIEWS] = [1, 0, 0];
 /// The square of a drum's peak, over its energy.
@@ -48,11 +49,11 @@ pub struct Detector {
 }
 
 struct History {
-    /// For each view, a ring of its energy over two steps.
-    energies: [[f32; KEPT_STEPS]; VIEWS],
+    /// A ring of the energies over two steps.
+    energies: [Views; KEPT_STEPS],
     newest: usize,
-    last_step: [f32; VIEWS],
-    averages: [f32; VIEWS],
+    last_step: Views,
+    averages: Views,
 }
 
 impl Detector {
@@ -97,7 +98,7 @@ impl Detector {
 
     /// Hears a block that begins at frame `start`. It has no NaN or infinity.
     #[inline(always)]
-    pub fn listen(&mut self, block: &[Frame], start: i64) {
+    pub fn listen<S: Simd>(&mut self, simd: S, block: &[Frame], start: i64) {
         let Self { meter, history, hits, earliest_hit, .. } = self;
         // A song's first block may take in the last frames before it.
         let old_frames = (self.song_start - start).clamp(0, block.len() as i64);
@@ -105,12 +106,17 @@ impl Detector {
         let (step_frames, spacing) =
             (meter.step_frames, self.sample_rate.frames(SHORTEST_SPACING_MS));
         meter.measure(
+            simd,
             block,
             #[inline(always)]
             |end, energies| {
                 history.add(energies);
-                let ages =
-                    (0..VIEWS).filter_map(|view| history.age_of_hit(view, self.least_energy));
+                let rising = history.rising_views(simd, self.least_energy);
+                if !rising.any_true() {
+                    return;
+                }
+                let views = (0..VIEWS).filter(|view| rising.to_bitmask() >> view & 1 == 1);
+                let ages = views.filter_map(|view| history.age_of_hit(view));
                 let hit = ages.max().map(|age| start + end as i64 - (age * step_frames) as i64);
                 // The filters' lateness can put a hit on the song's first frame a little before it.
                 let slack = (LATE_STEPS[BASS] * step_frames) as i64;
@@ -125,41 +131,41 @@ impl Detector {
 }
 
 impl History {
-    const SILENT: Self = Self {
-        energies: [[0.0; KEPT_STEPS]; VIEWS],
-        newest: 0,
-        last_step: [0.0; VIEWS],
-        averages: [0.0; VIEWS],
-    };
+    const SILENT: Self =
+        Self { energies: [[0.0; _]; _], newest: 0, last_step: [0.0; _], averages: [0.0; _] };
 
     #[inline(always)]
-    fn add(&mut self, step: [f32; VIEWS]) {
+    fn add<S: Simd>(&mut self, step: f32x4<S>) {
+        let load = |views: Views| f32x4::simd_from(step.simd, views);
         self.newest = (self.newest + 1) % KEPT_STEPS;
-        for (view, energy) in step.into_iter().enumerate() {
-            self.energies[view][self.newest] = 0.5 * (energy + self.last_step[view]);
-            // The rise itself is left out. The floor keeps it from turning denormal.
-            let change = (self.at(view, RISE_STEPS) - self.averages[view]) / AVERAGE_STEPS;
-            self.averages[view] = (self.averages[view] + change).max(1e-20);
-        }
-        self.last_step = step;
+        self.energies[self.newest] = ((step + load(self.last_step)) * 0.5).into();
+        // The rise itself is left out. The floor keeps it from turning denormal.
+        let change = (load(self.at(RISE_STEPS)) - load(self.averages)) / AVERAGE_STEPS;
+        self.averages = (load(self.averages) + change).max(1e-20).into();
+        self.last_step = step.into();
     }
 
     #[inline(always)]
-    fn at(&self, view: usize, age: usize) -> f32 {
-        self.energies[view][(self.newest + KEPT_STEPS - age) % KEPT_STEPS]
+    fn at(&self, age: usize) -> Views {
+        self.energies[(self.newest + KEPT_STEPS - age) % KEPT_STEPS]
     }
 
-    /// How many steps ago a hit began, if this view has one now.
+    /// The views that are loud enough for a hit, and well above a few of their past steps. At nearly
+    /// every step there is none, which spares a look at the whole of the past.
     #[inline(always)]
-    fn age_of_hit(&self, view: usize, least_energy: f32) -> Option<usize> {
-        let (now, average) = (self.at(view, 0), self.averages[view]);
-        let some_past = [0, 1, 3, 6].map(|age| self.at(view, RISE_STEPS + age));
-        let least = least_energy.max(AUDIBLE_SHARE[view] * self.averages[WHOLE]);
-        // Nearly every step ends here, which spares it the whole of the past.
-        if now <= some_past.into_iter().fold(least, |least, it| least.max(OVER_PEAK * it)) {
-            return None;
+    fn rising_views<S: Simd>(&self, simd: S, least_energy: f32) -> mask32x4<S> {
+        let load = |views: Views| f32x4::simd_from(simd, views);
+        let mut least = (load(AUDIBLE_SHARE) * self.averages[WHOLE]).max(least_energy);
+        for age in [0, 1, 3, 6] {
+            least = least.max(load(self.at(RISE_STEPS + age)) * OVER_PEAK);
         }
-        let past = (RISE_STEPS..RISE_STEPS + PAST_STEPS).map(|age| self.at(view, age));
+        load(self.at(0)).simd_gt(least)
+    }
+
+    /// How many steps ago a hit began, if this rising view has one now.
+    fn age_of_hit(&self, view: usize) -> Option<usize> {
+        let (now, average) = (self.at(0)[view], self.averages[view]);
+        let past = (RISE_STEPS..RISE_STEPS + PAST_STEPS).map(|age| self.at(age)[view]);
         let (peak, sum) = past.fold((0.0_f32, 0.0), |(peak, sum), it| (peak.max(it), sum + it));
         // Where the whole is mostly rumble, it wanders as much as the bass does.
         let bass_share = if view == WHOLE { (self.averages[BASS] / average).min(1.0) } else { 0.0 };
@@ -171,7 +177,7 @@ impl History {
         let recent = sum / PAST_STEPS as f32;
         let stands_out = now > over_slow * average.max(recent) || now > over_past * recent;
         let begun = peak.max(now / 100.0);
-        let rise = (0..RISE_STEPS).take_while(|age| self.at(view, *age) > begun).count();
+        let rise = (0..RISE_STEPS).take_while(|age| self.at(*age)[view] > begun).count();
         (now > OVER_PEAK * peak && stands_out).then(|| (rise + LATE_STEPS[view]).min(RISE_STEPS))
     }
 }

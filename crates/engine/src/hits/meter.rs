@@ -7,6 +7,7 @@
 use crate::filter::{Section, Tuning};
 use crate::settings::HitBand;
 use crate::units::SampleRate;
+use fearless_simd::{Simd, f32x4, f32x16, prelude::*};
 use polyspeed_resample::internals::{BLOCK, Frame, SILENCE};
 
 pub const VIEWS: usize = 3;
@@ -15,11 +16,13 @@ pub const WHOLE: usize = 1;
 const BASS_HZ: f64 = 130.0;
 /// The difference is taken between frames that are half a period of this apart.
 const TREBLE_HZ: f64 = 12_000.0;
-const MAX_GAP: usize = 32;
 /// Where Hit Band's Low ends, its Mid begins and ends, and its High begins.
 const BAND_EDGES_HZ: [f64; 4] = [140.0, 300.0, 3000.0, 6000.0];
-/// Sums are kept in this many parts, so that they vectorise.
+/// Samples are summed this many at a time on every processor, so that all find the same hits.
 const LANES: usize = 16;
+
+/// A value for each view, and a spare one that fills the vector.
+pub type Views = [f32; VIEWS + 1];
 
 pub struct Meter {
     pub step_frames: usize,
@@ -27,11 +30,11 @@ pub struct Meter {
     pub band: HitBand,
     band_tunings: [Tuning; 4],
     band_filters: [Section; 4],
-    /// The last [`MAX_GAP`] frames, and then the block.
-    frames: [Frame; MAX_GAP + BLOCK],
-    /// Of the samples, their squares and the squares of their differences, so far in this step.
-    sums: [f32; VIEWS],
-    summed_frames: usize,
+    /// The last `gap` frames of the step before, and then the `waiting` frames that are not yet a step.
+    frames: Vec<Frame>,
+    waiting: usize,
+    /// 1 for each lane of a step's last vector that lies within the step, and otherwise 0.
+    last_lanes: [f32; LANES],
     bass: (Section, Tuning),
 }
 
@@ -39,58 +42,82 @@ impl Meter {
     pub fn new(sample_rate: SampleRate) -> Self {
         let step_frames = sample_rate.frames(1.0) as usize;
         let tuning = |hz: f64| Tuning::new(Tuning::warp(hz / sample_rate.hz));
+        let gap = ((sample_rate.hz / TREBLE_HZ / 2.0).round() as usize).max(1);
         Self {
             step_frames,
-            gap: ((sample_rate.hz / TREBLE_HZ / 2.0).round() as usize).clamp(1, MAX_GAP),
+            gap,
             band: HitBand::Full,
             band_tunings: BAND_EDGES_HZ.map(tuning),
             band_filters: Default::default(),
-            frames: [SILENCE; MAX_GAP + BLOCK],
-            sums: [0.0; VIEWS],
-            summed_frames: 0,
+            frames: vec![SILENCE; gap + step_frames + BLOCK + LANES],
+            waiting: 0,
+            last_lanes: std::array::from_fn(|lane| (lane <= (2 * step_frames - 1) % LANES).into()),
             bass: (Section::default(), tuning(BASS_HZ * step_frames as f64)),
         }
     }
 
     pub fn reset(&mut self) {
-        (self.band_filters, self.bass.0, self.sums, self.summed_frames) = Default::default();
+        (self.band_filters, self.bass.0, self.waiting) = Default::default();
         self.frames.fill(SILENCE);
     }
 
     /// Calls `take` for each step that ends in the block, with the index of its end and its energies.
     #[inline(always)]
-    pub fn measure(&mut self, block: &[Frame], mut take: impl FnMut(usize, [f32; VIEWS])) {
-        self.frames[MAX_GAP..][..block.len()].copy_from_slice(block);
+    pub fn measure<S: Simd>(
+        &mut self,
+        simd: S,
+        block: &[Frame],
+        mut take: impl FnMut(usize, f32x4<S>),
+    ) {
+        let earlier = self.waiting;
+        self.frames[self.gap + earlier..][..block.len()].copy_from_slice(block);
         if self.band != HitBand::Full {
             self.keep_band(block.len());
         }
-        let mut done = 0;
-        while done < block.len() {
-            let count = (block.len() - done).min(self.step_frames - self.summed_frames);
-            let samples =
-                |back: usize| self.frames[MAX_GAP + done - back..][..count].as_flattened();
-            let sums = sums(samples(0), samples(self.gap));
-            self.sums = std::array::from_fn(|view| self.sums[view] + sums[view]);
-            (done, self.summed_frames) = (done + count, self.summed_frames + count);
-            if self.summed_frames == self.step_frames {
-                let per_sample = 0.5 / self.step_frames as f32;
-                let [mean, whole, treble] = self.sums.map(|sum| sum * per_sample);
-                let (filter, tuning) = &mut self.bass;
-                let bass = filter.next([mean.into(); 2], *tuning).low[0];
-                *filter = filter.flushed();
-                // A difference has up to twice the level of what it is taken from.
-                take(done, [(bass * bass) as f32, whole, treble / 4.0]);
-                (self.sums, self.summed_frames) = ([0.0; VIEWS], 0);
-            }
+        let (mut done, per_sample) = (0, 0.5 / self.step_frames as f32);
+        self.waiting += block.len();
+        while self.waiting >= self.step_frames {
+            let [sum, whole, treble] = self.sums(simd, done);
+            (done, self.waiting) = (done + self.step_frames, self.waiting - self.step_frames);
+            let (filter, tuning) = &mut self.bass;
+            let bass = filter.next([(sum * per_sample).into(); 2], *tuning).low[0];
+            *filter = filter.flushed();
+            // A difference has up to twice the level of what it is taken from.
+            let energies =
+                [(bass * bass) as f32, whole * per_sample, treble * per_sample / 4.0, 0.0];
+            take(done - earlier, energies.simd_into(simd));
         }
-        self.frames.copy_within(block.len()..block.len() + MAX_GAP, 0);
+        if done > 0 {
+            self.frames.copy_within(done..done + self.gap + self.waiting, 0);
+        }
+    }
+
+    /// Over the step that begins at this waiting frame: of the samples, their squares, and the
+    /// squares of their differences from those a gap before.
+    #[inline(always)]
+    fn sums<S: Simd>(&self, simd: S, first: usize) -> [f32; VIEWS] {
+        // −200 dB, added so that no square is denormal.
+        const FLOOR: f32 = 1e-10;
+        let vectors = (2 * self.step_frames).div_ceil(LANES);
+        let from = |frame: usize| &self.frames[frame..].as_flattened().as_chunks().0[..vectors];
+        let (now, before) = (from(first + self.gap), from(first));
+        let load = |samples: [f32; LANES]| f32x16::simd_from(simd, samples);
+        let (last, lanes) = (load(now[vectors - 1]), load(self.last_lanes));
+        let level = last * lanes + FLOOR;
+        let change = (last - load(before[vectors - 1])) * lanes + FLOOR;
+        let mut sums = [level, level * level, change * change];
+        for (now, before) in now[..vectors - 1].iter().zip(before) {
+            let (level, change) = (load(*now) + FLOOR, load(*now) - load(*before) + FLOOR);
+            sums = [sums[0] + level, sums[1] + level * level, sums[2] + change * change];
+        }
+        [sums[0].reduce_sum(), sums[1].reduce_sum(), sums[2].reduce_sum()]
     }
 
     /// Each edge falls by 24 dB an octave.
     fn keep_band(&mut self, count: usize) {
         let ([low, mid_from, mid_to, high], [a, b, c, d]) =
             (self.band_tunings, &mut self.band_filters);
-        for frame in &mut self.frames[MAX_GAP..][..count] {
+        for frame in &mut self.frames[self.gap + self.waiting..][..count] {
             let input = frame.map(f64::from);
             let output = match self.band {
                 HitBand::Low => b.next(a.next(input, low).low, low).low,
@@ -104,36 +131,4 @@ impl Meter {
         }
         self.band_filters = self.band_filters.map(Section::flushed);
     }
-}
-
-/// Of the samples, their squares, and the squares of their differences from the earlier ones.
-#[inline(always)]
-fn sums(samples: &[f32], earlier: &[f32]) -> [f32; VIEWS] {
-    // −200 dB, added so that no square is denormal.
-    const FLOOR: f32 = 1e-10;
-    let terms = |now: f32, before: f32| {
-        let (level, change) = (now.abs() + FLOOR, (now - before).abs() + FLOOR);
-        [now, level * level, change * change]
-    };
-    let ((chunks, rest), (earlier_chunks, earlier_rest)) =
-        (samples.as_chunks::<LANES>(), earlier.as_chunks::<LANES>());
-    let mut parts = [[0.0; LANES]; VIEWS];
-    for (now, before) in chunks.iter().zip(earlier_chunks) {
-        for lane in 0..LANES {
-            let [plain, square, change] = terms(now[lane], before[lane]);
-            parts[0][lane] += plain;
-            parts[1][lane] += square;
-            parts[2][lane] += change;
-        }
-    }
-    let mut sums = parts.map(|mut parts| {
-        for width in [8, 4, 2, 1] {
-            (0..width).for_each(|lane| parts[lane] += parts[lane + width]);
-        }
-        parts[0]
-    });
-    for (now, before) in rest.iter().zip(earlier_rest) {
-        sums.iter_mut().zip(terms(*now, *before)).for_each(|(sum, term)| *sum += term);
-    }
-    sums
 }

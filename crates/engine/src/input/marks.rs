@@ -32,7 +32,11 @@ impl Marks {
         self.0.get(self.0.partition_point(|mark| *mark <= frame)).copied()
     }
 
+    #[inline]
     pub fn last_up_to(&self, frame: i64) -> Option<i64> {
+        if self.newest()? <= frame {
+            return self.newest();
+        }
         self.0.get(self.0.partition_point(|mark| *mark <= frame).checked_sub(1)?).copied()
     }
 }

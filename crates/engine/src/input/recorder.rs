@@ -1,7 +1,7 @@
 //! What goes onto the tape: the input, made safe, or a built-in source.
 
 use super::sources::Generators;
-use super::tape::{QUIETEST, Tape};
+use super::tape::QUIETEST;
 use crate::control::cue::{Cue, Cut};
 use crate::control::cue_queue::CueQueue;
 use crate::control::smoother::Smoother;
@@ -66,12 +66,12 @@ impl Recorder {
         }
     }
 
+    /// Puts the chosen source in place of the input, in a block that begins at frame `start`.
     #[inline(always)]
-    pub fn record(&mut self, block: &mut [Frame], tape: &mut Tape) {
-        block.as_flattened_mut().iter_mut().for_each(|sample| *sample = recordable(*sample));
+    pub fn choose_source(&mut self, block: &mut [Frame], start: i64) {
         let mut done = 0;
         while done < block.len() {
-            let (cue, span) = self.cues.next_span(tape.written(), done, block.len());
+            let (cue, span) = self.cues.next_span(start, done, block.len());
             if let Some(cue) = cue {
                 self.change_source(cue);
             }
@@ -80,7 +80,6 @@ impl Recorder {
                 self.add_sources(&mut block[span]);
             }
         }
-        tape.record(block);
     }
 
     fn change_source(&mut self, cue: SourceChange) {

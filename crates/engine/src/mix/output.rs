@@ -137,13 +137,16 @@ impl Output {
 
     /// Call with each block of input, before [`Output::render`].
     #[inline(always)]
-    pub fn keep_untouched(&mut self, input: &[Frame]) {
+    pub fn keep_untouched(&mut self, [left, right]: [&[f32]; 2]) {
         let (is_needed, (ring, oldest)) = (self.needs_untouched(), &mut self.early);
         if !is_needed && ring.is_empty() {
             return;
         }
-        let block = &mut self.untouched.next_block()[..input.len()];
-        block.copy_from_slice(input);
+        let count = left.len();
+        let block = &mut self.untouched.next_block()[..count];
+        for (frame, (&left, &right)) in block.iter_mut().zip(left.iter().zip(right)) {
+            *frame = [left, right];
+        }
         if !ring.is_empty() {
             let mut rest = &mut *block;
             while let Some(part) = rest
@@ -153,11 +156,11 @@ impl Output {
                 part.swap_with_slice(&mut ring[*oldest..][..part.len()]);
                 *oldest = (*oldest + part.len()) % ring.len();
             }
-            let stale = self.stale_frames.min(input.len());
+            let stale = self.stale_frames.min(count);
             block[..stale].fill(SILENCE);
             self.stale_frames -= stale;
         }
-        self.untouched.advance(input.len());
+        self.untouched.advance(count);
     }
 
     /// Makes the output for the input frames from `start`. The dry signal comes from the tape.
@@ -168,36 +171,49 @@ impl Output {
         levels: Option<[f32; BLOCK]>,
         tape: &Tape,
         start: i64,
-        out: &mut [Frame],
+        [left, right]: [&mut [f32]; 2],
     ) {
-        let count = out.len();
-        let mut done = 0;
-        while done < out.len() {
-            let (cue, span) = self.cues.next_span(start, done, out.len());
+        let (count, mut done) = (left.len(), 0);
+        while done < count {
+            let (cue, span) = self.cues.next_span(start, done, count);
             if let Some((controls, smoothing_frames)) = cue {
                 self.aim(controls, smoothing_frames);
             }
             done = span.end;
-            let out = &mut out[span.clone()];
-            match heard.slots {
-                Some(slots) => out.copy_from_slice(&slots[span.clone()]),
-                None => out.fill(SILENCE),
+            let out = [&mut left[span.clone()], &mut right[span.clone()]];
+            let slots = heard.slots.unwrap_or(&[SILENCE; BLOCK]);
+            if heard.difference.is_none() && levels.is_none() && self.is_neutral() {
+                self.skip_difference(span.len());
+                self.bypass(count, span.clone(), &slots[span], out);
+                continue;
             }
-            self.add_difference(heard.difference.map(|difference| &difference[span.clone()]), out);
-            Self::scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), out);
-            self.apply_polarity(out);
-            self.mix(tape, start + span.start as i64, out);
-            out.as_flattened_mut().iter_mut().for_each(|sample| *sample = flushed(*sample));
-            self.bypass(count, span, out);
+            let wet = &mut { *slots }[span.clone()];
+            match heard.difference {
+                Some(difference) => self.add_difference(&difference[span.clone()], wet),
+                None => self.skip_difference(span.len()),
+            }
+            Self::scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), wet);
+            self.apply_polarity(wet);
+            self.mix(tape, start + span.start as i64, wet);
+            self.bypass(count, span, wet, out);
         }
     }
 
+    /// Whether Polarity, Mix, Keep Bass and Output all leave the tape's signal as it is.
     #[inline(always)]
-    fn add_difference(&mut self, difference: Option<&[Frame]>, out: &mut [Frame]) {
-        let Some(difference) = difference else {
-            self.envelope = 0.0;
-            return self.difference_gain_db.skip(out.len());
-        };
+    fn is_neutral(&self) -> bool {
+        [self.polarity, self.wet_share, self.gain].iter().all(|it| it.settled() == Some(1.0))
+            && !self.keep_bass.is_running()
+    }
+
+    #[inline(always)]
+    fn skip_difference(&mut self, frames: usize) {
+        self.envelope = 0.0;
+        self.difference_gain_db.skip(frames);
+    }
+
+    #[inline(always)]
+    fn add_difference(&mut self, difference: &[Frame], out: &mut [Frame]) {
         let steady_gain = self.difference_gain_db.settled().map(gain_from_db);
         let release = 1.0 - (self.sample_rate.frames(LIMITER_RELEASE_MS) as f64).recip();
         for (out, difference) in out.iter_mut().zip(difference) {
@@ -271,24 +287,34 @@ impl Output {
         }
     }
 
+    /// Writes this span of a block of `count` frames: the wet signal, or the untouched input.
     #[inline(always)]
-    fn bypass(&mut self, count: usize, span: Range<usize>, out: &mut [Frame]) {
+    fn bypass(&mut self, count: usize, span: Range<usize>, wet: &[Frame], out: [&mut [f32]; 2]) {
         let untouched = &self.untouched.before(count)[span];
         match self.bypassed_share.settled() {
-            Some(0.0) => {}
-            Some(_) => out.copy_from_slice(untouched),
+            Some(0.0) => {
+                write(wet.iter().map(|&[left, right]| [flushed(left), flushed(right)]), out)
+            }
+            Some(_) => write(untouched.iter().copied(), out),
             None => {
-                for (out, untouched) in out.iter_mut().zip(untouched) {
-                    *out = match self.bypassed_share.next() as f32 {
+                let fade =
+                    |(wet, untouched): (&Frame, &Frame)| match self.bypassed_share.next() as f32 {
                         1.0 if self.bypassed_share.settled().is_some() => *untouched,
                         share => [0, 1].map(|channel| {
-                            let (wet, dry) = (out[channel], sanitised(untouched[channel]));
+                            let (wet, dry) = (flushed(wet[channel]), sanitised(untouched[channel]));
                             flushed(wet + share * (dry - wet))
                         }),
                     };
-                }
+                write(wet.iter().zip(untouched).map(fade), out);
             }
         }
+    }
+}
+
+#[inline(always)]
+fn write(frames: impl Iterator<Item = Frame>, [left, right]: [&mut [f32]; 2]) {
+    for (frame, (left, right)) in frames.zip(left.iter_mut().zip(right)) {
+        [*left, *right] = frame;
     }
 }
 
