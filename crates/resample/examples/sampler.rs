@@ -13,10 +13,8 @@ const SEMITONES: [f64; 4] = [-24.0, 0.0, 7.0, 40.0];
 fn play(recording: &[f32]) -> Result<Vec<f32>, SamplerError> {
     // These two allocate. The calls on the mixer and the voices are safe on an audio thread.
     let sound = Sound::builder().looping(Loop::Forwards(4800..9600)).prepare(1, recording)?;
-    let mut mixer = Mixer::new(1, BLOCK)?;
+    let (mut mixer, mut heard) = (Mixer::new(1, BLOCK)?, vec![0.0; 3 * SAMPLE_RATE]);
     let mut notes = SEMITONES.map(|semitones| (Voice::default(), semitones));
-
-    let mut heard = vec![0.0; 3 * SAMPLE_RATE];
     for (start, block) in (0..).step_by(BLOCK).zip(heard.chunks_mut(BLOCK)) {
         for (voice, semitones) in notes.iter_mut().filter(|(voice, _)| !voice.is_finished()) {
             if start == 2 * SAMPLE_RATE {
