@@ -1,8 +1,6 @@
 //! A held loop with its audio, apart from any tape. It is what a project stores.
 
-use crate::heads::held_loop::Loop;
-use crate::input::visible::Visible;
-use polyspeed_resample::internals::{Frame, fixed};
+use polyspeed_resample::internals::Frame;
 use std::ops::Range;
 
 /// A passage begins with a hit if this time after its start has this many times the energy of as long before.
@@ -37,26 +35,9 @@ impl LoopAudio {
         end.saturating_sub(self.shape.longest as usize)..end
     }
 
-    /// The loop, for a tape that has this audio from `first_frame` on.
-    pub(crate) fn placed_at(&self, first_frame: i64) -> Loop {
-        let LoopShape { end, longest, oldest, is_passage, .. } = self.shape;
-        let visible = Visible { start: first_frame, full_from: first_frame, ..Visible::ALL };
-        let (longest, oldest) = (fixed(longest), fixed(oldest));
-        let begins_with_hit = is_passage && self.begins_with_hit();
-        Loop {
-            end: first_frame + end,
-            visible,
-            slip: 0,
-            longest,
-            oldest,
-            is_passage,
-            begins_with_hit,
-        }
-    }
-
     /// Judged by level. A conversion of sample rate leaves ringing before a hit, so by its
     /// waveform the start would seem to cut into a note.
-    fn begins_with_hit(&self) -> bool {
+    pub(crate) fn begins_with_hit(&self) -> bool {
         let (before, after) = self.frames.split_at(self.passage_frames().start);
         let count = (HIT_MS * self.shape.sample_rate_hz / 1000.0) as usize;
         let energy = |frame: &Frame| frame[0] * frame[0] + frame[1] * frame[1];

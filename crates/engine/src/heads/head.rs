@@ -1,7 +1,7 @@
 //! One head: a place on the tape that follows the shared movement.
 
 use super::corner::Corner;
-use super::reading::Track;
+use super::track::Track;
 use crate::control::gains::Gains;
 use crate::input::visible::Visible;
 use crate::motion::standstill::StandstillFade;

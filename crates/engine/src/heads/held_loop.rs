@@ -3,6 +3,7 @@
 use super::jump::fade_frames;
 use crate::input::tape::KEPT_AFTER_MS;
 use crate::input::visible::Visible;
+use crate::loop_audio::{LoopAudio, LoopShape};
 use crate::settings::Settings;
 use crate::units::SampleRate;
 use polyspeed_resample::internals::{FRACTION_BITS, Fixed, ONE, fixed, real};
@@ -52,6 +53,23 @@ pub fn length(settings: &Settings, sample_rate: SampleRate) -> Fixed {
 }
 
 impl Loop {
+    /// The loop, for a tape that has this audio from `first_frame` on.
+    pub fn of(audio: &LoopAudio, first_frame: i64) -> Self {
+        let LoopShape { end, longest, oldest, is_passage, .. } = audio.shape;
+        let visible = Visible { start: first_frame, full_from: first_frame, ..Visible::ALL };
+        let (longest, oldest) = (fixed(longest), fixed(oldest));
+        let begins_with_hit = is_passage && audio.begins_with_hit();
+        Self {
+            end: first_frame + end,
+            visible,
+            slip: 0,
+            longest,
+            oldest,
+            is_passage,
+            begins_with_hit,
+        }
+    }
+
     /// A loop of `length` that ends at frame `end`, in a recording from frame `start`.
     pub fn within(
         (start, end): (i64, i64),

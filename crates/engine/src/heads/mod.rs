@@ -30,3 +30,4 @@ mod scene;
 mod splice;
 pub mod stack;
 mod timekeeping;
+mod track;

@@ -2,6 +2,7 @@
 
 use super::head::{Anchor, Head};
 use super::rest::Rest;
+use super::track::Track;
 use crate::control::gains::{Gains, add_product, scale};
 use crate::control::smoother::Smoother;
 use crate::input::tape::Tape;
@@ -10,7 +11,7 @@ use crate::patterns::part::{Part, frames_of};
 use crate::patterns::score::Score;
 use crate::patterns::voice::{LANES, Sound};
 use crate::units::{MAX_READ_SPEED, SampleRate};
-use polyspeed_resample::internals::{BLOCK, Fixed, ONE, Path, TOP_SPEED, real};
+use polyspeed_resample::internals::{BLOCK, ONE, Path, TOP_SPEED, real};
 
 const MUTE_MS: f64 = 5.0;
 /// The speed by which a part is to have faded out. The margin is for noticing a block late.
@@ -22,20 +23,6 @@ pub struct Reading<'a> {
     pub rest: Option<Rest>,
     /// Their product counts, and `None` is unity.
     pub gains: [Option<&'a Gains>; 2],
-}
-
-/// What a head remembers of a voice from block to block.
-#[derive(Clone, Copy)]
-pub struct Track {
-    /// The voice's family, and the head's place on the score at the end of the block. The next
-    /// block takes up this track only if it has the same two at its start.
-    goes_on_at: (u64, (i64, Fixed)),
-    /// The voice's number, unless the head is before its start.
-    voice_reached: Option<u64>,
-    /// Set while the voice is heard as a copy of the tape. It is ready for the next block.
-    rest: Option<Rest>,
-    /// Falls to 0 while head and voice together are too fast, or too far back.
-    level: Smoother,
 }
 
 /// What fills the patterns' gaps has a track too, under a family that no voice has.

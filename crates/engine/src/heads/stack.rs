@@ -109,7 +109,7 @@ impl Heads {
         if cue.signals.rewinds_loop
             && let Some((audio, first_frame)) = tape.take_new_guest().filter(|_| cue.settings.hold)
         {
-            self.policy.hold = Hold::Looping(audio.placed_at(first_frame));
+            self.policy.hold = Hold::Looping(Loop::of(audio, first_frame));
         }
         self.policy.ask(cue.signals, now.frame());
         self.motion.aim(&cue.settings, now.frame())

@@ -13,6 +13,7 @@
 //! further behind than the last. A head at Rate 1.5 crosses those knots at 1.5×, and so reads the
 //! tape at 0.75×.
 
+mod choices;
 pub mod part;
 pub mod pen;
 pub mod played;

@@ -1,9 +1,10 @@
 //! Plays patterns as the input comes in. It holds what its two writers share: the 36 patterns and
 //! the song. One writer follows Pattern, and the other Level Pattern.
 
+use super::choices::Choices;
 use super::pen::{Context, Cycle};
 use super::score::Score;
-use super::writer::{Choices, Writer};
+use super::writer::Writer;
 use crate::control::cue::Cue;
 use crate::pattern::Pattern;
 use crate::transport::report::{Event, Transport};

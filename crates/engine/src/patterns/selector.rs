@@ -1,7 +1,7 @@
 //! Which pattern plays, and when a change of pattern takes effect.
 
+use super::choices::Choices;
 use super::pen::Context;
-use super::writer::Choices;
 use crate::settings::{PatternClock, PatternStart};
 
 /// Holds sixteenths and their triplets.

@@ -1,5 +1,6 @@
 //! Writes one score as the input comes in: it decides when each voice begins, and what it plays.
 
+use super::choices::Choices;
 use super::part::is_clear_of;
 use super::pen::{Context, Cycle, Mode, Pen};
 use super::score::Score;
@@ -8,7 +9,7 @@ use super::spline::REACH_KNOTS;
 use super::voice::{Knot, LANES, Sound, Voice};
 use crate::control::cue::{CUT_FADE_MS, Cause, Cut};
 use crate::control::fade::Fade;
-use crate::settings::{Gaps, PatternClock, PatternPlay, PatternStart, PatternTrigger, Settings};
+use crate::settings::{PatternClock, Settings};
 use crate::transport::report::JITTER_FRAMES;
 use crate::units::{LIVE_LAG, MAX_FINE_FRAMES};
 use polyspeed_resample::internals::{ONE, whole_frames};
@@ -22,50 +23,6 @@ const SHORTEST_FADE_MS: f64 = 3.0;
 const OPEN_MS: f64 = 50.0;
 /// The nearest that any head comes to the newest input.
 const HEAD_MARGIN_FRAMES: i64 = LIVE_LAG - MAX_FINE_FRAMES - 8;
-
-/// The settings that a writer follows.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Choices {
-    /// Counted from 0.
-    pub pattern: Option<usize>,
-    pub start: PatternStart,
-    pub clock: PatternClock,
-    pub follows_hits: bool,
-    pub plays_once: bool,
-    smooth_ms: f64,
-    mode: Mode,
-}
-
-impl Choices {
-    pub fn of_time(settings: &Settings) -> Self {
-        let follows_hits = settings.pattern_trigger == PatternTrigger::Hits;
-        let plays_once = settings.pattern_play == PatternPlay::Once;
-        Self {
-            pattern: settings.pattern.checked_sub(1),
-            clock: if follows_hits || plays_once {
-                PatternClock::Trigger
-            } else {
-                settings.pattern_clock
-            },
-            follows_hits,
-            plays_once,
-            mode: if settings.gaps == Gaps::Live { Mode::FillsGaps } else { Mode::LeavesGaps },
-            ..Self::of_level(settings)
-        }
-    }
-
-    pub fn of_level(settings: &Settings) -> Self {
-        Self {
-            pattern: settings.level_pattern.checked_sub(1),
-            start: settings.pattern_start,
-            clock: settings.pattern_clock,
-            follows_hits: false,
-            plays_once: false,
-            smooth_ms: settings.smooth_ms,
-            mode: Mode::LevelOnly,
-        }
-    }
-}
 
 /// Why a new voice is needed. If there are two reasons, the one further down this list counts.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

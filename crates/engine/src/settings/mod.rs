@@ -309,4 +309,20 @@ impl Settings {
         // Half a cent of Pitch is meant, but Rate and Pitch that cancel to rounding error are 1×.
         if (product - 1.0).abs() < 1e-5 { 1.0 } else { product.clamp(-MAX_SPEED, MAX_SPEED) }
     }
+
+    /// With Sync on and a tempo to go by, sets the times that it governs. With no tempo, turns Sync off.
+    #[inline]
+    pub(crate) fn snap_to_notes(&mut self, tempo_bpm: Option<f64>, bar_beats: f64) {
+        self.sync &= tempo_bpm.is_some();
+        let Some(tempo_bpm) = tempo_bpm.filter(|_| self.sync) else { return };
+        let snap = |ms: &mut f64, note: NoteValue, range| {
+            *ms = note.apply(*ms, range, tempo_bpm, bar_beats).ms
+        };
+        snap(&mut self.delay_ms, self.internal.delay_note, range::DELAY_MS);
+        snap(&mut self.stop_time_ms, self.internal.stop_note, range::WIND_MS);
+        snap(&mut self.start_time_ms, self.internal.start_note, range::WIND_MS);
+        snap(&mut self.loop_length_ms, self.internal.loop_note, range::LOOP_MS);
+        // A loop that is not a note has no line to keep to, so its seam may move to where it matches.
+        self.sync = self.internal.loop_note != NoteValue::FREE;
+    }
 }

@@ -1,7 +1,6 @@
 //! Times as note values, for Sync.
 
 use crate::pattern::length::Length;
-use crate::settings::{Settings, range};
 use std::ops::RangeInclusive;
 
 /// The notes that are shorter than any pattern, in quarter notes.
@@ -79,24 +78,6 @@ impl NoteValue {
     }
 }
 
-impl Settings {
-    /// With Sync on and a tempo to go by, sets the times that it governs. With no tempo, turns Sync off.
-    #[inline]
-    pub(crate) fn snap_to_notes(&mut self, tempo_bpm: Option<f64>, bar_beats: f64) {
-        self.sync &= tempo_bpm.is_some();
-        let Some(tempo_bpm) = tempo_bpm.filter(|_| self.sync) else { return };
-        let snap = |ms: &mut f64, note: NoteValue, range| {
-            *ms = note.apply(*ms, range, tempo_bpm, bar_beats).ms
-        };
-        snap(&mut self.delay_ms, self.internal.delay_note, range::DELAY_MS);
-        snap(&mut self.stop_time_ms, self.internal.stop_note, range::WIND_MS);
-        snap(&mut self.start_time_ms, self.internal.start_note, range::WIND_MS);
-        snap(&mut self.loop_length_ms, self.internal.loop_note, range::LOOP_MS);
-        // A loop that is not a note has no line to keep to, so its seam may move to where it matches.
-        self.sync = self.internal.loop_note != NoteValue::FREE;
-    }
-}
-
 /// From a 128th note to eight whole notes: straight, dotted and triplet.
 fn nearest_note_ms(ms: f64, tempo_bpm: f64, range: RangeInclusive<f64>) -> f64 {
     let shortest_ms = 60_000.0 / tempo_bpm / 32.0;
@@ -126,7 +107,7 @@ mod tests {
 
     #[test]
     fn a_bar_follows_the_metre_and_is_halved_until_it_fits() {
-        let bar = |tempo, beats| named("1 bar").apply(1.0, range::DELAY_MS, tempo, beats);
+        let bar = |tempo, beats| named("1 bar").apply(1.0, 0.0..=2000.0, tempo, beats);
         assert_eq!(bar(120.0, 3.0), Synced { ms: 1500.0, doublings: 0 });
         assert_eq!(bar(50.0, 4.0), Synced { ms: 1200.0, doublings: -2 });
     }
