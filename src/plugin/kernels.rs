@@ -1,6 +1,6 @@
 //! An instance's custom kernels, and their way to the audio thread.
 
-use super::state::Words;
+use super::words::Words;
 use crate::CustomKernel;
 use polyspeed_engine::internals::CustomKernels;
 use polyspeed_resample::internals::CustomKernelInternals;

@@ -2,6 +2,7 @@
 
 pub mod controls;
 pub mod face;
+pub mod fields;
 pub mod framework;
 pub mod held_loop;
 mod instance;
@@ -20,6 +21,7 @@ pub mod tap;
 pub mod tests;
 mod try_lock;
 pub mod units;
+pub mod words;
 
 pub use instance::Instance;
 

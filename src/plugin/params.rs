@@ -1,11 +1,12 @@
 //! The table of controls, as the framework's parameters.
 
 use super::controls::{Control, Curve, Kind, SLOT_CONTROLS, SLOT_EXTRAS, SPECS, Spec};
+use super::fields::{self, WindowSize};
 use super::held_loop::HeldLoop;
 use super::kernels::Kernels;
 use super::layout;
 use super::patterns::Patterns;
-use super::state::{self, WindowSize, Words};
+use super::words::Words;
 use crate::Settings;
 use atomic_float::{AtomicF32, AtomicF64};
 use nice_plug::prelude::{
@@ -181,6 +182,11 @@ impl Parameters {
         }
     }
 
+    /// Whether Hold is on as stored. The engine may not have that setting yet.
+    pub fn is_held(&self) -> bool {
+        self.value(Control::Hold) != 0.0
+    }
+
     /// Where modulation has taken a control on its travel, if it has any.
     pub fn modulated_travel(&self, control: Control) -> Option<f32> {
         let offset = self.modulations[control as usize].load(Ordering::Relaxed);
@@ -319,24 +325,24 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let mut fields = state::fields(&self.window_size);
+        let mut fields = fields::basic_fields(&self.window_size);
         fields.extend(self.words().map(|(name, words)| (name.to_owned(), words.get())));
-        fields.extend(state::pattern_fields(&self.patterns));
+        fields.extend(fields::pattern_fields(&self.patterns));
         fields.extend(self.kernels.fields());
-        fields.extend(state::loop_fields(self));
+        fields.extend(fields::loop_fields(&self.held_loop, self.is_held()));
         fields
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         // The parameters are set already, and must not glide while a kernel's filters are designed.
         self.changes.mark_loaded();
-        state::read_fields(fields, &self.window_size);
+        fields::read_window(fields, &self.window_size);
         for (name, words) in self.words() {
             words.set(fields.get(name).cloned().unwrap_or_default());
         }
-        state::read_patterns(fields, &self.patterns, &self.notice);
+        fields::read_patterns(fields, &self.patterns, &self.notice);
         self.kernels.read_fields(fields, &self.notice);
-        state::read_loop(fields, self);
+        fields::read_loop(fields, &self.held_loop, self.is_held(), &self.notice);
         self.changes.mark_loaded();
     }
 }

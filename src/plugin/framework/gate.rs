@@ -7,7 +7,6 @@
 use super::ardour;
 use super::ports::Ports;
 use crate::plugin::Instance;
-use crate::plugin::controls::Control;
 use crate::plugin::processor::{Channels, Processor};
 use crate::plugin::try_lock::TryLock;
 use crate::{LATENCY_FRAMES, Transport};
@@ -127,7 +126,7 @@ impl Gate {
     /// For the main thread, before it saves. While blocks come, they do the copying, and it keeps
     /// out of their way.
     pub fn fetch_held_loop(&self) {
-        if self.instance.parameters.value(Control::Hold) == 0.0 {
+        if !self.instance.parameters.is_held() {
             return;
         }
         let (start, played) = (Instant::now(), || self.played_frames.load(Ordering::Relaxed));
@@ -277,6 +276,7 @@ impl Inside {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plugin::controls::Control;
     use crate::plugin::framework::ports::Bus;
 
     /// The last sample that a block of constant input gives.

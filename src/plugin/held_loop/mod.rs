@@ -8,8 +8,6 @@ pub mod file;
 mod origin;
 mod text;
 
-use super::controls::Control;
-use super::params::Parameters;
 use super::try_lock::TryLock;
 use crate::{Audio, Engine, Resampler, Slot};
 use polyspeed_engine::internals::{
@@ -229,13 +227,20 @@ pub struct LoopFeed {
 }
 
 impl LoopFeed {
-    /// Call before each stretch of frames, once the engine has its settings.
-    pub fn update(&mut self, parameters: &Parameters, engine: &mut Engine, is_held: bool) {
+    /// Call before each stretch of frames, once the engine has its settings. `is_held` is Hold in
+    /// those, and `is_hold_stored` looks at the parameter, which may have changed since.
+    pub fn update(
+        &mut self,
+        held_loop: &HeldLoop,
+        engine: &mut Engine,
+        is_held: bool,
+        is_hold_stored: impl Fn() -> bool,
+    ) {
         if self.from_store.updated() {
             self.is_waiting = self.from_store.read().is_some();
         }
         let was_held = std::mem::replace(&mut self.was_held, is_held);
-        let awaits_hold = &parameters.held_loop.awaits_hold;
+        let awaits_hold = &held_loop.awaits_hold;
         if is_held {
             if self.is_waiting && (self.frames_until_room == 0 || !awaits_hold.load(Relaxed)) {
                 self.is_waiting = false;
@@ -246,10 +251,10 @@ impl LoopFeed {
             return;
         }
         // A load sets Hold before it sends its loop, but the engine may not have that setting yet.
-        let is_being_loaded = self.is_waiting
-            && ((awaits_hold.load(Relaxed) && !was_held) || parameters.value(Control::Hold) != 0.0);
+        let is_being_loaded =
+            self.is_waiting && ((awaits_hold.load(Relaxed) && !was_held) || is_hold_stored());
         if !is_being_loaded && (std::mem::take(&mut self.is_waiting) || was_held) {
-            parameters.held_loop.is_released.store(true, Relaxed);
+            held_loop.is_released.store(true, Relaxed);
         }
     }
 
