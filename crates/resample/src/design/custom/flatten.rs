@@ -6,6 +6,7 @@
 
 use crate::design::band::Band;
 use crate::design::least_squares::least_squares;
+use crate::design::lowpass::quick_gain;
 use crate::design::{PASSBAND_EDGE, pre_emphasis};
 use crate::kernel::{Polynomial, response};
 use std::f64::consts::PI;
@@ -85,14 +86,8 @@ impl Target<'_> {
     /// Of filter and kernel together, at each step.
     fn net_gains(&self, taps: &[f64]) -> impl Iterator<Item = f64> {
         let half = &taps[taps.len() / 2..];
-        self.gains.iter().enumerate().map(move |(step, gain)| {
-            // Clenshaw's recurrence for a sum of cosines.
-            let cos = radians(step).cos();
-            let fold =
-                |(last, before): (f64, f64), tap: &f64| (2.0 * (tap + cos * last) - before, last);
-            let (last, before) = half[1..].iter().rev().fold((0.0, 0.0), fold);
-            gain * (half[0] + cos * last - before)
-        })
+        let net = move |(step, gain)| gain * quick_gain(half.iter().rev(), radians(step));
+        self.gains.iter().enumerate().map(net)
     }
 
     fn passband_error(&self, taps: &[f64]) -> f64 {
