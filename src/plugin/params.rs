@@ -183,7 +183,7 @@ impl Parameters {
     }
 
     /// Whether Hold is on as stored. The engine may not have that setting yet.
-    pub fn is_held(&self) -> bool {
+    pub fn is_hold_stored(&self) -> bool {
         self.value(Control::Hold) != 0.0
     }
 
@@ -329,7 +329,7 @@ unsafe impl Params for Parameters {
         fields.extend(self.words().map(|(name, words)| (name.to_owned(), words.get())));
         fields.extend(fields::pattern_fields(&self.patterns));
         fields.extend(self.kernels.fields());
-        fields.extend(fields::loop_fields(&self.held_loop, self.is_held()));
+        fields.extend(fields::loop_fields(&self.held_loop, self.is_hold_stored()));
         fields
     }
 
@@ -342,7 +342,7 @@ unsafe impl Params for Parameters {
         }
         fields::read_patterns(fields, &self.patterns, &self.notice);
         self.kernels.read_fields(fields, &self.notice);
-        fields::read_loop(fields, &self.held_loop, self.is_held(), &self.notice);
+        fields::read_loop(fields, &self.held_loop, self.is_hold_stored(), &self.notice);
         self.changes.mark_loaded();
     }
 }

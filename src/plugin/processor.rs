@@ -131,7 +131,8 @@ impl Processor {
         if kernels.updated() {
             engine.set_custom_kernels(kernels.read());
         }
-        held_loop.update(&parameters.held_loop, engine, settings.hold, || parameters.is_held());
+        held_loop
+            .update(&parameters.held_loop, engine, settings.hold, || parameters.is_hold_stored());
         if let Some(transport) = transport {
             engine.set_transport(transport);
         }

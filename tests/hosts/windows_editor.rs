@@ -92,7 +92,8 @@ fn space_reaches_the_host_once_from_either_of_two_editors() {
     });
 }
 
-/// Wine gives a program the first kind of per-monitor awareness, with which baseview knows no scale.
+/// Under Wine a host has per-monitor DPI awareness v1, in which baseview reports a scale of 1. A
+/// window that believed it would save its pixels as points, and grow by half at each opening.
 #[test]
 #[ignore = "it needs a screen of 144 DPI, which `cargo xtask test --windows` sets up"]
 fn at_144_dpi_the_window_keeps_its_size_in_a_host_that_sends_no_scale() {

@@ -126,7 +126,7 @@ impl Gate {
     /// For the main thread, before it saves. While blocks come, they do the copying, and it keeps
     /// out of their way.
     pub fn fetch_held_loop(&self) {
-        if !self.instance.parameters.is_held() {
+        if !self.instance.parameters.is_hold_stored() {
             return;
         }
         let (start, played) = (Instant::now(), || self.played_frames.load(Ordering::Relaxed));

@@ -49,7 +49,7 @@ pub struct Detector {
 }
 
 struct History {
-    /// A ring of the energies over two steps.
+    /// A ring, in which each entry is the mean energy of a step and the one before.
     energies: [Views; KEPT_STEPS],
     newest: usize,
     last_step: Views,

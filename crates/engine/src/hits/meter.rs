@@ -26,11 +26,12 @@ pub type Views = [f32; VIEWS + 1];
 
 pub struct Meter {
     pub step_frames: usize,
-    gap: usize,
+    /// How far apart the two frames of a difference are.
+    treble_lag: usize,
     pub band: HitBand,
     band_tunings: [Tuning; 4],
     band_filters: [Section; 4],
-    /// The last `gap` frames of the step before, and then the `waiting` frames that are not yet a step.
+    /// The last `treble_lag` frames of the step before, and then the `waiting` frames that are not yet a step.
     frames: Vec<Frame>,
     waiting: usize,
     /// 1 for each lane of a step's last vector that lies within the step, and otherwise 0.
@@ -42,14 +43,14 @@ impl Meter {
     pub fn new(sample_rate: SampleRate) -> Self {
         let step_frames = sample_rate.frames(1.0) as usize;
         let tuning = |hz: f64| Tuning::new(Tuning::warp(hz / sample_rate.hz));
-        let gap = ((sample_rate.hz / TREBLE_HZ / 2.0).round() as usize).max(1);
+        let treble_lag = ((sample_rate.hz / TREBLE_HZ / 2.0).round() as usize).max(1);
         Self {
             step_frames,
-            gap,
+            treble_lag,
             band: HitBand::Full,
             band_tunings: BAND_EDGES_HZ.map(tuning),
             band_filters: Default::default(),
-            frames: vec![SILENCE; gap + step_frames + BLOCK + LANES],
+            frames: vec![SILENCE; treble_lag + step_frames + BLOCK + LANES],
             waiting: 0,
             last_lanes: std::array::from_fn(|lane| (lane <= (2 * step_frames - 1) % LANES).into()),
             bass: (Section::default(), tuning(BASS_HZ * step_frames as f64)),
@@ -70,7 +71,7 @@ impl Meter {
         mut take: impl FnMut(usize, f32x4<S>),
     ) {
         let earlier = self.waiting;
-        self.frames[self.gap + earlier..][..block.len()].copy_from_slice(block);
+        self.frames[self.treble_lag + earlier..][..block.len()].copy_from_slice(block);
         if self.band != HitBand::Full {
             self.keep_band(block.len());
         }
@@ -88,19 +89,19 @@ impl Meter {
             take(done - earlier, energies.simd_into(simd));
         }
         if done > 0 {
-            self.frames.copy_within(done..done + self.gap + self.waiting, 0);
+            self.frames.copy_within(done..done + self.treble_lag + self.waiting, 0);
         }
     }
 
-    /// Over the step that begins at this waiting frame: of the samples, their squares, and the
-    /// squares of their differences from those a gap before.
+    /// Three sums over the step that begins at this waiting frame: of the samples, of their
+    /// squares, and of the squares of the treble's differences.
     #[inline(always)]
     fn sums<S: Simd>(&self, simd: S, first: usize) -> [f32; VIEWS] {
         // −200 dB, added so that no square is denormal.
         const FLOOR: f32 = 1e-10;
         let vectors = (2 * self.step_frames).div_ceil(LANES);
         let from = |frame: usize| &self.frames[frame..].as_flattened().as_chunks().0[..vectors];
-        let (now, before) = (from(first + self.gap), from(first));
+        let (now, before) = (from(first + self.treble_lag), from(first));
         let load = |samples: [f32; LANES]| f32x16::simd_from(simd, samples);
         let (last, lanes) = (load(now[vectors - 1]), load(self.last_lanes));
         let level = last * lanes + FLOOR;
@@ -117,7 +118,7 @@ impl Meter {
     fn keep_band(&mut self, count: usize) {
         let ([low, mid_from, mid_to, high], [a, b, c, d]) =
             (self.band_tunings, &mut self.band_filters);
-        for frame in &mut self.frames[self.gap + self.waiting..][..count] {
+        for frame in &mut self.frames[self.treble_lag + self.waiting..][..count] {
             let input = frame.map(f64::from);
             let output = match self.band {
                 HitBand::Low => b.next(a.next(input, low).low, low).low,

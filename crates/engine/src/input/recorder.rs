@@ -67,6 +67,7 @@ impl Recorder {
     }
 
     /// Puts the chosen source in place of the input, in a block that begins at frame `start`.
+    /// The input must be [`recordable`] already, and the result is then too.
     #[inline(always)]
     pub fn choose_source(&mut self, block: &mut [Frame], start: i64) {
         let mut done = 0;

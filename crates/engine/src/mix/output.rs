@@ -184,10 +184,11 @@ impl Output {
             let slots = heard.slots.unwrap_or(&[SILENCE; BLOCK]);
             if heard.difference.is_none() && levels.is_none() && self.is_neutral() {
                 self.skip_difference(span.len());
-                self.bypass(count, span.clone(), &slots[span], out);
+                self.write_wet_or_bypassed(count, span.clone(), &slots[span], out);
                 continue;
             }
-            let wet = &mut { *slots }[span.clone()];
+            let mut copy = *slots;
+            let wet = &mut copy[span.clone()];
             match heard.difference {
                 Some(difference) => self.add_difference(&difference[span.clone()], wet),
                 None => self.skip_difference(span.len()),
@@ -195,7 +196,7 @@ impl Output {
             Self::scale_tape(levels.as_ref().map(|levels| &levels[span.clone()]), wet);
             self.apply_polarity(wet);
             self.mix(tape, start + span.start as i64, wet);
-            self.bypass(count, span, wet, out);
+            self.write_wet_or_bypassed(count, span, wet, out);
         }
     }
 
@@ -289,7 +290,13 @@ impl Output {
 
     /// Writes this span of a block of `count` frames: the wet signal, or the untouched input.
     #[inline(always)]
-    fn bypass(&mut self, count: usize, span: Range<usize>, wet: &[Frame], out: [&mut [f32]; 2]) {
+    fn write_wet_or_bypassed(
+        &mut self,
+        count: usize,
+        span: Range<usize>,
+        wet: &[Frame],
+        out: [&mut [f32]; 2],
+    ) {
         let untouched = &self.untouched.before(count)[span];
         match self.bypassed_share.settled() {
             Some(0.0) => {

@@ -68,8 +68,8 @@ impl<
     pub fn apply_rest(&mut self) {
         let (taps, count, reach) = (self.taps, self.taps.len(), VECTORS * Self::LANES);
         let Some(last) = count.checked_sub(1) else { return };
-        // The `min` changes nothing, but spares the bounds checks.
         let input = &self.input[..last * STRIDE + reach];
+        // The `min` changes nothing, but spares the bounds checks.
         let window = |tap: usize| &input[(tap * STRIDE).min(input.len() - reach)..][..reach];
         for (near, far) in (0..count / 2).zip((0..count).rev()) {
             self.apply::<1>(&taps[far..], window(far));
