@@ -74,6 +74,15 @@ fn with_no_input_channels_the_input_is_silence() {
     with_active(|_, processor| {
         assert_eq!(settle(processor, &[Some(0.5); 2], &[true; 2]), [0.5; 2]);
         assert_eq!(settle(processor, &[], &[true; 2]), [0.0; 2]);
+        // Now there is not even a bus.
+        for _ in 0..=LATENCY_FRAMES / BLOCK + 1 {
+            let mut audio = [[STALE; BLOCK]; 2];
+            let outputs = Some(&audio.each_mut().map(|it| it.as_mut_ptr())[..]);
+            let buffers = Buffers { sidechain: None, inputs: None, outputs, frames: BLOCK };
+            // SAFETY: the channels are a block long.
+            assert!(unsafe { processor.call(&[], buffers) }.is_success);
+            assert_eq!(audio, [[0.0; BLOCK]; 2]);
+        }
     });
 }
 
