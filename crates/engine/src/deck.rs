@@ -227,6 +227,7 @@ impl Deck {
                         self.slot_mixer.advance(settings, speeds, cut, unmixed_from..now.index);
                     }
                     (unmixed_from, cut) = (now.index, cue.signals.cut);
+                    self.slot_mixer.look_again();
                 }
                 if cue.signals.new_kernels {
                     self.slot_mixer.take_kernels();

@@ -16,6 +16,9 @@ pub fn scale(gains: &mut Option<Gains>, by: impl IntoIterator<Item = f32>) {
 
 #[inline(always)]
 pub fn product<const N: usize>(factors: [Option<&Gains>; N], weight: Option<f32>) -> Option<Gains> {
+    if weight.is_none() && factors.iter().all(Option::is_none) {
+        return None;
+    }
     let mut product = weight.map(|weight| [weight; BLOCK + 1]);
     for gains in factors.into_iter().flatten() {
         scale(&mut product, gains.iter().copied());

@@ -203,7 +203,7 @@ impl Output {
     /// Whether Polarity, Mix, Keep Bass and Output all leave the tape's signal as it is.
     #[inline(always)]
     fn is_neutral(&self) -> bool {
-        [self.polarity, self.wet_share, self.gain].iter().all(|it| it.settled() == Some(1.0))
+        [&self.polarity, &self.wet_share, &self.gain].iter().all(|it| it.settled() == Some(1.0))
             && !self.keep_bass.is_running()
     }
 

@@ -61,6 +61,8 @@ pub struct SlotMixer {
     pub kernels: CustomKernels,
     /// Each waits for its cue.
     coming_kernels: VecDeque<CustomKernels>,
+    /// Whether the settings may ask for another blend than the current one.
+    is_blend_in_doubt: bool,
     /// How long a cheaper route has been on offer.
     waited_frames: i64,
     switches: Option<u32>,
@@ -82,6 +84,7 @@ impl SlotMixer {
             ),
             kernels: CustomKernels::default(),
             coming_kernels: VecDeque::with_capacity(LATENCY_FRAMES + 1),
+            is_blend_in_doubt: false,
             waited_frames: 0,
             switches: None,
             dip_frames: 0,
@@ -133,6 +136,11 @@ impl SlotMixer {
                     != self.blend(new, kernels.unwrap_or(&self.kernels)))
     }
 
+    /// Call at a cue that may be a change to the mixer, once it has moved on up to there.
+    pub fn look_again(&mut self) {
+        self.is_blend_in_doubt = true;
+    }
+
     /// Moves on over a span with these settings and speeds. After a `cut`, any change takes its
     /// fade, and the route is chosen afresh.
     #[inline(always)]
@@ -158,17 +166,20 @@ impl SlotMixer {
             && in_use.covers(slowest, fastest);
         self.waited_frames = if can_wait { self.waited_frames + span.len() as i64 } else { 0 };
         let route = if can_wait { in_use } else { cheapest };
-        let wanted = Setup {
-            blend: self.blend(settings, &self.kernels),
-            routes: anti_aliased.map(|is_on| if is_on { route } else { Route::Direct }),
-        };
+        let routes = anti_aliased.map(|is_on| if is_on { route } else { Route::Direct });
         // A pattern's voices multiply the reads, so there one crossfade must end before the next.
         let must_wait = pattern_speeds.is_some() && cut.is_none() && self.setups.depth() > 1;
-        if wanted != *current && !must_wait {
-            let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
-            let fade_ms = if is_quick { PATTERN_ROUTE_FADE_MS } else { FADE_MS };
-            let frames = cut.map_or(self.sample_rate.frames(fade_ms), |cut| cut.fade_frames);
-            self.setups.push(wanted, Fade::over(frames));
+        // In a blind test the blend also changes by itself, as the dip ends.
+        if (self.is_blend_in_doubt || switches.is_some() || routes != current.routes) && !must_wait
+        {
+            let wanted = Setup { blend: self.blend(settings, &self.kernels), routes };
+            self.is_blend_in_doubt = wanted != *current;
+            if self.is_blend_in_doubt {
+                let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
+                let fade_ms = if is_quick { PATTERN_ROUTE_FADE_MS } else { FADE_MS };
+                let frames = cut.map_or(self.sample_rate.frames(fade_ms), |cut| cut.fade_frames);
+                self.setups.push(wanted, Fade::over(frames));
+            }
         }
         self.dip_frames = (self.dip_frames - span.len() as i64).max(0);
         self.setups.advance(span);
