@@ -31,6 +31,8 @@ const AVERAGE_STEPS: f32 = 200.0;
 const AUDIBLE_SHARE: Views = [0.1, 0.0, 0.001, 0.0];
 /// The steps by which each view's filter is late.
 const LATE_STEPS: [usize; VIEWS] = [1, 0, 0];
+/// After this much digital silence the averages have forgotten any sound, so there is nothing to follow.
+const FORGOTTEN_MS: f64 = 10_000.0;
 /// The square of a drum's peak, over its energy.
 const CREST: f32 = 3.0;
 
@@ -42,6 +44,8 @@ pub struct Detector {
     least_energy: f32,
     /// The frame of the host's last start.
     song_start: i64,
+    /// How much digital silence it has heard since the last block with sound.
+    silent_frames: i64,
     /// No hit may begin before this frame.
     earliest_hit: i64,
     /// The frame at which each begins.
@@ -65,6 +69,7 @@ impl Detector {
             threshold_db: 0.0,
             least_energy: CREST.recip(),
             song_start: 0,
+            silent_frames: 0,
             earliest_hit: 0,
             hits: Marks::new(((LENGTH_MS + MAX_LOOK_AHEAD_MS) / SHORTEST_SPACING_MS) as usize + 1),
         }
@@ -103,6 +108,11 @@ impl Detector {
         // A song's first block may take in the last frames before it.
         let old_frames = (self.song_start - start).clamp(0, block.len() as i64);
         let (block, start) = (&block[old_frames as usize..], start + old_frames);
+        self.silent_frames =
+            if is_silent(block) { self.silent_frames + block.len() as i64 } else { 0 };
+        if self.silent_frames > self.sample_rate.frames(FORGOTTEN_MS) {
+            return meter.skip_silence(block.len());
+        }
         let (step_frames, spacing) =
             (meter.step_frames, self.sample_rate.frames(SHORTEST_SPACING_MS));
         meter.measure(
@@ -128,6 +138,14 @@ impl Detector {
             },
         );
     }
+}
+
+/// Nearly all sound shows in the first frame. The rest is looked at in a way that vectorises.
+#[inline(always)]
+fn is_silent(block: &[Frame]) -> bool {
+    let bits = |bits, sample: &f32| bits | sample.abs().to_bits();
+    block.first().is_none_or(|frame| *frame == [0.0; 2])
+        && block.as_flattened().iter().fold(0, bits) == 0
 }
 
 impl History {
@@ -179,5 +197,31 @@ impl History {
         let begun = peak.max(now / 100.0);
         let rise = (0..RISE_STEPS).take_while(|age| self.at(*age)[view] > begun).count();
         (now > OVER_PEAK * peak && stands_out).then(|| (rise + LATE_STEPS[view]).min(RISE_STEPS))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fearless_simd::Fallback;
+    use polyspeed_resample::internals::BLOCK;
+
+    #[test]
+    fn a_hit_after_a_long_silence_is_found_at_the_start_of_its_step() {
+        // Its steps have 44 frames, so they drift against the blocks.
+        let mut detector = Detector::new(SampleRate::new(44_100.0));
+        detector.tune(HitBand::Full, -36.0);
+        let steps = [100, 12_345, 30_001];
+        let sample = |frame: i64| {
+            let has_begun = |step: &i64| (44 * step..44 * step + 2000).contains(&frame);
+            // A tone at half the sample rate has no bass, whose filter would be late.
+            if steps.iter().any(has_begun) { [0.5, -0.5][frame as usize % 2] } else { 0.0 }
+        };
+        for start in (0..44 * 30_100).step_by(BLOCK) {
+            let block: [Frame; BLOCK] = std::array::from_fn(|it| [sample(start + it as i64); 2]);
+            detector.listen(Fallback::new(), &block, start);
+        }
+        let hits = std::iter::successors(Some(0), |hit| detector.hits.first_after(*hit));
+        assert_eq!(Vec::from_iter(hits.skip(1)), steps.map(|step| 44 * step));
     }
 }

@@ -62,6 +62,12 @@ impl Meter {
         self.frames.fill(SILENCE);
     }
 
+    /// Keeps the steps in their places over more silence, when all that it holds is silence already.
+    #[inline(always)]
+    pub fn skip_silence(&mut self, frames: usize) {
+        self.waiting = (self.waiting + frames) % self.step_frames;
+    }
+
     /// Calls `take` for each step that ends in the block, with the index of its end and its energies.
     #[inline(always)]
     pub fn measure<S: Simd>(
