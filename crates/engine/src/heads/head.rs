@@ -177,25 +177,9 @@ impl Head {
 
     #[inline(always)]
     pub fn advance(&mut self, movement: Movement, now: Moment, frames: usize) {
-        match &mut self.coasting {
-            None => self.travel(movement, now, frames),
-            Some((speed, level)) => {
-                let steps = &mut [Step::default(); BLOCK][..frames];
-                steps.fill_with(|| Step {
-                    speed: *speed,
-                    delay_growth: 0,
-                    level: level.next(*speed) as f32,
-                });
-                self.travel(Movement::Steps(steps), now, frames);
-            }
-        }
-        let last = now.index + frames;
-        self.last_step = Some(self.path.positions[last] - self.path.positions[last - 1]);
-    }
-
-    #[inline(always)]
-    fn travel(&mut self, movement: Movement, now: Moment, frames: usize) {
         match movement {
+            _ if self.coasting.is_some() => self.coast_on(now, frames),
+            Movement::Steps(steps) => self.take_steps(steps, now),
             Movement::Line { speed, slope, level } => {
                 if now.index == 0 && self.steady_level != Some(level) {
                     (self.levels, self.steady_level) = ([level; BLOCK + 1], Some(level));
@@ -212,16 +196,31 @@ impl Head {
                     self.travel_steps(steps, now);
                 }
             }
-            Movement::Steps(steps) => {
-                self.levels[now.index + 1..]
-                    .iter_mut()
-                    .zip(steps)
-                    .for_each(|(level, step)| *level = step.level);
-                self.steady_level =
-                    self.steady_level.filter(|&level| steps.iter().all(|step| step.level == level));
-                self.travel_steps(steps.iter().copied(), now);
-            }
         }
+        let last = now.index + frames;
+        self.last_step = Some(self.path.positions[last] - self.path.positions[last - 1]);
+    }
+
+    #[cold]
+    fn coast_on(&mut self, now: Moment, frames: usize) {
+        let Some((speed, level)) = &mut self.coasting else { return };
+        let steps = &mut [Step::default(); BLOCK][..frames];
+        steps.fill_with(|| Step {
+            speed: *speed,
+            delay_growth: 0,
+            level: level.next(*speed) as f32,
+        });
+        self.take_steps(steps, now);
+    }
+
+    /// Inlined, its loops would be made ready in every block, even for a head on a line.
+    #[inline(never)]
+    fn take_steps(&mut self, steps: &[Step], now: Moment) {
+        let levels = self.levels[now.index + 1..].iter_mut();
+        levels.zip(steps).for_each(|(level, step)| *level = step.level);
+        self.steady_level =
+            self.steady_level.filter(|&level| steps.iter().all(|step| step.level == level));
+        self.travel_steps(steps.iter().copied(), now);
     }
 
     /// Gives the same positions as `travel_steps`, more quickly, unless the head has to brake or turn.
@@ -264,7 +263,7 @@ impl Head {
         true
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn travel_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment) {
         for (index, step) in (now.index..BLOCK).zip(steps) {
             let position = match self.anchor {

@@ -71,6 +71,7 @@ impl Hold {
     }
 
     /// A key plays the loop from its start, as on a sampler. An attack there is not faded in.
+    #[cold]
     pub fn retrigger(&mut self, mut held: Loop, speed: Fixed, scene: &Scene) -> Jump {
         let drift = held.start(scene.settings, speed, scene.sample_rate);
         let first_frame = held.end - whole_frames(drift - speed + ONE / 2);
@@ -115,6 +116,7 @@ impl Hold {
 }
 
 /// The loop to hold and the way into it, or else the state in which to wait for one.
+#[cold]
 fn loop_behind_head(scene: &Scene) -> Result<(Loop, Jump), Hold> {
     let (place, start) = (scene.head.place(scene.now), scene.since_start.start);
     let length = held_loop::length(scene.settings, scene.sample_rate);
@@ -149,6 +151,7 @@ fn loop_up_to(
 }
 
 /// The loop recorded from frame `start` and the way into it, once it is time for that.
+#[cold]
 fn recorded_loop(start: i64, settings: &Settings, scene: &Scene) -> Option<(Loop, Jump)> {
     let behind_now = -ONE - scene.motion.delay();
     let (live, fraction) = (scene.now.frame() + whole_frames(behind_now), behind_now & (ONE - 1));

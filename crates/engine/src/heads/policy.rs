@@ -87,6 +87,7 @@ impl Policy {
     }
 
     /// Plays the held loop from its start. That takes the place of a cut at the same frame.
+    #[cold]
     fn rewind_loop(&mut self, scene: &Scene) -> Option<Jump> {
         let held = self.hold.held().filter(|_| scene.settings.hold)?;
         let jump = self.hold.retrigger(held, scene.motion.final_speed(), scene);
@@ -95,6 +96,7 @@ impl Policy {
         Some(Jump { ends: Glides::All, old_tape_ends, ..jump })
     }
 
+    #[cold]
     fn obey_cut(&mut self, cut: Cut, scene: &Scene) -> Option<Order> {
         let (settings, motion, head) = (scene.settings, scene.motion, scene.head);
         let starts = cut.cause != Cause::Load;
@@ -220,6 +222,7 @@ impl Policy {
 
 /// A head that may not lead as far as before must come back, or at least brake in time. One that is
 /// braking, and may now lead further, would leap to full speed, so it fades to a new head too.
+#[cold]
 fn change_lead(scene: &Scene) -> Order {
     let (head, motion) = (scene.head, scene.motion);
     let gain_on_live = motion.speed_after(1).max(motion.final_speed()) - ONE;
@@ -239,6 +242,7 @@ fn change_lead(scene: &Scene) -> Order {
 }
 
 /// Whether a return to live would skip or repeat a hit, and a moment without one may soon come.
+#[cold]
 fn waits_for_hit(scene: &Scene) -> bool {
     let (place, distance) = (scene.place(), whole_frames(scene.head.drift));
     let (first, last) = (place.min(place + distance), place.max(place + distance));
@@ -250,6 +254,7 @@ fn waits_for_hit(scene: &Scene) -> bool {
 }
 
 /// Hides the tape from before the host's start, from a head that ran on through that start.
+#[cold]
 fn keep_from_old_tape(scene: &Scene) -> Option<Order> {
     let (Visible { start, full_from, .. }, place) = (scene.since_start, scene.place());
     if place > full_from + REACH_FRAMES && !scene.score.lingers_past(start, place) {

@@ -103,6 +103,7 @@ impl Splicer {
     }
 
     /// A jump back by `back` frames, give or take a quarter, to where the waveform matches.
+    #[cold]
     pub fn matched_jump_back(
         &mut self,
         back: i64,
@@ -151,6 +152,7 @@ impl Splicer {
         Some(scene.jump(Reason::MaxLag, landing, fade_frames))
     }
 
+    #[cold]
     fn best_shift(&mut self, search: &Search, scene: &Scene) -> i64 {
         let end = scene.now.frame() + scene.sample_rate.live_lag();
         let recorded = Visible { end, ..scene.since_start };

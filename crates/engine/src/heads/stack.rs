@@ -126,6 +126,7 @@ impl Heads {
     }
 
     /// The cut at `now`, corrected for what the heads play. So far it has gone by the input alone.
+    #[cold]
     pub fn settle(&self, cut: Cut, settings: &Settings, score: &Score, now: Moment) -> Cut {
         let heads = || self.stack.layers().map(|(head, _)| (head.anchor, head.place(now).0));
         // A pattern that leads may already be playing what follows the silence.
@@ -220,6 +221,7 @@ impl Heads {
         speeds
     }
 
+    #[cold]
     fn jump(&mut self, jump: &Jump, lead: Fixed, now: Moment) {
         let motion = &mut self.motion;
         let coasts =

@@ -77,6 +77,7 @@ impl Approach {
         fixed(frames * self.speed - self.due).max(-scene.lead)
     }
 
+    #[cold]
     fn catch_up(&self, scene: &Scene) -> Option<Jump> {
         let frames = |ms| scene.sample_rate.exact_frames(ms);
         // A fast head must play the attack, and then fade out, before it runs into live.
@@ -89,6 +90,7 @@ impl Approach {
             .then(|| scene.jump(Reason::Hit, self.drift_for(wait, scene), wait as i64))
     }
 
+    #[cold]
     fn hold_back(&self, scene: &Scene, splicer: &mut Splicer) -> Option<Jump> {
         let frames = |ms| scene.sample_rate.exact_frames(ms);
         let is_early = self.arrival < self.due - frames(TOLERANCE_MS);
