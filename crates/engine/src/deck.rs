@@ -124,6 +124,7 @@ impl Deck {
     }
 
     /// Inlined with all the small loops under it, so that they too get the vector instructions.
+    /// What is seldom needed is marked `#[cold]`, or the compiler would set it up in every block.
     #[inline(always)]
     fn process_inline<S: Simd>(
         &mut self,
@@ -213,7 +214,8 @@ impl Deck {
         // The slot mixer is moved on only when a cue concerns it, so spans gather here until then.
         let (mut unmixed_from, mut unmixed, mut cut) = (0, None::<Speeds>, None);
         while now.index < count {
-            let (mut cue, span) = self.cues.next_span(block_start, now.index, count);
+            let mut cue = self.cues.take_due(now.frame());
+            let span = self.cues.next_span(block_start, now.index, count);
             if let Some(Cue { settings, signals: Signals { cut: Some(cut), .. } }) = &mut cue {
                 *cut = self.heads.settle(*cut, settings, &self.score, now);
                 self.output.obey_cut(now.frame(), *cut);

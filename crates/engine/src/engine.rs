@@ -37,6 +37,14 @@ pub fn tail_frames(settings: &Settings, sample_rate: SampleRate) -> Option<usize
     ends.then_some(reach_frames as usize + 8 * LATENCY_FRAMES)
 }
 
+/// One block, by channel. It lies on cache lines, so that no vector straddles two.
+#[repr(align(64))]
+struct Channels([[f32; BLOCK]; 2]);
+
+impl Channels {
+    const SILENT: Self = Self([[0.0; BLOCK]; 2]);
+}
+
 /// A tape machine for one mono or stereo track.
 ///
 /// Making and dropping an engine allocate and free. Every other method is real-time safe:
@@ -57,9 +65,9 @@ pub struct Engine {
     last_hit: i64,
     /// The frame of the tape that a change now is meant for.
     frame: i64,
-    /// The block being filled, and the one being played out; both by channel.
-    incoming: [[f32; BLOCK]; 2],
-    outgoing: [[f32; BLOCK]; 2],
+    /// The block being filled, and the one being played out.
+    incoming: Box<Channels>,
+    outgoing: Box<Channels>,
     /// The sidechain for the block being filled, if there is one.
     sidechain: ([Frame; BLOCK], bool),
     filled: usize,
@@ -94,8 +102,8 @@ impl Engine {
             last_hit: 0,
             sidechain: ([SILENCE; BLOCK], false),
             frame: 0,
-            incoming: [[0.0; BLOCK]; 2],
-            outgoing: [[0.0; BLOCK]; 2],
+            incoming: Box::new(Channels::SILENT),
+            outgoing: Box::new(Channels::SILENT),
             filled: 0,
         };
         engine.reset();
@@ -109,7 +117,7 @@ impl Engine {
 
     /// Erases the tape and forgets the transport and the keys. The settings and patterns stay.
     pub fn reset(&mut self) {
-        (self.frame, self.filled, self.outgoing) = (-self.deck.cue_lag, 0, [[0.0; BLOCK]; 2]);
+        (self.frame, self.filled, *self.outgoing) = (-self.deck.cue_lag, 0, Channels::SILENT);
         self.player.reset();
         self.keyboard.release(Note::default());
         (self.pending, self.picks, self.coming_loop) = Default::default();
@@ -292,7 +300,7 @@ impl Engine {
     fn is_after_silence(&self) -> bool {
         let tape = &self.deck.tape;
         let unrecorded = (self.frame - tape.written()).clamp(0, self.filled as i64) as usize;
-        let mut waiting = self.incoming.iter().flat_map(|channel| &channel[..unrecorded]);
+        let mut waiting = self.incoming.0.iter().flat_map(|channel| &channel[..unrecorded]);
         !tape.sound().has_sound(self.frame - LIVE_LAG..self.frame)
             && waiting.all(|sample| sanitised(*sample) == 0.0)
     }
@@ -339,8 +347,8 @@ impl Engine {
             }
             let count = (left.len() - done).min(block_frames - self.filled).min(quiet_frames);
             let (span, staged) = (done..done + count, self.filled..self.filled + count);
-            self.incoming[0][staged.clone()].copy_from_slice(&left[span.clone()]);
-            self.incoming[1][staged.clone()]
+            self.incoming.0[0][staged.clone()].copy_from_slice(&left[span.clone()]);
+            self.incoming.0[1][staged.clone()]
                 .copy_from_slice(&right.as_deref().unwrap_or(left)[span.clone()]);
             if let Some([left, right]) = sidechain {
                 let frames = left[span.clone()].iter().zip(&right[span.clone()]);
@@ -349,9 +357,9 @@ impl Engine {
                     .zip(frames)
                     .for_each(|(it, (left, right))| *it = [*left, *right]);
             }
-            left[span.clone()].copy_from_slice(&self.outgoing[0][staged.clone()]);
+            left[span.clone()].copy_from_slice(&self.outgoing.0[0][staged.clone()]);
             if let Some(right) = &mut right {
-                right[span].copy_from_slice(&self.outgoing[1][staged]);
+                right[span].copy_from_slice(&self.outgoing.0[1][staged]);
             }
             (done, self.filled, self.frame) =
                 (done + count, self.filled + count, self.frame + count as i64);
@@ -407,7 +415,7 @@ impl Engine {
 
     fn run_block(&mut self) {
         let count = std::mem::take(&mut self.filled);
-        let output = self.outgoing.each_mut().map(|channel| {
+        let output = self.outgoing.0.each_mut().map(|channel| {
             if count < BLOCK {
                 channel.copy_within(count.., 0);
             }
@@ -415,7 +423,7 @@ impl Engine {
         });
         let sidechain = self.sidechain.1.then(|| &self.sidechain.0[..count]);
         self.deck.process(
-            self.incoming.each_ref().map(|channel| &channel[..count]),
+            self.incoming.0.each_ref().map(|channel| &channel[..count]),
             sidechain,
             output,
         );

@@ -37,19 +37,19 @@ impl<T> CueQueue<T> {
         self.cues.iter_mut().find(|(at, _)| *at == frame).map(|(_, cue)| cue)
     }
 
-    /// For a block of `count` frames from frame `start`, of which `done` are done: the cue due now,
-    /// if any, and the frames of the block from here to the next cue.
-    pub fn next_span(
-        &mut self,
-        start: i64,
-        done: usize,
-        count: usize,
-    ) -> (Option<T>, Range<usize>) {
-        let due = self.cues.pop_front_if(|(frame, _)| *frame <= start + done as i64);
-        let end = self
+    /// The oldest cue, if it is for this frame or an earlier one.
+    #[inline(always)]
+    pub fn take_due(&mut self, frame: i64) -> Option<T> {
+        self.cues.pop_front_if(|(at, _)| *at <= frame).map(|(_, cue)| cue)
+    }
+
+    /// For a block of `count` frames from frame `start`, of which `done` are done: its frames from
+    /// here to the next cue. Take the cue that is due first.
+    #[inline(always)]
+    pub fn next_span(&self, start: i64, done: usize, count: usize) -> Range<usize> {
+        done..self
             .cues
             .front()
-            .map_or(count, |(frame, _)| (frame - start).min(count as i64) as usize);
-        (due.map(|(_, cue)| cue), done..end)
+            .map_or(count, |(frame, _)| (frame - start).min(count as i64) as usize)
     }
 }

@@ -72,10 +72,10 @@ impl Recorder {
     pub fn choose_source(&mut self, block: &mut [Frame], start: i64) {
         let mut done = 0;
         while done < block.len() {
-            let (cue, span) = self.cues.next_span(start, done, block.len());
-            if let Some(cue) = cue {
+            if let Some(cue) = self.cues.take_due(start + done as i64) {
                 self.change_source(cue);
             }
+            let span = self.cues.next_span(start, done, block.len());
             done = span.end;
             if self.gains[Source::Input as usize].settled() != Some(1.0) {
                 self.add_sources(&mut block[span]);

@@ -175,10 +175,10 @@ impl Output {
     ) {
         let (count, mut done) = (left.len(), 0);
         while done < count {
-            let (cue, span) = self.cues.next_span(start, done, count);
-            if let Some((controls, smoothing_frames)) = cue {
+            if let Some((controls, smoothing_frames)) = self.cues.take_due(start + done as i64) {
                 self.aim(controls, smoothing_frames);
             }
+            let span = self.cues.next_span(start, done, count);
             done = span.end;
             let out = [&mut left[span.clone()], &mut right[span.clone()]];
             let slots = heard.slots.unwrap_or(&[SILENCE; BLOCK]);
