@@ -123,8 +123,8 @@ impl Deck {
         dispatch!(self.level, simd => self.process_inline(simd, input, sidechain, output));
     }
 
-    /// Inlined with all the small loops under it, so that they too get the vector instructions.
-    /// What is seldom needed is marked `#[cold]`, or the compiler would set it up in every block.
+    /// Inlined with the small loops under it, so that they too get the vector instructions. Work
+    /// that is rare, or goes frame by frame, is kept out: the compiler would do its setup in every block.
     #[inline(always)]
     fn process_inline<S: Simd>(
         &mut self,
@@ -229,7 +229,7 @@ impl Deck {
                         self.slot_mixer.advance(settings, speeds, cut, unmixed_from..now.index);
                     }
                     (unmixed_from, cut) = (now.index, cue.signals.cut);
-                    self.slot_mixer.look_again();
+                    self.slot_mixer.doubt_blend();
                 }
                 if cue.signals.new_kernels {
                     self.slot_mixer.take_kernels();

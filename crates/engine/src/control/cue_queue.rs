@@ -44,7 +44,7 @@ impl<T> CueQueue<T> {
     }
 
     /// For a block of `count` frames from frame `start`, of which `done` are done: its frames from
-    /// here to the next cue. Take the cue that is due first.
+    /// here to the next cue. Call `take_due` for the present frame before this.
     #[inline(always)]
     pub fn next_span(&self, start: i64, done: usize, count: usize) -> Range<usize> {
         done..self

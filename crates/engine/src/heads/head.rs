@@ -213,7 +213,7 @@ impl Head {
         self.take_steps(steps, now);
     }
 
-    /// Inlined, its loops would be made ready in every block, even for a head on a line.
+    /// Not inlined, or the compiler would do the setup for its loops in every block, even for a line.
     #[inline(never)]
     fn take_steps(&mut self, steps: &[Step], now: Moment) {
         let levels = self.levels[now.index + 1..].iter_mut();
@@ -263,6 +263,7 @@ impl Head {
         true
     }
 
+    /// Each frame depends on the last, so inlining it into the vector code would gain nothing.
     #[inline(never)]
     fn travel_steps(&mut self, steps: impl Iterator<Item = Step>, now: Moment) {
         for (index, step) in (now.index..BLOCK).zip(steps) {

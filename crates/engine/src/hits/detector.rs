@@ -31,8 +31,8 @@ const AVERAGE_STEPS: f32 = 200.0;
 const AUDIBLE_SHARE: Views = [0.1, 0.0, 0.001, 0.0];
 /// The steps by which each view's filter is late.
 const LATE_STEPS: [usize; VIEWS] = [1, 0, 0];
-/// After this much digital silence the averages have forgotten any sound, so there is nothing to follow.
-const FORGOTTEN_MS: f64 = 10_000.0;
+/// After this much digital silence the averages are 200 dB down, so the detector may idle.
+const FORGOTTEN_MS: f64 = 50.0 * AVERAGE_STEPS as f64;
 /// The square of a drum's peak, over its energy.
 const CREST: f32 = 3.0;
 
@@ -84,12 +84,16 @@ impl Detector {
     /// has the same hits.
     pub fn begin_song(&mut self, frame: i64) {
         self.meter.reset();
+        self.silent_frames = 0;
         (self.history, self.song_start, self.earliest_hit) = (History::SILENT, frame, frame);
     }
 
     #[inline(always)]
     pub fn tune(&mut self, band: HitBand, threshold_db: f64) {
-        self.meter.band = band;
+        if std::mem::replace(&mut self.meter.band, band) != band {
+            // That band's filters may still hold old sound, which must die away before it idles.
+            self.silent_frames = 0;
+        }
         if threshold_db != self.threshold_db {
             self.threshold_db = threshold_db;
             self.least_energy = gain_from_db(2.0 * threshold_db) as f32 / CREST;

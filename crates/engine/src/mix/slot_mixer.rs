@@ -122,7 +122,8 @@ impl SlotMixer {
         }
     }
 
-    /// Whether this cue is a change to the mixer.
+    /// Whether this cue is a change to the mixer. It must look at every setting that `blend` reads,
+    /// or a change of that setting would go unheard.
     #[inline(always)]
     pub fn hears_change(&self, old: &Settings, cue: &Cue) -> bool {
         let new = &cue.settings;
@@ -136,8 +137,9 @@ impl SlotMixer {
                     != self.blend(new, kernels.unwrap_or(&self.kernels)))
     }
 
-    /// Call at a cue that may be a change to the mixer, once it has moved on up to there.
-    pub fn look_again(&mut self) {
+    /// Has the next `advance` work out the blend again. Call it at each cue that is a change to the
+    /// mixer, after the `advance` over the frames before that cue.
+    pub fn doubt_blend(&mut self) {
         self.is_blend_in_doubt = true;
     }
 
@@ -173,6 +175,7 @@ impl SlotMixer {
         if (self.is_blend_in_doubt || switches.is_some() || routes != current.routes) && !must_wait
         {
             let wanted = Setup { blend: self.blend(settings, &self.kernels), routes };
+            // The doubt outlasts the push, which does nothing while the crossfade is full.
             self.is_blend_in_doubt = wanted != *current;
             if self.is_blend_in_doubt {
                 let is_quick = pattern_speeds.is_some() && wanted.blend == current.blend;
