@@ -175,7 +175,8 @@ fn search(options: &Options, ratio: Option<usize>, band: f64) -> Result<(Polynom
     let mut report = |step: Step| {
         // Minimax mostly ends long before its last round.
         let share = is_evolution.then(|| step.round as f64 / step.most_rounds as f64);
-        progress.show(share, &format!("{:.1} dB", step.snr_db));
+        let Shape { points, order, ratio, .. } = step.shape;
+        progress.show(share, &format!("{points}p{order}o at {ratio}x: {:.1} dB", step.snr_db));
     };
     let watch = &mut Watch { brake: Brake::default(), report: &mut report };
     if let Some(snr_db) = options.min_snr {
