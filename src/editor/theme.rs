@@ -83,6 +83,8 @@ pub fn style(scale: f32) -> Style {
     style.spacing.item_spacing = vec2(6.0, 3.0) * scale;
     style.spacing.interact_size.y = 20.0 * scale;
     style.spacing.tooltip_width = 320.0 * scale;
+    // Otherwise nothing shows that a list scrolls until the pointer is over it.
+    style.spacing.scroll.dormant_handle_opacity = 0.6;
     style.interaction.selectable_labels = false;
     let visuals = &mut style.visuals;
     (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
