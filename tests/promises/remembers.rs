@@ -149,6 +149,24 @@ fn the_loop_in_format_3_plays_as_it_was_stored() {
 }
 
 #[test]
+fn the_passage_in_format_4_plays_without_its_file_and_is_saved_again_unchanged() {
+    let fixture = include_str!("../fixtures/state-format-4-passage.json");
+    let mut plugin = Plugin::new(8000.0, &[]);
+    assert!(plugin.load(&clap_state(fixture)));
+    // The file was 0.1 s of a tone with a period of 16 frames.
+    let output = plugin.run_compensated(&signal::silence(2000));
+    let error_db = difference_db(&output[100..], &signal::tone(1.0 / 16.0, 2000)[100..]);
+    assert_below(error_db, -120.0, "the tone");
+
+    let [stored, saved_again] = [fixture.as_bytes(), &plugin.save()[8..]].map(|json| {
+        let state: serde_json::Value = serde_json::from_slice(json).unwrap();
+        ["loop", "loop-file"].map(|field| state["fields"][field].as_str().unwrap().to_owned())
+    });
+    assert!(stored[0].contains(" passage "), "the fixture holds no passage");
+    assert!(saved_again == stored, "the passage or its origin has changed");
+}
+
+#[test]
 fn format_1_opens_whole_and_puts_all_that_is_newer_at_its_default() {
     let (mut plugin, mut fresh) = (Plugin::inactive(2), Plugin::inactive(2));
     assert!(plugin.load(&clap_state(include_str!("../fixtures/state-format-2.json"))));
