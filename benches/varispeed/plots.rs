@@ -6,9 +6,13 @@ use crate::sweep::Curve;
 use plotters::prelude::*;
 use serde_json::Value;
 use std::error::Error;
+use std::ops::Range;
 use std::process::Command;
 
 const FONT: (&str, u32) = ("sans-serif", 15);
+const LABEL_FONT: (&str, u32) = ("sans-serif", 14);
+/// About the width and height of one of that font's digits, in pixels.
+const LABEL_GLYPH: [i32; 2] = [7, 11];
 /// Okabe and Ito's palette, which is safe for colour-blind readers.
 const COLOURS: [RGBColor; 6] = [
     RGBColor(0, 114, 178),
@@ -21,6 +25,10 @@ const COLOURS: [RGBColor; 6] = [
 
 /// Nanoseconds, decibels, and a label if the point has one.
 type Point = (f64, f64, String);
+/// The columns and rows of pixels that something covers.
+type Patch = [Range<i32>; 2];
+/// A point's radius, in pixels.
+const DOT: i32 = 4;
 
 pub fn draw(entries: &[Entry]) -> Result<(), Box<dyn Error>> {
     // Where a peer has aliased outright, its points lie too close together to label.
@@ -59,10 +67,28 @@ pub fn draw(entries: &[Entry]) -> Result<(), Box<dyn Error>> {
     scatter("docs/images/kernels.svg", "Modified SNR, in dB", 0.0..300.0, &series)
 }
 
+/// Above the dot, below it, to its right or to its left: whichever covers the fewest other things.
+fn place_for(label: &str, (x, y): (i32, i32), taken: &[Patch]) -> Patch {
+    let width = LABEL_GLYPH[0] * label.chars().count() as i32;
+    let (height, gap) = (LABEL_GLYPH[1], DOT + 3);
+    let corners = [
+        (x - width / 2, y - gap - height),
+        (x - width / 2, y + gap),
+        (x + gap, y - height / 2),
+        (x - gap - width, y - height / 2),
+    ];
+    let meet = |a: &Range<i32>, b: &Range<i32>| a.start < b.end && b.start < a.end;
+    let covered = |[columns, rows]: &Patch| {
+        taken.iter().filter(|it| meet(&it[0], columns) && meet(&it[1], rows)).count()
+    };
+    let patches = corners.map(|(left, top)| [left..left + width, top..top + height]);
+    patches.into_iter().min_by_key(covered).expect("there are four places")
+}
+
 fn scatter(
     file: &str,
     quality: &str,
-    decibels: std::ops::Range<f64>,
+    decibels: Range<f64>,
     series: &[(&str, Vec<Point>)],
 ) -> Result<(), Box<dyn Error>> {
     let costs = series.iter().flat_map(|(_, points)| points).map(|point| point.0);
@@ -90,23 +116,23 @@ fn scatter(
         .x_label_formatter(&f64::to_string)
         .y_label_formatter(&whole);
     mesh.x_desc("Cost, in ns per stereo frame").y_desc(quality).draw()?;
+    let pixel = |(ns, db, _): &Point| chart.backend_coord(&(*ns, *db));
+    let dots: Vec<Vec<_>> = series.iter().map(|it| it.1.iter().map(pixel).collect()).collect();
+    let mut taken: Vec<Patch> =
+        dots.iter().flatten().map(|(x, y)| [x - DOT..x + DOT, y - DOT..y + DOT]).collect();
     let spread = COLOURS.len() / series.len();
-    for (index, (name, points)) in series.iter().enumerate() {
+    for (index, ((name, points), dots)) in series.iter().zip(dots).enumerate() {
         let colour = COLOURS[index * spread];
-        let marker = |(ns, db, label): &Point| {
-            let above_or_below = if index % 2 == 0 { -19 } else { 7 };
-            EmptyElement::at((*ns, *db))
-                + Circle::new((0, 0), 4, colour.filled())
-                + Text::new(
-                    label.clone(),
-                    (-10, above_or_below),
-                    ("sans-serif", 14).into_font().color(&colour),
-                )
-        };
+        let font = LABEL_FONT.into_font().color(&colour);
+        for ((_, _, label), dot) in points.iter().zip(dots).filter(|(it, _)| !it.2.is_empty()) {
+            let patch = place_for(label, dot, &taken);
+            page.draw_text(label, &font, (patch[0].start, patch[1].start))?;
+            taken.push(patch);
+        }
         chart
-            .draw_series(points.iter().map(marker))?
+            .draw_series(points.iter().map(|it| Circle::new((it.0, it.1), DOT, colour.filled())))?
             .label(*name)
-            .legend(move |(x, y)| Circle::new((x + 8, y), 4, colour.filled()));
+            .legend(move |(x, y)| Circle::new((x + 8, y), DOT, colour.filled()));
     }
     let corner = if series.len() > 3 {
         SeriesLabelPosition::LowerLeft
