@@ -23,6 +23,10 @@ use std::process::Command;
 /// A person speaking, from ALSA's speaker test.
 const RECORDING: &str = "/usr/share/sounds/alsa/Front_Center.wav";
 const NEEDS: [Need; 2] = [Need::program("ardour", "ardour"), Need::file("alsa-utils", RECORDING)];
+/// From Ardour 7.3 to 8.4, its AVX-512 mixing writes past the end of a buffer, which aborts about one
+/// export in six, even with no plugin. These bits tell it that the processor has only SSE, SSE2 and
+/// the two ways to flush denormals. Polyspeed does not read them, and still uses all that it has.
+const WITHOUT_AVX: (&str, &str) = ("ARDOUR_FPU_FLAGS", "15");
 
 struct Ardour {
     home: PathBuf,
@@ -85,7 +89,7 @@ impl Ardour {
     }
 
     fn command(&self, mut command: Command) -> Command {
-        command.env("HOME", &self.home).env("LC_ALL", "C.UTF-8");
+        command.env("HOME", &self.home).env("LC_ALL", "C.UTF-8").envs([WITHOUT_AVX]);
         for variable in ["XDG_CONFIG_HOME", "XDG_CACHE_HOME", "XDG_DATA_HOME", "VST3_PATH"] {
             command.env_remove(variable);
         }
