@@ -104,6 +104,11 @@ pub fn clap_state(json: &str) -> Vec<u8> {
     [&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat()
 }
 
+/// The plugin's state, without the length that stands before it.
+pub fn saved_json(plugin: &mut Plugin) -> serde_json::Value {
+    serde_json::from_slice(&plugin.save()[8..]).unwrap()
+}
+
 /// Replaces a pattern, by way of the saved state.
 pub fn draw(plugin: &mut Plugin, number: usize, text: &str) {
     put_field(plugin, &format!("pattern-{number:02}"), text);
@@ -111,7 +116,7 @@ pub fn draw(plugin: &mut Plugin, number: usize, text: &str) {
 
 /// Loads the plugin's own state, with this field set.
 pub fn put_field(plugin: &mut Plugin, name: &str, text: &str) {
-    let mut state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
+    let mut state = saved_json(plugin);
     state["fields"][name] = text.into();
     assert!(plugin.load(&clap_state(&state.to_string())));
 }

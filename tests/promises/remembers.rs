@@ -91,12 +91,12 @@ fn state_with(settings: &[(&str, &str)]) -> Vec<u8> {
 }
 
 fn stored_kernels(plugin: &mut Plugin) -> [Option<String>; 2] {
-    let state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
+    let state = saved_json(plugin);
     ["a-custom-kernel", "b-custom-kernel"].map(|it| state["fields"][it].as_str().map(str::to_owned))
 }
 
 fn stored_patterns(plugin: &mut Plugin) -> Vec<Pattern> {
-    let state: serde_json::Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
+    let state = saved_json(plugin);
     assert_eq!(state["fields"]["format"], "4");
     let text = |number: usize| state["fields"][format!("pattern-{number:02}")].as_str().unwrap();
     (1..=36).map(|number| text(number).parse().unwrap()).collect()
@@ -134,6 +134,14 @@ fn every_setting_and_pattern_comes_back_from_todays_state_and_from_formats_2_to_
     }
 }
 
+/// Each fixture's loop is a tone with a period of 16 frames, whose phase is 0 at the loop's start.
+#[track_caller]
+fn assert_plays_the_fixtures_tone(plugin: &mut Plugin) {
+    let output = plugin.run_compensated(&signal::silence(2000));
+    let error_db = difference_db(&output[100..], &signal::tone(1.0 / 16.0, 2000)[100..]);
+    assert_below(error_db, -120.0, "the tone");
+}
+
 #[test]
 fn the_loop_in_format_3_plays_as_it_was_stored() {
     let fixture: serde_json::Value =
@@ -141,11 +149,7 @@ fn the_loop_in_format_3_plays_as_it_was_stored() {
     let mut plugin = Plugin::new(8000.0, &[("Hold", "On"), ("Loop Length", "50")]);
     plugin.run(&signal::silence(1));
     put_field(&mut plugin, "loop", fixture["fields"]["loop"].as_str().unwrap());
-    // It is a tone with a period of 16 frames, whose phase is 0 at the loop's start.
-    let output = plugin.run_compensated(&signal::silence(2000));
-    let error_db =
-        rig::meter::difference_db(&output[100..], &signal::tone(1.0 / 16.0, 2000)[100..]);
-    rig::meter::assert_below(error_db, -120.0, "the tone");
+    assert_plays_the_fixtures_tone(&mut plugin);
 }
 
 #[test]
@@ -153,13 +157,10 @@ fn the_passage_in_format_4_plays_without_its_file_and_is_saved_again_unchanged()
     let fixture = include_str!("../fixtures/state-format-4-passage.json");
     let mut plugin = Plugin::new(8000.0, &[]);
     assert!(plugin.load(&clap_state(fixture)));
-    // The file was 0.1 s of a tone with a period of 16 frames.
-    let output = plugin.run_compensated(&signal::silence(2000));
-    let error_db = difference_db(&output[100..], &signal::tone(1.0 / 16.0, 2000)[100..]);
-    assert_below(error_db, -120.0, "the tone");
+    assert_plays_the_fixtures_tone(&mut plugin);
 
-    let [stored, saved_again] = [fixture.as_bytes(), &plugin.save()[8..]].map(|json| {
-        let state: serde_json::Value = serde_json::from_slice(json).unwrap();
+    let states = [serde_json::from_str(fixture).unwrap(), saved_json(&mut plugin)];
+    let [stored, saved_again] = states.map(|state| {
         ["loop", "loop-file"].map(|field| state["fields"][field].as_str().unwrap().to_owned())
     });
     assert!(stored[0].contains(" passage "), "the fixture holds no passage");
